@@ -19,8 +19,11 @@ import org.springframework.context.annotation.Profile;
     "dev.cutset.backend",
     "dev.cutset.catalog",
     "dev.cutset.cluster",
-    "dev.cutset.store",
+    "dev.cutset.blob",
+    "dev.cutset.object",
+    "dev.cutset.access",
     "dev.cutset.repair",
+    "dev.cutset.maintenance",
     "dev.cutset.recovery"
 })
 class CoreConfiguration {

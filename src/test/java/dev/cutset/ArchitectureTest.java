@@ -9,8 +9,19 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
-    private static final List<String> LAYERS =
-            List.of("chore", "coding", "shard", "backend", "catalog", "cluster", "store", "repair", "recovery");
+    private static final List<String> LAYERS = List.of(
+            "chore",
+            "coding",
+            "shard",
+            "backend",
+            "catalog",
+            "cluster",
+            "blob",
+            "object",
+            "access",
+            "repair",
+            "maintenance",
+            "recovery");
     private static final List<String> FRONTS = List.of("s3", "node", "admin", "startup");
     private static final JavaClasses CLASSES = new ClassFileImporter()
             .withImportOption(location -> !location.contains("/test-classes/"))

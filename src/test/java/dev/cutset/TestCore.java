@@ -6,25 +6,25 @@ import dev.cutset.backend.BackendSettings;
 import dev.cutset.backend.FileLayer;
 import dev.cutset.backend.HelperWork;
 import dev.cutset.backend.directory.DirectoryBackend;
-import dev.cutset.catalog.Blob;
+import dev.cutset.blob.read.RangeStream;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Checkpoints;
-import dev.cutset.catalog.Reach;
-import dev.cutset.catalog.Snapshots;
-import dev.cutset.catalog.StoredObject;
+import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.chore.Chore;
 import dev.cutset.chore.ChoreRunner;
 import dev.cutset.chore.StartupStep;
+import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.cluster.Ids;
-import dev.cutset.cluster.Prober;
+import dev.cutset.cluster.RandomIds;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.ObjectReader;
-import dev.cutset.store.ObjectStore;
-import dev.cutset.store.RangeStream;
-import dev.cutset.store.planning.CodeChoice;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.ObjectReader;
+import dev.cutset.object.ObjectStore;
+import dev.cutset.object.planning.CodeChoice;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend;
 import dev.cutset.testing.TestClock;
@@ -40,6 +40,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.TreeMap;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -63,8 +64,9 @@ import org.springframework.core.Ordered;
  */
 public final class TestCore implements AutoCloseable {
     private static final int MAX_ROUNDS = 10_000;
-    private static final Pattern SERVICE = Pattern.compile(
-            "dev\\.cutset\\.(cluster|store|repair|recovery)\\.\\w+(?<!Settings|Configuration|RootKeys)");
+    /** What outlasts a simulated kill. Every other bean of the product is a service, wherever its class lies. */
+    private static final Pattern OUTLASTS_A_KILL = Pattern.compile(
+            "dev\\.cutset\\.((catalog|backend|shard|coding)\\..*|.*(Settings|Configuration|RootKeys|ChoreRunner))");
 
     /** Each start resets the JVM's one Logback context. Past that step, starts may overlap. */
     private static final ReentrantLock LOGGING_SET_UP = new ReentrantLock();
@@ -82,7 +84,7 @@ public final class TestCore implements AutoCloseable {
     public final Path dataDir;
     private final Consumer<GenericApplicationContext> beans;
     private final List<String> settings;
-    private final Ids ids;
+    private final RandomIds ids;
     private final List<String> services = new ArrayList<>();
     private ConfigurableApplicationContext context;
 
@@ -96,7 +98,7 @@ public final class TestCore implements AutoCloseable {
         this.clock = clock;
         this.beans = beans;
         this.settings = List.of(settings);
-        this.ids = new Ids(new SplittableRandom(clock.nextSeed()));
+        this.ids = new RandomIds(new SplittableRandom(clock.nextSeed()));
         start();
     }
 
@@ -137,7 +139,7 @@ public final class TestCore implements AutoCloseable {
 
     private void register(GenericApplicationContext fresh) {
         fresh.registerBean(Clock.class, () -> clock);
-        fresh.registerBean(Ids.class, () -> ids);
+        fresh.registerBean(RandomIds.class, () -> ids);
         fresh.registerBean(
                 FaultyKind.class,
                 () -> new FaultyKind(fresh.getBean(HelperWork.class), fresh.getBean(FileLayer.class)));
@@ -175,19 +177,19 @@ public final class TestCore implements AutoCloseable {
         startOver(() -> Disks.wipe(dataDir.resolve("backends")));
     }
 
-    public void startOver(Checkpoints.Replacement emptyBackends) throws IOException {
+    public void startOver(JournalCheckpoints.Replacement emptyBackends) throws IOException {
         restartServices(() -> {
-            bean(Checkpoints.class).replaceCatalog(() -> bean(Snapshots.class).clear(Reach.DATABASE));
+            bean(JournalCheckpoints.class)
+                    .replaceCatalog(() -> bean(CatalogSnapshots.class).clear(ChangeReach.DATABASE));
             emptyBackends.run();
         });
     }
 
-    private void restartServices(Checkpoints.Replacement whileStopped) throws IOException {
+    private void restartServices(JournalCheckpoints.Replacement whileStopped) throws IOException {
         DefaultListableBeanFactory factory = (DefaultListableBeanFactory) context.getBeanFactory();
         if (services.isEmpty()) {
             Arrays.stream(factory.getBeanDefinitionNames())
-                    .filter(name ->
-                            SERVICE.matcher(factory.getType(name).getName()).matches())
+                    .filter(name -> isService(factory.getType(name)))
                     .forEach(services::add);
         }
         services.forEach(factory::destroySingleton);
@@ -195,10 +197,27 @@ public final class TestCore implements AutoCloseable {
         services.forEach(factory::getBean);
         for (StartupStep step :
                 context.getBeanProvider(StartupStep.class).orderedStream().toList()) {
-            if (SERVICE.matcher(step.getClass().getName()).matches()) {
+            if (isService(step.getClass())) {
                 step.prepare();
             }
         }
+    }
+
+    private static boolean isService(Class<?> type) {
+        return isOfTheProduct(type)
+                && !type.isInterface()
+                && !OUTLASTS_A_KILL.matcher(type.getName()).matches();
+    }
+
+    private static boolean isOfTheProduct(Class<?> type) {
+        return type.getProtectionDomain().equals(Catalog.class.getProtectionDomain());
+    }
+
+    /** The product's own beans, by name. */
+    public Map<String, Object> productBeans() {
+        Map<String, Object> all = new TreeMap<>(context.getBeansOfType(Object.class));
+        all.values().removeIf(bean -> !isOfTheProduct(bean.getClass()));
+        return all;
     }
 
     public List<Chore> chores() {
@@ -218,12 +237,12 @@ public final class TestCore implements AutoCloseable {
     }
 
     public FaultyBackend backend(String name) {
-        return (FaultyBackend) bean(Cluster.class).member(name).orElseThrow().backend();
+        return (FaultyBackend) bean(Cluster.class).client(name).orElseThrow().backend();
     }
 
     public Path folderOf(String backend) {
         return Path.of(
-                URI.create(bean(Cluster.class).member(backend).orElseThrow().url()));
+                URI.create(bean(Cluster.class).client(backend).orElseThrow().url()));
     }
 
     public void bucket(String name, String code) {
@@ -260,13 +279,13 @@ public final class TestCore implements AutoCloseable {
     }
 
     public void probe() {
-        bean(Prober.class).probeAll();
+        bean(BackendProber.class).probeAll();
     }
 
     /** Notices what has gone, and lets the grace period pass. */
     public void waitOutGrace() {
         probe();
-        clock.advance(bean(Prober.class).grace());
+        clock.advance(bean(BackendProber.class).grace());
         probe();
     }
 
@@ -286,7 +305,7 @@ public final class TestCore implements AutoCloseable {
             long before = catalog().outbox().sequence();
             boolean more = false;
             for (Chore chore : context.getBeansOfType(Chore.class).values()) {
-                more |= !(chore instanceof Prober) && awake.test(chore) && chore.step();
+                more |= !(chore instanceof BackendProber) && awake.test(chore) && chore.step();
             }
             if (!more && catalog().outbox().sequence() == before) {
                 return;

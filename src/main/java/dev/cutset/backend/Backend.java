@@ -18,15 +18,15 @@ import org.jspecify.annotations.Nullable;
  */
 public interface Backend extends Closeable {
     /** Reads the identity marker and the free space. */
-    Probe probe() throws IOException;
+    ProbeAnswer probe() throws IOException;
 
     /** Reads the identity marker alone. Every write ends with this, so a backend may have a cheaper way. */
-    default @Nullable Marker readMarker() throws IOException {
+    default @Nullable IdentityMarker readMarker() throws IOException {
         return probe().marker();
     }
 
     /** Writes the identity marker. It deletes nothing. A backend without a marker takes no other write. */
-    void format(Marker marker) throws IOException;
+    void format(IdentityMarker marker) throws IOException;
 
     ShardSink create(ShardId shard) throws IOException;
 

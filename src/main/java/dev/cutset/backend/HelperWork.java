@@ -5,8 +5,8 @@ import dev.cutset.coding.Share;
 import dev.cutset.coding.kernel.Kernel;
 import dev.cutset.shard.Buffer;
 import dev.cutset.shard.BufferPool;
-import dev.cutset.shard.Checksums;
 import dev.cutset.shard.Geometry;
+import dev.cutset.shard.ShardChecksums;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardReader;
 import dev.cutset.shard.ShardSource;
@@ -44,7 +44,7 @@ public final class HelperWork {
         if (stripes.end() > geometry.stripes()) {
             throw new IllegalArgumentException("The blob has only " + geometry.stripes() + " stripes");
         }
-        Checksums checksums = new Checksums(shard.blob(), shard.index(), geometry);
+        ShardChecksums checksums = new ShardChecksums(shard.blob(), shard.index(), geometry);
         int chain = chainSoFar;
         try (ShardSource source = backend.open(shard);
                 Buffer slice = buffers.take(geometry.sliceBytes(0))) {

@@ -1,5 +1,22 @@
 package dev.cutset.catalog;
 
+import dev.cutset.catalog.commit.CatalogWriter;
+import dev.cutset.catalog.commit.CommitDurability;
+import dev.cutset.catalog.entry.EntryKind;
+import dev.cutset.catalog.table.AccessKeyTable;
+import dev.cutset.catalog.table.BlobTable;
+import dev.cutset.catalog.table.BucketTable;
+import dev.cutset.catalog.table.DiskTable;
+import dev.cutset.catalog.table.EntryTables;
+import dev.cutset.catalog.table.GarbageTable;
+import dev.cutset.catalog.table.LeaseTable;
+import dev.cutset.catalog.table.LedgerRowTable;
+import dev.cutset.catalog.table.ObjectTable;
+import dev.cutset.catalog.table.Outbox;
+import dev.cutset.catalog.table.SettingTable;
+import dev.cutset.catalog.table.SpreadTable;
+import dev.cutset.catalog.table.TallyTable;
+import dev.cutset.catalog.table.UploadTable;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -9,15 +26,15 @@ import org.springframework.stereotype.Component;
 
 /** The way in. A query sees what has been committed or, inside a write, all that the writes before it did. */
 @Component
-@DependsOn("checkpoints")
+@DependsOn("journalCheckpoints")
 public final class Catalog {
-    private final Tables tables;
+    private final EntryTables tables;
     private final SpreadTable spreads;
     private final Outbox outbox;
     private final CatalogWriter writer;
     private final boolean shared;
 
-    Catalog(Tables tables, SpreadTable spreads, Outbox outbox, CatalogWriter writer, Durability durability) {
+    Catalog(EntryTables tables, SpreadTable spreads, Outbox outbox, CatalogWriter writer, CommitDurability durability) {
         this.tables = tables;
         this.spreads = spreads;
         this.outbox = outbox;
@@ -101,8 +118,8 @@ public final class Catalog {
         return (AccessKeyTable) tables.of(EntryKind.ACCESS_KEY);
     }
 
-    public RepairTable repairs() {
-        return (RepairTable) tables.of(EntryKind.REPAIR);
+    public LedgerRowTable repairs() {
+        return (LedgerRowTable) tables.of(EntryKind.REPAIR);
     }
 
     public TallyTable tallies() {

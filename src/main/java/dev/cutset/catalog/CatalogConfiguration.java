@@ -2,7 +2,12 @@ package dev.cutset.catalog;
 
 import com.zaxxer.hikari.HikariDataSource;
 import dev.cutset.backend.FileLayer;
-import dev.cutset.catalog.journal.Journal;
+import dev.cutset.catalog.commit.CommitDurability;
+import dev.cutset.catalog.h2.CatalogFolder;
+import dev.cutset.catalog.h2.H2Pool;
+import dev.cutset.catalog.h2.Journal;
+import dev.cutset.catalog.postgres.PostgresServer;
+import dev.cutset.catalog.table.QueryGuard;
 import dev.cutset.chore.StartRefusedException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.annotation.Value;
@@ -33,21 +38,24 @@ class CatalogConfiguration {
     }
 
     @Bean
-    Durability durability(DataSourceProperties database, CatalogFolder folder, FileLayer files) {
+    CommitDurability durability(DataSourceProperties database, CatalogFolder folder, FileLayer files) {
         if (PostgresServer.isNamedBy(database)) {
-            return new Durability(null);
+            return new CommitDurability(null);
         }
         String url = configuredUrl(database);
         if (url != null && !url.startsWith("jdbc:h2:")) {
             throw new StartRefusedException("spring.datasource.url must start with jdbc:postgresql: or jdbc:h2:");
         }
-        return new Durability(folder.openJournal(files));
+        return new CommitDurability(folder.openJournal(files));
     }
 
     @Bean
     @ConfigurationProperties("spring.datasource.hikari")
     HikariDataSource dataSource(
-            DataSourceProperties database, CatalogFolder folder, CatalogSettings settings, Durability durability) {
+            DataSourceProperties database,
+            CatalogFolder folder,
+            CatalogSettings settings,
+            CommitDurability durability) {
         Journal journal = durability.journal();
         if (journal != null) {
             String url = configuredUrl(database);

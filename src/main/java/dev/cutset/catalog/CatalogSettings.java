@@ -6,10 +6,10 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /** Settings that concern PostgreSQL only. Each limit leaves time for the one before it to act. */
 @ConfigurationProperties("cutset.catalog")
-record CatalogSettings(
+public record CatalogSettings(
         @DefaultValue("30s") Duration timeout,
         @DefaultValue("false") boolean moveFromH2) {
-    CatalogSettings {
+    public CatalogSettings {
         if (timeout.toSeconds() < 3 || timeout.toHours() > 0) {
             throw new IllegalArgumentException("cutset.catalog.timeout is " + timeout.toMillis()
                     + "ms, but must be at least 3s and under an hour");
@@ -17,17 +17,17 @@ record CatalogSettings(
     }
 
     /** How long a gateway may say nothing in the middle of a transaction. */
-    Duration silenceLimit() {
+    public Duration silenceLimit() {
         return timeout.dividedBy(3);
     }
 
     /** How long a writer waits for that of another gateway. */
-    Duration lockLimit() {
+    public Duration lockLimit() {
         return silenceLimit().multipliedBy(2);
     }
 
     /** How long a gateway waits for a server that says nothing. */
-    Duration socketLimit() {
+    public Duration socketLimit() {
         return timeout.plus(silenceLimit());
     }
 }

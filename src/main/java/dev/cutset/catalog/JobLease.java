@@ -1,5 +1,6 @@
 package dev.cutset.catalog;
 
+import dev.cutset.catalog.entry.Lease;
 import java.nio.charset.StandardCharsets;
 import java.time.Clock;
 import java.time.Duration;

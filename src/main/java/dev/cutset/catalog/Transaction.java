@@ -1,5 +1,11 @@
 package dev.cutset.catalog;
 
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Entry;
+import dev.cutset.catalog.entry.EntryChange;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.catalog.table.EntryTable;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -11,12 +17,12 @@ import java.util.function.LongSupplier;
  * together when it returns, so its own reads do not see them, and not at all if it throws.
  */
 public final class Transaction {
-    final List<Change> changes = new ArrayList<>();
+    public final List<EntryChange> changes = new ArrayList<>();
     private final long sequence;
     private final Instant now;
     private final LongSupplier serials;
 
-    Transaction(long sequence, Instant now, LongSupplier serials) {
+    public Transaction(long sequence, Instant now, LongSupplier serials) {
         this.sequence = sequence;
         this.now = now;
         this.serials = serials;
@@ -37,16 +43,17 @@ public final class Transaction {
     }
 
     public void put(Entry entry) {
-        changes.add(Change.put(entry));
+        changes.add(EntryChange.put(entry));
     }
 
     public void remove(Entry entry) {
-        changes.add(Change.remove(entry));
+        changes.add(EntryChange.remove(entry));
     }
 
     /** Records that shards are about to be given their names, so that they are collected if the write dies. */
     public Garbage intend(UUID id, UUID blob, UUID owner, List<Slot> slots) {
-        Garbage intent = new Garbage(id, blob, owner, Garbage.Cause.INTENT, sequence, now, Garbage.NO_DISK, slots);
+        Garbage intent =
+                new Garbage(id, blob, owner, Garbage.GarbageCause.INTENT, sequence, now, Garbage.NO_DISK, slots);
         put(intent);
         return intent;
     }
@@ -73,7 +80,7 @@ public final class Transaction {
                     id,
                     intent.blob(),
                     intent.owner(),
-                    Garbage.Cause.SUPERSEDED,
+                    Garbage.GarbageCause.SUPERSEDED,
                     sequence,
                     now,
                     Garbage.NO_DISK,
@@ -92,7 +99,14 @@ public final class Transaction {
         if (!slots.isEmpty()) {
             UUID id = UUID.nameUUIDFromBytes(EntryTable.utf8(blob.id() + " " + sequence + " " + Slot.join(slots)));
             put(new Garbage(
-                    id, blob.id(), blob.owner(), Garbage.Cause.SUPERSEDED, sequence, now, Garbage.NO_DISK, slots));
+                    id,
+                    blob.id(),
+                    blob.owner(),
+                    Garbage.GarbageCause.SUPERSEDED,
+                    sequence,
+                    now,
+                    Garbage.NO_DISK,
+                    slots));
         }
     }
 }

@@ -1,11 +1,11 @@
 package dev.cutset.cluster;
 
-import dev.cutset.backend.Marker;
-import dev.cutset.catalog.BackendState;
+import dev.cutset.backend.IdentityMarker;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Disk;
 import dev.cutset.catalog.Transaction;
-import dev.cutset.cluster.BackendException.Kind;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.cluster.RefusedOrderException.OrderProblem;
 import dev.cutset.shard.ShardId;
 import java.io.IOException;
 import java.util.List;
@@ -26,9 +26,9 @@ public final class BackendOrders {
 
     private final Catalog catalog;
     private final Cluster cluster;
-    private final Prober prober;
+    private final BackendProber prober;
 
-    BackendOrders(Catalog catalog, Cluster cluster, Prober prober) {
+    BackendOrders(Catalog catalog, Cluster cluster, BackendProber prober) {
         this.catalog = catalog;
         this.cluster = cluster;
         this.prober = prober;
@@ -61,13 +61,13 @@ public final class BackendOrders {
     /** Puts the backend back in service with whichever of this cluster's disks it holds, or an empty one. */
     public Disk replace(String name) {
         Disk known = require(name);
-        Member member = cluster.member(name)
+        BackendClient client = cluster.client(name)
                 .orElseThrow(() -> refused(name + " is not in this gateway's configuration. Add it there first."));
         // A disk that was moved here a moment ago must not still count as in service where it was.
         prober.probeAll();
         Integer held;
         try {
-            held = identify(member, known);
+            held = identify(client, known);
         } catch (IOException e) {
             throw refused(name + " cannot be reached: " + e.getMessage());
         }
@@ -77,26 +77,26 @@ public final class BackendOrders {
     }
 
     /** The number of the disk that a backend holds; null for an empty one. */
-    private @Nullable Integer identify(Member member, Disk known) throws IOException {
+    private @Nullable Integer identify(BackendClient client, Disk known) throws IOException {
         UUID id = cluster.id().orElseThrow();
-        Marker marker = member.<@Nullable Marker>callEvenIfDown(backend -> backend.readMarker());
+        IdentityMarker marker = client.<@Nullable IdentityMarker>callEvenIfDown(backend -> backend.readMarker());
         if (marker != null) {
             if (!marker.cluster().equals(id)) {
-                throw refused(member.name() + " holds a disk of another cluster, " + marker.cluster()
+                throw refused(client.name() + " holds a disk of another cluster, " + marker.cluster()
                         + ". Cutset never wipes a used disk: empty it yourself, then replace the backend.");
             }
             return marker.disk();
         }
-        List<ShardId> shards = member.callEvenIfDown(backend -> backend.list(null, SHARDS_TO_RECOGNIZE_BY));
+        List<ShardId> shards = client.callEvenIfDown(backend -> backend.list(null, SHARDS_TO_RECOGNIZE_BY));
         if (shards.isEmpty()) {
             return null;
         }
         if (shards.stream().noneMatch(shard -> isKnownOn(known, shard))) {
-            throw refused(member.name() + " has no identity marker, and holds shards that the catalog does not place"
+            throw refused(client.name() + " has no identity marker, and holds shards that the catalog does not place"
                     + " there. Cutset never wipes a used disk: empty it yourself, then replace the backend.");
         }
-        member.callEvenIfDown(backend -> {
-            backend.format(new Marker(id, known.number(), known.name()));
+        client.callEvenIfDown(backend -> {
+            backend.format(new IdentityMarker(id, known.number(), known.name()));
             return true;
         });
         return known.number();
@@ -151,13 +151,13 @@ public final class BackendOrders {
                 catalog.disks().all().stream().filter(disk -> !disk.retired()).toList();
         Optional<Disk> named =
                 current.stream().filter(disk -> disk.name().equals(name)).findFirst();
-        return named.orElseThrow(() -> new BackendException(
-                Kind.NO_SUCH_BACKEND,
+        return named.orElseThrow(() -> new RefusedOrderException(
+                OrderProblem.NO_SUCH_BACKEND,
                 "There is no such backend. There are "
                         + String.join(", ", current.stream().map(Disk::name).toList()) + "."));
     }
 
-    private static BackendException refused(String message) {
-        return new BackendException(Kind.REFUSED, message);
+    private static RefusedOrderException refused(String message) {
+        return new RefusedOrderException(OrderProblem.REFUSED, message);
     }
 }

@@ -17,15 +17,15 @@ public final class Cluster implements Closeable {
     private static final UUID NO_ID = new UUID(0, 0);
 
     private final Catalog catalog;
-    private final Map<String, Member> members = new LinkedHashMap<>();
+    private final Map<String, BackendClient> clients = new LinkedHashMap<>();
     private final UUID gateway;
     private volatile ClusterView view;
 
-    Cluster(Catalog catalog, List<Member> configured, UUID gateway) {
+    Cluster(Catalog catalog, List<BackendClient> configured, UUID gateway) {
         this.catalog = catalog;
         this.gateway = gateway;
-        configured.forEach(member -> members.put(member.name(), member));
-        this.view = new ClusterView(NO_ID, List.of(), members);
+        configured.forEach(client -> clients.put(client.name(), client));
+        this.view = new ClusterView(NO_ID, List.of(), clients);
     }
 
     /** The id in the backends' markers; empty until the first start has drawn it. */
@@ -38,12 +38,12 @@ public final class Cluster implements Closeable {
         return gateway;
     }
 
-    public Collection<Member> members() {
-        return List.copyOf(members.values());
+    public Collection<BackendClient> clients() {
+        return List.copyOf(clients.values());
     }
 
-    public Optional<Member> member(String name) {
-        return Optional.ofNullable(members.get(name));
+    public Optional<BackendClient> client(String name) {
+        return Optional.ofNullable(clients.get(name));
     }
 
     /** Current with this gateway's own changes, and about a second behind those of others. */
@@ -53,15 +53,15 @@ public final class Cluster implements Closeable {
 
     /** Reads the states from the catalog again. */
     public synchronized ClusterView refresh() {
-        ClusterView fresh = new ClusterView(id().orElse(NO_ID), catalog.disks().all(), members);
+        ClusterView fresh = new ClusterView(id().orElse(NO_ID), catalog.disks().all(), clients);
         view = fresh;
         return fresh;
     }
 
     @Override
     public void close() throws IOException {
-        for (Member member : members.values()) {
-            member.close();
+        for (BackendClient client : clients.values()) {
+            client.close();
         }
     }
 }

@@ -24,8 +24,8 @@ import org.springframework.context.annotation.Configuration;
 class ClusterConfiguration {
     @Bean
     @ConditionalOnMissingBean
-    Ids ids() {
-        return new Ids(new SecureRandom());
+    RandomIds ids() {
+        return new RandomIds(new SecureRandom());
     }
 
     @Bean
@@ -43,7 +43,7 @@ class ClusterConfiguration {
             IoSettings io,
             BackendThreads threads,
             Clock clock) {
-        List<Member> members = new ArrayList<>();
+        List<BackendClient> clients = new ArrayList<>();
         Map<String, String> nameByPlace = new HashMap<>();
         settings.effectiveBackends().forEach((name, backend) -> {
             String url = checkedUrl(name, backend);
@@ -53,15 +53,15 @@ class ClusterConfiguration {
                         + ". Each needs a place of its own.");
             }
             String zone = backend.zone() == null || backend.zone().isBlank() ? name : backend.zone();
-            members.add(new Member(
+            clients.add(new BackendClient(
                     name,
                     zone,
                     url,
                     open(name, url, backend, kinds),
-                    new CallQueue(name, io.timeout(), threads),
+                    new BackendCallQueue(name, io.timeout(), threads),
                     clock));
         });
-        return new Cluster(catalog, members, UUID.randomUUID());
+        return new Cluster(catalog, clients, UUID.randomUUID());
     }
 
     private static String checkedUrl(String name, BackendSettings backend) {

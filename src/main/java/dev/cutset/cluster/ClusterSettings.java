@@ -14,10 +14,10 @@ record ClusterSettings(
         @DefaultValue("data") String dataDir,
         @DefaultValue("8") int embeddedBackends,
         @DefaultValue Map<String, BackendSettings> backends,
-        @DefaultValue Repair repair) {
+        @DefaultValue GraceSettings repair) {
     private static final int MAX_EMBEDDED = 255;
 
-    record Repair(@Nullable Duration grace) {}
+    record GraceSettings(@Nullable Duration grace) {}
 
     ClusterSettings {
         if (embeddedBackends < 2 || embeddedBackends > MAX_EMBEDDED) {

@@ -1,7 +1,7 @@
 package dev.cutset.cluster;
 
-import dev.cutset.catalog.BackendState;
-import dev.cutset.catalog.Disk;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Disk;
 import dev.cutset.coding.CodeSpec;
 import java.util.Collection;
 import java.util.List;
@@ -17,11 +17,11 @@ import java.util.stream.Stream;
 public final class ClusterView {
     private final UUID cluster;
     private final Map<Integer, Disk> disks = new TreeMap<>();
-    private final Map<String, Member> members;
+    private final Map<String, BackendClient> clients;
 
-    ClusterView(UUID cluster, List<Disk> disks, Map<String, Member> members) {
+    ClusterView(UUID cluster, List<Disk> disks, Map<String, BackendClient> clients) {
         this.cluster = cluster;
-        this.members = members;
+        this.clients = clients;
         disks.forEach(disk -> this.disks.put(disk.number(), disk));
     }
 
@@ -34,7 +34,7 @@ public final class ClusterView {
                                 ? disk.inState(BackendState.FAILED, disk.since(), disk.problem())
                                 : disk)
                         .toList(),
-                members);
+                clients);
     }
 
     /** The disk behind each backend's name, in the order in which they joined. */
@@ -64,26 +64,26 @@ public final class ClusterView {
         return disk(disk).filter(known -> known.state() == BackendState.FAILED).isPresent();
     }
 
-    public Optional<Holder> readable(int disk) {
+    public Optional<MountedDisk> readable(int disk) {
         return isAvailable(disk)
-                ? holder(disk).filter(holder -> holder.member().lastProbe().isPresent())
+                ? mounted(disk).filter(mounted -> mounted.client().lastProbe().isPresent())
                 : Optional.empty();
     }
 
     /** The backend of a disk in any state, if this gateway has it configured. */
-    public Optional<Holder> holder(int disk) {
+    public Optional<MountedDisk> mounted(int disk) {
         return disk(disk)
                 .filter(known -> !known.retired())
-                .map(known -> members.get(known.name()))
-                .map(member -> new Holder(member, cluster, disk));
+                .map(known -> clients.get(known.name()))
+                .map(client -> new MountedDisk(client, cluster, disk));
     }
 
     /** The backends that take new shards. */
-    public List<Holder> writable() {
+    public List<MountedDisk> writable() {
         return disks.values().stream()
                 .filter(disk -> disk.state() == BackendState.UP)
                 .flatMap(disk -> readable(disk.number()).stream())
-                .filter(holder -> holder.member().writeProblem().isEmpty())
+                .filter(mounted -> mounted.client().writeProblem().isEmpty())
                 .toList();
     }
 
@@ -96,8 +96,8 @@ public final class ClusterView {
 
     public List<String> zonesOf(Stream<Integer> someDisks) {
         return someDisks
-                .flatMap(disk -> holder(disk).stream())
-                .map(Holder::zone)
+                .flatMap(disk -> mounted(disk).stream())
+                .map(MountedDisk::zone)
                 .toList();
     }
 

@@ -1,7 +1,7 @@
 package dev.cutset.cluster;
 
 import dev.cutset.backend.Backend;
-import dev.cutset.catalog.Slot;
+import dev.cutset.catalog.entry.Slot;
 import dev.cutset.shard.Buffer;
 import dev.cutset.shard.Footer;
 import dev.cutset.shard.ShardId;
@@ -14,29 +14,29 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /** One shard on its way to a backend. Each call must have ended before the next starts; close at any time. */
 public final class ShardUpload implements AutoCloseable {
-    private final Holder holder;
+    private final MountedDisk mounted;
     private final ShardId shard;
-    private final Handle<ShardSink> sink;
+    private final BackendHandle<ShardSink> sink;
     private final AtomicBoolean closed = new AtomicBoolean();
 
-    public ShardUpload(Holder holder, ShardId shard) {
-        this.holder = holder;
+    public ShardUpload(MountedDisk mounted, ShardId shard) {
+        this.mounted = mounted;
         this.shard = shard;
-        this.sink = new Handle<>(holder.member(), backend -> backend.create(shard));
-        holder.member().countUploads(1);
+        this.sink = new BackendHandle<>(mounted.client(), backend -> backend.create(shard));
+        mounted.client().countUploads(1);
     }
 
-    public Holder holder() {
-        return holder;
+    public MountedDisk holder() {
+        return mounted;
     }
 
     public Slot slot() {
-        return new Slot(shard.index(), holder.disk(), shard.edition(), false);
+        return new Slot(shard.index(), mounted.number(), shard.edition(), false);
     }
 
     /** Appends a sealed slice, which lies in the given buffer. */
     public CompletableFuture<?> write(MemorySegment slice, Buffer buffer) {
-        return holder.member()
+        return mounted.client()
                 .submit(
                         backend -> {
                             sink.on(backend).write(slice);
@@ -48,11 +48,11 @@ public final class ShardUpload implements AutoCloseable {
     /** Appends the footer and makes the shard durable, on the disk that it was meant for. */
     public CompletableFuture<?> commit(Footer footer) {
         byte[] encoded = footer.withIndex(shard.index()).encode();
-        return holder.member().submit(backend -> {
+        return mounted.client().submit(backend -> {
             ShardSink target = sink.on(backend);
             target.write(MemorySegment.ofArray(encoded));
             // Before the shard has a name: after a crash, the collector would not look for it on another disk.
-            holder.confirmIdentity();
+            mounted.confirmIdentity();
             target.commit();
             sink.closeHere();
             takeBackIfAbandoned(backend);
@@ -72,7 +72,7 @@ public final class ShardUpload implements AutoCloseable {
     @Override
     public void close() {
         if (closed.compareAndSet(false, true)) {
-            holder.member().countUploads(-1);
+            mounted.client().countUploads(-1);
         }
         sink.close();
     }

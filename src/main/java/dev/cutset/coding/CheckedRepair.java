@@ -1,6 +1,7 @@
 package dev.cutset.coding;
 
-import dev.cutset.coding.Derivation.Wanted;
+import dev.cutset.coding.compiler.RepairDerivation;
+import dev.cutset.coding.compiler.RepairDerivation.WantedForm;
 import dev.cutset.coding.family.Construction;
 import dev.cutset.coding.family.Stage;
 import dev.cutset.coding.family.Subsets;
@@ -118,22 +119,23 @@ public final class CheckedRepair {
     }
 
     /** The stages of a repair from d helpers, with every helper of the key sending its share. */
-    static Derivation downloadFromAll(Construction code, PlanKey key, int d) {
+    static RepairDerivation downloadFromAll(Construction code, PlanKey key, int d) {
         List<Stage> stages = code.centralizedStages(key.lost(), key.helpers().subList(0, d));
-        return new Derivation(
+        return new RepairDerivation(
                 code,
                 stages.stream().map(stage -> stage.withHelpers(key.helpers())).toList());
     }
 
     /** From the shares of the trusted helpers to the lost shards, and then the shares of the other helpers. */
     static Program predictor(Construction code, PlanKey key, List<Integer> trusted) {
-        Derivation all = downloadFromAll(code, key, trusted.size());
-        List<Wanted> wanted = new ArrayList<>(PlanCompiler.wholeShards(code, key.lost()));
+        RepairDerivation all = downloadFromAll(code, key, trusted.size());
+        List<WantedForm> wanted = new ArrayList<>(PlanCompiler.wholeShards(code, key.lost()));
         for (int helper : key.helpers()) {
             if (!trusted.contains(helper)) {
-                wanted.add(new Wanted(helper, all.sentBy(helper)));
+                wanted.add(new WantedForm(helper, all.sentBy(helper)));
             }
         }
-        return new Derivation(code, code.centralizedStages(key.lost(), trusted)).compile(wanted, List.of());
+        return new Program(
+                new RepairDerivation(code, code.centralizedStages(key.lost(), trusted)).compile(wanted, List.of()));
     }
 }

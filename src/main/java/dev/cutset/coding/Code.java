@@ -2,7 +2,7 @@ package dev.cutset.coding;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.cutset.coding.PlanSearch.Candidate;
+import dev.cutset.coding.PlanSearch.PlanCandidate;
 import dev.cutset.coding.algebra.SingularException;
 import dev.cutset.coding.family.Construction;
 import dev.cutset.coding.family.Family;
@@ -92,8 +92,8 @@ public final class Code {
 
     /** From k whole shards to the wanted ones, both in the order given. A wanted source is copied. */
     public Program decoder(List<Integer> sources, List<Integer> wanted) {
-        Numbers.requireDistinctShards(n(), sources, List.of());
-        Numbers.requireDistinctShards(n(), wanted, List.of());
+        ShardIndexes.requireDistinctShards(n(), sources, List.of());
+        ShardIndexes.requireDistinctShards(n(), wanted, List.of());
         if (sources.size() != k()) {
             throw new IllegalArgumentException("decoding takes k = " + k() + " shards, not " + sources.size());
         }
@@ -102,7 +102,7 @@ public final class Code {
 
     private Program program(Decode job) {
         return PROGRAMS.get(
-                job, construction.terms(), () -> Decoding.compile(construction, job.sources(), job.wanted()));
+                job, construction.terms(), () -> WholeShardDecoding.compile(construction, job.sources(), job.wanted()));
     }
 
     /**
@@ -111,14 +111,14 @@ public final class Code {
      */
     public RepairPlan cheapest(List<Integer> lost, List<Integer> available, RepairModel model) {
         requireRepairable(lost, available);
-        Loss loss = new Loss(spec, Numbers.sorted(lost), Numbers.sorted(available), model);
+        Loss loss = new Loss(spec, ShardIndexes.sorted(lost), ShardIndexes.sorted(available), model);
         PlanKey chosen = CHOICES.getIfPresent(loss);
         if (chosen != null) {
             return plan(chosen);
         }
         RepairPlan plan = new PlanSearch(construction, loss.lost(), loss.available())
                 .cheapestFirst(spec.promises(), model).stream()
-                        .map(Candidate::key)
+                        .map(PlanCandidate::key)
                         .flatMap(
                                 key -> (key.strategy().equals(PlanKey.STEPWISE) ? attempt(key) : Optional.of(plan(key)))
                                         .stream())
@@ -166,8 +166,8 @@ public final class Code {
         if (t < 1) {
             throw new IllegalArgumentException("a checked repair allows for at least 1 liar, not " + t);
         }
-        List<Integer> shards = Numbers.sorted(lost);
-        List<Integer> helpers = Numbers.sorted(available);
+        List<Integer> shards = ShardIndexes.sorted(lost);
+        List<Integer> helpers = ShardIndexes.sorted(available);
         if (t > 9 || helpers.size() - 2 * t < k() || construction.isFolded()) {
             return Optional.empty();
         }
@@ -189,7 +189,7 @@ public final class Code {
     }
 
     private void requireRepairable(List<Integer> lost, List<Integer> available) {
-        Numbers.requireDistinctShards(n(), lost, available);
+        ShardIndexes.requireDistinctShards(n(), lost, available);
         if (lost.isEmpty()) {
             throw new IllegalArgumentException("nothing is lost");
         }

@@ -36,7 +36,7 @@ public record CodeSpec(
 
     public CodeSpec {
         also = List.copyOf(also);
-        only = Numbers.sorted(only);
+        only = ShardIndexes.sorted(only);
     }
 
     public static CodeSpec of(String family, int n, int k, int d, int h) {
@@ -65,7 +65,7 @@ public record CodeSpec(
             throw unreadable();
         }
         try {
-            List<Integer> sizes = Numbers.split(parts.group("nkdh"));
+            List<Integer> sizes = ShardIndexes.split(parts.group("nkdh"));
             String also = parts.group("also");
             String fold = parts.group("fold");
             String only = parts.group("only");
@@ -84,7 +84,7 @@ public record CodeSpec(
                                     .map(CodeSpec::promise)
                                     .toList(),
                     fold == null ? null : Integer.valueOf(fold),
-                    only == null ? List.of() : Numbers.split(only));
+                    only == null ? List.of() : ShardIndexes.split(only));
             if (!spec.toString().equals(text)) {
                 throw unreadable();
             }
@@ -110,10 +110,10 @@ public record CodeSpec(
     @Override
     public String toString() {
         String further = also.stream().map(p -> p.h() + ":" + p.d()).collect(Collectors.joining(","));
-        return family + "(" + Numbers.join(List.of(n, k, d, h))
+        return family + "(" + ShardIndexes.join(List.of(n, k, d, h))
                 + (also.isEmpty() ? "" : ";also=" + further)
                 + (fold == null ? "" : ";fold=" + fold)
-                + (only.isEmpty() ? "" : ";only=" + Numbers.join(only))
+                + (only.isEmpty() ? "" : ";only=" + ShardIndexes.join(only))
                 + ")";
     }
 }

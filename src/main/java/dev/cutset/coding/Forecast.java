@@ -1,6 +1,6 @@
 package dev.cutset.coding;
 
-import dev.cutset.coding.PlanSearch.Candidate;
+import dev.cutset.coding.PlanSearch.PlanCandidate;
 import dev.cutset.coding.family.Construction;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +24,7 @@ public record Forecast(List<Double> movedShards, double readShards, double encod
         double moved = 0;
         double read = 0;
         for (int shard = 0; shard < code.n(); shard++) {
-            Candidate repair = cheapest(code, promises, List.of(shard));
+            PlanCandidate repair = cheapest(code, promises, List.of(shard));
             moved += repair.shards();
             read += read(code, repair);
         }
@@ -41,7 +41,7 @@ public record Forecast(List<Double> movedShards, double readShards, double encod
         return new Forecast(movedShards, read / code.n(), perParityByte * code.r() / code.k());
     }
 
-    private static Candidate cheapest(Construction code, List<Promise> promises, List<Integer> lost) {
+    private static PlanCandidate cheapest(Construction code, List<Promise> promises, List<Integer> lost) {
         Set<Integer> gone = Set.copyOf(lost);
         List<Integer> survivors = IntStream.range(0, code.n())
                 .boxed()
@@ -52,7 +52,7 @@ public record Forecast(List<Double> movedShards, double readShards, double encod
                 .getFirst();
     }
 
-    private static double read(Construction code, Candidate repair) {
+    private static double read(Construction code, PlanCandidate repair) {
         PlanKey key = repair.key();
         if (!key.strategy().equals(PlanKey.DIRECT)) {
             return repair.shards();

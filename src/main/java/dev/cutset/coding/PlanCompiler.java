@@ -3,10 +3,13 @@ package dev.cutset.coding;
 import static dev.cutset.coding.RepairModel.CENTRALIZED;
 import static dev.cutset.coding.RepairModel.COOPERATIVE;
 
-import dev.cutset.coding.Derivation.Wanted;
-import dev.cutset.coding.Forms.Form;
 import dev.cutset.coding.algebra.Row;
 import dev.cutset.coding.algebra.SingularException;
+import dev.cutset.coding.compiler.Circuit;
+import dev.cutset.coding.compiler.RepairDerivation;
+import dev.cutset.coding.compiler.RepairDerivation.WantedForm;
+import dev.cutset.coding.compiler.ShardForms;
+import dev.cutset.coding.compiler.ShardForms.Form;
 import dev.cutset.coding.family.Construction;
 import dev.cutset.coding.family.Stage;
 import java.util.ArrayList;
@@ -38,10 +41,12 @@ final class PlanCompiler {
 
     /** @throws IllegalArgumentException if the key names no plan of this code */
     RepairPlan compile() {
-        Numbers.requireDistinctShards(code.n(), lost, helpers);
+        ShardIndexes.requireDistinctShards(code.n(), lost, helpers);
         require(!lost.isEmpty(), "nothing is lost");
         require(helpers.size() >= code.k(), "it has fewer than k helpers");
-        require(lost.equals(Numbers.sorted(lost)) && helpers.equals(Numbers.sorted(helpers)), "it is not sorted");
+        require(
+                lost.equals(ShardIndexes.sorted(lost)) && helpers.equals(ShardIndexes.sorted(helpers)),
+                "it is not sorted");
         require(key.model() == CENTRALIZED || key.strategy().equals(PlanKey.DIRECT), "its strategy is centralized");
         try {
             return new RepairPlan(key, sites(), bound(), code.l(), reasonIfAbove());
@@ -72,33 +77,34 @@ final class PlanCompiler {
         List<Row> whole = code.allRows();
         List<Share> shares =
                 helpers.stream().map(helper -> new Share(helper, whole)).toList();
-        return new Site(lost, shares, Decoding.compile(code, helpers, lost), null);
+        return new Site(lost, shares, WholeShardDecoding.compile(code, helpers, lost), null);
     }
 
     private Site centralized(List<Stage> stages) {
-        Derivation derivation = new Derivation(code, stages);
+        RepairDerivation derivation = new RepairDerivation(code, stages);
         require(derivation.senders().equals(helpers), "not just its helpers take part");
-        return new Site(lost, derivation.shares(), derivation.compile(wholeShards(code, lost), List.of()), null);
+        return new Site(
+                lost, Share.of(derivation), new Program(derivation.compile(wholeShards(code, lost), List.of())), null);
     }
 
-    static List<Wanted> wholeShards(Construction code, List<Integer> shards) {
+    static List<WantedForm> wholeShards(Construction code, List<Integer> shards) {
         List<Row> whole = code.allRows();
-        return shards.stream().map(shard -> new Wanted(shard, whole)).toList();
+        return shards.stream().map(shard -> new WantedForm(shard, whole)).toList();
     }
 
     /** Each newcomer solves its own stage alone, which also yields forms of the other lost shards. */
     private List<Site> cooperative(List<Stage> stages) {
         require(lost.size() > 1 && code.isCooperative(), "the code has no such cooperative repair");
         List<List<Share>> shares = new ArrayList<>();
-        List<List<Wanted>> messages = new ArrayList<>();
+        List<List<WantedForm>> messages = new ArrayList<>();
         List<Program> solves = new ArrayList<>();
         for (Stage stage : stages) {
-            Derivation own = new Derivation(code, List.of(stage));
-            shares.add(own.shares());
+            RepairDerivation own = new RepairDerivation(code, List.of(stage));
+            shares.add(Share.of(own));
             messages.add(lost.stream()
-                    .map(shard -> new Wanted(shard, own.learnedOf(shard)))
+                    .map(shard -> new WantedForm(shard, own.learnedOf(shard)))
                     .toList());
-            solves.add(own.compile(messages.getLast(), List.of()));
+            solves.add(new Program(own.compile(messages.getLast(), List.of())));
         }
         return IntStream.range(0, lost.size())
                 .mapToObj(z -> new Site(
@@ -122,17 +128,18 @@ final class PlanCompiler {
                 received.add(new Form(message.get(i), variables[i]));
             }
         }
-        return circuit.compile(inputs, List.of(Forms.express(circuit, code.l(), received, code.allRows())));
+        return new Program(
+                circuit.compile(inputs, List.of(ShardForms.express(circuit, code.l(), received, code.allRows()))));
     }
 
     /** All d + 2t helpers send a share. The site's own program trusts the first d; a {@link CheckedRepair} does not. */
     private Site checked() {
         int d = helpers.size() - 2 * liars(key);
         require(d >= code.k() && code.repairs(lost, d) && !code.isFolded(), "the code has no such checked repair");
-        List<Share> shares = CheckedRepair.downloadFromAll(code, key, d).shares();
+        List<Share> shares = Share.of(CheckedRepair.downloadFromAll(code, key, d));
         List<Integer> unused = shares.stream().skip(d).map(Share::sends).toList();
-        Derivation trusting = new Derivation(code, code.centralizedStages(lost, helpers.subList(0, d)));
-        return new Site(lost, shares, trusting.compile(wholeShards(code, lost), unused), null);
+        RepairDerivation trusting = new RepairDerivation(code, code.centralizedStages(lost, helpers.subList(0, d)));
+        return new Site(lost, shares, new Program(trusting.compile(wholeShards(code, lost), unused)), null);
     }
 
     private Bound bound() {

@@ -42,7 +42,8 @@ public record PlanKey(List<Integer> lost, List<Integer> helpers, RepairModel mod
         try {
             if (parts.matches()) {
                 RepairModel model = RepairModel.valueOf(parts.group(1).toUpperCase(Locale.ROOT));
-                return new PlanKey(Numbers.split(parts.group(3)), Numbers.split(parts.group(4)), model, parts.group(2));
+                return new PlanKey(
+                        ShardIndexes.split(parts.group(3)), ShardIndexes.split(parts.group(4)), model, parts.group(2));
             }
         } catch (NumberFormatException e) {
             throw new IllegalArgumentException("a plan key lists something that is not a shard index", e);
@@ -53,6 +54,10 @@ public record PlanKey(List<Integer> lost, List<Integer> helpers, RepairModel mod
     @Override
     public String toString() {
         return String.join(
-                ":", model.name().toLowerCase(Locale.ROOT), strategy, Numbers.join(lost), Numbers.join(helpers));
+                ":",
+                model.name().toLowerCase(Locale.ROOT),
+                strategy,
+                ShardIndexes.join(lost),
+                ShardIndexes.join(helpers));
     }
 }

@@ -4,6 +4,7 @@ import static dev.cutset.coding.RepairModel.CENTRALIZED;
 import static dev.cutset.coding.RepairModel.COOPERATIVE;
 
 import dev.cutset.coding.algebra.SingularException;
+import dev.cutset.coding.compiler.RepairDerivation;
 import dev.cutset.coding.family.Construction;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -13,7 +14,7 @@ import java.util.Optional;
 /** Lists the plans worth trying for a loss, cheapest first. Decoding always works, and always ends the list. */
 final class PlanSearch {
     /** @param shards what the helpers send, as priced by the family without deriving the plan */
-    record Candidate(PlanKey key, double shards) {}
+    record PlanCandidate(PlanKey key, double shards) {}
 
     /** Guards comparisons of sums of fractions against rounding. */
     private static final double TOLERANCE = 1e-9;
@@ -28,15 +29,16 @@ final class PlanSearch {
         this.available = available;
     }
 
-    List<Candidate> cheapestFirst(List<Promise> promises, RepairModel model) {
-        List<Integer> helpers = Numbers.sorted(code.mostHelpers(lost, available).orElse(List.of()));
-        List<Candidate> candidates = new ArrayList<>();
+    List<PlanCandidate> cheapestFirst(List<Promise> promises, RepairModel model) {
+        List<Integer> helpers =
+                ShardIndexes.sorted(code.mostHelpers(lost, available).orElse(List.of()));
+        List<PlanCandidate> candidates = new ArrayList<>();
         if (!helpers.isEmpty()) {
             double shards = helpers.stream()
                     .mapToDouble(helper -> code.share(lost, helpers, helper))
                     .sum();
             if (model == COOPERATIVE && lost.size() > 1 && code.isCooperative()) {
-                return List.of(new Candidate(new PlanKey(lost, helpers, COOPERATIVE, PlanKey.DIRECT), shards));
+                return List.of(new PlanCandidate(new PlanKey(lost, helpers, COOPERATIVE, PlanKey.DIRECT), shards));
             }
             candidates.add(centralized(helpers, PlanKey.DIRECT, shards));
         }
@@ -50,15 +52,15 @@ final class PlanSearch {
         return candidates;
     }
 
-    private Candidate centralized(List<Integer> helpers, String strategy, double shards) {
-        return new Candidate(new PlanKey(lost, helpers, CENTRALIZED, strategy), shards);
+    private PlanCandidate centralized(List<Integer> helpers, String strategy, double shards) {
+        return new PlanCandidate(new PlanKey(lost, helpers, CENTRALIZED, strategy), shards);
     }
 
     /** The key of a stepwise plan without the helpers that it turns out not to need; empty if it cannot work. */
     static Optional<PlanKey> trim(Construction code, PlanKey key) {
         List<Integer> senders;
         try {
-            senders = new Derivation(code, code.stepwiseStages(key.lost(), key.helpers())).senders();
+            senders = new RepairDerivation(code, code.stepwiseStages(key.lost(), key.helpers())).senders();
         } catch (SingularException e) {
             return Optional.empty();
         }

@@ -1,11 +1,13 @@
 package dev.cutset.coding;
 
-import dev.cutset.coding.Routine.Call;
+import dev.cutset.coding.compiler.CallSequence;
+import dev.cutset.coding.compiler.ProgramWorkspace;
+import dev.cutset.coding.compiler.Routine;
+import dev.cutset.coding.compiler.Routine.RoutineCall;
 import dev.cutset.coding.kernel.Kernel;
 import java.lang.foreign.MemorySegment;
 import java.lang.ref.Reference;
 import java.util.Arrays;
-import java.util.List;
 import java.util.stream.Stream;
 
 /**
@@ -13,19 +15,21 @@ import java.util.stream.Stream;
  * cooperative exchange are all programs. Immutable, and safe to run from many threads at once.
  */
 public final class Program {
-    private final Call[] calls;
+    private final RoutineCall[] calls;
     private final int[] inputSubChunks;
     private final int[] outputSubChunks;
     private final int scratchSlots;
     private final int mostArguments;
 
-    Program(List<Call> calls, int[] inputSubChunks, int[] outputSubChunks, int scratchSlots) {
-        this.calls = calls.toArray(Call[]::new);
-        this.inputSubChunks = inputSubChunks;
-        this.outputSubChunks = outputSubChunks;
-        this.scratchSlots = scratchSlots;
-        mostArguments =
-                calls.stream().mapToInt(call -> call.arguments.length).max().orElse(0);
+    Program(CallSequence compiled) {
+        this.calls = compiled.calls().toArray(RoutineCall[]::new);
+        this.inputSubChunks = compiled.inputSubChunks();
+        this.outputSubChunks = compiled.outputSubChunks();
+        this.scratchSlots = compiled.scratchSlots();
+        mostArguments = Arrays.stream(calls)
+                .mapToInt(call -> call.arguments.length)
+                .max()
+                .orElse(0);
     }
 
     /**
@@ -48,7 +52,7 @@ public final class Program {
                 throw new IllegalArgumentException("an output is read-only");
             }
         }
-        Workspace workspace = Workspace.borrow();
+        ProgramWorkspace workspace = ProgramWorkspace.borrow();
         try {
             workspace.bind(inputs, outputs, width, scratchSlots, mostArguments);
             workspace.run(kernel, calls);

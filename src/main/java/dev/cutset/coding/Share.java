@@ -1,6 +1,9 @@
 package dev.cutset.coding;
 
 import dev.cutset.coding.algebra.Row;
+import dev.cutset.coding.compiler.Circuit;
+import dev.cutset.coding.compiler.KernelPass;
+import dev.cutset.coding.compiler.RepairDerivation;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -16,7 +19,7 @@ public final class Share {
     /** The share that sends these forms of the helper's sub-chunks, in this order. */
     Share(int helper, List<Row> forms) {
         this.helper = helper;
-        int[] columns = Pass.columns(forms);
+        int[] columns = KernelPass.columns(forms);
         reads = columns;
         sends = forms.size();
         if (sends == columns.length
@@ -28,8 +31,14 @@ public final class Share {
             int[] sent = circuit.define(forms.stream()
                     .map(form -> form.mapColumns(column -> read[Arrays.binarySearch(columns, column)]))
                     .toList());
-            combine = circuit.compile(List.of(read), List.of(sent));
+            combine = new Program(circuit.compile(List.of(read), List.of(sent)));
         }
+    }
+
+    static List<Share> of(RepairDerivation derivation) {
+        return derivation.senders().stream()
+                .map(helper -> new Share(helper, derivation.sentBy(helper)))
+                .toList();
     }
 
     /** The index of the helper's shard. */

@@ -16,28 +16,28 @@ import static dev.cutset.backend.node.wire.DiskOperations.SHARE;
 import static dev.cutset.backend.node.wire.DiskOperations.SIZE;
 import static dev.cutset.backend.node.wire.DiskOperations.SWEEP;
 import static dev.cutset.backend.node.wire.DiskOperations.VERIFY;
-import static dev.cutset.node.Route.answering;
-import static dev.cutset.node.Route.doing;
+import static dev.cutset.node.NodeRoute.answering;
+import static dev.cutset.node.NodeRoute.doing;
 
 import dev.cutset.backend.Backend;
 import dev.cutset.backend.HelperWork;
 import dev.cutset.backend.LogShelf;
-import dev.cutset.backend.Probe;
+import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.backend.ShareRequest;
 import dev.cutset.backend.ShareStream;
 import dev.cutset.backend.StripeRun;
-import dev.cutset.backend.node.wire.DiskOperations.Chain;
-import dev.cutset.backend.node.wire.DiskOperations.Condition;
+import dev.cutset.backend.node.wire.DiskOperations.ChecksumChain;
+import dev.cutset.backend.node.wire.DiskOperations.DiskCondition;
 import dev.cutset.backend.node.wire.DiskOperations.DiskRead;
 import dev.cutset.backend.node.wire.DiskOperations.Help;
 import dev.cutset.backend.node.wire.DiskOperations.Identity;
-import dev.cutset.backend.node.wire.DiskOperations.LogFile;
+import dev.cutset.backend.node.wire.DiskOperations.LogFileName;
 import dev.cutset.backend.node.wire.DiskOperations.LogName;
 import dev.cutset.backend.node.wire.DiskOperations.LogNames;
 import dev.cutset.backend.node.wire.DiskOperations.LogPage;
 import dev.cutset.backend.node.wire.DiskOperations.OneShard;
-import dev.cutset.backend.node.wire.DiskOperations.Page;
-import dev.cutset.backend.node.wire.DiskOperations.Range;
+import dev.cutset.backend.node.wire.DiskOperations.ShardPage;
+import dev.cutset.backend.node.wire.DiskOperations.ShardRange;
 import dev.cutset.backend.node.wire.DiskOperations.Shards;
 import dev.cutset.backend.node.wire.DiskOperations.Size;
 import dev.cutset.backend.node.wire.DiskOperations.Verify;
@@ -63,7 +63,7 @@ final class DiskRoutes {
         this.buffers = buffers;
     }
 
-    List<Route<?>> all() {
+    List<NodeRoute<?>> all() {
         return List.of(
                 answering(PROBE, (call, _) -> condition(backend(call).probe())),
                 answering(
@@ -75,33 +75,33 @@ final class DiskRoutes {
                 doing(APPEND, (call, piece) -> call.disk().uploads().append(piece, call.body())),
                 doing(ABORT, (call, one) -> call.disk().uploads().abort(one.shard())),
                 answering(SIZE, DiskRoutes::size),
-                new Route<>(READ, this::read),
-                new Route<>(SHARE, this::share),
+                new NodeRoute<>(READ, this::read),
+                new NodeRoute<>(SHARE, this::share),
                 answering(VERIFY, this::verify),
                 doing(DELETE, (call, batch) -> backend(call).delete(batch.shards())),
                 answering(LIST, DiskRoutes::list),
                 doing(LOG_PUT, this::putLog),
-                new Route<>(LOG_GET, this::getLog),
+                new NodeRoute<>(LOG_GET, this::getLog),
                 answering(LOG_LIST, DiskRoutes::listLog),
                 doing(LOG_DELETE, (call, file) -> backend(call).log().delete(file.name())));
     }
 
-    private static Backend backend(Call call) {
+    private static Backend backend(NodeCall call) {
         return call.disk().backend();
     }
 
-    private static Condition condition(Probe probe) {
-        return new Condition(
+    private static DiskCondition condition(ProbeAnswer probe) {
+        return new DiskCondition(
                 Optional.ofNullable(probe.marker()), probe.totalBytes(), probe.freeBytes(), probe.readOnly());
     }
 
-    private static Size size(Call call, OneShard one) throws IOException {
+    private static Size size(NodeCall call, OneShard one) throws IOException {
         try (ShardSource source = backend(call).open(one.shard())) {
             return new Size(source.size());
         }
     }
 
-    private void read(Call call, Range range) throws IOException {
+    private void read(NodeCall call, ShardRange range) throws IOException {
         try (ShardSource source = backend(call).open(range.shard());
                 Buffer buffer = buffers.take(FrameWriter.PIECE_BYTES)) {
             for (long done = 0; done < range.bytes(); done += FrameWriter.PIECE_BYTES) {
@@ -113,7 +113,7 @@ final class DiskRoutes {
         }
     }
 
-    private void share(Call call, Help help) throws IOException {
+    private void share(NodeCall call, Help help) throws IOException {
         Geometry geometry = help.geometry();
         PlanLimit.check(geometry.code());
         ShareRequest request = new ShareRequest(help.shard(), geometry, help.plan(), help.site());
@@ -134,18 +134,18 @@ final class DiskRoutes {
         }
     }
 
-    private Chain verify(Call call, Verify run) throws IOException {
+    private ChecksumChain verify(NodeCall call, Verify run) throws IOException {
         StripeRun stripes = new StripeRun(run.firstStripe(), run.endStripe());
         try (var _ = buffers.reserve(run.geometry().sliceBytes(0))) {
-            return new Chain(backend(call).verify(run.shard(), run.geometry(), stripes, run.chain()));
+            return new ChecksumChain(backend(call).verify(run.shard(), run.geometry(), stripes, run.chain()));
         }
     }
 
-    private static Shards list(Call call, Page page) throws IOException {
+    private static Shards list(NodeCall call, ShardPage page) throws IOException {
         return new Shards(backend(call).list(page.after().orElse(null), page.limit()));
     }
 
-    private void putLog(Call call, LogFile file) throws IOException {
+    private void putLog(NodeCall call, LogFileName file) throws IOException {
         try (var _ = reserveHeap(file.bytes())) {
             byte[] content = new byte[file.bytes()];
             call.body().data(MemorySegment.ofArray(content));
@@ -153,10 +153,10 @@ final class DiskRoutes {
         }
     }
 
-    private void getLog(Call call, LogName file) throws IOException {
+    private void getLog(NodeCall call, LogName file) throws IOException {
         try (var _ = reserveHeap(LogShelf.MAX_FILE_BYTES)) {
             byte[] content = backend(call).log().get(file.name());
-            call.reply().message(new LogFile(file.name(), content.length));
+            call.reply().message(new LogFileName(file.name(), content.length));
             call.reply().data(MemorySegment.ofArray(content));
         }
     }
@@ -166,7 +166,7 @@ final class DiskRoutes {
         return buffers.reserve(2L * bytes);
     }
 
-    private static LogNames listLog(Call call, LogPage page) throws IOException {
+    private static LogNames listLog(NodeCall call, LogPage page) throws IOException {
         return new LogNames(backend(call).log().list().stream()
                 .filter(name -> name.compareTo(page.after()) > 0)
                 .limit(LogNames.PAGE)

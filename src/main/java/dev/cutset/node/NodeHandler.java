@@ -2,12 +2,12 @@ package dev.cutset.node;
 
 import dev.cutset.backend.node.NodeKind;
 import dev.cutset.backend.node.wire.DiskOperations;
-import dev.cutset.backend.node.wire.Failure;
 import dev.cutset.backend.node.wire.FrameReader;
 import dev.cutset.backend.node.wire.FrameWriter;
 import dev.cutset.backend.node.wire.GarbledException;
-import dev.cutset.backend.node.wire.Operation;
-import dev.cutset.backend.node.wire.Secret;
+import dev.cutset.backend.node.wire.NodeOperation;
+import dev.cutset.backend.node.wire.NodeSecret;
+import dev.cutset.backend.node.wire.RemoteFailure;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Map;
@@ -35,26 +35,26 @@ import org.springframework.stereotype.Component;
 @Component
 final class NodeHandler extends Handler.Wrapper {
     private static final Logger log = LoggerFactory.getLogger(NodeHandler.class);
-    private static final Pattern PATH =
-            Pattern.compile("/v(?<version>\\d{1,9})/(?<disk>" + Operation.DISK_NAME + ")/(?<operation>[a-z-]{1,32})");
+    private static final Pattern PATH = Pattern.compile(
+            "/v(?<version>\\d{1,9})/(?<disk>" + NodeOperation.DISK_NAME + ")/(?<operation>[a-z-]{1,32})");
 
     /** More than any slice. */
     private static final long MAX_SKIPPED_BYTES = 64 << 20;
 
-    private static final class Refusal extends Exception {
+    private static final class RefusedRequest extends Exception {
         final int status;
 
-        Refusal(int status, String reason) {
+        RefusedRequest(int status, String reason) {
             super(reason, null, false, false);
             this.status = status;
         }
     }
 
-    private final Secret secret;
-    private final Disks disks;
-    private final Map<String, Route<?>> routes;
+    private final NodeSecret secret;
+    private final ServedDisks disks;
+    private final Map<String, NodeRoute<?>> routes;
 
-    NodeHandler(NodeKind nodes, Disks disks, DiskRoutes diskRoutes, RepairRoutes repairRoutes) {
+    NodeHandler(NodeKind nodes, ServedDisks disks, DiskRoutes diskRoutes, RepairRoutes repairRoutes) {
         this.secret = nodes.secret();
         this.disks = disks;
         this.routes = Stream.concat(diskRoutes.all().stream(), repairRoutes.all().stream())
@@ -66,7 +66,7 @@ final class NodeHandler extends Handler.Wrapper {
         if (!secret.isIn(request.getHeaders().get(HttpHeader.AUTHORIZATION))) {
             response.getHeaders().put(HttpHeader.WWW_AUTHENTICATE, "Bearer");
             String reason = "The request lacks this node's secret. cutset.node.secret must be the same everywhere.";
-            refuse(new Refusal(HttpStatus.UNAUTHORIZED_401, reason), response, callback);
+            refuse(new RefusedRequest(HttpStatus.UNAUTHORIZED_401, reason), response, callback);
             return true;
         }
         InputStream body = Content.Source.asInputStream(request);
@@ -78,7 +78,7 @@ final class NodeHandler extends Handler.Wrapper {
                 skipRest(body);
             }
             response.write(true, reply.unflushed(), callback);
-        } catch (Refusal refusal) {
+        } catch (RefusedRequest refusal) {
             refuse(refusal, response, callback);
         } catch (IOException connectionLost) {
             callback.failed(new Request.Handler.AbortException(connectionLost));
@@ -86,42 +86,45 @@ final class NodeHandler extends Handler.Wrapper {
         return true;
     }
 
-    private void dispatch(Request request, FrameReader body, FrameWriter reply) throws Refusal, IOException {
+    private void dispatch(Request request, FrameReader body, FrameWriter reply) throws RefusedRequest, IOException {
         Matcher path = PATH.matcher(String.valueOf(request.getHttpURI().getPathQuery()));
         if (!path.matches() || !HttpMethod.POST.is(request.getMethod())) {
-            throw new Refusal(HttpStatus.NOT_FOUND_404, "A node serves only POST /v<version>/<disk>/<operation>.");
+            throw new RefusedRequest(
+                    HttpStatus.NOT_FOUND_404, "A node serves only POST /v<version>/<disk>/<operation>.");
         }
-        if (Integer.parseInt(path.group("version")) != Operation.VERSION) {
-            throw new Refusal(
+        if (Integer.parseInt(path.group("version")) != NodeOperation.VERSION) {
+            throw new RefusedRequest(
                     HttpStatus.BAD_REQUEST_400,
-                    "This node speaks protocol version " + Operation.VERSION + ", and the request has version "
+                    "This node speaks protocol version " + NodeOperation.VERSION + ", and the request has version "
                             + path.group("version") + ". Run the same release on gateways and nodes.");
         }
         ServedDisk disk = disks.find(path.group("disk"))
-                .orElseThrow(() -> new Refusal(
+                .orElseThrow(() -> new RefusedRequest(
                         HttpStatus.NOT_FOUND_404,
                         "This node has no disk " + path.group("disk") + ". It has " + disks.names() + "."));
-        Route<?> route = routes.get(path.group("operation"));
+        NodeRoute<?> route = routes.get(path.group("operation"));
         if (route == null) {
-            throw new Refusal(HttpStatus.NOT_FOUND_404, "This node has no operation " + path.group("operation") + ".");
+            throw new RefusedRequest(
+                    HttpStatus.NOT_FOUND_404, "This node has no operation " + path.group("operation") + ".");
         }
         Semaphore allowance = route.operation().equals(DiskOperations.PROBE) ? disk.probes() : disk.requests();
         if (!allowance.tryAcquire()) {
-            throw new Refusal(
+            throw new RefusedRequest(
                     HttpStatus.SERVICE_UNAVAILABLE_503, "The disk " + disk.name() + " has too many requests running.");
         }
         try {
-            serve(route, new Call(disk, body, reply));
+            serve(route, new NodeCall(disk, body, reply));
         } finally {
             allowance.release();
         }
     }
 
-    private static void serve(Route<?> route, Call call) throws Refusal, IOException {
+    private static void serve(NodeRoute<?> route, NodeCall call) throws RefusedRequest, IOException {
         try {
             route.serve(call);
         } catch (GarbledException | IllegalArgumentException e) {
-            throw new Refusal(HttpStatus.BAD_REQUEST_400, Failure.of(e).message());
+            throw new RefusedRequest(
+                    HttpStatus.BAD_REQUEST_400, RemoteFailure.of(e).message());
         } catch (IOException e) {
             call.reply().failure(e);
         } catch (RuntimeException e) {
@@ -137,7 +140,7 @@ final class NodeHandler extends Handler.Wrapper {
         }
     }
 
-    private static void refuse(Refusal refusal, Response response, Callback callback) {
+    private static void refuse(RefusedRequest refusal, Response response, Callback callback) {
         if (response.isCommitted()) {
             callback.failed(refusal);
             return;

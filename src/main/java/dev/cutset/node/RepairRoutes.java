@@ -1,7 +1,7 @@
 package dev.cutset.node;
 
-import static dev.cutset.node.Route.answering;
-import static dev.cutset.node.Route.doing;
+import static dev.cutset.node.NodeRoute.answering;
+import static dev.cutset.node.NodeRoute.doing;
 import static dev.cutset.repair.remote.RepairOperations.ABANDONED_AFTER;
 import static dev.cutset.repair.remote.RepairOperations.ADVANCE;
 import static dev.cutset.repair.remote.RepairOperations.CANCEL;
@@ -11,11 +11,11 @@ import static dev.cutset.repair.remote.RepairOperations.START;
 import dev.cutset.backend.node.NodeClient;
 import dev.cutset.backend.node.NodeKind;
 import dev.cutset.coding.kernel.Kernel;
+import dev.cutset.repair.remote.RepairOperations.ExchangeMessage;
 import dev.cutset.repair.remote.RepairOperations.Grant;
-import dev.cutset.repair.remote.RepairOperations.Message;
-import dev.cutset.repair.remote.RepairOperations.Order;
-import dev.cutset.repair.remote.RepairOperations.Report;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
+import dev.cutset.repair.remote.RepairOperations.SiteOrder;
+import dev.cutset.repair.remote.RepairOperations.SiteReport;
 import dev.cutset.shard.BufferPool;
 import java.io.IOException;
 import java.time.Clock;
@@ -59,7 +59,7 @@ final class RepairRoutes implements AutoCloseable {
         var _ = tidier.scheduleWithFixedDelay(this::dropAbandoned, 0, TIDY_EVERY.toSeconds(), TimeUnit.SECONDS);
     }
 
-    List<Route<?>> all() {
+    List<NodeRoute<?>> all() {
         return List.of(
                 doing(START, this::start),
                 answering(ADVANCE, (_, grant) -> advance(grant)),
@@ -67,7 +67,7 @@ final class RepairRoutes implements AutoCloseable {
                 doing(EXCHANGE, this::receive));
     }
 
-    private void start(Call call, Order order) throws IOException {
+    private void start(NodeCall call, SiteOrder order) throws IOException {
         PlanLimit.check(order.footer().geometry().code());
         RunningSite site = new RunningSite(order, call.disk().backend(), client);
         if (sites.size() >= MAX_SITES || !threads.tryAcquire()) {
@@ -86,23 +86,23 @@ final class RepairRoutes implements AutoCloseable {
         });
     }
 
-    private Report advance(Grant grant) throws IOException {
+    private SiteReport advance(Grant grant) throws IOException {
         sites.computeIfPresent(grant.id(), (_, known) -> new Known(known.site(), clock.instant()));
-        Report report = find(grant.id()).advance(grant.steps());
+        SiteReport report = find(grant.id()).advance(grant.steps());
         if (report.ended()) {
             sites.remove(grant.id());
         }
         return report;
     }
 
-    private Report cancel(SiteId id) throws IOException {
+    private SiteReport cancel(SiteId id) throws IOException {
         RunningSite site = find(id);
         sites.remove(id);
         site.cancel();
         return site.lastReport();
     }
 
-    private void receive(Call call, Message message) throws IOException {
+    private void receive(NodeCall call, ExchangeMessage message) throws IOException {
         find(message.to()).inbox().receive(message.fromSite(), message.stripe(), call.body());
     }
 

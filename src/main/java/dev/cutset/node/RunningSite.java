@@ -7,19 +7,19 @@ import static dev.cutset.repair.remote.RepairOperations.REPORT_WITHIN;
 import dev.cutset.backend.Backend;
 import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.node.NodeClient;
-import dev.cutset.backend.node.wire.Failure;
+import dev.cutset.backend.node.wire.RemoteFailure;
 import dev.cutset.coding.RepairPlan;
 import dev.cutset.coding.kernel.Kernel;
-import dev.cutset.repair.RepairFault;
-import dev.cutset.repair.SiteRun;
-import dev.cutset.repair.remote.RepairOperations.Cause;
-import dev.cutset.repair.remote.RepairOperations.Fault;
-import dev.cutset.repair.remote.RepairOperations.Message;
-import dev.cutset.repair.remote.RepairOperations.Order;
+import dev.cutset.repair.execute.RepairFault;
+import dev.cutset.repair.execute.SiteRun;
+import dev.cutset.repair.remote.MonitorWaits;
+import dev.cutset.repair.remote.RepairOperations.ExchangeMessage;
 import dev.cutset.repair.remote.RepairOperations.Peer;
-import dev.cutset.repair.remote.RepairOperations.Report;
+import dev.cutset.repair.remote.RepairOperations.SiteFault;
+import dev.cutset.repair.remote.RepairOperations.SiteFaultCause;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
-import dev.cutset.repair.remote.Waits;
+import dev.cutset.repair.remote.RepairOperations.SiteOrder;
+import dev.cutset.repair.remote.RepairOperations.SiteReport;
 import dev.cutset.shard.BufferPool;
 import dev.cutset.shard.Geometry;
 import dev.cutset.shard.PoolExhaustedException;
@@ -33,32 +33,32 @@ import org.jspecify.annotations.Nullable;
 
 /** One site of a repair, on its newcomer. It runs on a thread of its own, as far as the gateway lets it. */
 final class RunningSite {
-    private final Order order;
+    private final SiteOrder order;
     private final Geometry geometry;
     private final Backend disk;
     private final NodeClient client;
     private final IoSettings limits;
-    private final Inbox inbox;
+    private final ExchangeInbox inbox;
     private final Set<Integer> liars = new ConcurrentSkipListSet<>();
-    private volatile @Nullable Pulls pulls;
-    private volatile @Nullable Outlets outlets;
+    private volatile @Nullable HelperPulls pulls;
+    private volatile @Nullable RebuiltShardOutlets outlets;
     private volatile long rebuiltBytes;
     private int granted;
     private int steps;
     private boolean ended;
-    private @Nullable Fault fault;
+    private @Nullable SiteFault fault;
 
-    RunningSite(Order order, Backend disk, NodeClient client) {
+    RunningSite(SiteOrder order, Backend disk, NodeClient client) {
         Duration timeout = Duration.ofMillis(order.timeoutMillis());
         this.order = order;
         this.geometry = order.footer().geometry();
         this.disk = disk;
         this.client = client;
         this.limits = new IoSettings(timeout, timeout, timeout);
-        this.inbox = new Inbox(order.plan().lost(), order.id().site(), timeout);
+        this.inbox = new ExchangeInbox(order.plan().lost(), order.id().site(), timeout);
     }
 
-    Inbox inbox() {
+    ExchangeInbox inbox() {
         return inbox;
     }
 
@@ -80,8 +80,8 @@ final class RunningSite {
         int site = order.id().site();
         try (var _ = buffers.reserve(SiteRun.bytesFor(geometry, plan, site));
                 SiteRun run = new SiteRun(order.footer(), plan, site, kernel, buffers);
-                Pulls shares = new Pulls(order, run, client, limits);
-                Outlets shards = new Outlets(order, run, disk, client, limits)) {
+                HelperPulls shares = new HelperPulls(order, run, client, limits);
+                RebuiltShardOutlets shards = new RebuiltShardOutlets(order, run, disk, client, limits)) {
             pulls = shares;
             outlets = shards;
             try {
@@ -105,7 +105,7 @@ final class RunningSite {
         stepTaken();
     }
 
-    private void rebuildStripe(int stripe, SiteRun run, Pulls shares) throws IOException {
+    private void rebuildStripe(int stripe, SiteRun run, HelperPulls shares) throws IOException {
         if (run.isCooperative()) {
             inbox.open(run, stripe);
         }
@@ -125,22 +125,22 @@ final class RunningSite {
         // Each site starts with its successor, so that no link has to take all the messages at once.
         for (int to = (own + 1) % sites; to != own; to = (to + 1) % sites) {
             Peer peer = order.newcomers().get(to);
-            Message message = new Message(new SiteId(order.id().attempt(), to), own, stripe);
+            ExchangeMessage message = new ExchangeMessage(new SiteId(order.id().attempt(), to), own, stripe);
             try {
                 client.call(peer.address(), EXCHANGE, message, run.message(to, stripe), limits.timeout());
             } catch (IOException e) {
-                throw SiteFailure.of(Cause.PEER_FAILED, peer.shard().index(), e);
+                throw SiteFailure.of(SiteFaultCause.PEER_FAILED, peer.shard().index(), e);
             }
         }
     }
 
-    private Fault faultOf(Throwable failure) {
-        String message = Failure.of(failure).message();
+    private SiteFault faultOf(Throwable failure) {
+        String message = RemoteFailure.of(failure).message();
         return switch (failure) {
             case SiteFailure known -> known.fault();
-            case RepairFault wrong -> new Fault(Cause.WRONG_RESULT, wrong.shard(), message);
-            case PoolExhaustedException _ -> new Fault(Cause.NO_ROOM, ownShard(), message);
-            default -> new Fault(Cause.SITE_FAILED, ownShard(), message);
+            case RepairFault wrong -> new SiteFault(SiteFaultCause.WRONG_RESULT, wrong.shard(), message);
+            case PoolExhaustedException _ -> new SiteFault(SiteFaultCause.NO_ROOM, ownShard(), message);
+            default -> new SiteFault(SiteFaultCause.SITE_FAILED, ownShard(), message);
         };
     }
 
@@ -151,7 +151,7 @@ final class RunningSite {
     /** A site that the gateway has forgotten is cancelled, which ends this wait. */
     private synchronized void awaitGrant() throws IOException {
         while (fault == null && steps >= granted) {
-            Waits.until(this, ABANDONED_AFTER, () -> fault != null || steps < granted);
+            MonitorWaits.until(this, ABANDONED_AFTER, () -> fault != null || steps < granted);
         }
         if (fault != null) {
             throw new IOException(fault.message());
@@ -165,7 +165,7 @@ final class RunningSite {
     }
 
     /** The first fault stands; the rest follow from it. */
-    private synchronized void fail(Fault cause) {
+    private synchronized void fail(SiteFault cause) {
         if (fault == null && !ended) {
             fault = cause;
         }
@@ -177,34 +177,34 @@ final class RunningSite {
         notifyAll();
     }
 
-    synchronized Report advance(int grantedSteps) throws IOException {
+    synchronized SiteReport advance(int grantedSteps) throws IOException {
         granted = Math.max(granted, grantedSteps);
         notifyAll();
-        Waits.until(this, REPORT_WITHIN, () -> ended || steps >= grantedSteps);
+        MonitorWaits.until(this, REPORT_WITHIN, () -> ended || steps >= grantedSteps);
         return report();
     }
 
     void cancel() {
-        fail(new Fault(Cause.CANCELLED, ownShard(), "the repair was cancelled"));
+        fail(new SiteFault(SiteFaultCause.CANCELLED, ownShard(), "the repair was cancelled"));
         inbox.close();
-        Pulls open = pulls;
+        HelperPulls open = pulls;
         if (open != null) {
             open.close();
         }
     }
 
-    synchronized Report lastReport() throws IOException {
-        Waits.until(this, REPORT_WITHIN, () -> ended);
+    synchronized SiteReport lastReport() throws IOException {
+        MonitorWaits.until(this, REPORT_WITHIN, () -> ended);
         return report();
     }
 
-    private Report report() {
-        return new Report(
+    private SiteReport report() {
+        return new SiteReport(
                 steps,
                 ended,
-                Optional.ofNullable(pulls).map(Pulls::counts).orElse(List.of()),
+                Optional.ofNullable(pulls).map(HelperPulls::counts).orElse(List.of()),
                 inbox.counts(),
-                Optional.ofNullable(outlets).map(Outlets::forwarded).orElse(List.of()),
+                Optional.ofNullable(outlets).map(RebuiltShardOutlets::forwarded).orElse(List.of()),
                 rebuiltBytes,
                 List.copyOf(liars),
                 Optional.ofNullable(fault));

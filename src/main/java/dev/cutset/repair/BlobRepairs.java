@@ -1,20 +1,25 @@
 package dev.cutset.repair;
 
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Bucket;
+import dev.cutset.blob.DamageReports;
+import dev.cutset.blob.gc.ReadPins;
+import dev.cutset.blob.gc.ShardCollector;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Garbage;
-import dev.cutset.catalog.Repair;
-import dev.cutset.catalog.Slot;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.chore.Pace;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.cluster.Ids;
+import dev.cutset.cluster.RandomIds;
 import dev.cutset.coding.RepairPlan;
-import dev.cutset.repair.RepairOrder.Party;
-import dev.cutset.repair.RepairPlanner.Choice;
+import dev.cutset.repair.RepairPlanner.PlannedRepair;
+import dev.cutset.repair.execute.RepairFault;
+import dev.cutset.repair.execute.RepairOrder.PlacedShard;
+import dev.cutset.repair.execute.StripeSalvage;
+import dev.cutset.repair.ledger.LedgerRowBuilder;
+import dev.cutset.repair.ledger.RepairLedger;
 import dev.cutset.shard.Footer;
-import dev.cutset.store.Collector;
-import dev.cutset.store.DamageReports;
-import dev.cutset.store.Readers;
 import java.io.IOException;
 import java.time.Clock;
 import java.util.List;
@@ -33,12 +38,12 @@ record BlobRepairs(
         Cluster cluster,
         RepairQueue queue,
         RepairPlanner planner,
-        Salvage salvage,
-        Ledger ledger,
-        Collector collector,
+        StripeSalvage salvage,
+        RepairLedger ledger,
+        ShardCollector collector,
         DamageReports damage,
-        Readers readers,
-        Ids ids,
+        ReadPins pins,
+        RandomIds ids,
         Clock clock) {
     private static final Logger log = LoggerFactory.getLogger(BlobRepairs.class);
     private static final int MAX_ATTEMPTS = 8;
@@ -47,9 +52,9 @@ record BlobRepairs(
     private record Rebuilt(Blob planned, Garbage intent) {}
 
     void repair(UUID id, Pace pace) {
-        try (Readers.Pin pin = readers.pin()) {
-            Optional<Situation> found =
-                    situation(id).filter(situation -> !situation.lost().isEmpty());
+        try (ReadPins.Pin pin = pins.pin()) {
+            Optional<BlobHealth> found =
+                    situation(id).filter(health -> !health.lost().isEmpty());
             if (found.isEmpty()) {
                 catalog.update(transaction -> queue.release(transaction, id));
                 return;
@@ -57,100 +62,108 @@ record BlobRepairs(
             Blob blob = found.get().blob();
             pin.narrowTo(blob.owner());
             Bucket bucket = catalog.buckets().find(blob.bucket()).orElse(null);
-            Account account = new Account(
-                    blob, bucket, found.get().incident(clock.instant()), clock.instant(), new Findings(damage));
+            LedgerRowBuilder row = new LedgerRowBuilder(
+                    blob, bucket, found.get().incident(clock.instant()), clock.instant(), new AttemptHistory(damage));
             try {
-                commit(account, rebuild(found.get(), account, pace), null);
+                commit(row, rebuild(found.get(), row, pace), null);
             } catch (IOException | RuntimeException e) {
                 String problem = e instanceof IOException ? String.valueOf(e.getMessage()) : e.toString();
                 log.warn("Blob {} could not be repaired, and will be tried again: {}", id, problem);
-                commit(account, null, problem);
+                commit(row, null, problem);
             }
         }
     }
 
-    private Optional<Situation> situation(UUID id) {
-        return catalog.blobs().find(id).map(blob -> new Situation(blob, cluster.view()));
+    private Optional<BlobHealth> situation(UUID id) {
+        return catalog.blobs().find(id).map(blob -> new BlobHealth(blob, cluster.view()));
     }
 
     /** Returns null if the blob stops needing repair. */
-    private @Nullable Rebuilt rebuild(Situation first, Account account, Pace pace) throws IOException {
-        Findings findings = account.findings();
-        Situation situation = first;
+    private @Nullable Rebuilt rebuild(BlobHealth first, LedgerRowBuilder row, Pace pace) throws IOException {
+        AttemptHistory history = row.findings();
+        BlobHealth health = first;
         while (true) {
-            Blob blob = situation.blob();
-            Map<Integer, Party> helpers = situation.helpers(findings.avoidedHelpers);
-            Map<Integer, Party> newcomers = situation.newcomers(findings.avoidedNewcomers, ids);
-            requireMeans(situation, helpers, newcomers, account);
-            List<Slot> slots = newcomers.values().stream().map(Party::slot).toList();
+            Blob blob = health.blob();
+            Map<Integer, PlacedShard> helpers = health.helpers(history.avoidedHelpers);
+            Map<Integer, PlacedShard> newcomers = health.newcomers(history.avoidedNewcomers, ids);
+            requireMeans(health, helpers, newcomers, row);
+            List<Slot> slots =
+                    newcomers.values().stream().map(PlacedShard::slot).toList();
             UUID intentId = ids.next();
             Garbage intent = catalog.write(transaction -> transaction.intend(intentId, blob.id(), blob.owner(), slots));
             try {
-                attempt(situation, helpers, newcomers, account, pace);
+                attempt(health, helpers, newcomers, row, pace);
                 return new Rebuilt(blob, intent);
             } catch (IOException | RuntimeException e) {
                 collector.abandon(intent);
-                if (!(e instanceof RepairFault fault) || findings.traffic.attempts() == MAX_ATTEMPTS) {
+                if (!(e instanceof RepairFault fault) || history.traffic.attempts() == MAX_ATTEMPTS) {
                     throw e;
                 }
-                findings.learn(fault, helpers, newcomers);
-                account.noteFault(fault);
+                history.learn(fault, helpers, newcomers);
+                row.noteFault(fault);
             }
-            Optional<Situation> next =
+            Optional<BlobHealth> next =
                     situation(blob.id()).filter(again -> !again.lost().isEmpty());
             if (next.isEmpty()) {
                 return null;
             }
-            situation = next.get();
+            health = next.get();
         }
     }
 
     private static void requireMeans(
-            Situation situation, Map<Integer, Party> helpers, Map<Integer, Party> newcomers, Account account)
+            BlobHealth health,
+            Map<Integer, PlacedShard> helpers,
+            Map<Integer, PlacedShard> newcomers,
+            LedgerRowBuilder row)
             throws IOException {
-        int k = situation.blob().code().k();
+        int k = health.blob().code().k();
         if (newcomers.isEmpty()) {
-            throw new IOException("no backend can take its shards" + account.lastFault());
+            throw new IOException("no backend can take its shards" + row.lastFault());
         }
-        boolean salvageable = situation.remains().size() >= k
-                && situation.blob().slots().stream().anyMatch(Slot::damaged)
-                && !account.wasSalvaged();
+        boolean salvageable = health.remains().size() >= k
+                && health.blob().slots().stream().anyMatch(Slot::damaged)
+                && !row.wasSalvaged();
         if (helpers.size() < k && !salvageable) {
             throw new IOException(
-                    "it needs " + k + " good shards, and " + helpers.size() + " can be read" + account.lastFault());
+                    "it needs " + k + " good shards, and " + helpers.size() + " can be read" + row.lastFault());
         }
     }
 
     private void attempt(
-            Situation situation, Map<Integer, Party> helpers, Map<Integer, Party> newcomers, Account account, Pace pace)
+            BlobHealth health,
+            Map<Integer, PlacedShard> helpers,
+            Map<Integer, PlacedShard> newcomers,
+            LedgerRowBuilder row,
+            Pace pace)
             throws IOException {
-        Blob blob = situation.blob();
+        Blob blob = health.blob();
         Footer footer = Footers.of(blob, catalog);
-        Findings findings = account.findings();
-        findings.traffic.beginAttempt();
+        AttemptHistory history = row.findings();
+        history.traffic.beginAttempt();
         if (helpers.size() < blob.code().k()) {
-            account.noteAttempt(null, newcomers);
-            salvage.run(footer, situation.remains(), newcomers, findings.traffic, pace);
+            row.noteAttempt(null, newcomers);
+            salvage.run(footer, health.remains(), newcomers, history.traffic, pace);
             return;
         }
-        int liars = findings.liarsToAllow();
-        Choice choice = liars == 0
-                ? planner.cheapest(footer, helpers, newcomers, account.model())
+        int liars = history.liarsToAllow();
+        PlannedRepair choice = liars == 0
+                ? planner.cheapest(footer, helpers, newcomers, row.model())
                 : planner.checked(footer, helpers, newcomers, liars)
                         .orElseGet(() -> planner.verified(footer, helpers, newcomers));
         RepairPlan plan = choice.order().plan();
-        account.noteAttempt(plan, newcomers);
-        if (findings.isPlanTooLarge()) {
-            salvage.run(footer, List.copyOf(helpers.values()), newcomers, findings.traffic, pace);
+        row.noteAttempt(plan, newcomers);
+        if (history.isPlanTooLarge()) {
+            salvage.run(footer, List.copyOf(helpers.values()), newcomers, history.traffic, pace);
             return;
         }
-        choice.executor().run(choice.order(), findings.traffic, pace);
-        findings.unmask(blob, helpers, plan.key().helpers());
+        choice.executor().run(choice.order(), history.traffic, pace);
+        history.unmask(blob, helpers, plan.key().helpers());
     }
 
-    private void commit(Account account, @Nullable Rebuilt rebuilt, @Nullable String problem) {
-        UUID id = account.blob().id();
-        Optional<Repair> row = catalog.write(transaction -> {
+    private void commit(LedgerRowBuilder row, @Nullable Rebuilt rebuilt, @Nullable String problem) {
+        UUID id = row.blob().id();
+        Optional<LedgerRow> written = catalog.write(transaction -> {
             boolean done =
                     rebuilt != null && Handover.commit(transaction, catalog, rebuilt.planned(), rebuilt.intent());
             if (problem == null) {
@@ -158,14 +171,14 @@ record BlobRepairs(
             } else {
                 queue.backOff(transaction, id, problem);
             }
-            if (account.findings().traffic.attempts() == 0) {
+            if (row.findings().traffic.attempts() == 0) {
                 return Optional.empty();
             }
             String outcome = done ? null : problem != null ? problem : "the blob was deleted or changed meanwhile";
-            Repair repair = account.close(transaction.nextSerial(), transaction.now(), outcome);
+            LedgerRow repair = row.close(transaction.nextSerial(), transaction.now(), outcome);
             ledger.record(transaction, repair);
             return Optional.of(repair);
         });
-        row.ifPresent(ledger::count);
+        written.ifPresent(ledger::count);
     }
 }

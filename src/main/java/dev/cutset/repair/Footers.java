@@ -1,20 +1,20 @@
 package dev.cutset.repair;
 
-import dev.cutset.catalog.Blob;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.StoredObject;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.shard.BlobLabel;
 import dev.cutset.shard.Footer;
 import java.util.Map;
 
 /** Makes the footer for a further copy of a blob's shard from what the catalog knows. */
-final class Footers {
+public final class Footers {
     /** Behind the end of any log, so that recovery never takes a rebuilt shard for a write that the log missed. */
     private static final long ALREADY_LOGGED = 0;
 
     private Footers() {}
 
-    static Footer of(Blob blob, Catalog catalog) {
+    public static Footer of(Blob blob, Catalog catalog) {
         Map<String, String> metadata = blob.part() > 0
                 ? blob.metadata()
                 : catalog.objects()

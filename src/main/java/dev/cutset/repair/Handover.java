@@ -1,16 +1,16 @@
 package dev.cutset.repair;
 
-import dev.cutset.catalog.BackendState;
-import dev.cutset.catalog.Blob;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Garbage;
-import dev.cutset.catalog.Slot;
 import dev.cutset.catalog.Transaction;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Slot;
 import java.util.List;
 import java.util.Optional;
 
 /** Puts new copies of a blob's shards in the places of the old ones, unless things have changed meanwhile. */
-final class Handover {
+public final class Handover {
     private Handover() {}
 
     /**
@@ -19,7 +19,7 @@ final class Handover {
      * @param planned the blob as it was when the copies were begun
      * @return whether the copies took their places
      */
-    static boolean commit(Transaction transaction, Catalog catalog, Blob planned, Garbage intent) {
+    public static boolean commit(Transaction transaction, Catalog catalog, Blob planned, Garbage intent) {
         if (!catalog.garbage().stands(intent)) {
             transaction.disown(intent, intent.slots());
             return false;

@@ -1,8 +1,9 @@
 package dev.cutset.repair;
 
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Lease;
-import dev.cutset.catalog.Setting;
+import dev.cutset.catalog.entry.Lease;
+import dev.cutset.catalog.entry.Setting;
+import dev.cutset.chore.RateBudget;
 import dev.cutset.cluster.Cluster;
 import java.time.Clock;
 import java.util.OptionalLong;
@@ -20,21 +21,21 @@ public final class RepairControl {
     private static final int MAX_LEASES = 10_000;
 
     /** The administrator's limit stands only while the configured one is what it was then. 0 is no limit. */
-    private record Rate(long bytesPerSecond, long configuredThen) {}
+    private record StoredRate(long bytesPerSecond, long configuredThen) {}
 
     private final Catalog catalog;
     private final Cluster cluster;
     private final Clock clock;
     private final long configuredRate;
-    private final Throttle throttle;
+    private final RateBudget budget;
 
     RepairControl(Catalog catalog, Cluster cluster, RepairSettings settings, Clock clock) {
         DataSize maxRate = settings.maxRate();
         this.catalog = catalog;
         this.cluster = cluster;
         this.clock = clock;
-        this.configuredRate = maxRate == null ? Throttle.UNLIMITED : maxRate.toBytes();
-        this.throttle = new Throttle(clock);
+        this.configuredRate = maxRate == null ? RateBudget.UNLIMITED : maxRate.toBytes();
+        this.budget = new RateBudget(clock);
     }
 
     public boolean isPaused() {
@@ -52,18 +53,18 @@ public final class RepairControl {
     public OptionalLong maxRate() {
         long rate = catalog.settings()
                 .find(RATE)
-                .map(setting -> setting.as(Rate.class))
+                .map(setting -> setting.as(StoredRate.class))
                 .filter(stored -> catalog.isShared() || stored.configuredThen() == configuredRate)
-                .map(Rate::bytesPerSecond)
+                .map(StoredRate::bytesPerSecond)
                 .orElse(configuredRate);
-        return rate == Throttle.UNLIMITED ? OptionalLong.empty() : OptionalLong.of(rate);
+        return rate == RateBudget.UNLIMITED ? OptionalLong.empty() : OptionalLong.of(rate);
     }
 
     public void setMaxRate(OptionalLong bytesPerSecond) {
         if (bytesPerSecond.orElse(1) <= 0) {
             throw new IllegalArgumentException("A rate limit is at least 1 byte a second. To stop repair, pause it.");
         }
-        put(Setting.of(RATE, new Rate(bytesPerSecond.orElse(Throttle.UNLIMITED), configuredRate)));
+        put(Setting.of(RATE, new StoredRate(bytesPerSecond.orElse(RateBudget.UNLIMITED), configuredRate)));
     }
 
     private void put(Setting setting) {
@@ -72,15 +73,16 @@ public final class RepairControl {
     }
 
     /** What repairs and moves in this process go by. */
-    Throttle throttle() {
-        return throttle;
+    public RateBudget budget() {
+        return budget;
     }
 
     /** Brings the throttle up to date with the catalog. The gateways that are repairing share the rate evenly. */
-    synchronized void refresh() {
+    public synchronized void refresh() {
         OptionalLong rate = maxRate();
-        throttle.set(
-                isPaused(), rate.isEmpty() ? Throttle.UNLIMITED : Math.max(1, rate.getAsLong() / repairingGateways()));
+        budget.set(
+                isPaused(),
+                rate.isEmpty() ? RateBudget.UNLIMITED : Math.max(1, rate.getAsLong() / repairingGateways()));
     }
 
     private long repairingGateways() {

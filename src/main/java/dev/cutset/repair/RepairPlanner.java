@@ -5,7 +5,10 @@ import dev.cutset.coding.Code;
 import dev.cutset.coding.PlanKey;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.coding.RepairPlan;
-import dev.cutset.repair.RepairOrder.Party;
+import dev.cutset.repair.execute.GatewayExecutor;
+import dev.cutset.repair.execute.RepairExecutor;
+import dev.cutset.repair.execute.RepairOrder;
+import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.shard.Footer;
 import java.util.Comparator;
 import java.util.List;
@@ -18,7 +21,7 @@ import org.springframework.stereotype.Component;
 /** The third step: the plan, and the place to run it, that together move and forward least. */
 @Component
 final class RepairPlanner {
-    record Choice(RepairOrder order, RepairExecutor executor, long subChunks) {}
+    record PlannedRepair(RepairOrder order, RepairExecutor executor, long subChunks) {}
 
     private final List<RepairExecutor> executors;
     private final GatewayExecutor gateway;
@@ -29,8 +32,11 @@ final class RepairPlanner {
     }
 
     /** Within the bucket's model, if it names one and the code has a plan in it. */
-    Choice cheapest(
-            Footer footer, Map<Integer, Party> helpers, Map<Integer, Party> newcomers, @Nullable RepairModel model) {
+    PlannedRepair cheapest(
+            Footer footer,
+            Map<Integer, PlacedShard> helpers,
+            Map<Integer, PlacedShard> newcomers,
+            @Nullable RepairModel model) {
         Code code = footer.geometry().code();
         Stream<RepairPlan> plans = (model == null ? Stream.of(RepairModel.values()) : Stream.of(model))
                 .map(allowed -> code.cheapest(indexes(newcomers), indexes(helpers), allowed));
@@ -38,7 +44,8 @@ final class RepairPlanner {
     }
 
     /** A plan that finds up to t liars among d + 2t helpers, if there are so many. */
-    Optional<Choice> checked(Footer footer, Map<Integer, Party> helpers, Map<Integer, Party> newcomers, int t) {
+    Optional<PlannedRepair> checked(
+            Footer footer, Map<Integer, PlacedShard> helpers, Map<Integer, PlacedShard> newcomers, int t) {
         return footer.geometry()
                 .code()
                 .checked(indexes(newcomers), indexes(helpers), t)
@@ -47,29 +54,29 @@ final class RepairPlanner {
     }
 
     /** Decoding from k whole shards, each of which can be held to its own checksum from write time. */
-    Choice verified(Footer footer, Map<Integer, Party> helpers, Map<Integer, Party> newcomers) {
+    PlannedRepair verified(Footer footer, Map<Integer, PlacedShard> helpers, Map<Integer, PlacedShard> newcomers) {
         Code code = footer.geometry().code();
         PlanKey key = new PlanKey(
                 indexes(newcomers), indexes(helpers).subList(0, code.k()), RepairModel.CENTRALIZED, PlanKey.DECODE);
         return cheapestOf(Stream.of(new RepairOrder(footer, code.plan(key), helpers, newcomers)), List.of(gateway));
     }
 
-    private static Choice cheapestOf(Stream<RepairOrder> orders, List<RepairExecutor> places) {
+    private static PlannedRepair cheapestOf(Stream<RepairOrder> orders, List<RepairExecutor> places) {
         return orders.flatMap(order -> places.stream().flatMap(executor -> price(order, executor)))
-                .min(Comparator.comparingLong(Choice::subChunks))
+                .min(Comparator.comparingLong(PlannedRepair::subChunks))
                 .orElseThrow();
     }
 
-    private static Stream<Choice> price(RepairOrder order, RepairExecutor executor) {
+    private static Stream<PlannedRepair> price(RepairOrder order, RepairExecutor executor) {
         long moved = order.plan().sentSubChunks() + order.plan().exchangedSubChunks();
         return executor.forwardedShards(order).stream()
-                .mapToObj(shards -> new Choice(
+                .mapToObj(shards -> new PlannedRepair(
                         order,
                         executor,
                         moved + (long) shards * order.geometry().l()));
     }
 
-    private static List<Integer> indexes(Map<Integer, Party> parties) {
+    private static List<Integer> indexes(Map<Integer, PlacedShard> parties) {
         return parties.keySet().stream().sorted().toList();
     }
 }

@@ -1,15 +1,15 @@
 package dev.cutset.repair;
 
-import dev.cutset.catalog.BackendState;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Lease;
-import dev.cutset.catalog.Lease.Purpose;
-import dev.cutset.catalog.Spread;
 import dev.cutset.catalog.Transaction;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Lease;
+import dev.cutset.catalog.entry.Lease.Purpose;
+import dev.cutset.catalog.entry.Spread;
+import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
-import dev.cutset.cluster.Prober;
-import dev.cutset.repair.Condition.Outlook;
+import dev.cutset.repair.SpreadHealth.Outlook;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -29,7 +29,7 @@ import org.springframework.stereotype.Component;
  */
 @Component
 public final class RepairQueue {
-    static final Duration LEASE = Duration.ofSeconds(20);
+    public static final Duration LEASE = Duration.ofSeconds(20);
 
     private static final Duration FIRST_BACKOFF = Duration.ofSeconds(4);
     private static final int BACKOFF_DOUBLINGS = 6;
@@ -44,11 +44,11 @@ public final class RepairQueue {
 
     private final Catalog catalog;
     private final Cluster cluster;
-    private final Assessor assessor;
+    private final HealthAssessor assessor;
     private final Duration grace;
     private final Clock clock;
 
-    RepairQueue(Catalog catalog, Cluster cluster, Assessor assessor, Prober prober, Clock clock) {
+    RepairQueue(Catalog catalog, Cluster cluster, HealthAssessor assessor, BackendProber prober, Clock clock) {
         this.catalog = catalog;
         this.cluster = cluster;
         this.assessor = assessor;
@@ -64,9 +64,9 @@ public final class RepairQueue {
     List<UUID> claimNext(int atLeast, Set<UUID> inHand) {
         ClusterView view = cluster.view();
         List<Spread> waiting = assessor.conditions(view).stream()
-                .filter(condition -> condition.outlook() == Outlook.REPAIRABLE && !isAboutToLoseMore(condition, view))
-                .sorted(Comparator.comparingInt(Condition::redundancy))
-                .map(Condition::spread)
+                .filter(health -> health.outlook() == Outlook.REPAIRABLE && !isAboutToLoseMore(health, view))
+                .sorted(Comparator.comparingInt(SpreadHealth::redundancy))
+                .map(SpreadHealth::spread)
                 .toList();
         List<UUID> ids = new ArrayList<>();
         long bytes = 0;
@@ -84,16 +84,16 @@ public final class RepairQueue {
         return claim(ids.stream().distinct().filter(id -> !inHand.contains(id)).toList());
     }
 
-    private boolean isAboutToLoseMore(Condition condition, ClusterView view) {
+    private boolean isAboutToLoseMore(SpreadHealth health, ClusterView view) {
         Instant soon = clock.instant().plus(ABOUT_TO_FAIL);
-        return condition.spread().good().stream()
+        return health.spread().good().stream()
                 .flatMap(disk -> view.disk(disk).stream())
                 .anyMatch(disk -> disk.state() == BackendState.DOWN
                         && disk.since().plus(grace).isBefore(soon));
     }
 
     /** Takes the lease on those of the blobs that nobody holds. Whoever changes a blob's shards holds it. */
-    List<UUID> claim(List<UUID> blobs) {
+    public List<UUID> claim(List<UUID> blobs) {
         if (blobs.isEmpty()) {
             return blobs;
         }
@@ -118,13 +118,13 @@ public final class RepairQueue {
         });
     }
 
-    void renew(Collection<UUID> blobs) {
+    public void renew(Collection<UUID> blobs) {
         catalog.update(transaction -> blobs.forEach(blob -> own(blob)
                 .ifPresent(
                         lease -> transaction.put(lease.until(transaction.now().plus(LEASE))))));
     }
 
-    void release(Transaction transaction, UUID blob) {
+    public void release(Transaction transaction, UUID blob) {
         own(blob).ifPresent(transaction::remove);
     }
 

@@ -62,7 +62,7 @@ public final class RepairScheduler implements Chore, AutoCloseable {
         renewLeases();
         Set<UUID> inHand = Set.copyOf(claimed);
         boolean busy = !inHand.isEmpty();
-        if (!control.throttle().isHalted() && inHand.size() <= workerCount) {
+        if (!control.budget().isHalted() && inHand.size() <= workerCount) {
             for (UUID blob : queue.claimNext(workerCount, inHand)) {
                 busy = true;
                 claimed.add(blob);
@@ -95,10 +95,10 @@ public final class RepairScheduler implements Chore, AutoCloseable {
 
     private void work(UUID blob) {
         try {
-            if (control.throttle().isHalted()) {
+            if (control.budget().isHalted()) {
                 catalog.update(transaction -> queue.release(transaction, blob));
             } else {
-                repairs.repair(blob, control.throttle());
+                repairs.repair(blob, control.budget());
             }
         } catch (RuntimeException e) {
             log.warn("The repair of blob {} ends with its lease: {}", blob, e.toString());
@@ -117,7 +117,7 @@ public final class RepairScheduler implements Chore, AutoCloseable {
 
     @Override
     public void stop() {
-        control.throttle().stop();
+        control.budget().stop();
     }
 
     @Override

@@ -7,13 +7,13 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.util.unit.DataSize;
 
 @ConfigurationProperties("cutset.repair")
-record RepairSettings(
+public record RepairSettings(
         @Nullable DataSize maxRate,
         @DefaultValue("4") int workers,
         @DefaultValue("30d") Duration retention) {
     private static final int MAX_WORKERS = 64;
 
-    RepairSettings {
+    public RepairSettings {
         if (maxRate != null && maxRate.toBytes() <= 0) {
             throw new IllegalArgumentException("cutset.repair.max-rate is " + maxRate
                     + ", but must be a size such as 100MB. Leave it out for no limit.");

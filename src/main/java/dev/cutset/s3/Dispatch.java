@@ -1,7 +1,11 @@
 package dev.cutset.s3;
 
-import dev.cutset.s3.operation.Routes;
-import dev.cutset.s3.wire.Reply;
+import dev.cutset.s3.http.Authorizer;
+import dev.cutset.s3.http.S3Exchange;
+import dev.cutset.s3.http.S3Mapping;
+import dev.cutset.s3.http.S3Metrics;
+import dev.cutset.s3.operation.S3Routes;
+import dev.cutset.s3.wire.S3Reply;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -34,12 +38,12 @@ import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandl
 @Component
 final class Dispatch {
     private final ListableBeanFactory beans;
-    private final Gate gate;
+    private final Authorizer authorizer;
     private final S3Metrics metrics;
 
-    Dispatch(ListableBeanFactory beans, Gate gate, S3Metrics metrics) {
+    Dispatch(ListableBeanFactory beans, Authorizer authorizer, S3Metrics metrics) {
         this.beans = beans;
-        this.gate = gate;
+        this.authorizer = authorizer;
         this.metrics = metrics;
     }
 
@@ -47,9 +51,9 @@ final class Dispatch {
     DispatcherServlet newServlet() {
         Map<Class<?>, HandlerMethod> handlers = findHandlers();
         HandlerMapping mapping = request -> new HandlerExecutionChain(Objects.requireNonNull(
-                handlers.get(gate.admit(Exchange.of(request)).getClass())));
+                handlers.get(authorizer.admit(S3Exchange.of(request)).getClass())));
         HandlerExceptionResolver errors = (request, response, handler, failure) -> {
-            Exchange.of(request).fail(failure);
+            S3Exchange.of(request).fail(failure);
             return new ModelAndView();
         };
         RequestMappingHandlerAdapter adapter = new RequestMappingHandlerAdapter();
@@ -74,7 +78,7 @@ final class Dispatch {
                 }
             }
         }
-        Routes.all().forEach(route -> Objects.requireNonNull(handlers.get(route.type()), route.name()));
+        S3Routes.all().forEach(route -> Objects.requireNonNull(handlers.get(route.type()), route.name()));
         return handlers;
     }
 
@@ -88,7 +92,7 @@ final class Dispatch {
         protected void service(HttpServletRequest request, HttpServletResponse response)
                 throws ServletException, IOException {
             long startNanos = System.nanoTime();
-            Exchange exchange = Exchange.begin(request, response);
+            S3Exchange exchange = S3Exchange.begin(request, response);
             try {
                 processRequest(request, response);
             } finally {
@@ -110,13 +114,13 @@ final class Dispatch {
                 @Nullable ModelAndViewContainer container,
                 NativeWebRequest request,
                 @Nullable WebDataBinderFactory binders) {
-            Exchange exchange = exchangeOf(request);
-            return parameter.getParameterType() == Exchange.class ? exchange : exchange.operation();
+            S3Exchange exchange = exchangeOf(request);
+            return parameter.getParameterType() == S3Exchange.class ? exchange : exchange.operation();
         }
 
         @Override
         public boolean supportsReturnType(MethodParameter returnType) {
-            return returnType.getParameterType() == Reply.class;
+            return returnType.getParameterType() == S3Reply.class;
         }
 
         @Override
@@ -127,11 +131,11 @@ final class Dispatch {
                 NativeWebRequest request)
                 throws IOException {
             container.setRequestHandled(true);
-            exchangeOf(request).send((Reply) Objects.requireNonNull(reply));
+            exchangeOf(request).send((S3Reply) Objects.requireNonNull(reply));
         }
 
-        private static Exchange exchangeOf(NativeWebRequest request) {
-            return Exchange.of((HttpServletRequest) request.getNativeRequest());
+        private static S3Exchange exchangeOf(NativeWebRequest request) {
+            return S3Exchange.of((HttpServletRequest) request.getNativeRequest());
         }
     }
 }

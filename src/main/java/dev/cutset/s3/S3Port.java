@@ -5,8 +5,11 @@ import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
 import static dev.cutset.s3.wire.S3Error.REQUEST_HEADER_SECTION_TOO_LARGE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.cutset.s3.wire.Reply;
+import dev.cutset.s3.http.LiteralTargetConnections;
+import dev.cutset.s3.http.S3Exchange;
+import dev.cutset.s3.http.S3Settings;
 import dev.cutset.s3.wire.S3Exception;
+import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.XmlWriter;
 import java.nio.ByteBuffer;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
@@ -83,7 +86,7 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
             // Judging the certificate is the client's job, and a proxy passes on a Host that ours need not cover.
             tls.setSniHostCheck(false);
         }
-        LiteralTargets connections = new LiteralTargets(http);
+        LiteralTargetConnections connections = new LiteralTargetConnections(http);
         connections.setInputBufferSize(INPUT_BUFFER_BYTES);
         connector.addConnectionFactory(connections);
         connector.setIdleTimeout(settings.idleTimeout().toMillis());
@@ -99,7 +102,7 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
                 INTERNAL_ERROR.because("The server cannot take the request now. Try again.");
             default -> INVALID_REQUEST.because("The request is not valid HTTP: " + cause);
         };
-        Reply reply = refusal.toReply(Exchange.newRequestId());
+        S3Reply reply = refusal.toReply(S3Exchange.newRequestId());
         response.setStatus(reply.status());
         reply.headers().forEach(response.getHeaders()::put);
         response.write(true, ByteBuffer.wrap((XmlWriter.DECLARATION + reply.markup()).getBytes(UTF_8)), callback);

@@ -9,14 +9,14 @@ import java.util.concurrent.atomic.AtomicInteger;
  * read that has timed out may still land in it: whoever hands it to another thread retains it for that thread.
  */
 public final class Buffer implements AutoCloseable {
-    record Block(Arena arena, MemorySegment memory) {}
+    record NativeBlock(Arena arena, MemorySegment memory) {}
 
     private final BufferPool pool;
-    private final Block block;
+    private final NativeBlock block;
     private final MemorySegment segment;
     private final AtomicInteger references = new AtomicInteger(1);
 
-    Buffer(BufferPool pool, Block block, long bytes) {
+    Buffer(BufferPool pool, NativeBlock block, long bytes) {
         this.pool = pool;
         this.block = block;
         this.segment = block.memory().asSlice(0, bytes);

@@ -1,6 +1,6 @@
 package dev.cutset.shard;
 
-import dev.cutset.shard.Buffer.Block;
+import dev.cutset.shard.Buffer.NativeBlock;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.foreign.Arena;
@@ -28,7 +28,7 @@ public final class BufferPool implements AutoCloseable {
     private final long capacityBytes;
     private final Duration maxWait;
     private final Semaphore unreservedKib;
-    private final TreeMap<Long, ArrayDeque<Block>> idleBySize = new TreeMap<>();
+    private final TreeMap<Long, ArrayDeque<NativeBlock>> idleBySize = new TreeMap<>();
     private final AtomicLong blocksMade = new AtomicLong();
     private long allocatedBytes;
     private boolean closed;
@@ -71,12 +71,12 @@ public final class BufferPool implements AutoCloseable {
     @SuppressWarnings("MustBeClosedChecker") // the block keeps its arena, which eviction closes
     public Buffer take(long bytes) {
         long blockBytes = roundUp(bytes);
-        List<Block> evicted = new ArrayList<>();
-        Block block = reuseOrMakeRoom(blockBytes, evicted);
+        List<NativeBlock> evicted = new ArrayList<>();
+        NativeBlock block = reuseOrMakeRoom(blockBytes, evicted);
         evicted.forEach(old -> old.arena().close());
         if (block == null) {
             Arena arena = Arena.ofShared();
-            block = new Block(arena, Stagger.allocate(arena, blockBytes, blocksMade.getAndIncrement()));
+            block = new NativeBlock(arena, BufferStagger.allocate(arena, blockBytes, blocksMade.getAndIncrement()));
         }
         return new Buffer(this, block, bytes);
     }
@@ -97,28 +97,28 @@ public final class BufferPool implements AutoCloseable {
                         .sum();
     }
 
-    private synchronized @Nullable Block reuseOrMakeRoom(long blockBytes, List<Block> evicted) {
+    private synchronized @Nullable NativeBlock reuseOrMakeRoom(long blockBytes, List<NativeBlock> evicted) {
         if (idleBySize.containsKey(blockBytes)) {
             return popIdle(Map.entry(blockBytes, idleBySize.get(blockBytes)));
         }
         allocatedBytes += blockBytes;
         while (allocatedBytes > capacityBytes && !idleBySize.isEmpty()) {
-            Block old = popIdle(idleBySize.lastEntry());
+            NativeBlock old = popIdle(idleBySize.lastEntry());
             allocatedBytes -= old.memory().byteSize();
             evicted.add(old);
         }
         return null;
     }
 
-    private Block popIdle(Map.Entry<Long, ArrayDeque<Block>> sizeClass) {
-        Block block = sizeClass.getValue().pop();
+    private NativeBlock popIdle(Map.Entry<Long, ArrayDeque<NativeBlock>> sizeClass) {
+        NativeBlock block = sizeClass.getValue().pop();
         if (sizeClass.getValue().isEmpty()) {
             idleBySize.remove(sizeClass.getKey());
         }
         return block;
     }
 
-    synchronized void takeBack(Block block) {
+    synchronized void takeBack(NativeBlock block) {
         long blockBytes = block.memory().byteSize();
         if (closed) {
             allocatedBytes -= blockBytes;

@@ -10,13 +10,13 @@ public final class ShardReader implements Closeable {
     private final ShardSource source;
     private final ShardId id;
     private final Geometry geometry;
-    private final Checksums checksums;
+    private final ShardChecksums checksums;
 
     public ShardReader(ShardSource source, ShardId id, Geometry geometry) {
         this.source = source;
         this.id = id;
         this.geometry = geometry;
-        this.checksums = new Checksums(id.blob(), id.index(), geometry);
+        this.checksums = new ShardChecksums(id.blob(), id.index(), geometry);
     }
 
     /** Reads a whole slice, table included. */

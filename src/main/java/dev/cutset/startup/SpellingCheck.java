@@ -30,8 +30,9 @@ final class SpellingCheck implements ApplicationListener<ApplicationEnvironmentP
             if (source instanceof EnumerablePropertySource<?> listed) {
                 for (String name : listed.getPropertyNames()) {
                     adviceOn(name, source, known).ifPresent(advice -> {
-                        throw new StartRefusedException(name + Origins.describe(OriginLookup.getOrigin(source, name))
-                                + " is not a setting. " + advice);
+                        throw new StartRefusedException(
+                                name + SettingOrigins.describe(OriginLookup.getOrigin(source, name))
+                                        + " is not a setting. " + advice);
                     });
                 }
             }

@@ -1,7 +1,7 @@
 package dev.cutset.startup;
 
-import dev.cutset.admin.AdminConnector;
-import dev.cutset.store.RootKeys;
+import dev.cutset.access.RootKeys;
+import dev.cutset.admin.http.AdminConnector;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.nio.channels.ServerSocketChannel;

@@ -81,7 +81,7 @@ final class StartFailureReporter implements SpringBootExceptionReporter {
         }
         String name = property.getName().toString();
         String value = name.matches(".*(secret|password|token).*") ? "wrong" : "\"" + property.getValue() + "\"";
-        return name + Origins.describe(property.getOrigin()) + " is " + value + ", but must be "
+        return name + SettingOrigins.describe(property.getOrigin()) + " is " + value + ", but must be "
                 + expected(bind.getTarget().getType().toClass()) + ".";
     }
 

@@ -9,9 +9,9 @@ import dev.cutset.coding.RepairModel;
 import dev.cutset.coding.Share;
 import dev.cutset.coding.kernel.Kernels;
 import dev.cutset.shard.BufferPool;
-import dev.cutset.shard.Checksums;
 import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.Geometry;
+import dev.cutset.shard.ShardChecksums;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
 import dev.cutset.shard.ShardSource;
@@ -38,7 +38,7 @@ public abstract class BackendContract {
     protected static final HelperWork WORK = new HelperWork(Kernels.best(), BUFFERS);
     protected static final IoSettings IO =
             new IoSettings(Duration.ofSeconds(60), Duration.ofSeconds(60), Duration.ofSeconds(60));
-    protected static final Marker MARKER = new Marker(new UUID(1, 2), 3, "b3");
+    protected static final IdentityMarker MARKER = new IdentityMarker(new UUID(1, 2), 3, "b3");
 
     private final SplittableRandom random = new SplittableRandom(5);
     protected Backend backend;
@@ -85,7 +85,7 @@ public abstract class BackendContract {
         assertThat(backend.probe().marker()).isEqualTo(MARKER);
         assertThat(backend.probe().readOnly()).isFalse();
 
-        Marker next = new Marker(MARKER.cluster(), 4, "b3");
+        IdentityMarker next = new IdentityMarker(MARKER.cluster(), 4, "b3");
         backend.format(next);
         backend.sweep();
 
@@ -208,7 +208,7 @@ public abstract class BackendContract {
         Sealed shard = sealed("grouped(6,4,5,1)");
         store(backend, shard.id(), shard.file());
 
-        int chain = backend.verify(shard.id(), shard.geometry(), new StripeRun(0, 1), Checksums.CHAIN_START);
+        int chain = backend.verify(shard.id(), shard.geometry(), new StripeRun(0, 1), ShardChecksums.CHAIN_START);
 
         assertThat(backend.verify(shard.id(), shard.geometry(), new StripeRun(1, 3), chain))
                 .isEqualTo(shard.checksum());
@@ -237,13 +237,13 @@ public abstract class BackendContract {
         private final ShardId id;
         private final Geometry geometry;
         private final byte[] file;
-        private int checksum = Checksums.CHAIN_START;
+        private int checksum = ShardChecksums.CHAIN_START;
 
         Sealed(ShardId id, Geometry geometry) {
             this.id = id;
             this.geometry = geometry;
             this.file = Samples.bytes(7, (int) geometry.footerOffset());
-            Checksums checksums = new Checksums(id.blob(), id.index(), geometry);
+            ShardChecksums checksums = new ShardChecksums(id.blob(), id.index(), geometry);
             for (int stripe = 0; stripe < geometry.stripes(); stripe++) {
                 checksums.seal(stripe, slice(stripe));
                 checksum = checksums.chain(checksum, stripe, slice(stripe));

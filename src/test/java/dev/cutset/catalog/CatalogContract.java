@@ -1,12 +1,18 @@
 package dev.cutset.catalog;
 
 import static dev.cutset.catalog.Entries.START;
-import static dev.cutset.catalog.EntryTable.utf8;
+import static dev.cutset.catalog.table.EntryTable.utf8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.catalog.Garbage.Cause;
-import dev.cutset.catalog.Lease.Purpose;
-import dev.cutset.catalog.Tally.Grouping;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Entry;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Garbage.GarbageCause;
+import dev.cutset.catalog.entry.Lease.Purpose;
+import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.catalog.table.SpreadTable;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -35,7 +41,7 @@ abstract class CatalogContract extends WriteContract {
         UUID spread = SpreadTable.idOf(blob);
         StoredObject object = catalog.objects().after("bucket", "key5", 1).getFirst();
         Upload upload = catalog.uploads().from("bucket", utf8("key2"), 1).getFirst();
-        Garbage garbage = some.garbage(Cause.SUPERSEDED, ROWS / 10, 1);
+        Garbage garbage = some.garbage(GarbageCause.SUPERSEDED, ROWS / 10, 1);
         Instant midway = START.plusSeconds(ROWS / 10);
 
         Map<String, Runnable> queries = new LinkedHashMap<>();
@@ -63,8 +69,9 @@ abstract class CatalogContract extends WriteContract {
         queries.put("ledger", () -> catalog.repairs().newest(null, ROWS / 10, PAGE));
         queries.put("incident", () -> catalog.repairs().newest("incident 0", ROWS, PAGE));
         queries.put("old repairs", () -> catalog.repairs().oldest(PAGE));
-        queries.put("totals", () -> catalog.tallies().newest(Grouping.FAMILY, 0, PAGE));
-        queries.put("chart", () -> catalog.tallies().between(Grouping.PERIOD, midway, START.plusSeconds(ROWS), PAGE));
+        queries.put("totals", () -> catalog.tallies().newest(TallyGrouping.FAMILY, 0, PAGE));
+        queries.put(
+                "chart", () -> catalog.tallies().between(TallyGrouping.PERIOD, midway, START.plusSeconds(ROWS), PAGE));
 
         assertThat(queries).allSatisfy((name, query) -> {
             List<String> ran = plans.of(query);
@@ -92,10 +99,10 @@ abstract class CatalogContract extends WriteContract {
             if (i < ROWS / 5) {
                 page.addAll(List.of(
                         some.upload("key" + i, i),
-                        some.garbage(i % 100 == 0 ? Cause.INTENT : Cause.SUPERSEDED, i, i % 2),
+                        some.garbage(i % 100 == 0 ? GarbageCause.INTENT : GarbageCause.SUPERSEDED, i, i % 2),
                         some.lease(some.id(), i % 1000 == 0 ? Purpose.GATEWAY : Purpose.BACKOFF, i),
                         some.repair(i, "incident " + i / 1000),
-                        some.tally(i % 1000 == 0 ? Grouping.FAMILY : Grouping.PERIOD, "t" + i, i)));
+                        some.tally(i % 1000 == 0 ? TallyGrouping.FAMILY : TallyGrouping.PERIOD, "t" + i, i)));
             }
             if (i % 500 == 499) {
                 Entries.load(snapshots, page);

@@ -1,6 +1,9 @@
 package dev.cutset.catalog;
 
 import dev.cutset.TestCore;
+import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.catalog.entry.Entry;
 import dev.cutset.testing.TestClock;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -18,7 +21,7 @@ abstract class CatalogFixture {
     final QueryPlans plans = new QueryPlans();
     TestCore core;
     Catalog catalog;
-    Snapshots snapshots;
+    CatalogSnapshots snapshots;
     Entries some;
 
     abstract String[] settings() throws IOException;
@@ -28,12 +31,12 @@ abstract class CatalogFixture {
         core = new TestCore(
                 folder, new TestClock(), context -> context.getBeanFactory().addBeanPostProcessor(plans), settings());
         catalog = core.catalog();
-        snapshots = core.bean(Snapshots.class);
+        snapshots = core.bean(CatalogSnapshots.class);
     }
 
     @BeforeEach
     void empty() {
-        snapshots.clear(Reach.DATABASE);
+        snapshots.clear(ChangeReach.DATABASE);
         some = new Entries(1);
     }
 

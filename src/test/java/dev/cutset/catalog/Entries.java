@@ -1,5 +1,25 @@
 package dev.cutset.catalog;
 
+import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.entry.AccessKey;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.Entry;
+import dev.cutset.catalog.entry.EntryChange;
+import dev.cutset.catalog.entry.EntryJson;
+import dev.cutset.catalog.entry.EntryKind;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Lease;
+import dev.cutset.catalog.entry.LedgerFigures;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.LedgerTally;
+import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.shard.Geometry;
@@ -26,15 +46,15 @@ final class Entries {
     }
 
     /** All that a catalog holds, as far as it travels. */
-    static List<Entry> dump(Snapshots snapshots, Reach reach) throws IOException {
+    static List<Entry> dump(CatalogSnapshots snapshots, ChangeReach reach) throws IOException {
         List<Entry> entries = new ArrayList<>();
-        snapshots.dump(reach, page -> Json.decode(page).forEach(change -> entries.add(change.entry())));
+        snapshots.dump(reach, page -> EntryJson.decode(page).forEach(change -> entries.add(change.entry())));
         return entries;
     }
 
     /** Faster than writes, for entries that are not there yet. */
-    static void load(Snapshots snapshots, List<Entry> entries) {
-        snapshots.load(Json.encode(entries.stream().map(Change::put).toList(), Reach.DATABASE));
+    static void load(CatalogSnapshots snapshots, List<Entry> entries) {
+        snapshots.load(EntryJson.encode(entries.stream().map(EntryChange::put).toList(), ChangeReach.DATABASE));
     }
 
     UUID id() {
@@ -75,7 +95,7 @@ final class Entries {
         return new Upload(id(), "bucket", key, START.plusSeconds(second), Map.of("content-type", AWKWARD));
     }
 
-    Garbage garbage(Garbage.Cause cause, long sequence, int waitingFor) {
+    Garbage garbage(Garbage.GarbageCause cause, long sequence, int waitingFor) {
         List<Slot> slots = List.of(new Slot(2, 7, -1, true));
         return new Garbage(id(), id(), id(), cause, sequence, START.plusSeconds(sequence), waitingFor, slots);
     }
@@ -84,8 +104,8 @@ final class Entries {
         return new Lease(id, purpose, id(), START.plusSeconds(second), 3, AWKWARD);
     }
 
-    Repair repair(long id, String incident) {
-        return new Repair(
+    LedgerRow repair(long id, String incident) {
+        return new LedgerRow(
                 id,
                 incident,
                 id(),
@@ -94,20 +114,21 @@ final class Entries {
                 0,
                 CODE,
                 1024,
-                List.of(new Repair.Newcomer(1, "b7")),
-                new Repair.Bound(RepairModel.CENTRALIZED, 1, 5, 0, ""),
+                List.of(new LedgerRow.Newcomer(1, "b7")),
+                new LedgerRow.BoundTerms(RepairModel.CENTRALIZED, 1, 5, 0, ""),
                 START,
                 START.plusSeconds(1),
                 1,
-                new Figures(1, 2, 3, 4, 5, Long.MAX_VALUE),
-                List.of(new Repair.Transfer(1, Repair.Leg.DOWNLOAD, 0, 0, "b1", "b7", 512, 512)),
+                new LedgerFigures(1, 2, 3, 4, 5, Long.MAX_VALUE),
+                List.of(new LedgerRow.Transfer(1, LedgerRow.Leg.DOWNLOAD, 0, 0, "b1", "b7", 512, 512)),
                 List.of("retry"),
                 List.of(),
                 null);
     }
 
-    Tally tally(Tally.Grouping grouping, String name, int second) {
-        return new Tally(grouping, name, START, START.plusSeconds(second), 7, 8, new Figures(1, 2, 3, 4, 5, 6));
+    LedgerTally tally(LedgerTally.TallyGrouping grouping, String name, int second) {
+        return new LedgerTally(
+                grouping, name, START, START.plusSeconds(second), 7, 8, new LedgerFigures(1, 2, 3, 4, 5, 6));
     }
 
     /** In the order of {@link EntryKind}. */
@@ -120,10 +141,10 @@ final class Entries {
                 object,
                 upload(AWKWARD, 0),
                 blob(object, 1),
-                garbage(Garbage.Cause.SUPERSEDED, 1, 7),
+                garbage(Garbage.GarbageCause.SUPERSEDED, 1, 7),
                 new AccessKey("KEY", "secret", List.of("bucket", "other"), true, START),
                 repair(100, "b3 failed"),
-                tally(Tally.Grouping.FAMILY, "grouped", 1),
+                tally(LedgerTally.TallyGrouping.FAMILY, "grouped", 1),
                 lease(id(), Lease.Purpose.BACKOFF, 1));
     }
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
+import dev.cutset.catalog.entry.Setting;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Postgres;
 import dev.cutset.testing.Relay;

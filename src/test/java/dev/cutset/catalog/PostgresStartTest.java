@@ -5,10 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.cutset.TestCore;
+import dev.cutset.access.AccessKeys;
+import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.catalog.entry.Entry;
+import dev.cutset.catalog.entry.EntryKind;
+import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.h2.JournalCheckpoints;
+import dev.cutset.catalog.postgres.MoveFromH2;
 import dev.cutset.chore.StartRefusedException;
 import dev.cutset.cluster.BackendOrders;
-import dev.cutset.repair.Assessor;
-import dev.cutset.store.AccessKeys;
+import dev.cutset.repair.HealthAssessor;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Postgres;
 import dev.cutset.testing.Postgres.Database;
@@ -80,9 +87,10 @@ class PostgresStartTest {
         database.sql().sql("alter table setting drop constraint dies").update();
 
         try (TestCore core = start(database.settings(MOVE))) {
-            assertThat(Entries.dump(core.bean(Snapshots.class), Reach.JOURNAL)).containsAll(before);
+            assertThat(Entries.dump(core.bean(CatalogSnapshots.class), ChangeReach.JOURNAL))
+                    .containsAll(before);
             assertThat(core.catalog().objects().totalUsage().objects()).isEqualTo(8);
-            assertThat(core.bean(Assessor.class).health().isHealthy()).isTrue();
+            assertThat(core.bean(HealthAssessor.class).health().isHealthy()).isTrue();
             assertThat(core.get("moved", "key7")).isEqualTo(bytes(7, 100_000));
             assertThat(h2).doesNotExist();
             core.put("moved", "later", bytes(8, 10));
@@ -106,7 +114,7 @@ class PostgresStartTest {
 
             FileSystemUtils.copyRecursively(folder.resolve("catalog-moved"), h2);
             Disks.flipBit(snapshotIn(h2), 100);
-            core.bean(Snapshots.class).clear(Reach.DATABASE);
+            core.bean(CatalogSnapshots.class).clear(ChangeReach.DATABASE);
             assertThat(catchThrowable(move::prepare)).hasMessageContaining("cannot be moved");
             assertThat(core.catalog().outbox().sequence()).isZero();
         }
@@ -120,12 +128,12 @@ class PostgresStartTest {
                 core.put("moved", "key" + i, bytes(i, 100_000));
                 if (i == 3) {
                     core.bean(AccessKeys.class).create(List.of("moved"), true);
-                    core.bean(Checkpoints.class).checkpoint();
+                    core.bean(JournalCheckpoints.class).checkpoint();
                 }
             }
             core.bean(BackendOrders.class).fail("b1");
             core.settle();
-            List<Entry> entries = Entries.dump(core.bean(Snapshots.class), Reach.JOURNAL);
+            List<Entry> entries = Entries.dump(core.bean(CatalogSnapshots.class), ChangeReach.JOURNAL);
             assertThat(entries).map(EntryKind::of).contains(EntryKind.ACCESS_KEY, EntryKind.REPAIR, EntryKind.TALLY);
             return entries.stream().filter(entry -> !(entry instanceof Setting)).toList();
         }

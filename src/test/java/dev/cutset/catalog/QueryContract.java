@@ -3,12 +3,33 @@ package dev.cutset.catalog;
 import static dev.cutset.catalog.Entries.AWKWARD;
 import static dev.cutset.catalog.Entries.CODE;
 import static dev.cutset.catalog.Entries.START;
-import static dev.cutset.catalog.EntryTable.utf8;
+import static dev.cutset.catalog.table.EntryTable.utf8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.catalog.Garbage.Cause;
-import dev.cutset.catalog.Lease.Purpose;
-import dev.cutset.catalog.Tally.Grouping;
+import dev.cutset.catalog.entry.AccessKey;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.Entry;
+import dev.cutset.catalog.entry.EntryKind;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Garbage.GarbageCause;
+import dev.cutset.catalog.entry.Lease;
+import dev.cutset.catalog.entry.Lease.Purpose;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.LedgerTally;
+import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
+import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.Spread;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.catalog.table.BlobTable;
+import dev.cutset.catalog.table.EntryTable;
+import dev.cutset.catalog.table.GarbageTable;
+import dev.cutset.catalog.table.LeaseTable;
+import dev.cutset.catalog.table.ObjectTable;
+import dev.cutset.catalog.table.UploadTable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -27,13 +48,13 @@ abstract class QueryContract extends CatalogFixture {
         List<Entry> entries = some.oneOfEachKind();
         assertThat(entries).map(EntryKind::of).containsExactly(EntryKind.values());
         put(entries);
-        assertThat(Entries.dump(snapshots, Reach.DATABASE)).isEqualTo(entries);
-        assertThat(Entries.dump(snapshots, Reach.BACKENDS)).isEqualTo(entries.subList(0, 7));
+        assertThat(Entries.dump(snapshots, ChangeReach.DATABASE)).isEqualTo(entries);
+        assertThat(Entries.dump(snapshots, ChangeReach.BACKENDS)).isEqualTo(entries.subList(0, 7));
 
         catalog.update(transaction -> entries.forEach(transaction::remove));
-        assertThat(Entries.dump(snapshots, Reach.DATABASE)).isEmpty();
+        assertThat(Entries.dump(snapshots, ChangeReach.DATABASE)).isEmpty();
         assertThat(catalog.spreads().all()).isEmpty();
-        assertThat(catalog.objects().totalUsage()).isEqualTo(new ObjectTable.Usage(0, 0));
+        assertThat(catalog.objects().totalUsage()).isEqualTo(new ObjectTable.BucketUsage(0, 0));
     }
 
     @Test
@@ -97,7 +118,7 @@ abstract class QueryContract extends CatalogFixture {
             assertThat(catalog.objects().find(name, AWKWARD)).isEmpty();
             assertThat(catalog.settings().startingWith(name)).isEmpty();
             assertThat(catalog.repairs().newest(name, Long.MAX_VALUE, 1)).isEmpty();
-            assertThat(catalog.tallies().find(Grouping.FAMILY, name)).isEmpty();
+            assertThat(catalog.tallies().find(TallyGrouping.FAMILY, name)).isEmpty();
             boolean found = catalog.write(_ -> catalog.accessKeys().find(name).isPresent());
             assertThat(found).isFalse();
         }
@@ -206,15 +227,16 @@ abstract class QueryContract extends CatalogFixture {
     @Test
     void garbageIsDueInOrderAndIntentsNever() {
         List<Garbage> due = IntStream.range(0, 12)
-                .mapToObj(i -> some.garbage(i % 2 == 0 ? Cause.SUPERSEDED : Cause.ABANDONED, i / 4, Garbage.NO_DISK))
+                .mapToObj(i -> some.garbage(
+                        i % 2 == 0 ? GarbageCause.SUPERSEDED : GarbageCause.ABANDONED, i / 4, Garbage.NO_DISK))
                 .sorted(Comparator.comparingLong(Garbage::sequence).thenComparing(Garbage::entryId))
                 .toList();
-        Garbage intent = some.garbage(Cause.INTENT, 1, Garbage.NO_DISK);
-        Garbage waiting = some.garbage(Cause.SUPERSEDED, 1, 7);
+        Garbage intent = some.garbage(GarbageCause.INTENT, 1, Garbage.NO_DISK);
+        Garbage waiting = some.garbage(GarbageCause.SUPERSEDED, 1, 7);
         GarbageTable garbage = catalog.garbage();
         assertThat(garbage.awaitedDisks()).isEmpty();
         put(due.reversed());
-        put(intent, waiting, some.garbage(Cause.SUPERSEDED, 3, Garbage.NO_DISK));
+        put(intent, waiting, some.garbage(GarbageCause.SUPERSEDED, 3, Garbage.NO_DISK));
 
         assertThat(paged((Garbage last) -> garbage.due(Garbage.NO_DISK, 2, last, 3)))
                 .isEqualTo(due);
@@ -235,24 +257,27 @@ abstract class QueryContract extends CatalogFixture {
 
     @Test
     void theLedgerIsPagedNewestFirst() {
-        List<Repair> rows = IntStream.range(0, 6)
+        List<LedgerRow> rows = IntStream.range(0, 6)
                 .mapToObj(id -> some.repair(id, "incident " + id % 2))
                 .toList();
-        List<Tally> periods = IntStream.range(0, 5)
-                .mapToObj(second -> some.tally(Grouping.PERIOD, "p" + second, second))
+        List<LedgerTally> periods = IntStream.range(0, 5)
+                .mapToObj(second -> some.tally(TallyGrouping.PERIOD, "p" + second, second))
                 .toList();
         put(rows);
         put(periods);
-        put(some.tally(Grouping.HELPER, "p1", 9));
+        put(some.tally(TallyGrouping.HELPER, "p1", 9));
 
-        assertThat(catalog.repairs().newest(null, 4, 3)).map(Repair::id).containsExactly(3L, 2L, 1L);
-        assertThat(catalog.repairs().newest("incident 1", 5, 9)).map(Repair::id).containsExactly(3L, 1L);
+        assertThat(catalog.repairs().newest(null, 4, 3)).map(LedgerRow::id).containsExactly(3L, 2L, 1L);
+        assertThat(catalog.repairs().newest("incident 1", 5, 9))
+                .map(LedgerRow::id)
+                .containsExactly(3L, 1L);
         assertThat(catalog.repairs().oldest(2)).isEqualTo(rows.subList(0, 2));
         assertThat(catalog.repairs().find(4)).contains(rows.get(4));
         assertThat(catalog.repairs().count()).isEqualTo(6);
-        assertThat(catalog.tallies().find(Grouping.PERIOD, "p1")).contains(periods.get(1));
-        assertThat(catalog.tallies().newest(Grouping.PERIOD, 1, 2)).containsExactly(periods.get(2), periods.get(1));
-        assertThat(catalog.tallies().between(Grouping.PERIOD, START.plusSeconds(1), START.plusSeconds(3), 9))
+        assertThat(catalog.tallies().find(TallyGrouping.PERIOD, "p1")).contains(periods.get(1));
+        assertThat(catalog.tallies().newest(TallyGrouping.PERIOD, 1, 2))
+                .containsExactly(periods.get(2), periods.get(1));
+        assertThat(catalog.tallies().between(TallyGrouping.PERIOD, START.plusSeconds(1), START.plusSeconds(3), 9))
                 .isEqualTo(periods.subList(1, 3));
     }
 

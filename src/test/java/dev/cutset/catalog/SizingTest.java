@@ -4,9 +4,16 @@ import static dev.cutset.testing.Samples.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
+import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.catalog.entry.Entry;
+import dev.cutset.catalog.entry.LedgerFigures;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.BackendOrders;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Ledger;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.ledger.RepairLedger;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Postgres;
 import dev.cutset.testing.Zones;
@@ -98,7 +105,7 @@ class SizingTest {
         long before = core.catalog().repairs().count();
         core.bean(BackendOrders.class).fail(backend);
         core.settle();
-        assertThat(core.bean(Assessor.class).health().isHealthy()).isTrue();
+        assertThat(core.bean(HealthAssessor.class).health().isHealthy()).isTrue();
         return core.catalog().repairs().count() - before;
     }
 
@@ -127,7 +134,7 @@ class SizingTest {
     }
 
     private void printLedger() {
-        Figures total = core.bean(Ledger.class).total();
+        LedgerFigures total = core.bean(RepairLedger.class).total();
         double rebuilt = (double) total.rebuilt();
         print("moved, for each byte rebuilt", total.moved() / rebuilt);
         print("read from disks, for each byte rebuilt", total.diskRead() / rebuilt);
@@ -138,8 +145,8 @@ class SizingTest {
     /** Copies of a real object's rows, in random order and on the disks of a large cluster. */
     private void measureRows(Blob model) {
         StoredObject object = core.objects().require("sizing", model.key());
-        Snapshots snapshots = core.bean(Snapshots.class);
-        snapshots.clear(Reach.DATABASE);
+        CatalogSnapshots snapshots = core.bean(CatalogSnapshots.class);
+        snapshots.clear(ChangeReach.DATABASE);
         database.sql().sql("vacuum full").update();
         Entries some = new Entries(7);
         List<Entry> page = new ArrayList<>();

@@ -5,7 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.cutset.catalog.ObjectTable.Usage;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.ChangeBatch;
+import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.catalog.entry.Entry;
+import dev.cutset.catalog.entry.EntryChange;
+import dev.cutset.catalog.entry.EntryJson;
+import dev.cutset.catalog.entry.Lease;
+import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.table.ObjectTable.BucketUsage;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -53,7 +63,7 @@ abstract class WriteContract extends QueryContract {
 
         assertThat(writes.get(1).exceptionNow()).isInstanceOf(CatalogException.class);
         assertThat(catalog.settings().startingWith("")).map(Setting::name).containsExactly("before", "then");
-        assertThat(catalog.objects().totalUsage()).isEqualTo(new Usage(0, 0));
+        assertThat(catalog.objects().totalUsage()).isEqualTo(new BucketUsage(0, 0));
     }
 
     @Test
@@ -73,7 +83,7 @@ abstract class WriteContract extends QueryContract {
                 List.of(remove, put, remove, put));
         for (List<Consumer<Transaction>> batch : batches) {
             assertThat(inOneBatch(batch)).map(FutureTask::state).containsOnly(FutureTask.State.SUCCESS);
-            assertThat(Entries.dump(snapshots, Reach.DATABASE)).isEqualTo(entries);
+            assertThat(Entries.dump(snapshots, ChangeReach.DATABASE)).isEqualTo(entries);
             assertDerivedRowsMatchARecount();
         }
     }
@@ -86,13 +96,15 @@ abstract class WriteContract extends QueryContract {
         List<Entry> entries = some.oneOfEachKind();
         put(entries);
         put(new Setting("second", ""));
-        List<Batch> batches = catalog.outbox().after(0, 9);
-        assertThat(batches).map(Batch::sequence).containsExactly(1L, 2L);
-        assertThat(Json.decode(batches.getFirst().changes())).map(Change::entry).isEqualTo(entries.subList(0, 7));
+        List<ChangeBatch> batches = catalog.outbox().after(0, 9);
+        assertThat(batches).map(ChangeBatch::sequence).containsExactly(1L, 2L);
+        assertThat(EntryJson.decode(batches.getFirst().changes()))
+                .map(EntryChange::entry)
+                .isEqualTo(entries.subList(0, 7));
 
         catalog.trimOutbox(1);
         assertThat(catalog.outbox().trimmedThrough()).isEqualTo(1);
-        assertThat(catalog.outbox().after(0, 9)).map(Batch::sequence).containsExactly(2L);
+        assertThat(catalog.outbox().after(0, 9)).map(ChangeBatch::sequence).containsExactly(2L);
     }
 
     @Test
@@ -123,21 +135,21 @@ abstract class WriteContract extends QueryContract {
         put(entries);
         long from = catalog.outbox().sequence();
         List<byte[]> pages = new ArrayList<>();
-        snapshots.dump(Reach.BACKENDS, page -> {
+        snapshots.dump(ChangeReach.BACKENDS, page -> {
             pages.add(page);
             IntStream.range(0, 8).forEach(i -> catalog.update(randomChange(pages.size() * 100 + i, 170)));
         });
-        List<Batch> batches = catalog.outbox().after(0, 1000);
-        List<Entry> expected = Entries.dump(snapshots, Reach.BACKENDS);
+        List<ChangeBatch> batches = catalog.outbox().after(0, 1000);
+        List<Entry> expected = Entries.dump(snapshots, ChangeReach.BACKENDS);
 
-        snapshots.clear(Reach.DATABASE);
+        snapshots.clear(ChangeReach.DATABASE);
         pages.forEach(snapshots::load);
         snapshots.finishLoad(from);
-        assertThat(Entries.dump(snapshots, Reach.BACKENDS)).isNotEqualTo(expected);
+        assertThat(Entries.dump(snapshots, ChangeReach.BACKENDS)).isNotEqualTo(expected);
         assertThatThrownBy(() -> snapshots.replay(batches.subList(2, 3))).hasMessageContaining("does not follow");
         snapshots.replay(batches);
 
-        assertThat(Entries.dump(snapshots, Reach.BACKENDS)).isEqualTo(expected);
+        assertThat(Entries.dump(snapshots, ChangeReach.BACKENDS)).isEqualTo(expected);
         assertThat(catalog.outbox().sequence()).isEqualTo(batches.getLast().sequence());
         assertDerivedRowsMatchARecount();
     }
@@ -168,7 +180,7 @@ abstract class WriteContract extends QueryContract {
     }
 
     private void assertDerivedRowsMatchARecount() throws IOException {
-        List<Entry> entries = Entries.dump(snapshots, Reach.BACKENDS);
+        List<Entry> entries = Entries.dump(snapshots, ChangeReach.BACKENDS);
         List<StoredObject> objects = ofType(entries, StoredObject.class);
         assertThat(catalog.objects().totalUsage()).isEqualTo(usageOf(objects));
         objects.stream()
@@ -193,8 +205,8 @@ abstract class WriteContract extends QueryContract {
         return entries.stream().filter(type::isInstance).map(type::cast).toList();
     }
 
-    private static Usage usageOf(List<StoredObject> objects) {
-        return new Usage(
+    private static BucketUsage usageOf(List<StoredObject> objects) {
+        return new BucketUsage(
                 objects.size(), objects.stream().mapToLong(StoredObject::size).sum());
     }
 

@@ -3,14 +3,14 @@ package dev.cutset.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.cutset.catalog.BackendState;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Disk;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.object.ObjectStore.Precondition;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.shard.ShardId;
-import dev.cutset.store.ObjectStore.Precondition;
 import dev.cutset.testing.Disks;
-import dev.cutset.testing.FaultyBackend.Call;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.OnFreshCluster;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -27,7 +27,7 @@ class BackendStatesTest extends OnFreshCluster {
         storeSeveral(10);
         Path disk = unmount("b1");
         core.probe();
-        core.clock.advance(core.bean(Prober.class).grace().minusMillis(1));
+        core.clock.advance(core.bean(BackendProber.class).grace().minusMillis(1));
         core.settle();
 
         assertThat(disk("b1").state()).isEqualTo(BackendState.DOWN);
@@ -101,7 +101,7 @@ class BackendStatesTest extends OnFreshCluster {
         Disks.wipe(core.folderOf("b1"));
         AtomicBoolean probed = new AtomicBoolean();
         core.backend("b1").inject(call -> {
-            if (call == Call.LIST && !probed.getAndSet(true)) {
+            if (call == GuardedCall.LIST && !probed.getAndSet(true)) {
                 core.probe();
             }
         });

@@ -5,18 +5,18 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
 import dev.cutset.backend.FileLayer;
-import dev.cutset.backend.Marker;
-import dev.cutset.backend.Probe;
-import dev.cutset.catalog.BackendState;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Disk;
-import dev.cutset.catalog.Slot;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Health;
-import dev.cutset.repair.Scrub;
+import dev.cutset.backend.IdentityMarker;
+import dev.cutset.backend.ProbeAnswer;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.StoreHealth;
 import dev.cutset.testing.Disks;
-import dev.cutset.testing.FaultyBackend.Call;
 import dev.cutset.testing.FaultyBackend.Fault;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.OnFreshCluster;
 import dev.cutset.testing.RefusingFiles;
 import dev.cutset.testing.TestClock;
@@ -63,8 +63,8 @@ class MisbehavingDisksTest extends OnFreshCluster {
         assertThat(writeProblem("b1")).contains("A write failed", error);
 
         core.backend("b1")
-                .alterProbes(probe ->
-                        new Probe(probe.marker(), probe.totalBytes(), readOnly ? probe.freeBytes() : 4096, readOnly));
+                .alterProbes(probe -> new ProbeAnswer(
+                        probe.marker(), probe.totalBytes(), readOnly ? probe.freeBytes() : 4096, readOnly));
         settleLater();
         storeSeveral(10);
         assertThat(writeProblem("b1")).startsWith(message);
@@ -116,12 +116,15 @@ class MisbehavingDisksTest extends OnFreshCluster {
         swap("b1", "b2");
 
         assertAllReadable();
-        List<Call> calls = new CopyOnWriteArrayList<>();
+        List<GuardedCall> calls = new CopyOnWriteArrayList<>();
         List.of("b1", "b2").forEach(name -> core.backend(name).inject(calls::add));
         storeSeveral(10);
         core.probe();
 
-        assertThat(calls).as("not even for a moment").contains(Call.CREATE).doesNotContain(Call.COMMIT);
+        assertThat(calls)
+                .as("not even for a moment")
+                .contains(GuardedCall.CREATE)
+                .doesNotContain(GuardedCall.COMMIT);
         assertThat(disk("b1").problem()).startsWith("It holds the disk of b2. Swap the disks back");
         assertThat(disk("b2").problem()).startsWith("It holds the disk of b1.");
         assertThat(blobs()).flatMap(Blob::slots).noneMatch(Slot::damaged);
@@ -148,7 +151,7 @@ class MisbehavingDisksTest extends OnFreshCluster {
         storeSeveral(5);
         UUID other = new UUID(7, 7);
         Path marker = core.folderOf("b1").resolve("cutset-backend");
-        Files.write(marker, new Marker(other, 1, "b1").encode());
+        Files.write(marker, new IdentityMarker(other, 1, "b1").encode());
         List<Path> held = filesOn("b1");
 
         storeSeveral(10);
@@ -157,9 +160,9 @@ class MisbehavingDisksTest extends OnFreshCluster {
 
         assertThat(disk("b1").problem()).startsWith("It belongs to another cluster, " + other);
         assertThatThrownBy(() -> orders().replace("b1")).hasMessageContainingAll("another cluster", "never wipes");
-        assertThat(Marker.decode(Files.readAllBytes(marker)).cluster()).isEqualTo(other);
+        assertThat(IdentityMarker.decode(Files.readAllBytes(marker)).cluster()).isEqualTo(other);
         assertThat(filesOn("b1")).isNotEmpty().isEqualTo(held);
-        assertThat(health()).matches(Health::isHealthy);
+        assertThat(health()).matches(StoreHealth::isHealthy);
     }
 
     @Test
@@ -205,7 +208,7 @@ class MisbehavingDisksTest extends OnFreshCluster {
 
         assertThat(health().unreadableObjects()).isEqualTo(1);
         assertThat(health().blobsWithTooFewShards()).isEqualTo(1);
-        assertThat(core.bean(Assessor.class).unreadable(10)).containsExactly(blob);
+        assertThat(core.bean(HealthAssessor.class).unreadable(10)).containsExactly(blob);
         assertThatThrownBy(() -> core.get(BUCKET, "object")).hasMessageContaining("needs 4 good shards, and has 3");
         assertThat(Disks.shardFiles(core.dataDir.resolve("backends"))).hasSize(3);
 
@@ -229,7 +232,7 @@ class MisbehavingDisksTest extends OnFreshCluster {
             CompletableFuture<Void> wakes = new CompletableFuture<>();
             try {
                 core.backend(name).inject(call -> {
-                    if (call == Call.READ || call == Call.COMMIT) {
+                    if (call == GuardedCall.READ || call == GuardedCall.COMMIT) {
                         wakes.join();
                     }
                 });
@@ -271,7 +274,7 @@ class MisbehavingDisksTest extends OnFreshCluster {
 
     private String writeProblem(String backend) {
         return core.bean(Cluster.class)
-                .member(backend)
+                .client(backend)
                 .orElseThrow()
                 .writeProblem()
                 .orElse("");

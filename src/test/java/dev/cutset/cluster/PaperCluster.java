@@ -1,8 +1,8 @@
 package dev.cutset.cluster;
 
-import dev.cutset.backend.Probe;
-import dev.cutset.catalog.BackendState;
-import dev.cutset.catalog.Disk;
+import dev.cutset.backend.ProbeAnswer;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Disk;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -16,7 +16,7 @@ import java.util.UUID;
 final class PaperCluster {
     static final long TB = 1_000_000_000_000L;
 
-    private final Map<String, Member> members = new LinkedHashMap<>();
+    private final Map<String, BackendClient> clients = new LinkedHashMap<>();
     private final List<Disk> disks = new ArrayList<>();
 
     /** So many empty disks of 20 TB in each zone. */
@@ -31,14 +31,14 @@ final class PaperCluster {
     int add(String zone) {
         int number = disks.size() + 1;
         String name = "b" + number;
-        members.put(
+        clients.put(
                 name,
-                new Member(
+                new BackendClient(
                         name,
                         zone,
                         "",
                         null,
-                        new CallQueue(name, Duration.ofSeconds(1), BackendThreads.REAL),
+                        new BackendCallQueue(name, Duration.ofSeconds(1), BackendThreads.REAL),
                         Clock.systemUTC()));
         disks.add(Disk.unformatted(number, name, Instant.EPOCH).inState(BackendState.UP, Instant.EPOCH, ""));
         setFree(number, 20 * TB);
@@ -46,10 +46,10 @@ final class PaperCluster {
     }
 
     void setFree(int disk, long bytes) {
-        members.get("b" + disk).reached(new Probe(null, 20 * TB, bytes, false));
+        clients.get("b" + disk).reached(new ProbeAnswer(null, 20 * TB, bytes, false));
     }
 
     ClusterView view() {
-        return new ClusterView(new UUID(0, 0), disks, members);
+        return new ClusterView(new UUID(0, 0), disks, clients);
     }
 }

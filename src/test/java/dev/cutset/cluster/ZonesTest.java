@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Blob;
+import dev.cutset.blob.StoreException;
+import dev.cutset.catalog.entry.Blob;
 import dev.cutset.coding.CodeSpec;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Health;
-import dev.cutset.store.StoreException;
-import dev.cutset.testing.FaultyBackend.Call;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.StoreHealth;
 import dev.cutset.testing.FaultyBackend.Fault;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.Zones;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -72,13 +72,13 @@ class ZonesTest {
     @Test
     void aWriteIsAcknowledgedOnlyIfItWouldOutlastAZone() throws IOException {
         start("a1 a2 a3 b1 b2 b3 c1 c2 c3", "reed-solomon(9,5,5,1)");
-        core.backend("a1").inject(Fault.failing(Call.COMMIT));
+        core.backend("a1").inject(Fault.failing(GuardedCall.COMMIT));
         store(1);
         assertThat(core.blob(BUCKET, "key0").slots()).hasSize(8);
         assertOutlastsEach("a", "b", "c");
 
         // Seven shards are more than k + 1, but only four of them would be left without zone c.
-        core.backend("b1").inject(Fault.failing(Call.COMMIT));
+        core.backend("b1").inject(Fault.failing(GuardedCall.COMMIT));
         assertWriteRefusedForItsZones();
         List.of("a1", "b1").forEach(name -> core.backend(name).inject(Fault.NONE));
         core.clock.advance(Duration.ofMinutes(1));
@@ -151,9 +151,9 @@ class ZonesTest {
     }
 
     private void rename(String zone, String fromSuffix, String toSuffix) throws IOException {
-        for (Member member : core.bean(Cluster.class).members()) {
-            if (member.zone().equals(zone)) {
-                Files.move(folder.resolve(member.name() + fromSuffix), folder.resolve(member.name() + toSuffix));
+        for (BackendClient client : core.bean(Cluster.class).clients()) {
+            if (client.zone().equals(zone)) {
+                Files.move(folder.resolve(client.name() + fromSuffix), folder.resolve(client.name() + toSuffix));
             }
         }
         core.probe();
@@ -170,7 +170,7 @@ class ZonesTest {
         return core.bean(Cluster.class).view().outlastsZone(code);
     }
 
-    private Health health() {
-        return core.bean(Assessor.class).health();
+    private StoreHealth health() {
+        return core.bean(HealthAssessor.class).health();
     }
 }

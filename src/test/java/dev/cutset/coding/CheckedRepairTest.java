@@ -41,7 +41,7 @@ class CheckedRepairTest {
         """)
     void findsEverySetOfUpToTLiarsAtTheBound(String spec, String lostText, int t, int d, int sets) {
         Code code = Code.of(CodeSpec.parse(spec));
-        List<Integer> lost = Numbers.split(lostText);
+        List<Integer> lost = ShardIndexes.split(lostText);
         Stripe stripe = Stripe.random(code, Kernels.best(), WIDTH, 1);
         CheckedRepair repair =
                 code.checked(lost, Stripe.allBut(code.n(), lost), t).orElseThrow();

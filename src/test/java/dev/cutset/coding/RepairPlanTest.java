@@ -17,8 +17,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class RepairPlanTest {
     private static RepairPlan cheapest(Code code, String lostText, String away, RepairModel model) {
-        List<Integer> lost = Numbers.split(lostText);
-        List<Integer> missing = Numbers.split(away == null ? lostText : lostText + "," + away);
+        List<Integer> lost = ShardIndexes.split(lostText);
+        List<Integer> missing = ShardIndexes.split(away == null ? lostText : lostText + "," + away);
         return code.cheapest(lost, Stripe.allBut(code.n(), missing), model);
     }
 

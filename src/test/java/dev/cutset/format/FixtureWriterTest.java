@@ -3,14 +3,14 @@ package dev.cutset.format;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Checkpoints;
-import dev.cutset.catalog.Upload;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.coding.CodeSpec;
-import dev.cutset.repair.Recodes;
-import dev.cutset.repair.Scrub;
+import dev.cutset.maintenance.recode.Recodes;
+import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Uploads;
 import dev.cutset.shard.Geometry;
-import dev.cutset.store.ObjectStore.Precondition;
-import dev.cutset.store.Uploads;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Samples;
 import java.io.ByteArrayInputStream;
@@ -58,7 +58,7 @@ class FixtureWriterTest {
                 core.clock.advance(Duration.ofMillis(1234));
             }
             core.settle();
-            core.bean(Checkpoints.class).checkpoint();
+            core.bean(JournalCheckpoints.class).checkpoint();
             core.restart();
             writeTwoStripes(core);
             writeOddObjects(core);
@@ -68,7 +68,9 @@ class FixtureWriterTest {
             core.settle();
             Files.write(
                     fixture.resolve("objects.tsv"),
-                    Listed.everythingIn(core).stream().map(Listed::line).toList());
+                    FixtureObject.everythingIn(core).stream()
+                            .map(FixtureObject::line)
+                            .toList());
         }
     }
 

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
 import dev.cutset.cluster.BackendOrders;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Health;
-import dev.cutset.repair.Scrub;
-import dev.cutset.repair.ScrubStatus;
+import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.maintenance.scrub.ScrubStatus;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.StoreHealth;
 import dev.cutset.testing.Disks;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,14 +23,14 @@ class FormatVersion1Test {
     static final Path FIXTURE = Path.of("src/test/resources/format/v1");
 
     private Path folder;
-    private List<Listed> expected;
+    private List<FixtureObject> expected;
 
     @BeforeEach
     void copy(@TempDir Path temporary) throws IOException {
         folder = temporary;
         FileSystemUtils.copyRecursively(FIXTURE.resolve("data"), folder);
         expected = Files.readAllLines(FIXTURE.resolve("objects.tsv")).stream()
-                .map(Listed::parse)
+                .map(FixtureObject::parse)
                 .toList();
     }
 
@@ -42,7 +42,7 @@ class FormatVersion1Test {
                 .as("families")
                 .hasSize(11);
         try (TestCore core = new TestCore(folder)) {
-            assertThat(Listed.everythingIn(core)).isEqualTo(expected);
+            assertThat(FixtureObject.everythingIn(core)).isEqualTo(expected);
             assertThat(core.catalog().repairs().oldest(10)).hasSize(1);
             assertScrubsClean(core);
             List<Path> original = Disks.shardFiles(folder);
@@ -51,11 +51,11 @@ class FormatVersion1Test {
                 Disks.wipe(core.folderOf("b" + i));
                 core.bean(BackendOrders.class).replace("b" + i);
                 core.settle();
-                assertThat(core.bean(Assessor.class).health()).matches(Health::isHealthy);
+                assertThat(core.bean(HealthAssessor.class).health()).matches(StoreHealth::isHealthy);
             }
 
             assertThat(Disks.shardFiles(folder)).hasSameSizeAs(original).doesNotContainAnyElementsOf(original);
-            assertThat(Listed.everythingIn(core)).isEqualTo(expected);
+            assertThat(FixtureObject.everythingIn(core)).isEqualTo(expected);
             assertScrubsClean(core);
         }
     }
@@ -64,7 +64,7 @@ class FormatVersion1Test {
     void opensFromTheJournalAlone() throws IOException {
         Files.delete(folder.resolve("catalog/cutset.mv.db"));
         try (TestCore core = new TestCore(folder)) {
-            assertThat(Listed.everythingIn(core)).isEqualTo(expected);
+            assertThat(FixtureObject.everythingIn(core)).isEqualTo(expected);
         }
     }
 
@@ -72,7 +72,7 @@ class FormatVersion1Test {
     void opensFromTheBackendsAlone() throws IOException {
         Disks.wipe(folder.resolve("catalog"));
         try (TestCore core = new TestCore(folder, "cutset.recover=true")) {
-            assertThat(Listed.everythingIn(core)).isEqualTo(expected);
+            assertThat(FixtureObject.everythingIn(core)).isEqualTo(expected);
         }
     }
 

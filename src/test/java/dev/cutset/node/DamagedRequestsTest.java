@@ -5,32 +5,32 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.sun.management.ThreadMXBean;
-import dev.cutset.backend.Marker;
+import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.node.wire.DiskAddress;
 import dev.cutset.backend.node.wire.DiskOperations;
 import dev.cutset.backend.node.wire.DiskOperations.Append;
 import dev.cutset.backend.node.wire.DiskOperations.Format;
 import dev.cutset.backend.node.wire.DiskOperations.Help;
-import dev.cutset.backend.node.wire.DiskOperations.LogFile;
+import dev.cutset.backend.node.wire.DiskOperations.LogFileName;
 import dev.cutset.backend.node.wire.DiskOperations.LogName;
 import dev.cutset.backend.node.wire.DiskOperations.OneShard;
-import dev.cutset.backend.node.wire.DiskOperations.Page;
-import dev.cutset.backend.node.wire.DiskOperations.Range;
+import dev.cutset.backend.node.wire.DiskOperations.ShardPage;
+import dev.cutset.backend.node.wire.DiskOperations.ShardRange;
 import dev.cutset.backend.node.wire.DiskOperations.Shards;
 import dev.cutset.backend.node.wire.DiskOperations.Verify;
 import dev.cutset.backend.node.wire.FrameReader;
 import dev.cutset.backend.node.wire.FrameWriter;
 import dev.cutset.backend.node.wire.GarbledException;
-import dev.cutset.backend.node.wire.Operation;
-import dev.cutset.backend.node.wire.Secret;
+import dev.cutset.backend.node.wire.NodeOperation;
+import dev.cutset.backend.node.wire.NodeSecret;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.PlanKey;
 import dev.cutset.repair.remote.RepairOperations;
+import dev.cutset.repair.remote.RepairOperations.ExchangeMessage;
 import dev.cutset.repair.remote.RepairOperations.Grant;
-import dev.cutset.repair.remote.RepairOperations.Message;
-import dev.cutset.repair.remote.RepairOperations.Order;
 import dev.cutset.repair.remote.RepairOperations.Peer;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
+import dev.cutset.repair.remote.RepairOperations.SiteOrder;
 import dev.cutset.shard.BlobLabel;
 import dev.cutset.shard.BufferPool;
 import dev.cutset.shard.Footer;
@@ -86,7 +86,7 @@ class DamagedRequestsTest {
     private static final PlanKey PLAN = PlanKey.parse("centralized:direct:0:1,2,3,4,5");
     private static final SiteId SITE = new SiteId(BLOB, 0);
 
-    private record Sample<Q>(Operation<Q, ?> operation, Q question, int dataBytes) {
+    private record Sample<Q>(NodeOperation<Q, ?> operation, Q question, int dataBytes) {
         byte[] body() throws IOException {
             ByteArrayOutputStream bytes = new ByteArrayOutputStream();
             FrameWriter frames = new FrameWriter(bytes);
@@ -105,21 +105,21 @@ class DamagedRequestsTest {
     }
 
     private static final List<Sample<?>> SAMPLES = List.of(
-            new Sample<>(DiskOperations.FORMAT, new Format(new Marker(BLOB, 1, "d")), 0),
+            new Sample<>(DiskOperations.FORMAT, new Format(new IdentityMarker(BLOB, 1, "d")), 0),
             new Sample<>(DiskOperations.APPEND, new Append(SHARD, 0, 300, true), 300),
             new Sample<>(DiskOperations.ABORT, new OneShard(SHARD), 0),
             new Sample<>(DiskOperations.SIZE, new OneShard(SHARD), 0),
-            new Sample<>(DiskOperations.READ, new Range(SHARD, 10, 100), 0),
+            new Sample<>(DiskOperations.READ, new ShardRange(SHARD, 10, 100), 0),
             new Sample<>(DiskOperations.SHARE, new Help(SHARD, GEOMETRY, PLAN, 0, 0), 0),
             new Sample<>(DiskOperations.VERIFY, new Verify(SHARD, GEOMETRY, 0, 1, 0), 0),
             new Sample<>(DiskOperations.DELETE, new Shards(List.of(new ShardId(BLOB, 2, 0))), 0),
-            new Sample<>(DiskOperations.LIST, new Page(Optional.of(SHARD), 10), 0),
-            new Sample<>(DiskOperations.LOG_PUT, new LogFile("a-1", 30), 30),
+            new Sample<>(DiskOperations.LIST, new ShardPage(Optional.of(SHARD), 10), 0),
+            new Sample<>(DiskOperations.LOG_PUT, new LogFileName("a-1", 30), 30),
             new Sample<>(DiskOperations.LOG_GET, new LogName("a-1"), 0),
             new Sample<>(DiskOperations.LOG_DELETE, new LogName("a-2"), 0),
             new Sample<>(RepairOperations.ADVANCE, new Grant(SITE, 1), 0),
             new Sample<>(RepairOperations.CANCEL, SITE, 0),
-            new Sample<>(RepairOperations.EXCHANGE, new Message(SITE, 1, 0), 20));
+            new Sample<>(RepairOperations.EXCHANGE, new ExchangeMessage(SITE, 1, 0), 20));
 
     @TempDir
     static Path folder;
@@ -136,7 +136,7 @@ class DamagedRequestsTest {
         // An order is only parsed here, never sent: a damaged address could be anybody's.
         BlobLabel label = new BlobLabel(1, BLOB, 0, "bucket", "key", Instant.EPOCH, "etag", Map.of());
         Footer footer = new Footer(BLOB, 0, GEOMETRY, List.of(1, 2, 3, 4, 5, 6), label);
-        Order order = new Order(SITE, footer, PLAN, peers(PLAN.helpers()), peers(PLAN.lost()), 1000);
+        SiteOrder order = new SiteOrder(SITE, footer, PLAN, peers(PLAN.helpers()), peers(PLAN.lost()), 1000);
         withOrder = Stream.concat(SAMPLES.stream(), Stream.of(new Sample<>(RepairOperations.START, order, 0)))
                 .toList();
         for (Sample<?> sample : withOrder) {
@@ -210,7 +210,7 @@ class DamagedRequestsTest {
         URI uri = URI.create(node.url("")).resolve(sample.operation().pathOn("d"));
         return Gateway.send(
                 HttpRequest.newBuilder(uri)
-                        .header("Authorization", new Secret(TestNode.SECRET).authorization())
+                        .header("Authorization", new NodeSecret(TestNode.SECRET).authorization())
                         .POST(BodyPublishers.ofByteArray(body)),
                 BodyHandlers.ofByteArray());
     }

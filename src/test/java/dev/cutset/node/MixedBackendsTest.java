@@ -4,10 +4,10 @@ import static dev.cutset.testing.Samples.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Repair;
-import dev.cutset.repair.Assessor;
-import dev.cutset.store.DamageReports;
+import dev.cutset.blob.DamageReports;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.repair.HealthAssessor;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestGateway;
@@ -73,13 +73,14 @@ class MixedBackendsTest {
         core.bean(DamageReports.class).report(blob.id(), blob.slot(index).orElseThrow(), "rot");
         core.settle();
 
-        Repair repair = core.catalog().repairs().newest(null, Long.MAX_VALUE, 1).getFirst();
+        LedgerRow repair =
+                core.catalog().repairs().newest(null, Long.MAX_VALUE, 1).getFirst();
         long shardBytes = blob.geometry().shardBytes();
-        assertThat(repair.newcomers()).containsExactly(new Repair.Newcomer(index, lost));
+        assertThat(repair.newcomers()).containsExactly(new LedgerRow.Newcomer(index, lost));
         assertThat(repair.figures().moved()).isEqualTo(halfShards * shardBytes / 2);
         assertThat(repair.figures().forwarded()).isEqualTo(shardBytes);
         assertThat(repair.reasons()).isEqualTo(reason == null ? List.of() : List.of(reason));
-        assertThat(core.bean(Assessor.class).health().isHealthy()).isTrue();
+        assertThat(core.bean(HealthAssessor.class).health().isHealthy()).isTrue();
         assertThat(core.get(family, lost)).isEqualTo(CONTENT);
     }
 }

@@ -5,17 +5,17 @@ import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
 import dev.cutset.backend.node.wire.DiskAddress;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Repair;
-import dev.cutset.catalog.Slot;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
-import dev.cutset.cluster.Holder;
-import dev.cutset.cluster.Placement;
+import dev.cutset.cluster.MountedDisk;
+import dev.cutset.cluster.ShardPlacement;
 import dev.cutset.coding.RepairModel;
-import dev.cutset.repair.Assessor;
-import dev.cutset.store.ObjectStore.Precondition;
+import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.repair.HealthAssessor;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Relay;
@@ -68,7 +68,7 @@ final class NodeCluster implements AutoCloseable {
         core.bucket(BUCKET, code, model);
         core.put(BUCKET, KEY, content);
         written = blob();
-        lastRepair = allRepairs().stream().mapToLong(Repair::id).max().orElse(0);
+        lastRepair = allRepairs().stream().mapToLong(LedgerRow::id).max().orElse(0);
         shardDigests = written.slots().size() == written.code().n() ? shardDigests() : null;
         return written;
     }
@@ -96,10 +96,10 @@ final class NodeCluster implements AutoCloseable {
         ClusterView view = core.bean(Cluster.class).view();
         List<Integer> kept =
                 written.slots().stream().skip(shards).map(Slot::disk).toList();
-        return new Placement(
+        return new ShardPlacement(
                         view, written.id(), written.code(), written.geometry().footerOffset())
                 .choose(shards, view.zonesOf(kept.stream()), kept).stream()
-                        .map(Holder::name)
+                        .map(MountedDisk::name)
                         .toList();
     }
 
@@ -112,11 +112,11 @@ final class NodeCluster implements AutoCloseable {
     }
 
     /** The ledger's rows since the object was stored, oldest first. */
-    List<Repair> repairs() {
+    List<LedgerRow> repairs() {
         return allRepairs().stream().filter(repair -> repair.id() > lastRepair).toList();
     }
 
-    private List<Repair> allRepairs() {
+    private List<LedgerRow> allRepairs() {
         return core.catalog().repairs().newest(null, Long.MAX_VALUE, 100).reversed();
     }
 
@@ -125,7 +125,7 @@ final class NodeCluster implements AutoCloseable {
     }
 
     void assertWhole() throws IOException {
-        assertThat(core.bean(Assessor.class).health().isHealthy()).isTrue();
+        assertThat(core.bean(HealthAssessor.class).health().isHealthy()).isTrue();
         if (shardDigests != null) {
             assertThat(shardDigests()).isEqualTo(shardDigests);
         }
@@ -164,9 +164,9 @@ final class NodeCluster implements AutoCloseable {
     void awaitProbes(List<String> names) {
         await().pollDelay(Duration.ofMillis(600)).atMost(Gateway.PATIENCE).until(() -> {
             core.probe();
-            return core.bean(Cluster.class).members().stream()
-                    .filter(member -> names.contains(member.name()) && !failed.contains(member.name()))
-                    .allMatch(member -> member.lastProbe().isPresent());
+            return core.bean(Cluster.class).clients().stream()
+                    .filter(client -> names.contains(client.name()) && !failed.contains(client.name()))
+                    .allMatch(client -> client.lastProbe().isPresent());
         });
     }
 

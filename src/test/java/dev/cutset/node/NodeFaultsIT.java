@@ -3,13 +3,13 @@ package dev.cutset.node;
 import static dev.cutset.testing.Samples.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.catalog.BackendState;
-import dev.cutset.catalog.Repair;
-import dev.cutset.catalog.Repair.Leg;
-import dev.cutset.catalog.Slot;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.cluster.BackendClient;
+import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.cluster.Member;
-import dev.cutset.cluster.Prober;
 import dev.cutset.testing.CutsetProcess;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Relay.Direction;
@@ -41,7 +41,7 @@ class NodeFaultsIT {
     private static final String PAIRED = "paired(7,3,4,2)";
     private static final int SIZE = 15 * MIB;
 
-    enum Fault {
+    enum NodeFault {
         KILLED,
         HUNG,
         SLOW,
@@ -86,7 +86,7 @@ class NodeFaultsIT {
 
     @ParameterizedTest
     @EnumSource
-    void aPutGoesOnWithoutIt(Fault fault) throws IOException {
+    void aPutGoesOnWithoutIt(NodeFault fault) throws IOException {
         arm("n1", fault, Direction.REQUEST, 3 * MIB / 2);
 
         List<Slot> slots = cluster.put("grouped(10,4,5,1)", null, SIZE).slots();
@@ -101,10 +101,10 @@ class NodeFaultsIT {
 
     @ParameterizedTest
     @EnumSource
-    void aGetDecodesAroundIt(Fault fault) throws IOException {
+    void aGetDecodesAroundIt(NodeFault fault) throws IOException {
         cluster.put(PAIRED, null, SIZE);
-        Member holder =
-                cluster.core.bean(Cluster.class).member(cluster.holderOf(1)).orElseThrow();
+        BackendClient holder =
+                cluster.core.bean(Cluster.class).client(cluster.holderOf(1)).orElseThrow();
         arm(holder.name(), fault, Direction.REPLY, MIB / 2);
         long errors = holder.errors();
 
@@ -112,7 +112,7 @@ class NodeFaultsIT {
 
         // A node's first read can be so slow that the GET ends before it.
         Awaitility.await().atMost(Gateway.PATIENCE).untilTrue(struck);
-        if (fault == Fault.HUNG || fault == Fault.SLOW) {
+        if (fault == NodeFault.HUNG || fault == NodeFault.SLOW) {
             assertThat(holder.errors())
                     .as("the decode won before the read timed out")
                     .isEqualTo(errors);
@@ -124,29 +124,29 @@ class NodeFaultsIT {
 
     @ParameterizedTest
     @EnumSource
-    void roundOneIsPlannedAgainWithoutTheHelper(Fault fault) throws IOException {
+    void roundOneIsPlannedAgainWithoutTheHelper(NodeFault fault) throws IOException {
         cluster.put(PAIRED, null, SIZE);
         String helper = cluster.holderOf(3);
         arm(helper, fault, Direction.REPLY, MIB);
         cluster.lose(2);
 
-        Repair repair = repairInTwoAttempts(helper);
+        LedgerRow repair = repairInTwoAttempts(helper);
 
         assertThat(repair.transfers()).anyMatch(transfer -> transfer.from().equals(helper));
     }
 
     @ParameterizedTest
     @EnumSource
-    void roundTwoIsPlannedAgainWithoutTheNewcomer(Fault fault) throws IOException {
+    void roundTwoIsPlannedAgainWithoutTheNewcomer(NodeFault fault) throws IOException {
         cluster.put(PAIRED, null, SIZE);
         String newcomer = cluster.lose(2).getLast();
         // Round 2 is all that flows into a newcomer through its own relay.
         arm(newcomer, fault, Direction.REQUEST, MIB / 2);
 
-        Repair repair = repairInTwoAttempts(newcomer);
+        LedgerRow repair = repairInTwoAttempts(newcomer);
 
         assertThat(repair.transfers()).anyMatch(transfer -> transfer.attempt() == 1 && transfer.leg() == Leg.EXCHANGE);
-        assertThat(repair.newcomers()).extracting(Repair.Newcomer::backend).doesNotContain(newcomer);
+        assertThat(repair.newcomers()).extracting(LedgerRow.Newcomer::backend).doesNotContain(newcomer);
     }
 
     @Test
@@ -186,16 +186,16 @@ class NodeFaultsIT {
 
     private static void stepProberUntilDown(String name) {
         Awaitility.await().atMost(Gateway.PATIENCE).pollDelay(Duration.ZERO).until(() -> {
-            cluster.core.bean(Prober.class).step();
+            cluster.core.bean(BackendProber.class).step();
             return stateOf(name) == BackendState.DOWN;
         });
     }
 
-    private Repair repairInTwoAttempts(String avoided) throws IOException {
+    private LedgerRow repairInTwoAttempts(String avoided) throws IOException {
         cluster.core.settle();
         assertThat(struck).isTrue();
         assertThat(cluster.repairs()).hasSize(1);
-        Repair repair = cluster.repairs().getFirst();
+        LedgerRow repair = cluster.repairs().getFirst();
         assertThat(repair.problem()).isNull();
         assertThat(repair.reasons()).contains("retry");
         assertThat(repair.figures().moved()).isGreaterThan(repair.figures().bound());
@@ -210,14 +210,14 @@ class NodeFaultsIT {
     }
 
     /** Gives a backend to the victim, which goes wrong once so many bytes have passed in one direction. */
-    private void arm(String backend, Fault fault, Direction where, long afterBytes) throws IOException {
+    private void arm(String backend, NodeFault fault, Direction where, long afterBytes) throws IOException {
         moveToVictim(backend);
         Tap strike = Tap.once(where, afterBytes, (_, _, _) -> {
             struck.set(true);
-            if (fault == Fault.KILLED) {
+            if (fault == NodeFault.KILLED) {
                 killed = true;
                 signal("KILL");
-            } else if (fault == Fault.HUNG) {
+            } else if (fault == NodeFault.HUNG) {
                 signal("STOP");
             }
         });
@@ -230,7 +230,7 @@ class NodeFaultsIT {
     }
 
     /** The relay also holds back what a killed or hung node had already put into its sockets. */
-    private static void afflict(Fault fault, Direction direction, byte[] bytes, int length)
+    private static void afflict(NodeFault fault, Direction direction, byte[] bytes, int length)
             throws IOException, InterruptedException {
         switch (fault) {
             case KILLED -> throw new IOException("the node is gone");

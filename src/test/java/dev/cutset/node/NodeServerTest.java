@@ -5,12 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.backend.Backend;
+import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.IoSettings;
-import dev.cutset.backend.Marker;
 import dev.cutset.backend.node.NodeClient;
 import dev.cutset.backend.node.NodeKind;
 import dev.cutset.backend.node.wire.DiskAddress;
-import dev.cutset.backend.node.wire.Secret;
+import dev.cutset.backend.node.wire.NodeSecret;
 import dev.cutset.chore.StartRefusedException;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
@@ -43,7 +43,7 @@ import org.springframework.security.web.SecurityFilterChain;
 
 /** What a node refuses, and what it clears away. */
 class NodeServerTest {
-    private static final String AUTHORIZATION = new Secret(TestNode.SECRET).authorization();
+    private static final String AUTHORIZATION = new NodeSecret(TestNode.SECRET).authorization();
     private static final IoSettings IO = new IoSettings(Gateway.PATIENCE, Gateway.PATIENCE, Gateway.PATIENCE);
     private static final TestClock CLOCK = new TestClock();
 
@@ -55,7 +55,7 @@ class NodeServerTest {
     @BeforeAll
     static void start() throws IOException {
         node = new TestNode(folder, List.of("a", "b"), CLOCK);
-        disk("a").format(new Marker(new UUID(1, 1), 1, "a"));
+        disk("a").format(new IdentityMarker(new UUID(1, 1), 1, "a"));
     }
 
     @AfterAll
@@ -99,7 +99,7 @@ class NodeServerTest {
 
     @Test
     void aGatewayWithAnotherSecretIsToldSo() throws Exception {
-        try (NodeClient stranger = new NodeClient(new Secret("another"), SSLContext.getDefault(), IO.timeout())) {
+        try (NodeClient stranger = new NodeClient(new NodeSecret("another"), SSLContext.getDefault(), IO.timeout())) {
             assertThatThrownBy(stranger.backend(DiskAddress.parse(node.url("a")), IO)::probe)
                     .hasMessageContaining("cutset.node.secret must be the same");
         }
@@ -142,7 +142,7 @@ class NodeServerTest {
 
     @Test
     void aDiskWithTooManyRequestsStillAnswersProbesAndHoldsUpNoOther() throws IOException {
-        ServedDisk busy = node.context().getBean(Disks.class).find("a").orElseThrow();
+        ServedDisk busy = node.context().getBean(ServedDisks.class).find("a").orElseThrow();
         int taken = busy.requests().drainPermits();
         try {
             assertThatThrownBy(() -> disk("a").list(null, 1)).hasMessageContaining("too many requests");
@@ -155,14 +155,17 @@ class NodeServerTest {
 
     @Test
     void theUnfinishedShardOfADeadGatewayIsDropped() throws IOException {
-        Uploads uploads =
-                node.context().getBean(Disks.class).find("a").orElseThrow().uploads();
+        UnfinishedShards uploads = node.context()
+                .getBean(ServedDisks.class)
+                .find("a")
+                .orElseThrow()
+                .uploads();
         ShardSink sink = disk("a").create(new ShardId(new UUID(1, 2), 0, 0));
         sink.write(MemorySegment.ofArray(new byte[MIB]));
         uploads.dropIdle();
         assertThat(folder.resolve("a/tmp")).isNotEmptyDirectory();
 
-        CLOCK.advance(Uploads.MAX_IDLE.plusSeconds(1));
+        CLOCK.advance(UnfinishedShards.MAX_IDLE.plusSeconds(1));
         uploads.dropIdle();
 
         assertThat(folder.resolve("a/tmp")).isEmptyDirectory();

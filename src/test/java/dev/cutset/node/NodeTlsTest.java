@@ -9,8 +9,8 @@ import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.node.NodeClient;
 import dev.cutset.backend.node.NodeKind;
 import dev.cutset.backend.node.wire.DiskAddress;
-import dev.cutset.backend.node.wire.Secret;
-import dev.cutset.catalog.Repair;
+import dev.cutset.backend.node.wire.NodeSecret;
+import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Programs;
@@ -82,7 +82,7 @@ class NodeTlsTest {
             core.bean(BackendOrders.class).fail(core.backendOf(core.blob("bucket", "key"), 0));
             core.settle();
 
-            Repair repair =
+            LedgerRow repair =
                     core.catalog().repairs().newest(null, Long.MAX_VALUE, 1).getFirst();
             assertThat(repair.problem()).isNull();
             assertThat(repair.figures().moved()).isEqualTo(repair.figures().bound());
@@ -93,7 +93,8 @@ class NodeTlsTest {
 
     @Test
     void aCertificateThatIsNotTrustedIsRefused() throws Exception {
-        try (NodeClient client = new NodeClient(new Secret(TestNode.SECRET), SSLContext.getDefault(), IO.timeout())) {
+        try (NodeClient client =
+                new NodeClient(new NodeSecret(TestNode.SECRET), SSLContext.getDefault(), IO.timeout())) {
             assertThatThrownBy(client.backend(DiskAddress.parse(url("127.0.0.1", "d1")), IO)::probe)
                     .hasCauseInstanceOf(SSLException.class);
         }

@@ -6,19 +6,19 @@ import static org.awaitility.Awaitility.await;
 
 import dev.cutset.backend.node.NodeClient;
 import dev.cutset.backend.node.NodeKind;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Figures;
-import dev.cutset.catalog.Repair;
-import dev.cutset.catalog.Repair.Leg;
-import dev.cutset.catalog.Repair.Transfer;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.LedgerFigures;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.catalog.entry.LedgerRow.Transfer;
 import dev.cutset.coding.PlanKey;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.RepairScheduler;
 import dev.cutset.repair.remote.RepairOperations;
-import dev.cutset.repair.remote.RepairOperations.Order;
 import dev.cutset.repair.remote.RepairOperations.Peer;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
+import dev.cutset.repair.remote.RepairOperations.SiteOrder;
 import dev.cutset.shard.BlobLabel;
 import dev.cutset.shard.Footer;
 import dev.cutset.shard.ShardId;
@@ -86,7 +86,7 @@ class RemoteRepairTest {
 
         long relayed = cluster.relayedBytes() - before;
         System.out.printf("%s: %d bytes relayed, %.4f times the bound%n", code, relayed, (double) relayed / bound);
-        Figures ledger = onlyRepair().figures();
+        LedgerFigures ledger = onlyRepair().figures();
         assertThat(relayed).isBetween(bound, bound * 102 / 100);
         assertThat(ledger.moved()).isBetween(relayed * 99 / 100, relayed).isEqualTo(bound);
         assertThat(ledger.bound()).isEqualTo(bound);
@@ -121,7 +121,7 @@ class RemoteRepairTest {
         cluster.lose(2);
         cluster.core.settle();
 
-        Figures ledger = onlyRepair().figures();
+        LedgerFigures ledger = onlyRepair().figures();
         assertThat(ledger.moved()).isEqualTo(8 * shardBytes / 3);
         assertThat(ledger.forwarded()).isEqualTo(shardBytes);
         assertLedgerMatchesRelays(before);
@@ -154,7 +154,7 @@ class RemoteRepairTest {
         cluster.lose(1);
         cluster.core.settle();
 
-        Repair repair = cluster.repairs().getFirst();
+        LedgerRow repair = cluster.repairs().getFirst();
         assertThat(repair.attempts()).isEqualTo(2);
         assertThat(repair.reasons()).contains("retry");
         assertThat(repair.transfers().stream()
@@ -164,7 +164,7 @@ class RemoteRepairTest {
                 .as("three stripes from four helpers, and two from the fifth")
                 .isBetween(14L * MIB / 2, cluster.relayedBytes() - before);
         assertThat(cluster.repairs().stream().flatMap(row -> row.newcomers().stream()))
-                .extracting(Repair.Newcomer::shard)
+                .extracting(LedgerRow.Newcomer::shard)
                 .contains(0, 3);
         cluster.assertWhole();
     }
@@ -176,7 +176,7 @@ class RemoteRepairTest {
         cluster.lose(1);
         cluster.core.settle();
 
-        Repair repair = cluster.repairs().getFirst();
+        LedgerRow repair = cluster.repairs().getFirst();
         assertThat(repair.liars()).containsExactly(cluster.holderOf(2));
         assertThat(repair.bound().t()).isOne();
         assertThat(repair.figures().forwarded()).isZero();
@@ -238,7 +238,7 @@ class RemoteRepairTest {
                         new ShardId(blob.id(), index, 0)))
                 .toList();
         BlobLabel label = new BlobLabel(0, blob.owner(), 0, blob.bucket(), blob.key(), blob.written(), "", Map.of());
-        Order order = new Order(
+        SiteOrder order = new SiteOrder(
                 new SiteId(blob.id(), 0),
                 new Footer(blob.id(), 0, blob.geometry(), blob.checksums(), label),
                 PlanKey.parse("centralized:direct:0:1,2,3,4,5"),
@@ -269,11 +269,11 @@ class RemoteRepairTest {
 
     private static void assertLedgerMatchesRelays(long relayedBefore) {
         long relayed = cluster.relayedBytes() - relayedBefore;
-        Figures ledger = onlyRepair().figures();
+        LedgerFigures ledger = onlyRepair().figures();
         assertThat(ledger.moved() + ledger.forwarded()).isBetween(relayed * 97 / 100, relayed);
     }
 
-    private static Repair onlyRepair() {
+    private static LedgerRow onlyRepair() {
         assertThat(cluster.repairs()).hasSize(1);
         assertThat(cluster.repairs().getFirst().problem()).isNull();
         return cluster.repairs().getFirst();

@@ -48,7 +48,7 @@ class KillIT {
     Path folder;
 
     private final SplittableRandom random = new SplittableRandom(SEED);
-    private final ModelClient.Tally tally = new ModelClient.Tally();
+    private final ModelClient.ClientCounts tally = new ModelClient.ClientCounts();
     private final List<ModelClient> clients = IntStream.range(0, CLIENTS)
             .mapToObj(number -> new ModelClient(number, random.split(), tally))
             .toList();

@@ -4,25 +4,25 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.BackendState;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Bucket;
-import dev.cutset.catalog.StoredObject;
-import dev.cutset.catalog.Upload;
+import dev.cutset.access.AccessKeys;
+import dev.cutset.access.Credentials;
+import dev.cutset.blob.write.PendingBlob;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.coding.RepairModel;
-import dev.cutset.repair.Assessor;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.ObjectReader;
+import dev.cutset.object.Uploads;
+import dev.cutset.repair.HealthAssessor;
 import dev.cutset.shard.ShardId;
-import dev.cutset.store.AccessKeys;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.Credentials;
-import dev.cutset.store.ObjectReader;
-import dev.cutset.store.PendingBlob;
-import dev.cutset.store.Uploads;
 import dev.cutset.testing.Disks;
-import dev.cutset.testing.FaultyBackend.Call;
 import dev.cutset.testing.FaultyBackend.Fault;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.Samples;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -41,12 +41,12 @@ class LostCatalogTest {
     @TempDir
     Path folder;
 
-    private Site site;
+    private DisasterSite site;
     private TestCore core;
 
     @BeforeEach
     void start() {
-        site = new Site(folder);
+        site = new DisasterSite(folder);
         core = site.core;
     }
 
@@ -68,7 +68,7 @@ class LostCatalogTest {
         Upload open = site.upload("unfinished", 7);
         Credentials key = core.bean(AccessKeys.class).create(List.of("photos"), true);
         // Their shards stay, so only the log can tell that these two are not wanted.
-        Site.BACKENDS.forEach(name -> core.backend(name).inject(Fault.failing(Call.DELETE)));
+        DisasterSite.BACKENDS.forEach(name -> core.backend(name).inject(Fault.failing(GuardedCall.DELETE)));
         site.delete("deleted");
         site.begin("refused", 8).close();
         List<StoredObject> objects = site.objects();
@@ -94,7 +94,7 @@ class LostCatalogTest {
 
         core.waitOutGrace();
         core.settle();
-        assertThat(core.bean(Assessor.class).health().isHealthy()).isTrue();
+        assertThat(core.bean(HealthAssessor.class).health().isHealthy()).isTrue();
         assertThat(site.shardFiles()).hasSize(5 * 6);
 
         Credentials newKey = core.bean(AccessKeys.class).create(List.of("photos"), true);
@@ -130,7 +130,12 @@ class LostCatalogTest {
         site.delete("deleted-too-late");
         site.begin("refused", 8).close();
         core.bean(Uploads.class)
-                .putPart(upload, 1, Site.BYTES, new ByteArrayInputStream(Site.content(9)), _ -> Map.of());
+                .putPart(
+                        upload,
+                        1,
+                        DisasterSite.BYTES,
+                        new ByteArrayInputStream(DisasterSite.content(9)),
+                        _ -> Map.of());
         site.complete(upload);
         core.bucket("newer", "diagonal(6,4,5,1)");
         core.put("newer", "small", new byte[1]);
@@ -138,8 +143,8 @@ class LostCatalogTest {
                 .put(
                         "newer",
                         "large",
-                        Site.BYTES,
-                        new ByteArrayInputStream(Site.content(20)),
+                        DisasterSite.BYTES,
+                        new ByteArrayInputStream(DisasterSite.content(20)),
                         Map.of("content-type", "a/b"));
         site.put("torn", 21);
         Blob torn = core.blob("photos", "torn");
@@ -188,7 +193,7 @@ class LostCatalogTest {
         core.bean(BackendOrders.class).replace(lost);
         core.settle();
         List<Blob> repaired = core.catalog().blobs().after(null, 100);
-        assertThat(core.bean(Assessor.class).health().isHealthy()).isTrue();
+        assertThat(core.bean(HealthAssessor.class).health().isHealthy()).isTrue();
 
         site.loseCatalog();
         site.recover();
@@ -277,7 +282,7 @@ class LostCatalogTest {
 
         assertThat(site.objects()).containsExactly(kept);
         site.assertHolds("overwritten", 2);
-        assertThat(core.bean(Buckets.class).require("photos").code()).hasToString(Site.CODE);
+        assertThat(core.bean(Buckets.class).require("photos").code()).hasToString(DisasterSite.CODE);
         assertThat(part).exists();
     }
 }

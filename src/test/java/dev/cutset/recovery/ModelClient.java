@@ -30,7 +30,7 @@ final class ModelClient {
     private static final String ABSENT = "absent";
     private static final Pattern UPLOAD_ID = Pattern.compile("<UploadId>(.*?)</UploadId>");
 
-    enum Operation {
+    enum ClientAction {
         PUT,
         OVERWRITE,
         DELETE,
@@ -39,19 +39,19 @@ final class ModelClient {
     }
 
     /** What the clients did, and what became of the requests that got no answer. */
-    static final class Tally {
-        final Map<Operation, Integer> acknowledged = new ConcurrentHashMap<>();
-        final Map<Operation, Integer> cutOff = new ConcurrentHashMap<>();
+    static final class ClientCounts {
+        final Map<ClientAction, Integer> acknowledged = new ConcurrentHashMap<>();
+        final Map<ClientAction, Integer> cutOff = new ConcurrentHashMap<>();
         final AtomicInteger cutOffAndApplied = new AtomicInteger();
     }
 
     private final SplittableRandom random;
-    private final Tally tally;
+    private final ClientCounts tally;
 
     /** For each key the last acknowledged state, then those of any later requests that got no answer. */
     private final Map<String, List<String>> possible = new TreeMap<>();
 
-    ModelClient(int number, SplittableRandom random, Tally tally) {
+    ModelClient(int number, SplittableRandom random, ClientCounts tally) {
         this.random = random;
         this.tally = tally;
         for (int i = 0; i < KEYS; i++) {
@@ -71,7 +71,7 @@ final class ModelClient {
                         change(
                                 key,
                                 ABSENT,
-                                Operation.DELETE,
+                                ClientAction.DELETE,
                                 Gateway.asRoot(url).DELETE());
                     case 1 -> uploadInParts(key, url);
                     default -> put(key, url);
@@ -88,7 +88,7 @@ final class ModelClient {
         change(
                 key,
                 state(content, stamp, md5(content)),
-                possible.get(key).getLast().equals(ABSENT) ? Operation.PUT : Operation.OVERWRITE,
+                possible.get(key).getLast().equals(ABSENT) ? ClientAction.PUT : ClientAction.OVERWRITE,
                 Gateway.asRoot(url).header("x-amz-meta-stamp", stamp).PUT(BodyPublishers.ofByteArray(content)));
     }
 
@@ -108,7 +108,7 @@ final class ModelClient {
         for (int number = 1; number <= parts.size(); number++) {
             byte[] part = parts.get(number - 1);
             if (!send(
-                    Operation.PART,
+                    ClientAction.PART,
                     Gateway.asRoot(uploadUrl + "&partNumber=" + number).PUT(BodyPublishers.ofByteArray(part)))) {
                 return;
             }
@@ -119,7 +119,7 @@ final class ModelClient {
         change(
                 key,
                 state(whole.toByteArray(), stamp, md5(HexFormat.of().parseHex(digests)) + "-" + parts.size()),
-                Operation.COMPLETE,
+                ClientAction.COMPLETE,
                 Gateway.asRoot(uploadUrl).POST(BodyPublishers.ofString(list + "</CompleteMultipartUpload>")));
     }
 
@@ -127,7 +127,7 @@ final class ModelClient {
         return UPLOAD_ID.matcher(xml).results().map(match -> match.group(1)).toList();
     }
 
-    private void change(String key, String state, Operation operation, HttpRequest.Builder request) {
+    private void change(String key, String state, ClientAction operation, HttpRequest.Builder request) {
         List<String> states = possible.get(key);
         states.add(state);
         if (send(operation, request)) {
@@ -136,7 +136,7 @@ final class ModelClient {
     }
 
     /** A write may be refused while a disk is pulled out from under it. */
-    private boolean send(Operation operation, HttpRequest.Builder request) {
+    private boolean send(ClientAction operation, HttpRequest.Builder request) {
         try {
             HttpResponse<String> response = Gateway.send(request, BodyHandlers.ofString());
             assertThat(response.statusCode()).as(response.body()).isIn(200, 204, 503);

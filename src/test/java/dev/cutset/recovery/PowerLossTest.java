@@ -5,21 +5,23 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
 import dev.cutset.backend.FileLayer;
-import dev.cutset.catalog.Blob;
+import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.CatalogException;
-import dev.cutset.catalog.Checkpoints;
-import dev.cutset.catalog.Entry;
-import dev.cutset.catalog.Garbage;
-import dev.cutset.catalog.Slot;
-import dev.cutset.catalog.Snapshots;
-import dev.cutset.catalog.StoredObject;
-import dev.cutset.catalog.Upload;
-import dev.cutset.catalog.journal.Journal;
+import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Entry;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.catalog.h2.Journal;
+import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.cluster.BackendOrders;
-import dev.cutset.repair.Assessor;
+import dev.cutset.object.Uploads;
+import dev.cutset.recovery.log.LogChain;
+import dev.cutset.recovery.log.LogFile;
+import dev.cutset.repair.HealthAssessor;
 import dev.cutset.shard.ShardId;
-import dev.cutset.store.PendingBlob;
-import dev.cutset.store.Uploads;
 import dev.cutset.testing.TestClock;
 import dev.cutset.testing.VolatileFiles;
 import java.io.IOException;
@@ -63,14 +65,14 @@ class PowerLossTest {
 
     private final Map<String, List<String>> allowed = new ConcurrentHashMap<>();
     private VolatileFiles files;
-    private Site site;
+    private DisasterSite site;
     private TestCore core;
 
     @BeforeEach
     void start() throws IOException {
         Path root = Files.createDirectory(folder.resolve("live")).toRealPath();
         files = new VolatileFiles(root);
-        site = new Site(
+        site = new DisasterSite(
                 root,
                 new TestCore(
                         root.resolve("data"),
@@ -96,7 +98,7 @@ class PowerLossTest {
         put("kept", 1);
         put("overwritten", 2);
         put("deleted", 3);
-        core.bean(Checkpoints.class).checkpoint();
+        core.bean(JournalCheckpoints.class).checkpoint();
         put("overwritten", 4);
         change("deleted", ABSENT, () -> site.delete("deleted"));
         Upload upload = site.upload("multipart", 5, 6);
@@ -115,13 +117,14 @@ class PowerLossTest {
             check(moment, catalogs.computeIfAbsent(journalIn(moment), _ -> catalogIn(moment)));
         }
         Moment inRepair = moments.get((moments.indexOf(beforeRepair) + moments.size()) / 2);
-        try (Site after = startOn(inRepair.files())) {
+        try (DisasterSite after = startOn(inRepair.files())) {
             after.core.settle();
             assertThat(after.keys()).containsExactly("kept", "multipart", "overwritten");
             after.assertHolds("kept", 1);
             after.assertHolds("overwritten", 4);
             after.assertHoldsParts("multipart", 5, 6);
-            assertThat(after.core.bean(Assessor.class).health().isHealthy()).isTrue();
+            assertThat(after.core.bean(HealthAssessor.class).health().isHealthy())
+                    .isTrue();
         }
     }
 
@@ -148,7 +151,7 @@ class PowerLossTest {
         assertThatThrownBy(() -> site.commit(pending)).isInstanceOf(CatalogException.class);
         site.put("later", 5);
 
-        try (Site after = startOn(files.synced())) {
+        try (DisasterSite after = startOn(files.synced())) {
             after.core.settle();
             assertThat(after.keys()).containsExactly("key", "later", "one-shard-short");
             after.assertHolds("key", 1);
@@ -157,7 +160,7 @@ class PowerLossTest {
         }
     }
 
-    private interface Change {
+    private interface CatalogAction {
         void make() throws IOException;
     }
 
@@ -165,14 +168,14 @@ class PowerLossTest {
         change(key, etag(seed), () -> site.put(key, seed));
     }
 
-    private void change(String key, String etag, Change change) throws IOException {
+    private void change(String key, String etag, CatalogAction change) throws IOException {
         allowed.put(key, List.of(allowed.getOrDefault(key, List.of(ABSENT)).getFirst(), etag));
         change.make();
         allowed.put(key, List.of(etag));
     }
 
     private static String etag(long seed) {
-        return DigestUtils.md5DigestAsHex(Site.content(seed));
+        return DigestUtils.md5DigestAsHex(DisasterSite.content(seed));
     }
 
     private static void check(Moment moment, Map<String, Entry> catalog) throws IOException {
@@ -212,7 +215,7 @@ class PowerLossTest {
         }
         assertThat(shards.keySet()).as("shards that nothing would ever collect").isEmpty();
         assertThat(logs.values().stream()
-                        .filter(copy -> Chain.longestComplete(copy).isPresent()))
+                        .filter(copy -> LogChain.longestComplete(copy).isPresent()))
                 .hasSizeGreaterThanOrEqualTo(3);
     }
 
@@ -232,7 +235,7 @@ class PowerLossTest {
     /** Replays the journal as a start would, without the cost of a database. */
     private Map<String, Entry> catalogIn(Moment moment) {
         Map<String, Entry> entries = new HashMap<>();
-        Journal.Pages apply = changes -> Snapshots.read(
+        Journal.SnapshotSink apply = changes -> CatalogSnapshots.read(
                 changes,
                 entry -> entries.put(entry.getClass().getSimpleName() + " " + entry.entryId(), entry),
                 (type, id) -> entries.remove(type.getSimpleName() + " " + id));
@@ -249,9 +252,9 @@ class PowerLossTest {
         return entries;
     }
 
-    private Site startOn(Map<Path, byte[]> survivors) throws IOException {
+    private DisasterSite startOn(Map<Path, byte[]> survivors) throws IOException {
         Path after = folder.resolve("after");
         VolatileFiles.writeOut(survivors, after);
-        return new Site(after, new TestCore(after.resolve("data"), core.clock, _ -> {}));
+        return new DisasterSite(after, new TestCore(after.resolve("data"), core.clock, _ -> {}));
     }
 }

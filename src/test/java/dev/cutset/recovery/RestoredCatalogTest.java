@@ -3,17 +3,24 @@ package dev.cutset.recovery;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Upload;
+import dev.cutset.access.AccessKeys;
+import dev.cutset.access.Credentials;
+import dev.cutset.blob.write.PendingBlob;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Upload;
 import dev.cutset.cluster.BackendOrders;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Scrub;
-import dev.cutset.repair.UnclaimedShards;
+import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.maintenance.scrub.UnclaimedShards;
+import dev.cutset.object.Buckets;
+import dev.cutset.recovery.log.CatalogLog;
+import dev.cutset.recovery.log.LogCompactor;
+import dev.cutset.recovery.log.LogFile;
+import dev.cutset.recovery.log.LogPosition;
+import dev.cutset.recovery.log.LogShipper;
+import dev.cutset.recovery.log.LogStatus;
+import dev.cutset.recovery.merge.OtherHistory;
+import dev.cutset.repair.HealthAssessor;
 import dev.cutset.shard.ShardId;
-import dev.cutset.store.AccessKeys;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.Credentials;
-import dev.cutset.store.PendingBlob;
 import dev.cutset.testing.Disks;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -31,19 +38,19 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class RestoredCatalogTest {
-    private static final List<String> FIRST_KEEPERS = Site.BACKENDS.subList(0, 3);
+    private static final List<String> FIRST_KEEPERS = DisasterSite.BACKENDS.subList(0, 3);
 
     @TempDir
     Path folder;
 
-    private Site site;
+    private DisasterSite site;
     private TestCore core;
     private Credentials key;
 
     /** The backup has a write and an upload under way, which it would take for abandoned. Both were finished later. */
     @BeforeEach
     void backUpAndGoOn() throws IOException {
-        site = new Site(folder);
+        site = new DisasterSite(folder);
         core = site.core;
         key = core.bean(AccessKeys.class).create(List.of("photos"), true);
         site.put("unchanged", 1);
@@ -62,7 +69,7 @@ class RestoredCatalogTest {
         site.delete("deleted");
         site.put("contested", 9);
         site.put("newer", 10);
-        core.bucket("empty", Site.CODE);
+        core.bucket("empty", DisasterSite.CODE);
         core.settle();
     }
 
@@ -150,7 +157,7 @@ class RestoredCatalogTest {
 
     @Test
     void shardsThatWereRebuiltOntoReplacementsAreFoundInTheMerge() throws IOException {
-        for (String name : Site.BACKENDS.subList(3, 8)) {
+        for (String name : DisasterSite.BACKENDS.subList(3, 8)) {
             Disks.wipe(site.backend(name));
             core.bean(BackendOrders.class).replace(name);
             core.settle();
@@ -160,7 +167,7 @@ class RestoredCatalogTest {
         bringBack(logs);
 
         site.assertHolds("unchanged", 1);
-        assertThat(core.bean(Assessor.class).health().isHealthy()).isTrue();
+        assertThat(core.bean(HealthAssessor.class).health().isHealthy()).isTrue();
     }
 
     /** Starts from the backup with three backends away, and no copy of the log on the others. */
@@ -222,7 +229,7 @@ class RestoredCatalogTest {
     private static long reachOf(Path file) {
         return LogFile.parse(file.getFileName().toString())
                 .flatMap(LogFile::reaches)
-                .map(Position::sequence)
+                .map(LogPosition::sequence)
                 .orElse(0L);
     }
 

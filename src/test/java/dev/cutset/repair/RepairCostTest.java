@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Figures;
-import dev.cutset.catalog.Repair;
-import dev.cutset.catalog.Repair.Leg;
-import dev.cutset.catalog.Repair.Transfer;
+import dev.cutset.catalog.entry.LedgerFigures;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.catalog.entry.LedgerRow.Transfer;
 import dev.cutset.coding.RepairModel;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -70,8 +70,8 @@ class RepairCostTest {
             core.settle();
 
             assertThat(scene.repairs()).hasSize(1);
-            Repair repair = scene.repairs().getFirst();
-            Figures figures = repair.figures();
+            LedgerRow repair = scene.repairs().getFirst();
+            LedgerFigures figures = repair.figures();
             double shard = (double) scene.shardBytes();
             long exchanged = repair.transfers().stream()
                     .filter(transfer -> transfer.leg() == Leg.EXCHANGE)
@@ -104,7 +104,7 @@ class RepairCostTest {
         try (Scene scene = new Scene(core, "grouped(14,10,13,1)", null, 9 * MIB)) {
             scene.fail(0, 1);
             core.settle();
-            Repair repair = scene.repairs().getFirst();
+            LedgerRow repair = scene.repairs().getFirst();
             assertThat(repair.figures().bound()).isEqualTo(6 * scene.shardBytes());
             assertThat(repair.figures().moved()).isBetween(6 * scene.shardBytes() + 1, 15 * scene.shardBytes() / 2);
             assertThat(repair.reasons()).containsExactly("more losses than promised");
@@ -117,8 +117,8 @@ class RepairCostTest {
         try (Scene scene = new Scene(core, "grouped(6,4,5,1)", null, 400)) {
             scene.fail(2);
             core.settle();
-            Repair repair = scene.repairs().getFirst();
-            assertThat(repair.figures()).isEqualTo(new Figures(400, 250, 400, 100, 400, 100));
+            LedgerRow repair = scene.repairs().getFirst();
+            assertThat(repair.figures()).isEqualTo(new LedgerFigures(400, 250, 400, 100, 400, 100));
             assertThat(repair.reasons()).containsExactly("small object");
             scene.assertWhole();
         }
@@ -129,7 +129,7 @@ class RepairCostTest {
         try (Scene scene = new Scene(core, "grouped(6,4,5,1)", null, 0)) {
             scene.fail(2);
             core.settle();
-            assertThat(scene.repairs().getFirst().figures()).isEqualTo(Figures.NONE);
+            assertThat(scene.repairs().getFirst().figures()).isEqualTo(LedgerFigures.NONE);
             scene.assertWhole();
         }
     }

@@ -4,13 +4,13 @@ import static dev.cutset.testing.Samples.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Repair;
-import dev.cutset.catalog.Slot;
+import dev.cutset.blob.DamageReports;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.Slot;
 import dev.cutset.coding.RepairModel;
-import dev.cutset.store.DamageReports;
 import dev.cutset.testing.Disks;
-import dev.cutset.testing.FaultyBackend.Call;
 import dev.cutset.testing.FaultyBackend.Fault;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -42,7 +42,7 @@ class RepairFaultsTest {
     @Test
     void aHelperThatIsAwayIsTheReasonForTheExcess() throws IOException {
         try (Scene scene = new Scene(core, GROUPED, null, 5 * MIB)) {
-            core.backend(scene.backendOf(1)).inject(Fault.failing(Call.values()));
+            core.backend(scene.backendOf(1)).inject(Fault.failing(GuardedCall.values()));
             scene.fail(0);
             core.settle();
             assertThat(scene.repairs()).singleElement().satisfies(repair -> {
@@ -55,10 +55,10 @@ class RepairFaultsTest {
     @Test
     void withFewerHelpersTheNextPromiseIsUsed() throws IOException {
         try (Scene scene = new Scene(core, "diagonal(6,2,5,1;also=1:3)", null, 5 * MIB)) {
-            core.backend(scene.backendOf(1)).inject(Fault.failing(Call.values()));
+            core.backend(scene.backendOf(1)).inject(Fault.failing(GuardedCall.values()));
             scene.fail(0);
             core.settle();
-            Repair repair = scene.repairs().getFirst();
+            LedgerRow repair = scene.repairs().getFirst();
             assertThat(repair.bound().d()).isEqualTo(3);
             assertThat(repair.figures().moved())
                     .isEqualTo(3 * scene.shardBytes() / 2)
@@ -71,13 +71,13 @@ class RepairFaultsTest {
         try (Scene scene = new Scene(core, GROUPED, null, 12 * MIB)) {
             AtomicInteger reads = new AtomicInteger();
             core.backend(scene.backendOf(3)).inject(call -> {
-                if (call == Call.READ && reads.incrementAndGet() > 6) {
+                if (call == GuardedCall.READ && reads.incrementAndGet() > 6) {
                     throw new IOException("cable pulled");
                 }
             });
             scene.fail(0);
             core.settle();
-            Repair repair = scene.repairs().getFirst();
+            LedgerRow repair = scene.repairs().getFirst();
             assertThat(repair.attempts()).isEqualTo(2);
             assertThat(repair.figures().moved()).isEqualTo(scene.sharesSent()).isGreaterThan(4 * scene.shardBytes());
             assertThat(repair.reasons()).contains("retry");
@@ -95,7 +95,7 @@ class RepairFaultsTest {
             assertThat(scene.repairs())
                     .singleElement()
                     .satisfies(repair -> assertThat(repair.newcomers())
-                            .extracting(Repair.Newcomer::shard)
+                            .extracting(LedgerRow.Newcomer::shard)
                             .containsExactly(0, 2));
             scene.assertWhole();
         }
@@ -104,10 +104,10 @@ class RepairFaultsTest {
     @Test
     void aBlobWhoseNewcomersAllFailBacksOffAndIsTriedAgain() throws IOException {
         try (Scene scene = new Scene(core, GROUPED, null, MIB)) {
-            scene.names().forEach(name -> core.backend(name).inject(Fault.failing(Call.COMMIT)));
+            scene.names().forEach(name -> core.backend(name).inject(Fault.failing(GuardedCall.COMMIT)));
             scene.fail(0);
             core.settle();
-            Repair failure = scene.repairs().getFirst();
+            LedgerRow failure = scene.repairs().getFirst();
             assertThat(failure.problem()).contains("no backend can take its shards", "injected failure of COMMIT");
             assertThat(failure.figures().moved()).isEqualTo(scene.sharesSent());
             assertThat(failure.figures().rebuilt()).isZero();
@@ -134,14 +134,14 @@ class RepairFaultsTest {
             scene.fail(0);
             core.settle();
 
-            Repair repair = scene.repairs().getFirst();
+            LedgerRow repair = scene.repairs().getFirst();
             assertThat(repair.liars()).containsExactly(scene.backendOf(liar));
             assertThat(repair.bound().t()).isEqualTo(1);
             assertThat(repair.figures().bound()).isEqualTo(7 * scene.shardBytes() / 2);
             assertThat(repair.figures().moved()).isEqualTo((5 + 7) * scene.shardBytes() / 2);
             assertThat(repair.reasons()).containsExactly("retry", "wrong bytes");
             assertThat(scene.repairs().getLast().newcomers())
-                    .extracting(Repair.Newcomer::shard)
+                    .extracting(LedgerRow.Newcomer::shard)
                     .containsExactly(liar);
             scene.assertWhole();
         }
@@ -155,7 +155,7 @@ class RepairFaultsTest {
             }
             scene.fail(0);
             core.settle();
-            Repair repair = scene.repairs().getFirst();
+            LedgerRow repair = scene.repairs().getFirst();
             assertThat(repair.bound().t()).isEqualTo(2);
             assertThat(repair.liars()).containsExactly(scene.backendOf(1), scene.backendOf(2));
             scene.assertWhole();

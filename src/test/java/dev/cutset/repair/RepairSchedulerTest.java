@@ -6,11 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Figures;
-import dev.cutset.catalog.Repair;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.LedgerFigures;
+import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.maintenance.drill.Drill;
+import dev.cutset.repair.ledger.RepairLedger;
 import dev.cutset.testing.Disks;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -79,18 +81,18 @@ class RepairSchedulerTest {
         core.bean(RepairControl.class).setPaused(false);
         core.settle();
         long rebuilt = lost * OBJECT_BYTES / 4;
-        Figures expected =
-                new Figures(rebuilt * 5 / 2, rebuilt * 5 / 2, rebuilt * 4, rebuilt, rebuilt * 5 / 2, rebuilt);
+        LedgerFigures expected =
+                new LedgerFigures(rebuilt * 5 / 2, rebuilt * 5 / 2, rebuilt * 4, rebuilt, rebuilt * 5 / 2, rebuilt);
         assertThat(health().isHealthy()).isTrue();
-        assertThat(core.bean(Ledger.class).sinceStart("grouped")).isEqualTo(expected);
-        assertThat(ledger()).extracting(Repair::incident).containsOnly("b3 failed at 2030-01-01T00:00:10Z");
+        assertThat(core.bean(RepairLedger.class).sinceStart("grouped")).isEqualTo(expected);
+        assertThat(ledger()).extracting(LedgerRow::incident).containsOnly("b3 failed at 2030-01-01T00:00:10Z");
 
         core.clock.advance(Duration.ofDays(31));
         Disks.wipe(core.folderOf("b1"));
         Disks.wipe(core.folderOf("b2"));
         core.settle();
         assertThat(ledger()).isEmpty();
-        assertThat(core.bean(Ledger.class).total()).isEqualTo(expected);
+        assertThat(core.bean(RepairLedger.class).total()).isEqualTo(expected);
         for (int i = 0; i < OBJECTS; i++) {
             assertThat(core.get(BUCKET, "k" + i)).isEqualTo(bytes(i, OBJECT_BYTES));
         }
@@ -101,10 +103,10 @@ class RepairSchedulerTest {
         start(OBJECTS, OBJECT_BYTES, "cutset.repair.workers=1");
         long sequence = core.catalog().outbox().sequence();
         List<Path> files = Disks.shardFiles(folder);
-        Drill.Report drill = core.bean(Drill.class).run(List.of("b1", "b2"));
+        Drill.DrillReport drill = core.bean(Drill.class).run(List.of("b1", "b2"));
         assertThat(core.catalog().outbox().sequence()).isEqualTo(sequence);
         assertThat(Disks.shardFiles(folder)).isEqualTo(files);
-        assertThat(core.bean(Ledger.class).sinceStart("grouped")).isEqualTo(Figures.NONE);
+        assertThat(core.bean(RepairLedger.class).sinceStart("grouped")).isEqualTo(LedgerFigures.NONE);
 
         fail("b1", "b2");
         core.settle();
@@ -112,7 +114,7 @@ class RepairSchedulerTest {
                 .map(repair -> repair.newcomers().size())
                 .toList();
         assertThat(losses).contains(1, 2).isSortedAccordingTo((one, other) -> other - one);
-        Figures real = core.bean(Ledger.class).total();
+        LedgerFigures real = core.bean(RepairLedger.class).total();
         assertThat(drill.verifiedBlobs()).isEqualTo(losses.size());
         assertThat(drill.figures().moved()).isEqualTo(real.moved());
         assertThat(drill.bytesToRebuild()).isEqualTo(real.rebuilt());
@@ -152,7 +154,8 @@ class RepairSchedulerTest {
     void withoutASpareRepairWaitsForOneAndWithoutKShardsForTheirReturn() throws IOException {
         start(3, OBJECT_BYTES, "cutset.embedded-backends=6");
         int first = core.bean(Cluster.class).view().disk("b1").orElseThrow().number();
-        assertThat(core.bean(Assessor.class).impactOfLosing(List.of(first))).isEqualTo(new Assessor.Impact(3, 0, 3));
+        assertThat(core.bean(HealthAssessor.class).impactOfLosing(List.of(first)))
+                .isEqualTo(new HealthAssessor.Impact(3, 0, 3));
         fail("b1");
         core.settle();
         assertThat(health().blobsWithoutSpare()).isEqualTo(3);
@@ -160,7 +163,7 @@ class RepairSchedulerTest {
         fail("b2", "b3");
         core.settle();
         assertThat(health().unreadableObjects()).isEqualTo(3);
-        assertThat(core.bean(Assessor.class).unreadable(10))
+        assertThat(core.bean(HealthAssessor.class).unreadable(10))
                 .extracting(Blob::key)
                 .containsExactlyInAnyOrder("k0", "k1", "k2");
         assertThat(Disks.shardFiles(folder)).hasSize(18);
@@ -176,11 +179,11 @@ class RepairSchedulerTest {
         List.of(backends).forEach(core.bean(BackendOrders.class)::fail);
     }
 
-    private Health health() {
-        return core.bean(Assessor.class).health();
+    private StoreHealth health() {
+        return core.bean(HealthAssessor.class).health();
     }
 
-    private List<Repair> ledger() {
+    private List<LedgerRow> ledger() {
         return core.catalog().repairs().newest(null, Long.MAX_VALUE, 1000);
     }
 }

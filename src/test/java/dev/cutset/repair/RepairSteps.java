@@ -1,8 +1,11 @@
 package dev.cutset.repair;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Bucket;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.chore.Pace;
+import dev.cutset.maintenance.move.ShardCopies;
+import dev.cutset.maintenance.recode.BlobRewrites;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;

@@ -4,13 +4,13 @@ import static dev.cutset.testing.Samples.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Repair;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.cluster.Member;
 import dev.cutset.coding.RepairModel;
-import dev.cutset.store.ObjectStore.Precondition;
+import dev.cutset.object.ObjectStore.Precondition;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend;
 import dev.cutset.testing.FaultyBackend.Fault;
@@ -46,7 +46,7 @@ final class Scene implements AutoCloseable {
             payloads.add(stored(blob, index));
         }
         this.lastRepair = core.catalog().repairs().newest(null, Long.MAX_VALUE, 1).stream()
-                .mapToLong(Repair::id)
+                .mapToLong(LedgerRow::id)
                 .sum();
         this.sharesBefore = sum(backend -> backend.shareBytes.get());
         this.readBefore = sum(backend -> backend.bytesRead.get());
@@ -72,7 +72,7 @@ final class Scene implements AutoCloseable {
     }
 
     /** The ledger's rows since the object was stored, oldest first. */
-    List<Repair> repairs() {
+    List<LedgerRow> repairs() {
         return core.catalog().repairs().newest(null, Long.MAX_VALUE, 100).reversed().stream()
                 .filter(repair -> repair.id() > lastRepair)
                 .toList();
@@ -88,7 +88,7 @@ final class Scene implements AutoCloseable {
     }
 
     void assertWhole() throws IOException {
-        assertThat(core.bean(Assessor.class).health().isHealthy()).isTrue();
+        assertThat(core.bean(HealthAssessor.class).health().isHealthy()).isTrue();
         Blob now = current();
         assertThat(now.slots()).extracting(slot -> slot.disk()).doesNotHaveDuplicates();
         for (int index = 0; index < blob.code().n(); index++) {
@@ -107,7 +107,9 @@ final class Scene implements AutoCloseable {
     }
 
     List<String> names() {
-        return core.bean(Cluster.class).members().stream().map(Member::name).toList();
+        return core.bean(Cluster.class).clients().stream()
+                .map(BackendClient::name)
+                .toList();
     }
 
     @Override

@@ -7,19 +7,19 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.BackendState;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Disk;
-import dev.cutset.catalog.Repair;
-import dev.cutset.catalog.StoredObject;
+import dev.cutset.blob.StoreException;
+import dev.cutset.blob.read.RangeStream;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.store.ObjectReader;
-import dev.cutset.store.ObjectStore.Precondition;
-import dev.cutset.store.RangeStream;
-import dev.cutset.store.StoreException;
-import dev.cutset.testing.FaultyBackend.Call;
+import dev.cutset.object.ObjectReader;
+import dev.cutset.object.ObjectStore.Precondition;
 import dev.cutset.testing.FaultyBackend.Fault;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Postgres;
 import dev.cutset.testing.TestClock;
@@ -171,7 +171,7 @@ class TwoGatewaysTest {
         List<UUID> hit = hitByLossOf("a1", blobs);
         settleBoth();
         assertThat(stateOn(two, "a1")).isEqualTo(BackendState.FAILED);
-        assertThat(two.bean(Assessor.class).health().degradedObjects()).isEqualTo(hit.size());
+        assertThat(two.bean(HealthAssessor.class).health().degradedObjects()).isEqualTo(hit.size());
         assertThat(repairsAfter(before)).isEmpty();
 
         long sentBefore = sharesSent();
@@ -179,13 +179,13 @@ class TwoGatewaysTest {
         for (Future<Object> settled : threads.invokeAll(List.of(settling(one), settling(two)))) {
             settled.get();
         }
-        List<Repair> repairs = repairsAfter(before);
-        assertThat(repairs).map(Repair::blob).containsExactlyInAnyOrderElementsOf(hit);
+        List<LedgerRow> repairs = repairsAfter(before);
+        assertThat(repairs).map(LedgerRow::blob).containsExactlyInAnyOrderElementsOf(hit);
         assertThat(sharesSent() - sentBefore)
                 .isEqualTo(repairs.stream()
                         .mapToLong(repair -> repair.figures().bound())
                         .sum());
-        assertThat(one.bean(Assessor.class).health().isHealthy()).isTrue();
+        assertThat(one.bean(HealthAssessor.class).health().isHealthy()).isTrue();
     }
 
     @Test
@@ -202,8 +202,8 @@ class TwoGatewaysTest {
         assertThat(repairsAfter(before)).isEmpty();
         clock.advance(Duration.ofMillis(1));
         two.settle();
-        assertThat(repairsAfter(before)).map(Repair::blob).containsExactlyInAnyOrderElementsOf(claimed);
-        assertThat(two.bean(Assessor.class).health().isHealthy()).isTrue();
+        assertThat(repairsAfter(before)).map(LedgerRow::blob).containsExactlyInAnyOrderElementsOf(claimed);
+        assertThat(two.bean(HealthAssessor.class).health().isHealthy()).isTrue();
     }
 
     @Test
@@ -214,10 +214,10 @@ class TwoGatewaysTest {
         one.bean(RepairQueue.class).claim(List.of(new UUID(1, 1)));
         control.refresh();
 
-        control.throttle().admit(1000);
+        control.budget().admit(1000);
         clock.advance(Duration.ofMillis(1900));
         Future<?> next = threads.submit(() -> {
-            control.throttle().admit(1);
+            control.budget().admit(1);
             return null;
         });
         await().atMost(Gateway.PATIENCE).during(Duration.ofMillis(200)).until(() -> !next.isDone());
@@ -228,7 +228,7 @@ class TwoGatewaysTest {
 
     @Test
     void aBackendIsDownOnlyWhenNoLiveGatewayReachesIt() {
-        two.backend("c1").inject(Fault.failing(Call.PROBE));
+        two.backend("c1").inject(Fault.failing(GuardedCall.PROBE));
         assertSteady("c1", BackendState.UP, one, two);
 
         clock.advance(Duration.ofSeconds(20));
@@ -303,10 +303,10 @@ class TwoGatewaysTest {
     }
 
     private static long lastRepair() {
-        return repairsAfter(0).stream().mapToLong(Repair::id).max().orElse(0);
+        return repairsAfter(0).stream().mapToLong(LedgerRow::id).max().orElse(0);
     }
 
-    private static List<Repair> repairsAfter(long id) {
+    private static List<LedgerRow> repairsAfter(long id) {
         return one.catalog().repairs().oldest(1000).stream()
                 .filter(repair -> repair.id() > id)
                 .toList();

@@ -4,8 +4,8 @@ import static dev.cutset.s3.Refusals.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 import static software.amazon.awssdk.core.sync.RequestBody.fromString;
 
-import dev.cutset.store.AccessKeys;
-import dev.cutset.store.Credentials;
+import dev.cutset.access.AccessKeys;
+import dev.cutset.access.Credentials;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -19,7 +19,7 @@ import software.amazon.awssdk.services.s3.presigner.S3Presigner;
 
 /** Who may do what. */
 class AccessTest {
-    private final Endpoint endpoint = Endpoint.shared();
+    private final S3Endpoint endpoint = S3Endpoint.shared();
     private final AccessKeys keys = endpoint.bean(AccessKeys.class);
     private final String own = endpoint.newBucket();
     private final String other = endpoint.newBucket();
@@ -60,7 +60,7 @@ class AccessTest {
                 "POST /key?uploadId=u",
                 "DELETE /key?uploadId=u")) {
             String[] methodAndRest = write.split(" ", -1);
-            Message request = Message.of(methodAndRest[0], "/" + own + methodAndRest[1])
+            RawRequest request = RawRequest.of(methodAndRest[0], "/" + own + methodAndRest[1])
                     .basic(reader.accessKey(), reader.secretKey());
             assertThat(endpoint.send(request).outcome()).as(write).isEqualTo("403 AccessDenied");
         }
@@ -131,9 +131,9 @@ class AccessTest {
         try (S3Presigner presigner = S3Presigner.builder()
                 .endpointOverride(endpoint.url())
                 .region(Region.EU_WEST_1)
-                .credentialsProvider(Endpoint.provider(Message.ROOT))
+                .credentialsProvider(S3Endpoint.provider(RawRequest.ROOT))
                 .build()) {
-            Message put = message(presigner.presignPutObject(p -> p.signatureDuration(Duration.ofMinutes(10))
+            RawRequest put = message(presigner.presignPutObject(p -> p.signatureDuration(Duration.ofMinutes(10))
                             .putObjectRequest(r -> r.bucket(own).key("a b+é").metadata(Map.of("m", "1")))))
                     .withBody("sent");
             assertThat(endpoint.sendAsIs(put.with("x-amz-meta-m", "2")).outcome())
@@ -143,10 +143,10 @@ class AccessTest {
                     .isEqualTo("403 AccessDenied");
             assertThat(endpoint.sendAsIs(put).outcome()).isEqualTo("200");
 
-            Message get = message(presigner.presignGetObject(p -> p.signatureDuration(Duration.ofMinutes(10))
+            RawRequest get = message(presigner.presignGetObject(p -> p.signatureDuration(Duration.ofMinutes(10))
                     .getObjectRequest(r -> r.bucket(own).key("a b+é"))));
             assertThat(endpoint.sendAsIs(get).text()).isEqualTo("sent");
-            assertThat(endpoint.sendAsIs(new Message("DELETE", get.target(), get.headers(), get.body()))
+            assertThat(endpoint.sendAsIs(new RawRequest("DELETE", get.target(), get.headers(), get.body()))
                             .outcome())
                     .isEqualTo("403 SignatureDoesNotMatch");
         }
@@ -154,15 +154,15 @@ class AccessTest {
 
     @Test
     void aStrangerIsRefusedWithoutAChallenge() {
-        Wire.Answer answer = endpoint.sendAsIs(Message.of("GET", "/" + own + "/key"));
+        RawConnection.Answer answer = endpoint.sendAsIs(RawRequest.of("GET", "/" + own + "/key"));
         assertThat(answer.outcome()).isEqualTo("403 AccessDenied");
         assertThat(answer.headers()).doesNotContainKeys("www-authenticate", "set-cookie");
     }
 
-    private static Message message(PresignedRequest presigned) {
+    private static RawRequest message(PresignedRequest presigned) {
         URI url = presigned.httpRequest().getUri();
-        Message message =
-                Message.of(presigned.httpRequest().method().name(), url.getRawPath() + "?" + url.getRawQuery());
+        RawRequest message =
+                RawRequest.of(presigned.httpRequest().method().name(), url.getRawPath() + "?" + url.getRawQuery());
         for (Map.Entry<String, List<String>> header : presigned.signedHeaders().entrySet()) {
             message = message.with(header.getKey(), header.getValue().getFirst());
         }

@@ -1,12 +1,12 @@
 package dev.cutset.s3;
 
-import static dev.cutset.s3.Endpoint.randomBytes;
+import static dev.cutset.s3.S3Endpoint.randomBytes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static software.amazon.awssdk.checksums.DefaultChecksumAlgorithm.CRC32;
 
-import dev.cutset.s3.Message.Form;
-import dev.cutset.s3.Wire.Answer;
+import dev.cutset.s3.RawConnection.Answer;
+import dev.cutset.s3.RawRequest.SigningForm;
 import dev.cutset.s3.wire.PercentCoding;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -20,15 +20,15 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The kinds of request that have broken other S3 servers, sent byte by byte. */
 class AwkwardRequestsTest {
-    private final Endpoint endpoint = Endpoint.shared();
+    private final S3Endpoint endpoint = S3Endpoint.shared();
     private final String bucket = endpoint.newBucket();
     private final String path = "/" + bucket + "/key";
 
     @ParameterizedTest
-    @EnumSource(Form.class)
-    void everyFormOfBodyIsStoredDecoded(Form form) {
+    @EnumSource(SigningForm.class)
+    void everyFormOfBodyIsStoredDecoded(SigningForm form) {
         byte[] data = randomBytes(300_000);
-        assertThat(endpoint.send(Message.put(path, data).signed(form, CRC32)).outcome())
+        assertThat(endpoint.send(RawRequest.put(path, data).signed(form, CRC32)).outcome())
                 .isEqualTo("200");
         Answer answer = get(path);
         assertThat(answer.body()).isEqualTo(data);
@@ -38,7 +38,7 @@ class AwkwardRequestsTest {
     @Test
     void aTrailerMayBeCrc64AndComeInsideHttpChunks() {
         String framed = "4\r\n1234\r\n5\r\n56789\r\n0\r\nx-amz-checksum-crc64nvme:rosUhgp5mIg=\r\n\r\n";
-        Message put = Message.put(path, Integer.toHexString(framed.length()) + "\r\n" + framed + "\r\n0\r\n\r\n")
+        RawRequest put = RawRequest.put(path, Integer.toHexString(framed.length()) + "\r\n" + framed + "\r\n0\r\n\r\n")
                 .with("content-length", null)
                 .with("transfer-encoding", "chunked")
                 .with("content-encoding", "gzip,aws-chunked")
@@ -48,7 +48,7 @@ class AwkwardRequestsTest {
         assertThat(endpoint.send(put.with("x-amz-decoded-content-length", 9)).outcome())
                 .isEqualTo("200");
 
-        Answer answer = endpoint.send(Message.of("GET", path).with("x-amz-checksum-mode", "ENABLED"));
+        Answer answer = endpoint.send(RawRequest.of("GET", path).with("x-amz-checksum-mode", "ENABLED"));
         assertThat(answer.text()).isEqualTo("123456789");
         assertThat(answer.headers())
                 .containsEntry("content-encoding", "gzip")
@@ -58,7 +58,7 @@ class AwkwardRequestsTest {
     @Test
     void aBadBodyLeavesTheOldObjectAndNoShard() throws IOException {
         put(path, "old");
-        Message large = Message.put(path, randomBytes(9 << 20));
+        RawRequest large = RawRequest.put(path, randomBytes(9 << 20));
         assertThat(endpoint.send(large.with("content-md5", "1B2M2Y8AsgTpgAmY7PhCfg=="))
                         .outcome())
                 .isEqualTo("400 BadDigest");
@@ -68,12 +68,12 @@ class AwkwardRequestsTest {
         assertThat(endpoint.send(large.with("x-amz-content-sha256", "0".repeat(64)))
                         .outcome())
                 .isEqualTo("400 XAmzContentSHA256Mismatch");
-        Message tampered = large.signed(Form.SIGNED_CHUNKS, null);
+        RawRequest tampered = large.signed(SigningForm.SIGNED_CHUNKS, null);
         tampered.body()[tampered.body().length - 200] ^= 1;
         assertThat(endpoint.send(tampered).outcome()).isEqualTo("403 SignatureDoesNotMatch");
 
         for (boolean waitsForAnswer : new boolean[] {true, false}) {
-            try (Wire wire = endpoint.connect()) {
+            try (RawConnection wire = endpoint.connect()) {
                 wire.sendHead(large.signed());
                 wire.sendBody(large.body(), 0, large.body().length - 1);
                 if (waitsForAnswer) {
@@ -97,7 +97,7 @@ class AwkwardRequestsTest {
             })
     void noContentTypeChangesABody(String type) {
         String body = "a=1&b=%zz\r\n--b\r\nContent-Disposition: form-data; name=x\r\n\r\n1\r\n--b--\r\n";
-        assertThat(endpoint.send(Message.put(path + "?x-id=PutObject", body)
+        assertThat(endpoint.send(RawRequest.put(path + "?x-id=PutObject", body)
                                 .with("content-type", type)
                                 .signed())
                         .outcome())
@@ -110,26 +110,28 @@ class AwkwardRequestsTest {
     @ParameterizedTest
     @ValueSource(strings = {"", "text"})
     void expectIsAnsweredAndTheConnectionLivesOn(String body) throws IOException {
-        try (Wire wire = endpoint.connect()) {
-            Message put = Message.put(path, body).with("expect", "100-continue").signed();
+        try (RawConnection wire = endpoint.connect()) {
+            RawRequest put =
+                    RawRequest.put(path, body).with("expect", "100-continue").signed();
             for (int time = 0; time < 2; time++) {
                 wire.sendHead(put);
                 assertThat(wire.receive().status()).isEqualTo(100);
                 wire.sendBody(put.body(), 0, put.body().length);
                 assertThat(wire.receive().outcome()).isEqualTo("200");
             }
-            assertThat(wire.exchange(Message.of("GET", path).signed()).text()).isEqualTo(body);
+            assertThat(wire.exchange(RawRequest.of("GET", path).signed()).text())
+                    .isEqualTo(body);
         }
     }
 
     @Test
     void aRefusalComesBeforeTheBodyIsAskedFor() throws IOException {
         put(path, "old");
-        Message put = Message.of("PUT", path)
+        RawRequest put = RawRequest.of("PUT", path)
                 .with("content-length", 1 << 20)
                 .with("expect", "100-continue")
                 .asRoot();
-        Map<Message, String> refusals = Map.of(
+        Map<RawRequest, String> refusals = Map.of(
                 put.with("authorization", null), "403 AccessDenied",
                 put.withTarget("/no-such-bucket/key"), "404 NoSuchBucket",
                 put.withTarget(path + "?partNumber=1&uploadId=none"), "404 NoSuchUpload",
@@ -140,8 +142,8 @@ class AwkwardRequestsTest {
                 put.with("x-amz-meta-big", "x".repeat(10_000)), "400 MetadataTooLarge",
                 put.with("x-amz-server-side-encryption", "AES256"), "501 NotImplemented",
                 put.withTarget(path + "?tagging").with("content-length", 5 << 20), "400 MaxMessageLengthExceeded");
-        for (Map.Entry<Message, String> refusal : refusals.entrySet()) {
-            try (Wire wire = endpoint.connect()) {
+        for (Map.Entry<RawRequest, String> refusal : refusals.entrySet()) {
+            try (RawConnection wire = endpoint.connect()) {
                 wire.sendHead(refusal.getKey());
                 assertThat(wire.receive().outcome()).isEqualTo(refusal.getValue());
             }
@@ -150,7 +152,7 @@ class AwkwardRequestsTest {
 
     @Test
     void aRefusalReachesAClientThatSendsItsWholeBodyFirst() {
-        Answer answer = endpoint.send(Message.put("/no-such-bucket/key", new byte[20 << 20]));
+        Answer answer = endpoint.send(RawRequest.put("/no-such-bucket/key", new byte[20 << 20]));
         assertThat(answer.outcome()).isEqualTo("404 NoSuchBucket");
         assertThat(answer.headers()).containsEntry("connection", "close");
     }
@@ -186,7 +188,7 @@ class AwkwardRequestsTest {
                 "é".repeat(512));
         keys.forEach(key -> put("/" + bucket + "/" + PercentCoding.encodePath(key), key));
         for (String key : keys) {
-            assertThat(endpoint.send(Message.of("GET", "/" + bucket + "/" + PercentCoding.encodePath(key))
+            assertThat(endpoint.send(RawRequest.of("GET", "/" + bucket + "/" + PercentCoding.encodePath(key))
                                     .signed())
                             .text())
                     .isEqualTo(key);
@@ -209,7 +211,7 @@ class AwkwardRequestsTest {
     @ParameterizedTest
     @ValueSource(strings = {"ab", "UPPER", "under_score", "-dash", "a..b", "10.0.0.1", "nul%00"})
     void aBadBucketNameIsRefused(String name) {
-        assertThat(endpoint.send(Message.put("/" + name, "")).outcome()).isEqualTo("400 InvalidBucketName");
+        assertThat(endpoint.send(RawRequest.put("/" + name, "")).outcome()).isEqualTo("400 InvalidBucketName");
     }
 
     @ParameterizedTest
@@ -222,11 +224,11 @@ class AwkwardRequestsTest {
     })
     void aRangeIsExact(String range, String outcome, String contentRange, String body) {
         put(path, "0123456789");
-        Answer answer = endpoint.send(Message.of("GET", path).with("range", range));
+        Answer answer = endpoint.send(RawRequest.of("GET", path).with("range", range));
         assertThat(answer.outcome()).isEqualTo(outcome);
         assertThat(answer.headers().get("content-range")).isEqualTo(contentRange);
         assertThat(answer.status() == 416 ? null : answer.text()).isEqualTo(body);
-        assertThat(endpoint.send(Message.of("GET", path).with("range", range).with("if-range", "\"stale\""))
+        assertThat(endpoint.send(RawRequest.of("GET", path).with("range", range).with("if-range", "\"stale\""))
                         .outcome())
                 .isEqualTo("200");
     }
@@ -234,27 +236,27 @@ class AwkwardRequestsTest {
     @Test
     void whatIsNotImplementedChangesNothing() {
         put(path, "old");
-        for (Message request : List.of(
-                Message.put(path + "?retention", "<Retention/>"),
-                Message.put(path, "new").with("x-amz-acl", "public-read"),
-                Message.of("DELETE", path + "?versionId=1"),
-                Message.of("DELETE", "/" + bucket + "?lifecycle"),
-                Message.of("POST", "/" + bucket)
+        for (RawRequest request : List.of(
+                RawRequest.put(path + "?retention", "<Retention/>"),
+                RawRequest.put(path, "new").with("x-amz-acl", "public-read"),
+                RawRequest.of("DELETE", path + "?versionId=1"),
+                RawRequest.of("DELETE", "/" + bucket + "?lifecycle"),
+                RawRequest.of("POST", "/" + bucket)
                         .withBody("--b--")
                         .with("content-type", "multipart/form-data; boundary=b"))) {
             assertThat(endpoint.send(request).outcome()).isEqualTo("501 NotImplemented");
         }
-        assertThat(endpoint.send(Message.of("TRACE", path)).outcome()).isEqualTo("405 MethodNotAllowed");
+        assertThat(endpoint.send(RawRequest.of("TRACE", path)).outcome()).isEqualTo("405 MethodNotAllowed");
         assertThat(get(path).text()).isEqualTo("old");
     }
 
     @Test
     void ofSeveralCreatesAtOnceExactlyOneWins() throws IOException {
-        List<Wire> wires = new ArrayList<>();
+        List<RawConnection> wires = new ArrayList<>();
         for (int i = 0; i < 4; i++) {
             wires.add(endpoint.connect());
             wires.get(i)
-                    .sendHead(Message.put(path, "" + i)
+                    .sendHead(RawRequest.put(path, "" + i)
                             .with("if-none-match", "*")
                             .with("expect", "100-continue")
                             .signed());
@@ -265,7 +267,7 @@ class AwkwardRequestsTest {
             wires.get(i).sendBody(("" + i).getBytes(UTF_8), 0, 1);
         }
         List<String> outcomes = new ArrayList<>();
-        for (Wire wire : wires) {
+        for (RawConnection wire : wires) {
             outcomes.add(wire.receive().outcome());
             wire.close();
         }
@@ -277,13 +279,13 @@ class AwkwardRequestsTest {
     @Test
     void everyErrorIsS3sXml() {
         assertThat(get(path + "%zz").outcome()).isEqualTo("400 InvalidURI");
-        assertThat(endpoint.send(Message.of("GET", path).with("content-length", "minus"))
+        assertThat(endpoint.send(RawRequest.of("GET", path).with("content-length", "minus"))
                         .outcome())
                 .isEqualTo("400 InvalidRequest");
-        assertThat(endpoint.send(Message.of("GET", path).with("padding", "x".repeat(66_000)))
+        assertThat(endpoint.send(RawRequest.of("GET", path).with("padding", "x".repeat(66_000)))
                         .outcome())
                 .isEqualTo("400 RequestHeaderSectionTooLarge");
-        assertThat(endpoint.send(Message.of("POST", "/" + bucket + "?delete").withBody("<Delete><Object>"))
+        assertThat(endpoint.send(RawRequest.of("POST", "/" + bucket + "?delete").withBody("<Delete><Object>"))
                         .outcome())
                 .isEqualTo("400 MalformedXML");
         Answer missing = get(path);
@@ -296,7 +298,7 @@ class AwkwardRequestsTest {
 
     @Test
     void headerValuesKeepTheirBytes() {
-        endpoint.send(Message.put(path, "").with("x-amz-meta-name", "Zoë 😀"));
+        endpoint.send(RawRequest.put(path, "").with("x-amz-meta-name", "Zoë 😀"));
         assertThat(get(path).headers())
                 .containsEntry("x-amz-meta-name", "Zoë 😀")
                 .containsEntry("content-type", "binary/octet-stream");
@@ -304,25 +306,25 @@ class AwkwardRequestsTest {
 
     @Test
     void aHostUnderTheDomainIsABucket() {
-        String host = bucket + "." + Endpoint.DOMAIN + ":9";
-        assertThat(endpoint.send(Message.put("/dir/key", "text")
+        String host = bucket + "." + S3Endpoint.DOMAIN + ":9";
+        assertThat(endpoint.send(RawRequest.put("/dir/key", "text")
                                 .with("host", host)
                                 .signed())
                         .outcome())
                 .isEqualTo("200");
-        assertThat(endpoint.send(Message.of("GET", "/").with("host", host).signed())
+        assertThat(endpoint.send(RawRequest.of("GET", "/").with("host", host).signed())
                         .all("Key"))
                 .containsExactly("dir/key");
         assertThat(get("/" + bucket + "/dir/key").text()).isEqualTo("text");
     }
 
     private void put(String target, String body) {
-        assertThat(endpoint.send(Message.put(target, body)).outcome())
+        assertThat(endpoint.send(RawRequest.put(target, body)).outcome())
                 .as(target)
                 .isEqualTo("200");
     }
 
     private Answer get(String target) {
-        return endpoint.send(Message.of("GET", target));
+        return endpoint.send(RawRequest.of("GET", target));
     }
 }

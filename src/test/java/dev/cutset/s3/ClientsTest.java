@@ -1,7 +1,7 @@
 package dev.cutset.s3;
 
-import static dev.cutset.s3.Message.ACCESS_KEY;
-import static dev.cutset.s3.Message.SECRET_KEY;
+import static dev.cutset.s3.RawRequest.ACCESS_KEY;
+import static dev.cutset.s3.RawRequest.SECRET_KEY;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.testing.Programs;
@@ -35,7 +35,7 @@ class ClientsTest {
     @TempDir
     static Path folder;
 
-    private static Endpoint endpoint;
+    private static S3Endpoint endpoint;
     private static Path tree;
 
     enum Client {
@@ -68,11 +68,11 @@ class ClientsTest {
     @BeforeAll
     static void start() throws IOException {
         // With this grace nothing is rebuilt, so the reads after the loss have to decode.
-        endpoint = new Endpoint(folder.resolve("data"), "cutset.repair.grace=1h");
+        endpoint = new S3Endpoint(folder.resolve("data"), "cutset.repair.grace=1h");
         tree = folder.resolve("tree");
         for (Map.Entry<String, Integer> file : FILES.entrySet()) {
             Files.createDirectories(tree.resolve(file.getKey()).getParent());
-            Files.write(tree.resolve(file.getKey()), Endpoint.randomBytes(file.getValue()));
+            Files.write(tree.resolve(file.getKey()), S3Endpoint.randomBytes(file.getValue()));
         }
         String host = endpoint.url().getAuthority();
         Files.writeString(folder.resolve(".s3cfg"), """
@@ -184,7 +184,7 @@ class ClientsTest {
         Map<String, String> digests = new TreeMap<>();
         try (Stream<Path> paths = Files.walk(root)) {
             for (Path file : paths.filter(Files::isRegularFile).toList()) {
-                digests.put(root.relativize(file).toString(), Endpoint.md5Hex(Files.readAllBytes(file)));
+                digests.put(root.relativize(file).toString(), S3Endpoint.md5Hex(Files.readAllBytes(file)));
             }
         }
         return digests;

@@ -1,13 +1,13 @@
 package dev.cutset.s3;
 
-import static dev.cutset.s3.Endpoint.randomBytes;
 import static dev.cutset.s3.Refusals.assertRefused;
+import static dev.cutset.s3.S3Endpoint.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static software.amazon.awssdk.core.sync.RequestBody.fromBytes;
 
-import dev.cutset.catalog.Blob;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Blob;
 import dev.cutset.shard.BufferPool;
 import dev.cutset.shard.PoolExhaustedException;
 import dev.cutset.shard.ShardId;
@@ -33,7 +33,7 @@ import org.junit.jupiter.api.io.TempDir;
 class LimitsTest {
     private static final Duration PATIENCE = Duration.ofMinutes(1);
     private static final HurriedClock CLOCK = new HurriedClock();
-    private static Endpoint endpoint;
+    private static S3Endpoint endpoint;
 
     private final String bucket = endpoint.newBucket();
     private final String path = "/" + bucket + "/key";
@@ -41,7 +41,7 @@ class LimitsTest {
 
     @BeforeAll
     static void start(@TempDir Path data) {
-        endpoint = new Endpoint(
+        endpoint = new S3Endpoint(
                 data,
                 CLOCK,
                 "cutset.s3.idle-timeout=2s",
@@ -70,9 +70,9 @@ class LimitsTest {
                 }));
     }
 
-    private void assertUploadTimesOutIfHalfway(BiConsumer<Wire, Message> client) throws IOException {
-        Message put = Message.put(path, randomBytes(9 << 20)).asRoot();
-        try (Wire wire = endpoint.connect()) {
+    private void assertUploadTimesOutIfHalfway(BiConsumer<RawConnection, RawRequest> client) throws IOException {
+        RawRequest put = RawRequest.put(path, randomBytes(9 << 20)).asRoot();
+        try (RawConnection wire = endpoint.connect()) {
             wire.sendHead(put);
             wire.sendBody(put.body(), 0, 5 << 20);
             client.accept(wire, put);
@@ -84,11 +84,11 @@ class LimitsTest {
 
     @Test
     void aStalledDownloadFreesItsBuffersToo() throws IOException {
-        assertThat(endpoint.send(Message.put(path, randomBytes(24 << 20))).outcome())
+        assertThat(endpoint.send(RawRequest.put(path, randomBytes(24 << 20))).outcome())
                 .isEqualTo("200");
         long before = count("cutset.s3.requests", "operation", "GetObject");
-        try (Wire wire = endpoint.connect()) {
-            wire.sendHead(Message.of("GET", path).asRoot());
+        try (RawConnection wire = endpoint.connect()) {
+            wire.sendHead(RawRequest.of("GET", path).asRoot());
             await().atMost(PATIENCE).until(() -> count("cutset.s3.requests", "operation", "GetObject") > before);
             await().atMost(PATIENCE).until(() -> buffers.reservedBytes() == 0);
             assertThat(wire.receive().body().length).isLessThan(24 << 20);
@@ -97,17 +97,17 @@ class LimitsTest {
 
     @Test
     void anExhaustedPoolMeansSlowDown() throws IOException {
-        assertThat(endpoint.send(Message.put(path, "old")).outcome()).isEqualTo("200");
+        assertThat(endpoint.send(RawRequest.put(path, "old")).outcome()).isEqualTo("200");
         long errorsBefore = count("cutset.s3.errors", "operation", "PutObject", "status", "5xx");
         // A repair that an earlier test set off may hold some of the pool.
         try (var _ = await().atMost(PATIENCE)
                 .pollInSameThread()
                 .ignoreException(PoolExhaustedException.class)
                 .until(() -> buffers.reserve(buffers.capacityBytes()), _ -> true)) {
-            assertThat(endpoint.send(Message.put(path, "new")).outcome()).isEqualTo("503 SlowDown");
-            assertThat(endpoint.send(Message.of("GET", path)).outcome()).isEqualTo("503 SlowDown");
+            assertThat(endpoint.send(RawRequest.put(path, "new")).outcome()).isEqualTo("503 SlowDown");
+            assertThat(endpoint.send(RawRequest.of("GET", path)).outcome()).isEqualTo("503 SlowDown");
         }
-        assertThat(endpoint.send(Message.of("GET", path)).text()).isEqualTo("old");
+        assertThat(endpoint.send(RawRequest.of("GET", path)).text()).isEqualTo("old");
         await().atMost(PATIENCE)
                 .until(() -> count("cutset.s3.errors", "operation", "PutObject", "status", "5xx") == errorsBefore + 1);
     }
@@ -119,7 +119,7 @@ class LimitsTest {
                 .isZero();
         assertThat(gateway.metric("cutset_s3_errors_total{operation=\"PutBucketAcl\",status=\"5xx\"}"))
                 .isZero();
-        assertThat(endpoint.send(Message.of("PUT", "/" + bucket + "?acl")).status())
+        assertThat(endpoint.send(RawRequest.of("PUT", "/" + bucket + "?acl")).status())
                 .isEqualTo(400);
         await().atMost(PATIENCE)
                 .until(() -> count("cutset.s3.errors", "operation", "PutBucketAcl", "status", "4xx") == 1);
@@ -158,7 +158,7 @@ class LimitsTest {
     @Test
     void aLongCopyKeepsItsClientWaitingAndStillTellsTheTruth() throws IOException {
         byte[] data = randomBytes(5 << 20);
-        assertThat(endpoint.send(Message.put(path, data)).outcome()).isEqualTo("200");
+        assertThat(endpoint.send(RawRequest.put(path, data)).outcome()).isEqualTo("200");
         CLOCK.requestsTakeLong = true;
         try {
             var answer = endpoint.sdk()
@@ -168,7 +168,7 @@ class LimitsTest {
                             .destinationKey("copy"));
             assertThat(answer.sdkHttpResponse().firstMatchingHeader("transfer-encoding"))
                     .hasValue("chunked");
-            assertThat(answer.copyObjectResult().eTag()).contains(Endpoint.md5Hex(data));
+            assertThat(answer.copyObjectResult().eTag()).contains(S3Endpoint.md5Hex(data));
 
             ruinLastStripe();
             assertRefused(
@@ -188,13 +188,13 @@ class LimitsTest {
     @Test
     void anUnreadableObjectNeverLooksComplete() throws IOException {
         byte[] data = randomBytes(5 << 20);
-        assertThat(endpoint.send(Message.put(path, data)).outcome()).isEqualTo("200");
+        assertThat(endpoint.send(RawRequest.put(path, data)).outcome()).isEqualTo("200");
         ruinLastStripe();
-        Wire.Answer broken = endpoint.send(Message.of("GET", path));
+        RawConnection.Answer broken = endpoint.send(RawRequest.of("GET", path));
         assertThat(broken.headers()).containsEntry("content-length", "" + data.length);
         assertThat(broken.body()).hasSizeLessThan(data.length).isEqualTo(Arrays.copyOf(data, broken.body().length));
 
-        Wire.Answer refused = endpoint.send(Message.of("GET", path).with("range", "bytes=-" + (1 << 20)));
+        RawConnection.Answer refused = endpoint.send(RawRequest.of("GET", path).with("range", "bytes=-" + (1 << 20)));
         assertThat(refused.outcome()).isEqualTo("503 ServiceUnavailable");
         assertThat(refused.headers()).doesNotContainKeys("etag", "content-range");
         endpoint.sdk().deleteObject(r -> r.bucket(bucket).key("key"));

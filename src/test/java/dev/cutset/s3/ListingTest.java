@@ -26,12 +26,12 @@ class ListingTest {
             List.of("a", "b", "/", "/", "--", "+", " ", "%", "é", "～", "😀", "\u0001");
     private static final Comparator<String> BY_UTF8 =
             Comparator.comparing(key -> key.getBytes(UTF_8), Arrays::compareUnsigned);
-    private static final Endpoint ENDPOINT = Endpoint.shared();
+    private static final S3Endpoint ENDPOINT = S3Endpoint.shared();
     private static final S3Client S3 = ENDPOINT.sdk();
     private static final String BUCKET = ENDPOINT.newBucket();
     private static final List<String> KEYS = new ArrayList<>();
 
-    private record Query(String prefix, String delimiter, String after, int pageSize) {}
+    private record ListingCase(String prefix, String delimiter, String after, int pageSize) {}
 
     @BeforeAll
     static void fill() {
@@ -52,7 +52,7 @@ class ListingTest {
         for (int seed = 0; seed < 60; seed++) {
             Random random = new Random(seed);
             String someKey = KEYS.get(random.nextInt(KEYS.size()));
-            Query query = new Query(
+            ListingCase query = new ListingCase(
                     List.of("", "", "b/", text(random, 1)).get(random.nextInt(4)),
                     List.of("", "/", "/", "--", text(random, 2)).get(random.nextInt(5)),
                     List.of("", someKey, text(random, 2)).get(random.nextInt(3)),
@@ -91,7 +91,7 @@ class ListingTest {
         assertRefused("NoSuchBucket", () -> S3.listObjects(r -> r.bucket("no-such-bucket")));
     }
 
-    private static List<String> model(Query query) {
+    private static List<String> model(ListingCase query) {
         return KEYS.stream()
                 .filter(key -> key.startsWith(query.prefix))
                 .map(key -> {
@@ -104,7 +104,7 @@ class ListingTest {
                 .toList();
     }
 
-    private static List<String> listV1(Query query) {
+    private static List<String> listV1(ListingCase query) {
         List<String> names = new ArrayList<>();
         ListObjectsResponse page = null;
         while (page == null || page.isTruncated()) {
@@ -121,7 +121,7 @@ class ListingTest {
         return names;
     }
 
-    private static List<String> listV2(Query query) {
+    private static List<String> listV2(ListingCase query) {
         return S3
                 .listObjectsV2Paginator(r -> r.bucket(BUCKET)
                         .encodingType("url")
@@ -140,7 +140,7 @@ class ListingTest {
                 .toList();
     }
 
-    private static List<String> listVersions(Query query) {
+    private static List<String> listVersions(ListingCase query) {
         return S3
                 .listObjectVersionsPaginator(r -> r.bucket(BUCKET)
                         .encodingType("url")
@@ -159,7 +159,7 @@ class ListingTest {
     }
 
     private static List<String> merge(
-            Query query, boolean truncated, Stream<String> keys, List<CommonPrefix> prefixes) {
+            ListingCase query, boolean truncated, Stream<String> keys, List<CommonPrefix> prefixes) {
         List<String> sent = keys.toList();
         assertThat(sent).isSortedAccordingTo(BY_UTF8);
         List<String> names = Stream.concat(sent.stream(), prefixes.stream().map(CommonPrefix::prefix))

@@ -1,7 +1,7 @@
 package dev.cutset.s3;
 
-import static dev.cutset.s3.Endpoint.randomBytes;
 import static dev.cutset.s3.Refusals.assertRefused;
+import static dev.cutset.s3.S3Endpoint.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 import static software.amazon.awssdk.core.sync.RequestBody.fromBytes;
@@ -36,7 +36,7 @@ class MultipartTest {
     private static final byte[] SECOND = randomBytes((5 << 20) + 1);
     private static final byte[] LAST = randomBytes(1000);
 
-    private final Endpoint endpoint = Endpoint.shared();
+    private final S3Endpoint endpoint = S3Endpoint.shared();
     private final S3Client s3 = endpoint.sdk();
     private final String bucket = endpoint.newBucket();
     private String uploadId;
@@ -59,10 +59,10 @@ class MultipartTest {
         assertRefused("InvalidPart", () -> complete(first, replaced, last));
 
         byte[] md5s = join(Stream.of(FIRST, SECOND, LAST)
-                .map(part -> HexFormat.of().parseHex(Endpoint.md5Hex(part)))
+                .map(part -> HexFormat.of().parseHex(S3Endpoint.md5Hex(part)))
                 .toArray(byte[][]::new));
         String etag = complete(first, second, last).eTag();
-        assertThat(etag).isEqualTo('"' + Endpoint.md5Hex(md5s) + "-3\"");
+        assertThat(etag).isEqualTo('"' + S3Endpoint.md5Hex(md5s) + "-3\"");
         assertThat(complete(first, second, last).eTag()).as("a retry").isEqualTo(etag);
         assertRefused("NoSuchUpload", () -> complete(first, last));
         assertRefused("NoSuchUpload", () -> upload(4, LAST));
@@ -146,7 +146,7 @@ class MultipartTest {
         assertRefused("InvalidArgument", () -> copy(1, r -> r.copySourceRange("bytes=1-")));
         assertRefused("PreconditionFailed", () -> copy(1, r -> r.copySourceIfMatch("other")));
         CompletedPart tail = copy(2, r -> r.copySourceRange("bytes=10-19"));
-        assertThat(tail.checksumSHA256()).isEqualTo(Endpoint.checksum(algorithm, Arrays.copyOfRange(SECOND, 10, 20)));
+        assertThat(tail.checksumSHA256()).isEqualTo(S3Endpoint.checksum(algorithm, Arrays.copyOfRange(SECOND, 10, 20)));
         complete(copy(1, _ -> {}), tail);
         assertThat(endpoint.read(bucket, "key")).isEqualTo(join(SECOND, Arrays.copyOfRange(SECOND, 10, 20)));
     }
@@ -165,14 +165,14 @@ class MultipartTest {
                                 .partNumber(3)
                                 .checksumAlgorithm("SHA1"),
                         fromBytes(LAST)));
-        String first = Endpoint.checksum(algorithm, FIRST);
-        String last = Endpoint.checksum(algorithm, LAST);
-        String expected =
-                Endpoint.checksum(
-                                algorithm,
-                                join(
-                                        Base64.getDecoder().decode(first),
-                                        Base64.getDecoder().decode(last))) + "-2";
+        String first = S3Endpoint.checksum(algorithm, FIRST);
+        String last = S3Endpoint.checksum(algorithm, LAST);
+        String expected = S3Endpoint.checksum(
+                        algorithm,
+                        join(
+                                Base64.getDecoder().decode(first),
+                                Base64.getDecoder().decode(last)))
+                + "-2";
         assertRefused("BadDigest", () -> complete(r -> r.checksumSHA256(first + "-2"), parts));
         assertThat(complete(r -> r.checksumSHA256(expected), parts).checksumType())
                 .isEqualTo(ChecksumType.COMPOSITE);
@@ -196,7 +196,7 @@ class MultipartTest {
                         .destinationBucket(bucket)
                         .destinationKey("copy"))
                 .copyObjectResult();
-        assertThat(copy.checksumSHA256()).isEqualTo(Endpoint.checksum(algorithm, join(FIRST, LAST)));
+        assertThat(copy.checksumSHA256()).isEqualTo(S3Endpoint.checksum(algorithm, join(FIRST, LAST)));
     }
 
     @Test
@@ -206,7 +206,7 @@ class MultipartTest {
         algorithm = ChecksumAlgorithm.CRC32;
         begin(r -> r.checksumType(ChecksumType.FULL_OBJECT));
         CompletedPart[] parts = {upload(1, FIRST), upload(2, LAST)};
-        String expected = Endpoint.checksum(algorithm, join(FIRST, LAST));
+        String expected = S3Endpoint.checksum(algorithm, join(FIRST, LAST));
         assertRefused("BadDigest", () -> complete(r -> r.checksumCRC32("AAAAAA=="), parts));
         assertRefused("BadDigest", () -> complete(r -> r.checksumType(ChecksumType.COMPOSITE), parts));
         complete(r -> r.checksumCRC32(expected), parts);

@@ -1,8 +1,8 @@
 package dev.cutset.s3;
 
-import static dev.cutset.s3.Endpoint.randomBytes;
 import static dev.cutset.s3.Refusals.assertRefused;
 import static dev.cutset.s3.Refusals.assertStatus;
+import static dev.cutset.s3.S3Endpoint.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 import static software.amazon.awssdk.core.sync.RequestBody.fromBytes;
@@ -32,7 +32,7 @@ import software.amazon.awssdk.services.s3.model.Tag;
 
 /** Buckets and whole objects, through the AWS SDK on its default settings. */
 class ObjectsTest {
-    private final Endpoint endpoint = Endpoint.shared();
+    private final S3Endpoint endpoint = S3Endpoint.shared();
     private final S3Client s3 = endpoint.sdk();
     private final String bucket = endpoint.newBucket();
 
@@ -68,7 +68,7 @@ class ObjectsTest {
         byte[] data = randomBytes(size);
         String etag =
                 s3.putObject(r -> r.bucket(bucket).key("key"), fromBytes(data)).eTag();
-        assertThat(etag).isEqualTo('"' + Endpoint.md5Hex(data) + '"');
+        assertThat(etag).isEqualTo('"' + S3Endpoint.md5Hex(data) + '"');
         assertThat(endpoint.read(bucket, "key")).isEqualTo(data);
         assertThat(s3.headObject(r -> r.bucket(bucket).key("key")).contentLength())
                 .isEqualTo(size);
@@ -235,7 +235,7 @@ class ObjectsTest {
     void aChecksumIsKeptAndCanBeChangedByACopy(ChecksumAlgorithm algorithm) {
         byte[] data = randomBytes(200_000);
         String field = "Checksum" + algorithm;
-        String expected = Endpoint.checksum(algorithm, data);
+        String expected = S3Endpoint.checksum(algorithm, data);
         assertThat(s3.putObject(r -> r.bucket(bucket).key("key").checksumAlgorithm(algorithm), fromBytes(data))
                         .getValueForField(field, String.class))
                 .hasValue(expected);
@@ -254,7 +254,7 @@ class ObjectsTest {
         assertThat(s3.copyObject(r -> copy(r, "key", "key").checksumAlgorithm(ChecksumAlgorithm.SHA1))
                         .copyObjectResult()
                         .checksumSHA1())
-                .isEqualTo(Endpoint.checksum(ChecksumAlgorithm.SHA1, data));
+                .isEqualTo(S3Endpoint.checksum(ChecksumAlgorithm.SHA1, data));
     }
 
     @Test

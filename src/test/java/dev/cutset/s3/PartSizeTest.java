@@ -4,17 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static software.amazon.awssdk.core.sync.RequestBody.fromBytes;
 
-import dev.cutset.catalog.Blob;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Figures;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.coding.Code;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.InvalidCodeException;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.planning.CodeRequest;
 import dev.cutset.shard.Geometry;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.planning.CodeRequest;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -45,11 +45,11 @@ class PartSizeTest {
 
     @Test
     void aPartInTheLargestSuchCodeIsRepairedAtTheBound(@TempDir Path data) throws Exception {
-        try (Endpoint endpoint = new Endpoint(data, "cutset.embedded-backends=21")) {
+        try (S3Endpoint endpoint = new S3Endpoint(data, "cutset.embedded-backends=21")) {
             Buckets buckets = endpoint.bean(Buckets.class);
             buckets.configure("wide", buckets.plan(CodeRequest.of("grouped", 20, 16, 19, 1)));
             S3Client s3 = endpoint.sdk();
-            byte[] bytes = Endpoint.randomBytes(PART_BYTES);
+            byte[] bytes = S3Endpoint.randomBytes(PART_BYTES);
             String id =
                     s3.createMultipartUpload(r -> r.bucket("wide").key("key")).uploadId();
             String etag = s3.uploadPart(
@@ -79,7 +79,7 @@ class PartSizeTest {
             endpoint.destroyBackend(lost);
             await().atMost(Duration.ofMinutes(2)).until(() -> catalog.repairs().count() > earlier);
 
-            Figures figures =
+            LedgerFigures figures =
                     catalog.repairs().newest(null, Long.MAX_VALUE, 1).getFirst().figures();
             assertThat(figures.rebuilt()).isEqualTo(PART_BYTES / 16);
             assertThat(figures.moved()).isEqualTo(figures.rebuilt() * 19 / 4);

@@ -3,8 +3,9 @@ package dev.cutset.s3;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.cutset.blob.StoreException;
+import dev.cutset.s3.http.S3Failures;
 import dev.cutset.s3.wire.S3Exception;
-import dev.cutset.store.StoreException;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import software.amazon.awssdk.core.exception.SdkServiceException;
 
@@ -28,7 +29,7 @@ public final class Refusals {
     private static String codeOf(Throwable failure) {
         return switch (failure) {
             case StoreException store ->
-                Failures.explain(store, null, "").error().code();
+                S3Failures.explain(store, null, "").error().code();
             case S3Exception ours -> ours.error().code();
             case software.amazon.awssdk.services.s3.model.S3Exception answered ->
                 answered.awsErrorDetails().errorCode();

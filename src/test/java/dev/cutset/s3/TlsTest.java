@@ -27,10 +27,10 @@ class TlsTest {
         assertThat(new ProcessBuilder(keytool).start().waitFor()).isZero();
 
         String bundle = "spring.ssl.bundle.jks.s3.";
-        try (Endpoint endpoint = new Endpoint(
+        try (S3Endpoint endpoint = new S3Endpoint(
                 folder.resolve("data"),
                 "server.ssl.bundle=s3",
-                "cutset.s3.domain=" + Endpoint.DOMAIN,
+                "cutset.s3.domain=" + S3Endpoint.DOMAIN,
                 bundle + "keystore.location=" + keys.toUri(),
                 bundle + "keystore.password=password",
                 bundle + "truststore.location=" + keys.toUri(),
@@ -41,19 +41,19 @@ class TlsTest {
             try (S3Client s3 = S3Client.builder()
                     .endpointOverride(URI.create("https://127.0.0.1:" + port))
                     .region(Region.US_EAST_1)
-                    .credentialsProvider(Endpoint.provider(Message.ROOT))
+                    .credentialsProvider(S3Endpoint.provider(RawRequest.ROOT))
                     .httpClientBuilder(
                             Apache5HttpClient.builder().tlsTrustManagersProvider(tls.getManagers()::getTrustManagers))
                     .build()) {
                 s3.createBucket(r -> r.bucket("secure"));
-                s3.putObject(r -> r.bucket("secure").key("../../key"), fromBytes(Endpoint.randomBytes(500_000)));
+                s3.putObject(r -> r.bucket("secure").key("../../key"), fromBytes(S3Endpoint.randomBytes(500_000)));
             }
             SSLSocketFactory sockets = tls.createSslContext().getSocketFactory();
-            try (Wire wire = new Wire(sockets.createSocket("127.0.0.1", port))) {
-                Message get = Message.of("GET", "/../../key")
-                        .with("host", "secure." + Endpoint.DOMAIN)
+            try (RawConnection wire = new RawConnection(sockets.createSocket("127.0.0.1", port))) {
+                RawRequest get = RawRequest.of("GET", "/../../key")
+                        .with("host", "secure." + S3Endpoint.DOMAIN)
                         .asRoot();
-                assertThat(wire.exchange(get).body()).isEqualTo(Endpoint.randomBytes(500_000));
+                assertThat(wire.exchange(get).body()).isEqualTo(S3Endpoint.randomBytes(500_000));
             }
         }
     }

@@ -2,9 +2,9 @@ package dev.cutset.simulation;
 
 import dev.cutset.backend.Backend;
 import dev.cutset.backend.HelperWork;
+import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.LogShelf;
-import dev.cutset.backend.Marker;
-import dev.cutset.backend.Probe;
+import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.backend.ShareRequest;
 import dev.cutset.backend.ShareStream;
 import dev.cutset.backend.StripeRun;
@@ -44,12 +44,12 @@ final class Bay implements Backend {
     }
 
     @Override
-    public Probe probe() {
-        return new Probe(mounted.marker, CAPACITY_BYTES, CAPACITY_BYTES, false);
+    public ProbeAnswer probe() {
+        return new ProbeAnswer(mounted.marker, CAPACITY_BYTES, CAPACITY_BYTES, false);
     }
 
     @Override
-    public void format(Marker marker) {
+    public void format(IdentityMarker marker) {
         mounted.marker = marker;
     }
 

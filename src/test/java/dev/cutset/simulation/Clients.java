@@ -3,23 +3,23 @@ package dev.cutset.simulation;
 import static dev.cutset.testing.Samples.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.StoredObject;
-import dev.cutset.catalog.Upload;
-import dev.cutset.cluster.Ids;
+import dev.cutset.blob.StoreException;
+import dev.cutset.blob.StoreException.StoreProblem;
+import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.write.BlobWriter;
+import dev.cutset.blob.write.BlobWriter.BlobDescription;
+import dev.cutset.blob.write.BlobWriter.BlobTarget;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.cluster.RandomIds;
 import dev.cutset.coding.CodeSpec;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.ObjectReader;
+import dev.cutset.object.ObjectStore;
+import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Uploads;
 import dev.cutset.shard.Geometry;
-import dev.cutset.store.BlobWriter;
-import dev.cutset.store.BlobWriter.Description;
-import dev.cutset.store.BlobWriter.Target;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.ObjectReader;
-import dev.cutset.store.ObjectStore;
-import dev.cutset.store.ObjectStore.Precondition;
-import dev.cutset.store.RangeStream;
-import dev.cutset.store.StoreException;
-import dev.cutset.store.StoreException.Kind;
-import dev.cutset.store.Uploads;
 import dev.cutset.testing.Samples;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -38,7 +38,7 @@ final class Clients {
     private static final int KEYS = 4;
     private static final int MAX_OPEN_READS = 3;
 
-    private record Name(String bucket, String key) {}
+    private record KeyName(String bucket, String key) {}
 
     private record Content(StoredObject object, ByteBuffer bytes) {}
 
@@ -46,7 +46,7 @@ final class Clients {
 
     private final World world;
     private final Hardware hardware;
-    private final Map<Name, Content> model = new LinkedHashMap<>();
+    private final Map<KeyName, Content> model = new LinkedHashMap<>();
     private final List<OpenRead> openReads = new ArrayList<>();
 
     Clients(World world, Hardware hardware) {
@@ -55,7 +55,7 @@ final class Clients {
     }
 
     void put() throws IOException {
-        Name name = anyName();
+        KeyName name = anyName();
         byte[] bytes = anyBytes(name);
         Map<String, String> metadata = Map.of("at", Integer.toString(world.story.size()));
         world.tell("put", name + " " + bytes.length);
@@ -67,7 +67,7 @@ final class Clients {
     }
 
     void putInParts() throws IOException {
-        Name name = anyName();
+        KeyName name = anyName();
         Uploads uploads = world.bean(Uploads.class);
         Upload upload = uploads.create(name.bucket, name.key, Map.of());
         ByteArrayOutputStream whole = new ByteArrayOutputStream();
@@ -89,12 +89,12 @@ final class Clients {
 
     /** Makes a blob's shards durable, as a write does that is about to be killed. */
     void putWithoutCommit() throws IOException {
-        Name name = anyName();
+        KeyName name = anyName();
         byte[] bytes = anyBytes(name);
-        Target target = new Target(
+        BlobTarget target = new BlobTarget(
                 world.bean(Buckets.class).require(name.bucket),
                 name.key,
-                world.bean(Ids.class).next(),
+                world.bean(RandomIds.class).next(),
                 0);
         world.tell("put without commit", name);
         try {
@@ -103,14 +103,14 @@ final class Clients {
                             target,
                             bytes.length,
                             new ByteArrayInputStream(bytes),
-                            md5 -> Description.of(world.core.clock.instant(), md5, Map.of()));
+                            md5 -> BlobDescription.of(world.core.clock.instant(), md5, Map.of()));
         } catch (StoreException e) {
             refused(e);
         }
     }
 
     private void acknowledge(StoredObject object, byte[] bytes) {
-        model.put(new Name(object.bucket(), object.key()), new Content(object, ByteBuffer.wrap(bytes)));
+        model.put(new KeyName(object.bucket(), object.key()), new Content(object, ByteBuffer.wrap(bytes)));
         for (Blob blob : world.catalog.blobs().ownedBy(object.id())) {
             assertThat(blob.slots().size())
                     .as("shards of an acknowledged write")
@@ -119,12 +119,12 @@ final class Clients {
     }
 
     private void refused(StoreException refusal) {
-        assertThat(refusal.kind()).as("%s", refusal.getMessage()).isEqualTo(Kind.UNAVAILABLE);
+        assertThat(refusal.kind()).as("%s", refusal.getMessage()).isEqualTo(StoreProblem.UNAVAILABLE);
         world.tell("write refused", refusal.getMessage());
     }
 
     void delete() {
-        Name name = anyName();
+        KeyName name = anyName();
         world.tell("delete", name);
         assertThat(objects().delete(name.bucket, name.key, Precondition.NONE)).isEqualTo(model.remove(name) != null);
     }
@@ -144,7 +144,7 @@ final class Clients {
         }
     }
 
-    private OpenRead open(Name name) {
+    private OpenRead open(KeyName name) {
         world.tell("open", name);
         ObjectReader reader = objects().open(name.bucket, name.key);
         assertThat(reader.object()).isEqualTo(model.get(name).object());
@@ -164,7 +164,7 @@ final class Clients {
             }
             world.tell("read", reader.object().key() + " " + offset + "+" + length);
         } catch (StoreException e) {
-            if (owed || e.kind() != Kind.UNREADABLE) {
+            if (owed || e.kind() != StoreProblem.UNREADABLE) {
                 throw new AssertionError("A read failed with k good shards within reach: " + read.reader.blobs(), e);
             }
             world.tell("read refused", e.getMessage());
@@ -185,7 +185,7 @@ final class Clients {
         assertThat(BUCKETS.stream().flatMap(bucket -> world.catalog.objects().after(bucket, "", KEYS + 1).stream()))
                 .containsExactlyInAnyOrderElementsOf(
                         model.values().stream().map(Content::object).toList());
-        for (Name name : model.keySet()) {
+        for (KeyName name : model.keySet()) {
             OpenRead read = open(name);
             assertThat(read.reader.blobs()).allMatch(hardware::canServe);
             finish(read, false);
@@ -205,7 +205,7 @@ final class Clients {
     }
 
     /** Empty, too small for the code, coded, or now and then of two stripes. */
-    private byte[] anyBytes(Name name) {
+    private byte[] anyBytes(KeyName name) {
         CodeSpec code = world.bean(Buckets.class).require(name.bucket).code();
         int k = code.k();
         int size = k <= 2 && world.oneIn(50)
@@ -216,8 +216,8 @@ final class Clients {
         return Samples.bytes(world.dice.nextLong(), size);
     }
 
-    private Name anyName() {
-        return new Name(world.anyOf(BUCKETS), "key" + world.dice.nextInt(KEYS));
+    private KeyName anyName() {
+        return new KeyName(world.anyOf(BUCKETS), "key" + world.dice.nextInt(KEYS));
     }
 
     private ObjectStore objects() {

@@ -2,16 +2,16 @@ package dev.cutset.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.backend.Marker;
-import dev.cutset.backend.Probe;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Slot;
+import dev.cutset.backend.IdentityMarker;
+import dev.cutset.backend.ProbeAnswer;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.shard.ShardId;
 import dev.cutset.testing.FaultyBackend;
-import dev.cutset.testing.FaultyBackend.Call;
 import dev.cutset.testing.FaultyBackend.Fault;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -29,7 +29,7 @@ import java.util.stream.Stream;
  * with fewer than k shards that still exist.
  */
 final class Hardware {
-    private static final Marker FOREIGN = new Marker(new UUID(1, 1), 1000, "foreign");
+    private static final IdentityMarker FOREIGN = new IdentityMarker(new UUID(1, 1), 1000, "foreign");
 
     private final World world;
     private final Set<ShardId> rotten = new HashSet<>();
@@ -50,16 +50,28 @@ final class Hardware {
             return;
         }
         switch (world.dice.nextInt(9)) {
-            case 0, 1 -> failCalls(bay, "unplugged", Call.values());
-            case 2 -> failCalls(bay, "cannot read", Call.READ);
+            case 0, 1 -> failCalls(bay, "unplugged", GuardedCall.values());
+            case 2 -> failCalls(bay, "cannot read", GuardedCall.READ);
             case 3 ->
                 failCalls(
                         bay,
                         "cannot write",
-                        world.anyOf(List.of(Call.CREATE, Call.WRITE, Call.COMMIT, Call.DELETE, Call.LOG)));
+                        world.anyOf(List.of(
+                                GuardedCall.CREATE,
+                                GuardedCall.WRITE,
+                                GuardedCall.COMMIT,
+                                GuardedCall.DELETE,
+                                GuardedCall.LOG)));
             case 4 -> {
-                failCalls(bay, "read-only", Call.CREATE, Call.WRITE, Call.COMMIT, Call.DELETE);
-                backend.alterProbes(probe -> new Probe(probe.marker(), probe.totalBytes(), probe.freeBytes(), true));
+                failCalls(
+                        bay,
+                        "read-only",
+                        GuardedCall.CREATE,
+                        GuardedCall.WRITE,
+                        GuardedCall.COMMIT,
+                        GuardedCall.DELETE);
+                backend.alterProbes(
+                        probe -> new ProbeAnswer(probe.marker(), probe.totalBytes(), probe.freeBytes(), true));
             }
             case 5 -> mount(bay, new Medium(), "unmounted");
             case 6 -> mount(bay, foreign, "foreign disk");
@@ -71,10 +83,10 @@ final class Hardware {
         }
     }
 
-    private void failCalls(Bay bay, String event, Call... calls) {
+    private void failCalls(Bay bay, String event, GuardedCall... calls) {
         world.tell(event, bay.name + " " + List.of(calls));
         world.rig.backends.get(bay.name).inject(Fault.failing(calls));
-        if (List.of(calls).contains(Call.READ)) {
+        if (List.of(calls).contains(GuardedCall.READ)) {
             unreadable.add(bay);
         }
     }
@@ -184,7 +196,7 @@ final class Hardware {
         return blob.slots().stream()
                         .filter(slot -> !isDestroyed(blob, slot))
                         .filter(slot -> view.readable(slot.disk())
-                                .map(holder -> world.rig.bays.get(holder.name()))
+                                .map(mounted -> world.rig.bays.get(mounted.name()))
                                 .filter(bay -> bay.mounted.isDisk(slot.disk()) && !unreadable.contains(bay))
                                 .isPresent())
                         .count()

@@ -1,6 +1,6 @@
 package dev.cutset.simulation;
 
-import dev.cutset.backend.Marker;
+import dev.cutset.backend.IdentityMarker;
 import java.util.NavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 
@@ -8,7 +8,7 @@ import java.util.concurrent.ConcurrentSkipListMap;
 final class Medium {
     final NavigableMap<String, byte[]> shards = new ConcurrentSkipListMap<>();
     final NavigableMap<String, byte[]> log = new ConcurrentSkipListMap<>();
-    volatile Marker marker;
+    volatile IdentityMarker marker;
 
     boolean isDisk(int number) {
         return marker != null && marker.disk() == number;

@@ -7,7 +7,7 @@ import dev.cutset.backend.BackendSettings;
 import dev.cutset.backend.FileLayer;
 import dev.cutset.backend.HelperWork;
 import dev.cutset.cluster.BackendThreads;
-import dev.cutset.cluster.Ids;
+import dev.cutset.cluster.RandomIds;
 import dev.cutset.testing.FaultyBackend;
 import dev.cutset.testing.TestClock;
 import java.io.IOException;
@@ -63,7 +63,7 @@ final class Rig implements AutoCloseable {
 
     private void register(GenericApplicationContext context) {
         context.registerBean(
-                "seededIds", Ids.class, () -> new Ids(() -> ids.nextLong()), bean -> bean.setPrimary(true));
+                "seededIds", RandomIds.class, () -> new RandomIds(() -> ids.nextLong()), bean -> bean.setPrimary(true));
         context.registerBean(BackendThreads.class, () -> (_, _, _) -> new CallersThread());
         context.registerBean(FileLayer.class, () -> new UnsyncedFiles());
         context.registerBean(BayKind.class, () -> new BayKind(this, context.getBean(HelperWork.class)));

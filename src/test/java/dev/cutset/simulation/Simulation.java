@@ -2,18 +2,18 @@ package dev.cutset.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.catalog.BackendState;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Disk;
-import dev.cutset.catalog.Slot;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
-import dev.cutset.cluster.Member;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Health;
-import dev.cutset.repair.Scrub;
+import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.object.Uploads;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.StoreHealth;
 import dev.cutset.shard.BufferPool;
-import dev.cutset.store.Uploads;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -170,8 +170,8 @@ final class Simulation {
     }
 
     private void checkHealed() throws IOException {
-        Health health = world.bean(Assessor.class).health();
-        assertThat(health).matches(Health::isHealthy);
+        StoreHealth health = world.bean(HealthAssessor.class).health();
+        assertThat(health).matches(StoreHealth::isHealthy);
         clients.checkEverything();
         upkeep.checkRecodesEnded();
         upkeep.checkLedger();
@@ -200,6 +200,6 @@ final class Simulation {
         assertThat(world.bean(BufferPool.class).reservedBytes())
                 .as("reserved buffers")
                 .isZero();
-        assertThat(world.bean(Cluster.class).members()).noneMatch(Member::hasOpenUploads);
+        assertThat(world.bean(Cluster.class).clients()).noneMatch(BackendClient::hasOpenUploads);
     }
 }

@@ -2,29 +2,29 @@ package dev.cutset.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Bucket;
-import dev.cutset.catalog.Checkpoints;
-import dev.cutset.catalog.Disk;
-import dev.cutset.catalog.Figures;
-import dev.cutset.catalog.Repair;
+import dev.cutset.blob.StoreException;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.LedgerFigures;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.chore.Chore;
+import dev.cutset.chore.Pace;
 import dev.cutset.cluster.BackendOrders;
-import dev.cutset.cluster.Prober;
+import dev.cutset.cluster.BackendProber;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
-import dev.cutset.repair.DrainProgress;
-import dev.cutset.repair.Drains;
-import dev.cutset.repair.Ledger;
-import dev.cutset.repair.Pace;
-import dev.cutset.repair.Recodes;
+import dev.cutset.maintenance.move.DrainProgress;
+import dev.cutset.maintenance.move.Drains;
+import dev.cutset.maintenance.recode.Recodes;
+import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.planning.CodeChoice;
 import dev.cutset.repair.RepairScheduler;
 import dev.cutset.repair.RepairSteps;
-import dev.cutset.repair.Scrub;
+import dev.cutset.repair.ledger.RepairLedger;
 import dev.cutset.shard.Geometry;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.StoreException;
-import dev.cutset.store.planning.CodeChoice;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -60,7 +60,7 @@ final class Upkeep {
     private RepairSteps steps;
     private List<Chore> chores;
     /** What the backends counted for repairs that lived to write their row. */
-    private Figures counted = Figures.NONE;
+    private LedgerFigures counted = LedgerFigures.NONE;
 
     Upkeep(World world) {
         this.world = world;
@@ -71,8 +71,9 @@ final class Upkeep {
     void restarted() {
         steps = new RepairSteps(world.core);
         chores = world.core.chores().stream()
-                .filter(chore ->
-                        !(chore instanceof Prober || chore instanceof RepairScheduler || chore instanceof Checkpoints))
+                .filter(chore -> !(chore instanceof BackendProber
+                        || chore instanceof RepairScheduler
+                        || chore instanceof JournalCheckpoints))
                 .toList();
     }
 
@@ -117,7 +118,7 @@ final class Upkeep {
 
     void probe() {
         world.tell("probe", "");
-        world.bean(Prober.class).probeAll();
+        world.bean(BackendProber.class).probeAll();
     }
 
     void stepChores() throws IOException {
@@ -137,7 +138,7 @@ final class Upkeep {
         Meter meter = world.rig.meter;
         Geometry geometry = world.catalog.blobs().find(id).map(Blob::geometry).orElse(null);
         world.tell("repair", id);
-        Figures before = reading();
+        LedgerFigures before = reading();
         meter.repairing = geometry;
         try {
             steps.repair(id, _ -> {
@@ -148,8 +149,8 @@ final class Upkeep {
         } finally {
             meter.repairing = null;
         }
-        Figures after = reading();
-        counted = counted.plus(new Figures(
+        LedgerFigures after = reading();
+        counted = counted.plus(new LedgerFigures(
                 after.moved() - before.moved(),
                 0,
                 0,
@@ -158,12 +159,12 @@ final class Upkeep {
                 after.forwarded() - before.forwarded()));
     }
 
-    private Figures reading() {
+    private LedgerFigures reading() {
         Meter meter = world.rig.meter;
         long shares = world.rig.backends.values().stream()
                 .mapToLong(backend -> backend.shareBytes.get())
                 .sum();
-        return new Figures(shares + meter.wholeSliceBytes, 0, 0, 0, meter.readBytes, meter.writtenBytes);
+        return new LedgerFigures(shares + meter.wholeSliceBytes, 0, 0, 0, meter.readBytes, meter.writtenBytes);
     }
 
     /** The chores do the same, but nothing can be made to happen in the middle of their steps. */
@@ -225,17 +226,18 @@ final class Upkeep {
 
     /** What sites exchange within the gateway passes no backend. */
     void checkLedger() {
-        List<Repair> rows = world.catalog.repairs().oldest(Integer.MAX_VALUE);
+        List<LedgerRow> rows = world.catalog.repairs().oldest(Integer.MAX_VALUE);
         long exchanged = rows.stream()
                 .flatMap(row -> row.transfers().stream())
-                .filter(transfer -> transfer.leg() == Repair.Leg.EXCHANGE)
-                .mapToLong(Repair.Transfer::bytes)
+                .filter(transfer -> transfer.leg() == LedgerRow.Leg.EXCHANGE)
+                .mapToLong(LedgerRow.Transfer::bytes)
                 .sum();
-        Figures total = world.bean(Ledger.class).total();
-        assertThat(total).isEqualTo(rows.stream().map(Repair::figures).reduce(Figures.NONE, Figures::plus));
-        assertThat(new Figures(total.moved() - exchanged, 0, 0, 0, total.diskRead(), total.forwarded()))
+        LedgerFigures total = world.bean(RepairLedger.class).total();
+        assertThat(total)
+                .isEqualTo(rows.stream().map(LedgerRow::figures).reduce(LedgerFigures.NONE, LedgerFigures::plus));
+        assertThat(new LedgerFigures(total.moved() - exchanged, 0, 0, 0, total.diskRead(), total.forwarded()))
                 .isEqualTo(counted);
-        for (Repair row : rows) {
+        for (LedgerRow row : rows) {
             world.tell(
                     row.problem() != null ? "repair failed" : row.attempts() > 1 ? "repaired on retry" : "repaired",
                     row.id());

@@ -1,8 +1,8 @@
 package dev.cutset.simulation;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Blob;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Blob;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import java.io.IOException;

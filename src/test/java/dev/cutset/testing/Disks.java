@@ -1,8 +1,8 @@
 package dev.cutset.testing;
 
-import dev.cutset.catalog.Blob;
-import dev.cutset.shard.Checksums;
+import dev.cutset.catalog.entry.Blob;
 import dev.cutset.shard.Geometry;
+import dev.cutset.shard.ShardChecksums;
 import dev.cutset.shard.ShardId;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -92,7 +92,7 @@ public final class Disks {
             int start = (int) geometry.sliceOffset(stripe);
             byte[] noise = Samples.bytes(31L * index + stripe, geometry.payloadBytes(stripe));
             System.arraycopy(noise, 0, bytes, start, noise.length);
-            new Checksums(blob.id(), index, geometry)
+            new ShardChecksums(blob.id(), index, geometry)
                     .seal(stripe, MemorySegment.ofArray(bytes).asSlice(start));
         }
         Files.write(file, bytes);

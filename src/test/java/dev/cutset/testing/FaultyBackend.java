@@ -2,9 +2,9 @@ package dev.cutset.testing;
 
 import dev.cutset.backend.Backend;
 import dev.cutset.backend.HelperWork;
+import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.LogShelf;
-import dev.cutset.backend.Marker;
-import dev.cutset.backend.Probe;
+import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.backend.ShareRequest;
 import dev.cutset.backend.ShareStream;
 import dev.cutset.backend.StripeRun;
@@ -21,7 +21,7 @@ import java.util.function.UnaryOperator;
 
 /** A real backend with a fault that a test can switch on, and its own count of the bytes that pass. */
 public final class FaultyBackend implements Backend {
-    public enum Call {
+    public enum GuardedCall {
         PROBE,
         CREATE,
         WRITE,
@@ -36,9 +36,9 @@ public final class FaultyBackend implements Backend {
     public interface Fault {
         Fault NONE = _ -> {};
 
-        void before(Call call) throws IOException;
+        void before(GuardedCall call) throws IOException;
 
-        static Fault failing(Call... calls) {
+        static Fault failing(GuardedCall... calls) {
             return call -> {
                 if (List.of(calls).contains(call)) {
                     throw new IOException("injected failure of " + call);
@@ -56,7 +56,7 @@ public final class FaultyBackend implements Backend {
     private final Backend real;
     private final HelperWork work;
     private volatile Fault fault = Fault.NONE;
-    private volatile UnaryOperator<Probe> probes = UnaryOperator.identity();
+    private volatile UnaryOperator<ProbeAnswer> probes = UnaryOperator.identity();
 
     public FaultyBackend(Backend real, HelperWork work) {
         this.real = real;
@@ -67,42 +67,42 @@ public final class FaultyBackend implements Backend {
         fault = newFault;
     }
 
-    public void alterProbes(UnaryOperator<Probe> change) {
+    public void alterProbes(UnaryOperator<ProbeAnswer> change) {
         probes = change;
     }
 
     @Override
-    public Probe probe() throws IOException {
-        fault.before(Call.PROBE);
+    public ProbeAnswer probe() throws IOException {
+        fault.before(GuardedCall.PROBE);
         return probes.apply(real.probe());
     }
 
     @Override
-    public Marker readMarker() throws IOException {
-        fault.before(Call.PROBE);
+    public IdentityMarker readMarker() throws IOException {
+        fault.before(GuardedCall.PROBE);
         return real.readMarker();
     }
 
     @Override
-    public void format(Marker marker) throws IOException {
-        fault.before(Call.WRITE);
+    public void format(IdentityMarker marker) throws IOException {
+        fault.before(GuardedCall.WRITE);
         real.format(marker);
     }
 
     @Override
     public ShardSink create(ShardId shard) throws IOException {
-        fault.before(Call.CREATE);
+        fault.before(GuardedCall.CREATE);
         ShardSink sink = real.create(shard);
         return new ShardSink() {
             @Override
             public void write(MemorySegment bytes) throws IOException {
-                fault.before(Call.WRITE);
+                fault.before(GuardedCall.WRITE);
                 sink.write(bytes);
             }
 
             @Override
             public void commit() throws IOException {
-                fault.before(Call.COMMIT);
+                fault.before(GuardedCall.COMMIT);
                 sink.commit();
             }
 
@@ -124,7 +124,7 @@ public final class FaultyBackend implements Backend {
 
             @Override
             public void read(long position, MemorySegment target) throws IOException {
-                fault.before(Call.READ);
+                fault.before(GuardedCall.READ);
                 source.read(position, target);
                 bytesRead.addAndGet(target.byteSize());
             }
@@ -173,13 +173,13 @@ public final class FaultyBackend implements Backend {
 
     @Override
     public void delete(Collection<ShardId> shards) throws IOException {
-        fault.before(Call.DELETE);
+        fault.before(GuardedCall.DELETE);
         real.delete(shards);
     }
 
     @Override
     public List<ShardId> list(ShardId after, int limit) throws IOException {
-        fault.before(Call.LIST);
+        fault.before(GuardedCall.LIST);
         return real.list(after, limit);
     }
 
@@ -189,25 +189,25 @@ public final class FaultyBackend implements Backend {
         return new LogShelf() {
             @Override
             public void put(String name, byte[] content) throws IOException {
-                fault.before(Call.LOG);
+                fault.before(GuardedCall.LOG);
                 shelf.put(name, content);
             }
 
             @Override
             public byte[] get(String name) throws IOException {
-                fault.before(Call.LOG);
+                fault.before(GuardedCall.LOG);
                 return shelf.get(name);
             }
 
             @Override
             public List<String> list() throws IOException {
-                fault.before(Call.LOG);
+                fault.before(GuardedCall.LOG);
                 return shelf.list();
             }
 
             @Override
             public void delete(String name) throws IOException {
-                fault.before(Call.LOG);
+                fault.before(GuardedCall.LOG);
                 shelf.delete(name);
             }
         };

@@ -3,12 +3,12 @@ package dev.cutset.testing;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Disk;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Disk;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Health;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.StoreHealth;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -75,7 +75,7 @@ public abstract class OnFreshCluster {
 
     /** Every object is whole, and the backends hold its shards and no others. */
     protected void assertHealed() throws IOException {
-        assertThat(health()).matches(Health::isHealthy);
+        assertThat(health()).matches(StoreHealth::isHealthy);
         assertAllReadable();
         assertThat(Disks.shardFiles(core.dataDir.resolve("backends")))
                 .containsExactlyInAnyOrderElementsOf(blobs().stream()
@@ -87,8 +87,8 @@ public abstract class OnFreshCluster {
         return core.catalog().blobs().after(null, Integer.MAX_VALUE);
     }
 
-    protected Health health() {
-        return core.bean(Assessor.class).health();
+    protected StoreHealth health() {
+        return core.bean(HealthAssessor.class).health();
     }
 
     protected BackendOrders orders() {

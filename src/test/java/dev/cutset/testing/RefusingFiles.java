@@ -8,12 +8,12 @@ import java.nio.file.Path;
 
 /** Gives the kernel's errors under one folder, since permissions do not bind root and a test cannot mount. */
 public final class RefusingFiles implements FileLayer {
-    private record Refusal(Path folder, String error) {}
+    private record FileRefusal(Path folder, String error) {}
 
-    private volatile Refusal refusal;
+    private volatile FileRefusal refusal;
 
     public void refuseUnder(Path folder, String error) {
-        refusal = new Refusal(folder, error);
+        refusal = new FileRefusal(folder, error);
     }
 
     public void stopRefusing() {
@@ -22,7 +22,7 @@ public final class RefusingFiles implements FileLayer {
 
     @Override
     public void write(Path file, FileChannel channel, ByteBuffer bytes) throws IOException {
-        Refusal current = refusal;
+        FileRefusal current = refusal;
         if (current != null && file.startsWith(current.folder())) {
             throw new IOException(current.error());
         }

@@ -1,7 +1,7 @@
 package dev.cutset.testing;
 
 import dev.cutset.CutsetApplication;
-import dev.cutset.admin.AdminConnector;
+import dev.cutset.admin.http.AdminConnector;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.ZoneOffset;

@@ -1,7 +1,7 @@
 package dev.cutset.admin.api;
 
-import dev.cutset.admin.BackendReport;
-import dev.cutset.admin.BackendReports;
+import dev.cutset.admin.view.BackendReport;
+import dev.cutset.admin.view.BackendReports;
 import dev.cutset.cluster.BackendOrders;
 import java.util.List;
 import org.springframework.web.bind.annotation.GetMapping;

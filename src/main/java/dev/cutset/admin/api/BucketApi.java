@@ -1,17 +1,17 @@
 package dev.cutset.admin.api;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
-import dev.cutset.admin.Layout;
-import dev.cutset.admin.Planning;
-import dev.cutset.catalog.Bucket;
+import dev.cutset.admin.view.PlannerAnswers;
+import dev.cutset.admin.view.ShardLayout;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.ObjectTable.Usage;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.table.ObjectTable.BucketUsage;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.Names;
-import dev.cutset.store.ObjectReader;
-import dev.cutset.store.ObjectStore;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.NamingRules;
+import dev.cutset.object.ObjectReader;
+import dev.cutset.object.ObjectStore;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Instant;
@@ -38,22 +38,22 @@ final class BucketApi {
             long objects,
             long bytes) {}
 
-    record LayoutJson(List<Part> parts) {}
+    record LayoutJson(List<PartJson> parts) {}
 
-    record Part(int part, @JsonUnwrapped CodeJson code, long size, boolean small, List<Layout.Shard> shards) {
-        static Part of(Layout layout) {
+    record PartJson(int part, @JsonUnwrapped CodeJson code, long size, boolean small, List<ShardLayout.Shard> shards) {
+        static PartJson of(ShardLayout layout) {
             var blob = layout.blob();
-            return new Part(blob.part(), CodeJson.of(blob.code()), blob.size(), blob.small(), layout.shards());
+            return new PartJson(blob.part(), CodeJson.of(blob.code()), blob.size(), blob.small(), layout.shards());
         }
     }
 
     private final Buckets buckets;
     private final ObjectStore store;
-    private final Planning planning;
+    private final PlannerAnswers planning;
     private final Catalog catalog;
     private final Cluster cluster;
 
-    BucketApi(Buckets buckets, ObjectStore store, Planning planning, Catalog catalog, Cluster cluster) {
+    BucketApi(Buckets buckets, ObjectStore store, PlannerAnswers planning, Catalog catalog, Cluster cluster) {
         this.buckets = buckets;
         this.store = store;
         this.planning = planning;
@@ -73,7 +73,7 @@ final class BucketApi {
 
     @PutMapping("/{name}")
     BucketJson put(@PathVariable String name, InputStream body) throws IOException {
-        Names.checkBucket(name);
+        NamingRules.checkBucket(name);
         return describe(buckets.configure(
                 name, buckets.plan(JsonBody.read(body, CodeBody.class).toRequest())));
     }
@@ -83,13 +83,13 @@ final class BucketApi {
         try (ObjectReader object = store.open(name, key)) {
             ClusterView view = cluster.view();
             return new LayoutJson(object.blobs().stream()
-                    .map(blob -> Part.of(Layout.of(blob, view)))
+                    .map(blob -> PartJson.of(ShardLayout.of(blob, view)))
                     .toList());
         }
     }
 
     private BucketJson describe(Bucket bucket) {
-        Usage usage = catalog.objects().usage(bucket.name());
+        BucketUsage usage = catalog.objects().usage(bucket.name());
         return new BucketJson(
                 bucket.name(),
                 CodeJson.of(bucket.code()),

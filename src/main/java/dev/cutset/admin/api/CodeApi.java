@@ -1,12 +1,12 @@
 package dev.cutset.admin.api;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
-import dev.cutset.admin.Planning;
-import dev.cutset.admin.Typed;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.planning.CodeChoice;
-import dev.cutset.store.planning.FamilyComparison;
-import dev.cutset.store.planning.FamilyComparison.Costs;
+import dev.cutset.admin.http.FormFields;
+import dev.cutset.admin.view.PlannerAnswers;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.planning.CodeChoice;
+import dev.cutset.object.planning.FamilyComparison;
+import dev.cutset.object.planning.FamilyComparison.Costs;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -18,7 +18,7 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 @RequestMapping("/api/v1/codes")
 final class CodeApi {
-    record Candidate(
+    record CandidateJson(
             @JsonUnwrapped CodeJson code,
             double overhead,
             List<Double> movedShards,
@@ -27,8 +27,8 @@ final class CodeApi {
             double encodingOperations,
             long smallestObjectBytes) {
 
-        static Candidate of(Costs costs) {
-            return new Candidate(
+        static CandidateJson of(Costs costs) {
+            return new CandidateJson(
                     CodeJson.of(costs.spec()),
                     costs.overhead(),
                     costs.movedShards(),
@@ -39,28 +39,28 @@ final class CodeApi {
         }
     }
 
-    record Choice(@JsonUnwrapped CodeJson code, String reason) {}
+    record ChoiceJson(@JsonUnwrapped CodeJson code, String reason) {}
 
-    private final Planning planning;
+    private final PlannerAnswers planning;
     private final Buckets buckets;
 
-    CodeApi(Planning planning, Buckets buckets) {
+    CodeApi(PlannerAnswers planning, Buckets buckets) {
         this.planning = planning;
         this.buckets = buckets;
     }
 
     @GetMapping
-    List<Candidate> compare(@RequestParam Map<String, String> query) {
-        return planning.compare(new Typed(query).codeRequest()).stream()
+    List<CandidateJson> compare(@RequestParam Map<String, String> query) {
+        return planning.compare(new FormFields(query).codeRequest()).stream()
                 .map(FamilyComparison::costs)
                 .filter(Objects::nonNull)
-                .map(Candidate::of)
+                .map(CandidateJson::of)
                 .toList();
     }
 
     @GetMapping("/choice")
-    Choice choose(@RequestParam Map<String, String> query) {
-        CodeChoice choice = buckets.plan(new Typed(query).codeRequest());
-        return new Choice(CodeJson.of(choice.spec()), choice.reason());
+    ChoiceJson choose(@RequestParam Map<String, String> query) {
+        CodeChoice choice = buckets.plan(new FormFields(query).codeRequest());
+        return new ChoiceJson(CodeJson.of(choice.spec()), choice.reason());
     }
 }

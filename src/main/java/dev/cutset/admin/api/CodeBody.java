@@ -1,9 +1,9 @@
 package dev.cutset.admin.api;
 
-import dev.cutset.admin.BadInputException;
-import dev.cutset.admin.Typed;
+import dev.cutset.admin.http.BadInputException;
+import dev.cutset.admin.http.FormFields;
 import dev.cutset.coding.Promise;
-import dev.cutset.store.planning.CodeRequest;
+import dev.cutset.object.planning.CodeRequest;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +31,7 @@ record CodeBody(
                                 : also.stream().map(CodeBody::promise).toList(),
                         fold,
                         only,
-                        model == null ? null : new Typed(Map.of("model", model)).model())
+                        model == null ? null : new FormFields(Map.of("model", model)).model())
                 .withWishes(failures, maxOverhead, objectBytes);
     }
 

@@ -1,6 +1,6 @@
 package dev.cutset.admin.api;
 
-import dev.cutset.catalog.Figures;
+import dev.cutset.catalog.entry.LedgerFigures;
 
 /** The ledger's six figures, wherever they appear in an answer. */
 record FiguresJson(
@@ -11,7 +11,7 @@ record FiguresJson(
         long diskReadBytes,
         long forwardedBytes) {
 
-    static FiguresJson of(Figures figures) {
+    static FiguresJson of(LedgerFigures figures) {
         return new FiguresJson(
                 figures.moved(),
                 figures.bound(),

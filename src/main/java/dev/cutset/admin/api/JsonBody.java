@@ -2,7 +2,7 @@ package dev.cutset.admin.api;
 
 import com.fasterxml.jackson.annotation.JsonSetter;
 import com.fasterxml.jackson.annotation.Nulls;
-import dev.cutset.admin.BadInputException;
+import dev.cutset.admin.http.BadInputException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.RecordComponent;

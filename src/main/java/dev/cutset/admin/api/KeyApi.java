@@ -1,8 +1,8 @@
 package dev.cutset.admin.api;
 
-import dev.cutset.admin.BadInputException;
-import dev.cutset.store.AccessKeys;
-import dev.cutset.store.Credentials;
+import dev.cutset.access.AccessKeys;
+import dev.cutset.access.Credentials;
+import dev.cutset.admin.http.BadInputException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Instant;
@@ -22,7 +22,8 @@ import org.springframework.web.server.ResponseStatusException;
 @RestController
 @RequestMapping("/api/v1/keys")
 final class KeyApi {
-    record Wanted(@Nullable List<String> buckets, @Nullable String permission) {}
+    record KeyRequestJson(
+            @Nullable List<String> buckets, @Nullable String permission) {}
 
     record Created(String accessKey, String secretKey) {
         @Override
@@ -31,7 +32,7 @@ final class KeyApi {
         }
     }
 
-    record Listed(String accessKey, List<String> buckets, String permission, Instant created) {}
+    record ListedKeyJson(String accessKey, List<String> buckets, String permission, Instant created) {}
 
     private final AccessKeys keys;
 
@@ -41,7 +42,7 @@ final class KeyApi {
 
     @PostMapping
     Created create(InputStream body) throws IOException {
-        Wanted wanted = JsonBody.read(body, Wanted.class);
+        KeyRequestJson wanted = JsonBody.read(body, KeyRequestJson.class);
         boolean writable = "write".equals(wanted.permission());
         if (!writable && !"read".equals(wanted.permission())) {
             throw new BadInputException("permission must be \"read\" or \"write\".");
@@ -55,10 +56,10 @@ final class KeyApi {
     }
 
     @GetMapping
-    List<Listed> list() {
+    List<ListedKeyJson> list() {
         return keys.list().stream()
-                .map(key ->
-                        new Listed(key.accessKey(), key.buckets(), key.writable() ? "write" : "read", key.created()))
+                .map(key -> new ListedKeyJson(
+                        key.accessKey(), key.buckets(), key.writable() ? "write" : "read", key.created()))
                 .toList();
     }
 

@@ -2,7 +2,7 @@ package dev.cutset.admin.api;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Repair;
+import dev.cutset.catalog.entry.LedgerRow;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
@@ -15,9 +15,10 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 final class LedgerApi {
     /** @param next the {@code before} of the next page; null on the last */
-    record Page(List<Row> repairs, @Nullable Long next) {}
+    record LedgerPageJson(
+            List<LedgerRowJson> repairs, @Nullable Long next) {}
 
-    record Row(
+    record LedgerRowJson(
             long id,
             String incident,
             String bucket,
@@ -29,18 +30,18 @@ final class LedgerApi {
             Instant finished,
             int attempts,
             @JsonUnwrapped FiguresJson figures,
-            Bound bound,
-            List<Newcomer> newcomers,
-            List<Transfer> transfers,
+            BoundJson bound,
+            List<NewcomerJson> newcomers,
+            List<TransferJson> transfers,
             List<String> reasons,
             List<String> liars,
             @Nullable String problem) {}
 
-    record Bound(String model, int h, int d, int t) {}
+    record BoundJson(String model, int h, int d, int t) {}
 
-    record Newcomer(int shard, String backend) {}
+    record NewcomerJson(int shard, String backend) {}
 
-    record Transfer(int attempt, String leg, int shard, String from, String to, long bytes, long diskReadBytes) {}
+    record TransferJson(int attempt, String leg, int shard, String from, String to, long bytes, long diskReadBytes) {}
 
     private final Catalog catalog;
 
@@ -49,19 +50,19 @@ final class LedgerApi {
     }
 
     @GetMapping("/api/v1/repairs")
-    Page list(
+    LedgerPageJson list(
             @RequestParam(defaultValue = "" + Long.MAX_VALUE) long before,
             @RequestParam(defaultValue = "100") int limit,
             @RequestParam(required = false) @Nullable String incident) {
-        List<Repair> found = catalog.repairs().newest(incident, before, Limits.check(limit, 1000) + 1);
-        return new Page(
+        List<LedgerRow> found = catalog.repairs().newest(incident, before, ListLimits.check(limit, 1000) + 1);
+        return new LedgerPageJson(
                 found.stream().limit(limit).map(LedgerApi::row).toList(),
                 found.size() > limit ? found.get(limit - 1).id() : null);
     }
 
-    private static Row row(Repair repair) {
-        Repair.Bound bound = repair.bound();
-        return new Row(
+    private static LedgerRowJson row(LedgerRow repair) {
+        LedgerRow.BoundTerms bound = repair.bound();
+        return new LedgerRowJson(
                 repair.id(),
                 repair.incident(),
                 repair.bucket(),
@@ -73,9 +74,9 @@ final class LedgerApi {
                 repair.finished(),
                 repair.attempts(),
                 FiguresJson.of(repair.figures()),
-                new Bound(word(bound.model()), bound.h(), bound.d(), bound.t()),
+                new BoundJson(word(bound.model()), bound.h(), bound.d(), bound.t()),
                 repair.newcomers().stream()
-                        .map(newcomer -> new Newcomer(newcomer.shard(), newcomer.backend()))
+                        .map(newcomer -> new NewcomerJson(newcomer.shard(), newcomer.backend()))
                         .toList(),
                 repair.transfers().stream().map(LedgerApi::transfer).toList(),
                 repair.reasons(),
@@ -83,8 +84,8 @@ final class LedgerApi {
                 repair.problem());
     }
 
-    private static Transfer transfer(Repair.Transfer sent) {
-        return new Transfer(
+    private static TransferJson transfer(LedgerRow.Transfer sent) {
+        return new TransferJson(
                 sent.attempt(),
                 word(sent.leg()),
                 sent.shard(),

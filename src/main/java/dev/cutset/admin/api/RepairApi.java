@@ -1,10 +1,10 @@
 package dev.cutset.admin.api;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
-import dev.cutset.admin.BadInputException;
-import dev.cutset.repair.Drill;
-import dev.cutset.repair.Ledger;
+import dev.cutset.admin.http.BadInputException;
+import dev.cutset.maintenance.drill.Drill;
 import dev.cutset.repair.RepairControl;
+import dev.cutset.repair.ledger.RepairLedger;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -20,11 +20,11 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 @RequestMapping("/api/v1")
 final class RepairApi {
-    record State(boolean paused, @Nullable Long maxBytesPerSecond, FiguresJson totals) {}
+    record RepairStateJson(boolean paused, @Nullable Long maxBytesPerSecond, FiguresJson totals) {}
 
-    record Rate(@Nullable Long maxBytesPerSecond) {}
+    record RateJson(@Nullable Long maxBytesPerSecond) {}
 
-    record Loss(@Nullable List<String> backends) {}
+    record LossJson(@Nullable List<String> backends) {}
 
     record DrillReport(
             List<String> backends,
@@ -39,37 +39,37 @@ final class RepairApi {
             List<String> problems) {}
 
     private final RepairControl control;
-    private final Ledger ledger;
+    private final RepairLedger ledger;
     private final Drill drill;
 
-    RepairApi(RepairControl control, Ledger ledger, Drill drill) {
+    RepairApi(RepairControl control, RepairLedger ledger, Drill drill) {
         this.control = control;
         this.ledger = ledger;
         this.drill = drill;
     }
 
     @GetMapping("/repair")
-    State state() {
+    RepairStateJson state() {
         OptionalLong rate = control.maxRate();
-        return new State(
+        return new RepairStateJson(
                 control.isPaused(), rate.isPresent() ? rate.getAsLong() : null, FiguresJson.of(ledger.total()));
     }
 
     @PostMapping("/repair/pause")
-    State pause() {
+    RepairStateJson pause() {
         control.setPaused(true);
         return state();
     }
 
     @PostMapping("/repair/resume")
-    State resume() {
+    RepairStateJson resume() {
         control.setPaused(false);
         return state();
     }
 
     @PutMapping("/repair/rate")
-    State limit(InputStream body) throws IOException {
-        Long rate = JsonBody.read(body, Rate.class).maxBytesPerSecond();
+    RepairStateJson limit(InputStream body) throws IOException {
+        Long rate = JsonBody.read(body, RateJson.class).maxBytesPerSecond();
         if (rate != null && rate < 1) {
             throw new BadInputException(
                     "maxBytesPerSecond must be at least 1, or null for no limit. To stop repair, pause it.");
@@ -80,11 +80,11 @@ final class RepairApi {
 
     @PostMapping("/drill")
     DrillReport drill(InputStream body) throws IOException {
-        List<String> backends = JsonBody.read(body, Loss.class).backends();
+        List<String> backends = JsonBody.read(body, LossJson.class).backends();
         if (backends == null || backends.isEmpty()) {
             throw new BadInputException("backends must name at least one backend to lose.");
         }
-        Drill.Report report = drill.run(backends.stream().distinct().toList());
+        Drill.DrillReport report = drill.run(backends.stream().distinct().toList());
         Duration projected = report.projectedTime();
         return new DrillReport(
                 report.backends(),

@@ -1,10 +1,10 @@
 package dev.cutset.admin.api;
 
-import dev.cutset.admin.Obstacles;
-import dev.cutset.admin.Obstacles.Obstacle;
+import dev.cutset.admin.view.Obstacles;
+import dev.cutset.admin.view.Obstacles.Obstacle;
 import dev.cutset.coding.kernel.Kernel;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Health;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.StoreHealth;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -28,11 +28,11 @@ final class StatusApi {
 
     record Unreadable(String bucket, String key, int part) {}
 
-    private final Assessor assessor;
+    private final HealthAssessor assessor;
     private final Obstacles obstacles;
     private final Kernel kernel;
 
-    StatusApi(Assessor assessor, Obstacles obstacles, Kernel kernel) {
+    StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel) {
         this.assessor = assessor;
         this.obstacles = obstacles;
         this.kernel = kernel;
@@ -40,7 +40,7 @@ final class StatusApi {
 
     @GetMapping("/status")
     Status status() {
-        Health health = assessor.health();
+        StoreHealth health = assessor.health();
         return new Status(
                 health.isHealthy(),
                 health.objects(),
@@ -55,7 +55,7 @@ final class StatusApi {
 
     @GetMapping("/unreadable")
     List<Unreadable> unreadable(@RequestParam(defaultValue = "1000") int limit) {
-        return assessor.unreadable(Limits.check(limit, 100_000)).stream()
+        return assessor.unreadable(ListLimits.check(limit, 100_000)).stream()
                 .map(blob -> new Unreadable(blob.bucket(), blob.key(), blob.part()))
                 .toList();
     }

@@ -1,8 +1,8 @@
 package dev.cutset.admin.metrics;
 
-import dev.cutset.catalog.Figures;
+import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.coding.family.Family;
-import dev.cutset.repair.Ledger;
+import dev.cutset.repair.ledger.RepairLedger;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -12,23 +12,23 @@ import org.springframework.stereotype.Component;
 /** The ledger's figures for the repairs that this process directed. Every family's counters exist from the start. */
 @Component
 final class RepairCounters implements MeterBinder {
-    private final Ledger ledger;
+    private final RepairLedger ledger;
 
-    RepairCounters(Ledger ledger) {
+    RepairCounters(RepairLedger ledger) {
         this.ledger = ledger;
     }
 
     @Override
     public void bindTo(MeterRegistry registry) {
-        count(registry, "moved", "Payload that helpers sent and newcomers exchanged", Figures::moved);
-        count(registry, "bound", "The cut-set bound for the same repairs", Figures::bound);
-        count(registry, "reed.solomon", "What Reed-Solomon would have moved", Figures::reedSolomon);
-        count(registry, "rebuilt", "Shards rebuilt", Figures::rebuilt);
-        count(registry, "disk.read", "Payload that helpers read from their disks", Figures::diskRead);
-        count(registry, "forwarded", "Rebuilt shards sent on to their backends", Figures::forwarded);
+        count(registry, "moved", "Payload that helpers sent and newcomers exchanged", LedgerFigures::moved);
+        count(registry, "bound", "The cut-set bound for the same repairs", LedgerFigures::bound);
+        count(registry, "reed.solomon", "What Reed-Solomon would have moved", LedgerFigures::reedSolomon);
+        count(registry, "rebuilt", "Shards rebuilt", LedgerFigures::rebuilt);
+        count(registry, "disk.read", "Payload that helpers read from their disks", LedgerFigures::diskRead);
+        count(registry, "forwarded", "Rebuilt shards sent on to their backends", LedgerFigures::forwarded);
     }
 
-    private void count(MeterRegistry registry, String name, String description, ToLongFunction<Figures> figure) {
+    private void count(MeterRegistry registry, String name, String description, ToLongFunction<LedgerFigures> figure) {
         for (Family family : Family.all()) {
             FunctionCounter.builder("cutset.repair." + name, ledger, counted ->
                             (double) figure.applyAsLong(counted.sinceStart(family.name())))

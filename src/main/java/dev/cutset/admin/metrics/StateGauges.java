@@ -1,10 +1,10 @@
 package dev.cutset.admin.metrics;
 
-import dev.cutset.admin.BackendReport;
-import dev.cutset.admin.metrics.Readings.Reading;
-import dev.cutset.catalog.BackendState;
+import dev.cutset.admin.metrics.ScrapeReadings.ScrapeReading;
+import dev.cutset.admin.view.BackendReport;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.cluster.Member;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -17,10 +17,10 @@ import org.springframework.stereotype.Component;
 /** The cluster's state, the same on every gateway. What is not known is NaN, never a reassuring zero. */
 @Component
 final class StateGauges implements MeterBinder {
-    private final Readings readings;
+    private final ScrapeReadings readings;
     private final Cluster cluster;
 
-    StateGauges(Readings readings, Cluster cluster) {
+    StateGauges(ScrapeReadings readings, Cluster cluster) {
         this.readings = readings;
         this.cluster = cluster;
     }
@@ -30,9 +30,9 @@ final class StateGauges implements MeterBinder {
         Gauge.builder("cutset.catalog.up", () -> bit(readings.current().isPresent()))
                 .description("Whether this gateway can read the catalog")
                 .register(registry);
-        var store = new Gauges<Reading>(registry, readings, Tags.empty(), reading -> reading);
+        var store = new Gauges<ScrapeReading>(registry, readings, Tags.empty(), reading -> reading);
         store.add("objects", "Objects stored", r -> r.health().objects());
-        store.add("objects.size.bytes", "Their size before coding", Reading::objectBytes);
+        store.add("objects.size.bytes", "Their size before coding", ScrapeReading::objectBytes);
         store.add(
                 "objects.degraded", "Objects that lack a shard", r -> r.health().degradedObjects());
         store.add(
@@ -47,13 +47,16 @@ final class StateGauges implements MeterBinder {
                 "repair.queue.depth",
                 "Blobs with shards to rebuild",
                 r -> r.health().queuedBlobs());
-        store.add("repair.queue.oldest.age.seconds", "How long the oldest has waited", Reading::oldestQueuedSeconds);
+        store.add(
+                "repair.queue.oldest.age.seconds",
+                "How long the oldest has waited",
+                ScrapeReading::oldestQueuedSeconds);
         store.add(
                 "repair.outstanding.bytes",
                 "The size of the shards to rebuild",
                 r -> r.health().bytesOutstanding());
         store.add("repair.paused", "Whether repair is paused", r -> bit(r.paused()));
-        store.add("scrub.age.seconds", "Time since the last scrub finished", Reading::scrubAgeSeconds);
+        store.add("scrub.age.seconds", "Time since the last scrub finished", ScrapeReading::scrubAgeSeconds);
         store.add(
                 "scrub.corrupt.shards",
                 "Found by the running or last scrub",
@@ -66,13 +69,13 @@ final class StateGauges implements MeterBinder {
                 "catalog.log.copies",
                 "Backends with a current copy of it",
                 r -> r.catalogLog().copies());
-        cluster.members().forEach(member -> bindBackend(registry, member));
+        cluster.clients().forEach(client -> bindBackend(registry, client));
     }
 
-    private void bindBackend(MeterRegistry registry, Member member) {
-        Tags tags = Tags.of("backend", member.name());
-        Function<Reading, @Nullable BackendReport> report =
-                reading -> reading.backends().get(member.name());
+    private void bindBackend(MeterRegistry registry, BackendClient client) {
+        Tags tags = Tags.of("backend", client.name());
+        Function<ScrapeReading, @Nullable BackendReport> report =
+                reading -> reading.backends().get(client.name());
         var backend = new Gauges<BackendReport>(registry, readings, tags, report);
         backend.add(
                 "backend.up",
@@ -86,7 +89,7 @@ final class StateGauges implements MeterBinder {
             new Gauges<BackendReport>(registry, readings, tags.and("state", state.name()), report)
                     .add("backend.state", "1 for the state that it is in", b -> bit(b.state() == state));
         }
-        FunctionCounter.builder("cutset.backend.errors", member, counted -> (double) counted.errors())
+        FunctionCounter.builder("cutset.backend.errors", client, counted -> (double) counted.errors())
                 .description("Calls from this gateway that failed")
                 .tags(tags)
                 .register(registry);
@@ -98,7 +101,7 @@ final class StateGauges implements MeterBinder {
 
     /** Gauges that share their tags, and the part of a reading that they look at. */
     private record Gauges<T>(
-            MeterRegistry registry, Readings readings, Tags tags, Function<Reading, @Nullable T> part) {
+            MeterRegistry registry, ScrapeReadings readings, Tags tags, Function<ScrapeReading, @Nullable T> part) {
         void add(String name, String description, Function<T, @Nullable Number> value) {
             Gauge.builder(
                             "cutset." + name,

@@ -1,26 +1,26 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.BackendReport;
-import dev.cutset.admin.Say;
+import dev.cutset.admin.view.BackendReport;
+import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Assessor.Impact;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.HealthAssessor.Impact;
 import java.util.List;
 import org.springframework.stereotype.Component;
 
 /** What each order about a backend would do to the data as it is now. */
 @Component
 final class BackendQuestions {
-    private final Assessor assessor;
+    private final HealthAssessor assessor;
     private final Cluster cluster;
 
-    BackendQuestions(Assessor assessor, Cluster cluster) {
+    BackendQuestions(HealthAssessor assessor, Cluster cluster) {
         this.assessor = assessor;
         this.cluster = cluster;
     }
 
-    Question fail(BackendReport backend) {
-        return new Question(
+    ConfirmQuestion fail(BackendReport backend) {
+        return new ConfirmQuestion(
                 "Fail " + backend.name() + "?",
                 ofLosing(backend),
                 "Nothing on it is touched, but it is no longer read or written until you replace it.",
@@ -28,38 +28,39 @@ final class BackendQuestions {
                 BackendsPage.ADDRESS);
     }
 
-    private Notice ofLosing(BackendReport backend) {
+    private PageNotice ofLosing(BackendReport backend) {
         if (backend.shards() == 0) {
-            return new Notice(Tone.INFO, "It holds no shards,", "so no object is affected.");
+            return new PageNotice(StatusTone.INFO, "It holds no shards,", "so no object is affected.");
         }
         Impact impact = impactOfLosing(backend);
         long unreadable = impact.unreadableObjects() - assessor.health().unreadableObjects();
         if (unreadable > 0) {
-            return new Notice(
-                    Tone.BAD,
-                    Say.count(unreadable, "object") + " would become unreadable,",
+            return new PageNotice(
+                    StatusTone.BAD,
+                    DisplayFormat.count(unreadable, "object") + " would become unreadable,",
                     "and could not be rebuilt. Let repair finish first, or drain it instead.");
         }
         if (impact.unreadableObjects() > 0) {
-            return new Notice(
-                    Tone.BAD,
-                    Say.count(impact.unreadableObjects(), "object") + " would stay unreadable.",
+            return new PageNotice(
+                    StatusTone.BAD,
+                    DisplayFormat.count(impact.unreadableObjects(), "object") + " would stay unreadable.",
                     "Failing a backend brings no shard back; returning its disk does.");
         }
-        return new Notice(
-                Tone.WARN,
+        return new PageNotice(
+                StatusTone.WARN,
                 "No object would become unreadable.",
-                Say.count(impact.degradedObjects(), "object") + " would lack shards until " + contents(backend)
-                        + " are rebuilt." + withoutRoom(impact));
+                DisplayFormat.count(impact.degradedObjects(), "object") + " would lack shards until "
+                        + contents(backend) + " are rebuilt." + withoutRoom(impact));
     }
 
-    Question replace(BackendReport backend) {
-        return new Question(
+    ConfirmQuestion replace(BackendReport backend) {
+        return new ConfirmQuestion(
                 "Put " + backend.name() + " back in service?",
                 backend.shards() == 0
-                        ? new Notice(Tone.INFO, "No object has a shard on it.", "It takes new shards from now on.")
-                        : new Notice(
-                                Tone.INFO,
+                        ? new PageNotice(
+                                StatusTone.INFO, "No object has a shard on it.", "It takes new shards from now on.")
+                        : new PageNotice(
+                                StatusTone.INFO,
                                 "With its old disk, " + contents(backend) + " count again.",
                                 "With an empty one, they are rebuilt."),
                 "The disk is expected at " + backend.url() + ". One that holds other data is refused, never wiped.",
@@ -67,12 +68,12 @@ final class BackendQuestions {
                 BackendsPage.ADDRESS);
     }
 
-    Question drain(BackendReport backend) {
+    ConfirmQuestion drain(BackendReport backend) {
         String shortOfRoom = withoutRoom(impactOfLosing(backend));
-        return new Question(
+        return new ConfirmQuestion(
                 "Drain " + backend.name() + "?",
-                new Notice(
-                        shortOfRoom.isEmpty() ? Tone.INFO : Tone.WARN,
+                new PageNotice(
+                        shortOfRoom.isEmpty() ? StatusTone.INFO : StatusTone.WARN,
                         contents(backend) + " would be copied to other backends.",
                         "No object loses redundancy meanwhile." + shortOfRoom),
                 "It takes no new shards from now on, and shows as drained once it is safe to unplug.",
@@ -86,13 +87,13 @@ final class BackendQuestions {
     }
 
     private static String contents(BackendReport backend) {
-        return Say.bytes(backend.usedBytes()) + " in " + Say.count(backend.shards(), "shard");
+        return DisplayFormat.bytes(backend.usedBytes()) + " in " + DisplayFormat.count(backend.shards(), "shard");
     }
 
     private static String withoutRoom(Impact impact) {
         return impact.objectsWithoutSpare() == 0
                 ? ""
-                : " For " + Say.count(impact.objectsWithoutSpare(), "object")
+                : " For " + DisplayFormat.count(impact.objectsWithoutSpare(), "object")
                         + " no other backend is free, so that waits until you add or replace one.";
     }
 }

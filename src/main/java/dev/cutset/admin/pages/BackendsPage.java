@@ -1,12 +1,12 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.BackendReports;
-import dev.cutset.catalog.BackendState;
-import dev.cutset.catalog.Disk;
+import dev.cutset.admin.view.BackendReports;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Disk;
 import dev.cutset.cluster.BackendOrders;
-import dev.cutset.repair.DrainProgress;
-import dev.cutset.repair.Drains;
-import dev.cutset.repair.Scrub;
+import dev.cutset.maintenance.move.DrainProgress;
+import dev.cutset.maintenance.move.Drains;
+import dev.cutset.maintenance.scrub.Scrub;
 import java.util.stream.Collectors;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
@@ -54,7 +54,7 @@ final class BackendsPage {
     @PostMapping("/{name}/fail")
     String fail(@PathVariable String name, RedirectAttributes redirect) {
         orders.fail(name);
-        return new Notice(Tone.INFO, name + " is out of service.", "The overview shows how its rebuild goes.")
+        return new PageNotice(StatusTone.INFO, name + " is out of service.", "The overview shows how its rebuild goes.")
                 .showOn(ADDRESS, redirect);
     }
 
@@ -65,11 +65,11 @@ final class BackendsPage {
 
     @PostMapping("/{name}/replace")
     String replace(@PathVariable String name, RedirectAttributes redirect) {
-        return Notice.outcomeOf(() -> {
+        return PageNotice.outcomeOf(() -> {
                     Disk disk = orders.replace(name);
                     return disk.state() == BackendState.UP
-                            ? new Notice(Tone.GOOD, name + " is in service.", "")
-                            : new Notice(Tone.WARN, name + " is not up yet.", disk.problem());
+                            ? new PageNotice(StatusTone.GOOD, name + " is in service.", "")
+                            : new PageNotice(StatusTone.WARN, name + " is not up yet.", disk.problem());
                 })
                 .showOn(ADDRESS, redirect);
     }
@@ -81,10 +81,10 @@ final class BackendsPage {
 
     @PostMapping("/{name}/drain")
     String drain(@PathVariable String name, RedirectAttributes redirect) {
-        return Notice.outcomeOf(() -> {
+        return PageNotice.outcomeOf(() -> {
                     orders.drain(name);
-                    return new Notice(
-                            Tone.INFO, name + " is draining.", "Leave it plugged in until it shows as drained.");
+                    return new PageNotice(
+                            StatusTone.INFO, name + " is draining.", "Leave it plugged in until it shows as drained.");
                 })
                 .showOn(ADDRESS, redirect);
     }

@@ -1,7 +1,7 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.Say;
-import dev.cutset.catalog.Repair;
+import dev.cutset.admin.view.DisplayFormat;
+import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.coding.Bound;
 import dev.cutset.coding.RepairModel;
 
@@ -10,8 +10,8 @@ record BoundFormula(String model, Fraction letters, Fraction numbers, double sha
     /** @param below empty if there is nothing to divide by */
     record Fraction(String above, String below) {}
 
-    static BoundFormula of(Repair repair) {
-        Repair.Bound used = repair.bound();
+    static BoundFormula of(LedgerRow repair) {
+        LedgerRow.BoundTerms used = repair.bound();
         var bound = new Bound(used.model(), repair.code().k(), used.h(), used.d(), used.t());
         Fraction letters = lettersOf(bound);
         return new BoundFormula(
@@ -33,11 +33,11 @@ record BoundFormula(String model, Fraction letters, Fraction numbers, double sha
         return new Fraction(bound.t() == 0 ? "h · d · L" : "h · (d + 2 · t) · L", "d + h − k");
     }
 
-    private static String fillIn(String letters, Bound bound, Repair repair) {
+    private static String fillIn(String letters, Bound bound, LedgerRow repair) {
         return letters.replace("h", Integer.toString(bound.h()))
                 .replace("d", Integer.toString(bound.d()))
                 .replace("k", Integer.toString(bound.k()))
                 .replace("t", Integer.toString(bound.t()))
-                .replace("L", Say.bytes(repair.shardBytes()));
+                .replace("L", DisplayFormat.bytes(repair.shardBytes()));
     }
 }

@@ -1,17 +1,17 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.BadInputException;
-import dev.cutset.admin.Say;
-import dev.cutset.admin.Typed;
-import dev.cutset.catalog.Bucket;
+import dev.cutset.admin.http.BadInputException;
+import dev.cutset.admin.http.FormFields;
+import dev.cutset.admin.view.DisplayFormat;
+import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.ObjectTable.Usage;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.table.ObjectTable.BucketUsage;
 import dev.cutset.coding.InvalidCodeException;
 import dev.cutset.coding.family.Family;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.Names;
-import dev.cutset.store.StoreException;
-import dev.cutset.store.planning.CodeChoice;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.NamingRules;
+import dev.cutset.object.planning.CodeChoice;
 import java.util.List;
 import java.util.Map;
 import org.springframework.stereotype.Controller;
@@ -28,7 +28,7 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 final class BucketsPage {
     private static final int PAGE_SIZE = 50;
 
-    record Row(Bucket bucket, Usage usage) {}
+    record ShownBucket(Bucket bucket, BucketUsage usage) {}
 
     private final Buckets buckets;
     private final Catalog catalog;
@@ -47,43 +47,43 @@ final class BucketsPage {
                 "rows",
                 rest.stream()
                         .limit(PAGE_SIZE)
-                        .map(bucket -> new Row(bucket, catalog.objects().usage(bucket.name())))
+                        .map(bucket -> new ShownBucket(bucket, catalog.objects().usage(bucket.name())))
                         .toList());
         model.addAttribute(
                 "next", rest.size() > PAGE_SIZE ? rest.get(PAGE_SIZE - 1).name() : null);
-        offerPlanner(new Typed(Map.of()), model);
+        offerPlanner(new FormFields(Map.of()), model);
         return "buckets";
     }
 
     @PostMapping("/buckets")
     String create(@RequestParam Map<String, String> form, Model model, RedirectAttributes redirect) {
-        var typed = new Typed(form);
+        var typed = new FormFields(form);
         String name = typed.text("name");
         try {
-            Names.checkBucket(name);
+            NamingRules.checkBucket(name);
             if (buckets.find(name).isPresent()) {
                 throw new BadInputException("The bucket " + name + " exists already.");
             }
             buckets.configure(name, buckets.plan(typed.codeRequest()));
-            return new Notice(Tone.GOOD, "Created " + name + ".", "").showOn("/buckets/" + name, redirect);
+            return new PageNotice(StatusTone.GOOD, "Created " + name + ".", "").showOn("/buckets/" + name, redirect);
         } catch (BadInputException | InvalidCodeException | StoreException e) {
             String page = list("", model);
             offerPlanner(typed, model);
-            model.addAttribute("outcome", Notice.refusal("No bucket was created.", e));
+            model.addAttribute("outcome", PageNotice.refusal("No bucket was created.", e));
             return page;
         }
     }
 
     @GetMapping("/planner")
     String advise(@RequestParam Map<String, String> form, Model model) {
-        model.addAttribute("notice", adviceOn(new Typed(form)));
+        model.addAttribute("notice", adviceOn(new FormFields(form)));
         return "fragments/parts :: notice";
     }
 
     @GetMapping("/buckets/{name}/code")
     String showCode(@PathVariable String name, Model model) {
         model.addAttribute("bucket", buckets.require(name));
-        offerPlanner(new Typed(Map.of()), model);
+        offerPlanner(new FormFields(Map.of()), model);
         return "bucket-code";
     }
 
@@ -94,18 +94,18 @@ final class BucketsPage {
             Model model,
             RedirectAttributes redirect) {
         String page = showCode(name, model);
-        var typed = new Typed(form);
+        var typed = new FormFields(form);
         try {
             CodeChoice choice = buckets.plan(typed.codeRequest());
             buckets.configure(name, choice);
-            return new Notice(
-                            Tone.GOOD,
+            return new PageNotice(
+                            StatusTone.GOOD,
                             "New objects get " + choice.spec() + ".",
                             "Those already stored keep their code until you recode the bucket.")
                     .showOn("/buckets/" + name, redirect);
         } catch (BadInputException | InvalidCodeException e) {
             offerPlanner(typed, model);
-            model.addAttribute("outcome", Notice.refusal("The code was not changed.", e));
+            model.addAttribute("outcome", PageNotice.refusal("The code was not changed.", e));
             return page;
         }
     }
@@ -113,10 +113,13 @@ final class BucketsPage {
     @GetMapping("/buckets/{name}/delete")
     ModelAndView askToDelete(@PathVariable String name) {
         long objects = catalog.objects().usage(buckets.require(name).name()).objects();
-        Notice consequence = objects == 0
-                ? new Notice(Tone.INFO, "It holds no objects.", "Its unfinished uploads are aborted.")
-                : new Notice(Tone.WARN, "It holds " + Say.count(objects, "object") + ",", "so this will be refused.");
-        return new Question(
+        PageNotice consequence = objects == 0
+                ? new PageNotice(StatusTone.INFO, "It holds no objects.", "Its unfinished uploads are aborted.")
+                : new PageNotice(
+                        StatusTone.WARN,
+                        "It holds " + DisplayFormat.count(objects, "object") + ",",
+                        "so this will be refused.");
+        return new ConfirmQuestion(
                         "Delete the bucket " + name + "?",
                         consequence,
                         "Only an empty bucket can be deleted.",
@@ -127,27 +130,27 @@ final class BucketsPage {
 
     @PostMapping("/buckets/{name}/delete")
     String delete(@PathVariable String name, RedirectAttributes redirect) {
-        return Notice.outcomeOf(() -> {
+        return PageNotice.outcomeOf(() -> {
                     buckets.delete(name);
-                    return new Notice(Tone.GOOD, "Deleted " + name + ".", "");
+                    return new PageNotice(StatusTone.GOOD, "Deleted " + name + ".", "");
                 })
                 .showOn("/buckets", redirect);
     }
 
-    private void offerPlanner(Typed typed, Model model) {
+    private void offerPlanner(FormFields typed, Model model) {
         model.addAttribute("typed", typed);
         model.addAttribute("families", Family.all().stream().map(Family::name).toList());
         model.addAttribute("advice", adviceOn(typed));
     }
 
-    private Notice adviceOn(Typed typed) {
+    private PageNotice adviceOn(FormFields typed) {
         try {
-            return new Notice(
-                    Tone.INFO,
+            return new PageNotice(
+                    StatusTone.INFO,
                     "The planner’s choice:",
                     buckets.plan(typed.codeRequest()).reason());
         } catch (BadInputException | InvalidCodeException e) {
-            return Notice.refusal("", e);
+            return PageNotice.refusal("", e);
         }
     }
 }

@@ -1,14 +1,14 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.BadInputException;
-import dev.cutset.admin.Planning;
-import dev.cutset.admin.Typed;
+import dev.cutset.admin.http.BadInputException;
+import dev.cutset.admin.http.FormFields;
+import dev.cutset.admin.view.PlannerAnswers;
 import dev.cutset.coding.InvalidCodeException;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.planning.CodeChoice;
-import dev.cutset.store.planning.CodeRequest;
-import dev.cutset.store.planning.FamilyComparison;
-import dev.cutset.store.planning.FamilyComparison.Costs;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.planning.CodeChoice;
+import dev.cutset.object.planning.CodeRequest;
+import dev.cutset.object.planning.FamilyComparison;
+import dev.cutset.object.planning.FamilyComparison.Costs;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -19,22 +19,22 @@ import org.springframework.web.bind.annotation.RequestParam;
 
 @Controller
 final class CodesPage {
-    private final Planning planning;
+    private final PlannerAnswers planning;
     private final Buckets buckets;
 
-    CodesPage(Planning planning, Buckets buckets) {
+    CodesPage(PlannerAnswers planning, Buckets buckets) {
         this.planning = planning;
         this.buckets = buckets;
     }
 
     @GetMapping("/codes")
     String show(@RequestParam Map<String, String> query, Model model) {
-        var typed = new Typed(query);
+        var typed = new FormFields(query);
         model.addAttribute("typed", typed);
         try {
             compare(typed.codeRequest(), model);
         } catch (BadInputException | InvalidCodeException e) {
-            model.addAttribute("advice", Notice.refusal("There is nothing to compare.", e));
+            model.addAttribute("advice", PageNotice.refusal("There is nothing to compare.", e));
         }
         return "codes";
     }
@@ -62,11 +62,12 @@ final class CodesPage {
     private String choose(CodeRequest request, Model model) {
         try {
             CodeChoice choice = buckets.plan(request);
-            model.addAttribute("advice", new Notice(Tone.GOOD, "The planner’s choice:", choice.reason()));
+            model.addAttribute("advice", new PageNotice(StatusTone.GOOD, "The planner’s choice:", choice.reason()));
             return choice.spec().family();
         } catch (InvalidCodeException e) {
             model.addAttribute(
-                    "advice", new Notice(Tone.INFO, "No bucket here could have this.", String.valueOf(e.getMessage())));
+                    "advice",
+                    new PageNotice(StatusTone.INFO, "No bucket here could have this.", String.valueOf(e.getMessage())));
             return "";
         }
     }

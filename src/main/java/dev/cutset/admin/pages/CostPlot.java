@@ -1,7 +1,7 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.Say;
-import dev.cutset.store.planning.FamilyComparison.Costs;
+import dev.cutset.admin.view.DisplayFormat;
+import dev.cutset.object.planning.FamilyComparison.Costs;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -10,12 +10,12 @@ import java.util.stream.IntStream;
  * Repair cost against l, laid out for an SVG whose x is a percentage and whose y is in pixels. Most families lie on the
  * bound, close together, so their names stand in a staircase above the plot, where none can cover another.
  */
-record CostPlot(int height, int axisY, List<Point> points, List<Tick> xTicks, List<Tick> yTicks, Tick bound) {
+record CostPlot(int height, int axisY, List<CostPoint> points, List<Tick> xTicks, List<Tick> yTicks, Tick bound) {
     private static final int LABEL_PIXELS = 17;
     private static final int PLOT_PIXELS = 150;
     private static final int AXIS_PIXELS = 42;
 
-    record Point(String family, String x, long y, int labelY, boolean chosen) {}
+    record CostPoint(String family, String x, long y, int labelY, boolean chosen) {}
 
     record Tick(String position, String label) {}
 
@@ -32,10 +32,10 @@ record CostPlot(int height, int axisY, List<Point> points, List<Tick> xTicks, Li
                 .mapToDouble(code -> code.boundShards().get(losses - 1))
                 .min()
                 .orElseThrow();
-        List<Point> points = IntStream.range(0, byL.size())
-                .mapToObj(i -> new Point(
+        List<CostPoint> points = IntStream.range(0, byL.size())
+                .mapToObj(i -> new CostPoint(
                         byL.get(i).spec().family(),
-                        Say.percent(log2(byL.get(i).l()), octaves),
+                        DisplayFormat.percent(log2(byL.get(i).l()), octaves),
                         scale.y(byL.get(i).movedShards().get(losses - 1)),
                         (i + 1) * LABEL_PIXELS - 4,
                         byL.get(i).spec().family().equals(chosenFamily)))
@@ -45,7 +45,8 @@ record CostPlot(int height, int axisY, List<Point> points, List<Tick> xTicks, Li
                 axisY,
                 points,
                 IntStream.rangeClosed(0, 4)
-                        .mapToObj(i -> new Tick(Say.percent(i, 4), Say.number(1L << (i * octaves / 4))))
+                        .mapToObj(i ->
+                                new Tick(DisplayFormat.percent(i, 4), DisplayFormat.number(1L << (i * octaves / 4))))
                         .toList(),
                 List.of(scale.tick(0), scale.tick(k)),
                 scale.tick(bound));
@@ -61,7 +62,7 @@ record CostPlot(int height, int axisY, List<Point> points, List<Tick> xTicks, Li
         }
 
         Tick tick(double shards) {
-            return new Tick(Long.toString(y(shards)), Say.decimal(shards));
+            return new Tick(Long.toString(y(shards)), DisplayFormat.decimal(shards));
         }
     }
 }

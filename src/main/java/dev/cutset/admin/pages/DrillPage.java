@@ -1,10 +1,10 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.BackendReport;
-import dev.cutset.admin.BackendReports;
+import dev.cutset.admin.view.BackendReport;
+import dev.cutset.admin.view.BackendReports;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.cluster.BackendException;
-import dev.cutset.repair.Drill;
+import dev.cutset.cluster.RefusedOrderException;
+import dev.cutset.maintenance.drill.Drill;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
@@ -42,7 +42,7 @@ final class DrillPage {
         model.addAttribute("storeIsEmpty", catalog.objects().totalUsage().objects() == 0);
         model.addAttribute(
                 "chosen",
-                model.getAttribute("report") instanceof Drill.Report last ? last.backends() : fullestOf(backends));
+                model.getAttribute("report") instanceof Drill.DrillReport last ? last.backends() : fullestOf(backends));
         return "drill";
     }
 
@@ -52,16 +52,16 @@ final class DrillPage {
             redirect.addFlashAttribute(
                     "report", drill.run(backends.stream().distinct().toList()));
             return "redirect:" + ADDRESS;
-        } catch (BackendException e) {
-            return Notice.refusal("No drill was run.", e).showOn(ADDRESS, redirect);
+        } catch (RefusedOrderException e) {
+            return PageNotice.refusal("No drill was run.", e).showOn(ADDRESS, redirect);
         }
     }
 
     @PostMapping("/samples")
     String storeSamples(RedirectAttributes redirect) throws IOException {
         samples.store();
-        return new Notice(
-                        Tone.GOOD,
+        return new PageNotice(
+                        StatusTone.GOOD,
                         "Sample data is in the bucket " + SampleData.BUCKET + ".",
                         "Run a drill, or fail a backend for real and watch the overview.")
                 .showOn(ADDRESS, redirect);

@@ -1,19 +1,19 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.Say;
-import dev.cutset.catalog.BackendState;
+import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Disk;
-import dev.cutset.catalog.Setting;
-import dev.cutset.catalog.Tally;
-import dev.cutset.catalog.Tally.Grouping;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.LedgerTally;
+import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
+import dev.cutset.catalog.entry.Setting;
 import dev.cutset.chore.Chore;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Ledger;
+import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.maintenance.scrub.ScrubStatus;
+import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.RepairControl;
-import dev.cutset.repair.Scrub;
-import dev.cutset.repair.ScrubStatus;
+import dev.cutset.repair.ledger.RepairLedger;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -36,7 +36,7 @@ final class EventLog implements Chore {
     /** The state that needs no mention until something returns to it. */
     private static final String USUAL = "";
 
-    record Event(Instant at, Tone tone, String text) {}
+    record Event(Instant at, StatusTone tone, String text) {}
 
     /** @param unusual the last noted state of each subject that is not in its usual one */
     record Noted(Map<String, String> unusual, List<Event> newestFirst) {}
@@ -45,8 +45,8 @@ final class EventLog implements Chore {
 
     private final Catalog catalog;
     private final Cluster cluster;
-    private final Assessor assessor;
-    private final Ledger ledger;
+    private final HealthAssessor assessor;
+    private final RepairLedger ledger;
     private final RepairControl control;
     private final Scrub scrub;
     private final Clock clock;
@@ -54,8 +54,8 @@ final class EventLog implements Chore {
     EventLog(
             Catalog catalog,
             Cluster cluster,
-            Assessor assessor,
-            Ledger ledger,
+            HealthAssessor assessor,
+            RepairLedger ledger,
             RepairControl control,
             Scrub scrub,
             Clock clock) {
@@ -69,8 +69,8 @@ final class EventLog implements Chore {
     }
 
     List<Event> latest(int count) {
-        Stream<Event> incidents =
-                catalog.tallies().newest(Grouping.INCIDENT, 0, count).stream().map(EventLog::summary);
+        Stream<Event> incidents = catalog.tallies().newest(TallyGrouping.INCIDENT, 0, count).stream()
+                .map(EventLog::summary);
         return Stream.concat(noted().newestFirst().stream(), incidents)
                 .sorted(Comparator.comparing(Event::at).reversed())
                 .limit(count)
@@ -121,14 +121,14 @@ final class EventLog implements Chore {
         seen.add(observeShards(repairsBefore, now));
         seen.add(
                 control.isPaused()
-                        ? new Observation("repair", "paused", new Event(now, Tone.WARN, "Repair was paused."))
-                        : new Observation("repair", USUAL, new Event(now, Tone.INFO, "Repair was resumed.")));
+                        ? new Observation("repair", "paused", new Event(now, StatusTone.WARN, "Repair was paused."))
+                        : new Observation("repair", USUAL, new Event(now, StatusTone.INFO, "Repair was resumed.")));
         String limit = control.maxRate().stream()
-                .mapToObj(rate -> Say.bytes(rate) + "/s")
+                .mapToObj(rate -> DisplayFormat.bytes(rate) + "/s")
                 .findAny()
                 .orElse(USUAL);
         String limited = limit.isEmpty() ? "Repair’s rate limit was lifted." : "Repair was limited to " + limit + ".";
-        seen.add(new Observation("rate", limit, new Event(now, Tone.INFO, limited)));
+        seen.add(new Observation("rate", limit, new Event(now, StatusTone.INFO, limited)));
         seen.add(observe(scrub.status(), now));
         return seen;
     }
@@ -136,12 +136,12 @@ final class EventLog implements Chore {
     /** A whole store's state is its count of repairs, which changes even if a loss heals between two looks. */
     private Observation observeShards(long repairsBefore, Instant now) {
         if (assessor.isAnyShardMissing() || ledger.repairsDone() != repairsBefore) {
-            return new Observation("shards", "missing", new Event(now, Tone.WARN, "Some objects lack shards."));
+            return new Observation("shards", "missing", new Event(now, StatusTone.WARN, "Some objects lack shards."));
         }
         return new Observation(
                 "shards",
                 repairsBefore == 0 ? USUAL : Long.toString(repairsBefore),
-                new Event(now, Tone.GOOD, "Every object is fully protected again."));
+                new Event(now, StatusTone.GOOD, "Every object is fully protected again."));
     }
 
     private static Observation observe(Disk disk) {
@@ -156,33 +156,34 @@ final class EventLog implements Chore {
         return new Observation(
                 "backend " + disk.name(),
                 disk.state() == BackendState.UP ? USUAL : disk.state().name(),
-                new Event(disk.since(), Tone.of(disk.state()), text));
+                new Event(disk.since(), StatusTone.of(disk.state()), text));
     }
 
     private static Observation observe(ScrubStatus scrub, Instant now) {
         if (scrub.running()) {
-            return new Observation("scrub", "running", new Event(now, Tone.BUSY, "A scrub began."));
+            return new Observation("scrub", "running", new Event(now, StatusTone.BUSY, "A scrub began."));
         }
-        String found = scrub.corruptShards() == 0 ? "no damage" : Say.count(scrub.corruptShards(), "damaged shard");
+        String found =
+                scrub.corruptShards() == 0 ? "no damage" : DisplayFormat.count(scrub.corruptShards(), "damaged shard");
         Instant finished = scrub.lastFinished();
         return new Observation(
                 "scrub",
                 finished == null ? USUAL : finished.toString(),
                 new Event(
                         finished == null ? now : finished,
-                        scrub.corruptShards() == 0 ? Tone.GOOD : Tone.WARN,
-                        "A scrub checked " + Say.bytes(scrub.checkedBytes()) + ", and found " + found + "."));
+                        scrub.corruptShards() == 0 ? StatusTone.GOOD : StatusTone.WARN,
+                        "A scrub checked " + DisplayFormat.bytes(scrub.checkedBytes()) + ", and found " + found + "."));
     }
 
-    private static Event summary(Tally incident) {
+    private static Event summary(LedgerTally incident) {
         return new Event(
                 incident.last(),
-                incident.failures() == 0 ? Tone.INFO : Tone.WARN,
-                "Rebuilt " + Say.bytes(incident.figures().rebuilt()) + " by moving "
-                        + Say.bytes(incident.figures().moved())
+                incident.failures() == 0 ? StatusTone.INFO : StatusTone.WARN,
+                "Rebuilt " + DisplayFormat.bytes(incident.figures().rebuilt()) + " by moving "
+                        + DisplayFormat.bytes(incident.figures().moved())
                         + " (" + incident.name().replaceFirst(" (at|on) [\\dTZ:-]+$", "") + ")."
                         + (incident.failures() == 0
                                 ? ""
-                                : " " + Say.count(incident.failures(), "repair") + " failed."));
+                                : " " + DisplayFormat.count(incident.failures(), "repair") + " failed."));
     }
 }

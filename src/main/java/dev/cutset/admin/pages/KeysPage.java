@@ -1,9 +1,9 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.Say;
-import dev.cutset.catalog.Bucket;
-import dev.cutset.store.AccessKeys;
-import dev.cutset.store.Buckets;
+import dev.cutset.access.AccessKeys;
+import dev.cutset.admin.view.DisplayFormat;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.object.Buckets;
 import java.util.List;
 import org.springframework.http.HttpStatus;
 import org.springframework.stereotype.Controller;
@@ -45,7 +45,7 @@ final class KeysPage {
             redirect.addFlashAttribute("created", keys.create(chosen, permission.equals("write")));
             return "redirect:/keys";
         } catch (IllegalArgumentException e) {
-            return new Notice(Tone.BAD, "No key was created.", String.valueOf(e.getMessage()))
+            return new PageNotice(StatusTone.BAD, "No key was created.", String.valueOf(e.getMessage()))
                     .showOn("/keys", redirect);
         }
     }
@@ -56,9 +56,12 @@ final class KeysPage {
                 .filter(listed -> listed.accessKey().equals(accessKey))
                 .findFirst()
                 .orElseThrow(() -> new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no such access key."));
-        return new Question(
+        return new ConfirmQuestion(
                         "Revoke " + accessKey + "?",
-                        new Notice(Tone.BAD, "Its users would lose " + Say.list(key.buckets()) + " at once.", ""),
+                        new PageNotice(
+                                StatusTone.BAD,
+                                "Its users would lose " + DisplayFormat.list(key.buckets()) + " at once.",
+                                ""),
                         "URLs that it presigned stop working too. A revoked key cannot be restored.",
                         "Revoke",
                         "/keys")
@@ -67,9 +70,9 @@ final class KeysPage {
 
     @PostMapping("/{accessKey}/revoke")
     String revoke(@PathVariable String accessKey, RedirectAttributes redirect) {
-        Notice outcome = keys.revoke(accessKey)
-                ? new Notice(Tone.GOOD, "Revoked " + accessKey + ".", "")
-                : new Notice(Tone.INFO, "There is no such access key.", "");
+        PageNotice outcome = keys.revoke(accessKey)
+                ? new PageNotice(StatusTone.GOOD, "Revoked " + accessKey + ".", "")
+                : new PageNotice(StatusTone.INFO, "There is no such access key.", "");
         return outcome.showOn("/keys", redirect);
     }
 }

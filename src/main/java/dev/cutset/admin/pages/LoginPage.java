@@ -8,10 +8,10 @@ import org.springframework.web.bind.annotation.RequestParam;
 
 @Controller
 final class LoginPage {
-    private static final Map<String, Notice> NOTICES = Map.of(
-            "error", new Notice(Tone.BAD, "These are not the root keys.", ""),
-            "expired", new Notice(Tone.WARN, "The session had ended,", "so nothing was changed."),
-            "logout", new Notice(Tone.GOOD, "You are logged out.", ""));
+    private static final Map<String, PageNotice> NOTICES = Map.of(
+            "error", new PageNotice(StatusTone.BAD, "These are not the root keys.", ""),
+            "expired", new PageNotice(StatusTone.WARN, "The session had ended,", "so nothing was changed."),
+            "logout", new PageNotice(StatusTone.GOOD, "You are logged out.", ""));
 
     @GetMapping("/login")
     String form(@RequestParam Map<String, String> query, Model model) {

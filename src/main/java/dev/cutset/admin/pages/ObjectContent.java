@@ -1,7 +1,7 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.store.ObjectReader;
-import dev.cutset.store.ObjectStore;
+import dev.cutset.object.ObjectReader;
+import dev.cutset.object.ObjectStore;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;

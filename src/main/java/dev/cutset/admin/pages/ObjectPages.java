@@ -1,18 +1,18 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.Layout;
-import dev.cutset.admin.Planning;
-import dev.cutset.admin.Say;
-import dev.cutset.catalog.Blob;
-import dev.cutset.catalog.Bucket;
+import dev.cutset.admin.view.DisplayFormat;
+import dev.cutset.admin.view.PlannerAnswers;
+import dev.cutset.admin.view.ShardLayout;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.StoredObject;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.repair.Recodes;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.Listing;
-import dev.cutset.store.ObjectStore;
-import dev.cutset.store.ObjectStore.Precondition;
+import dev.cutset.maintenance.recode.Recodes;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.Listing;
+import dev.cutset.object.ObjectStore;
+import dev.cutset.object.ObjectStore.Precondition;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -40,7 +40,7 @@ final class ObjectPages {
     private final Buckets buckets;
     private final Listing listing;
     private final ObjectStore store;
-    private final Planning planning;
+    private final PlannerAnswers planning;
     private final Recodes recodes;
     private final Catalog catalog;
     private final Cluster cluster;
@@ -49,7 +49,7 @@ final class ObjectPages {
             Buckets buckets,
             Listing listing,
             ObjectStore store,
-            Planning planning,
+            PlannerAnswers planning,
             Recodes recodes,
             Catalog catalog,
             Cluster cluster) {
@@ -77,7 +77,8 @@ final class ObjectPages {
         model.addAttribute("prefix", prefix);
         model.addAttribute("folder", folderOf(prefix));
         model.addAttribute("path", foldersOf(prefix));
-        model.addAttribute("listed", listing.objects(new Listing.Query(name, prefix, "/", after, OBJECTS_PER_PAGE)));
+        model.addAttribute(
+                "listed", listing.objects(new Listing.ListingQuery(name, prefix, "/", after, OBJECTS_PER_PAGE)));
         return "bucket";
     }
 
@@ -98,7 +99,7 @@ final class ObjectPages {
                 "layouts",
                 blobs.stream()
                         .limit(PARTS_PER_PAGE)
-                        .map(blob -> Layout.of(blob, cluster.view()))
+                        .map(blob -> ShardLayout.of(blob, cluster.view()))
                         .toList());
         model.addAttribute(
                 "next", blobs.size() > PARTS_PER_PAGE ? blobs.getLast().part() : null);
@@ -108,9 +109,12 @@ final class ObjectPages {
     @GetMapping("/object/delete")
     ModelAndView askToDelete(@PathVariable String name, @RequestParam String key) {
         StoredObject object = store.require(name, key);
-        return new Question(
+        return new ConfirmQuestion(
                         "Delete " + key + "?",
-                        new Notice(Tone.BAD, "Its " + Say.bytes(object.size()) + " would be gone for good.", ""),
+                        new PageNotice(
+                                StatusTone.BAD,
+                                "Its " + DisplayFormat.bytes(object.size()) + " would be gone for good.",
+                                ""),
                         "Cutset keeps no earlier versions.",
                         "Delete",
                         folderPage(name, key))
@@ -119,9 +123,9 @@ final class ObjectPages {
 
     @PostMapping("/object/delete")
     String delete(@PathVariable String name, @RequestParam String key, RedirectAttributes redirect) {
-        Notice outcome = store.delete(name, key, Precondition.NONE)
-                ? new Notice(Tone.GOOD, "Deleted " + key, "")
-                : new Notice(Tone.INFO, key + " was gone already.", "");
+        PageNotice outcome = store.delete(name, key, Precondition.NONE)
+                ? new PageNotice(StatusTone.GOOD, "Deleted " + key, "")
+                : new PageNotice(StatusTone.INFO, key + " was gone already.", "");
         return outcome.showOn(folderPage(name, key), redirect);
     }
 

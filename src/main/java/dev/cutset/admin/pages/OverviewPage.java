@@ -1,9 +1,9 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.BackendReports;
+import dev.cutset.admin.view.BackendReports;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Ledger;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.ledger.RepairLedger;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -19,17 +19,17 @@ final class OverviewPage {
 
     private final RepairOutlook outlook;
     private final BackendReports reports;
-    private final Ledger ledger;
+    private final RepairLedger ledger;
     private final EventLog events;
-    private final Assessor assessor;
+    private final HealthAssessor assessor;
     private final Catalog catalog;
 
     OverviewPage(
             RepairOutlook outlook,
             BackendReports reports,
-            Ledger ledger,
+            RepairLedger ledger,
             EventLog events,
-            Assessor assessor,
+            HealthAssessor assessor,
             Catalog catalog) {
         this.outlook = outlook;
         this.reports = reports;
@@ -48,7 +48,9 @@ final class OverviewPage {
         model.addAttribute("zones", byZone(backends));
         model.addAttribute(
                 "troubled",
-                backends.stream().filter(backend -> backend.tone() != Tone.GOOD).toList());
+                backends.stream()
+                        .filter(backend -> backend.tone() != StatusTone.GOOD)
+                        .toList());
         model.addAttribute(
                 "readable",
                 backends.stream()

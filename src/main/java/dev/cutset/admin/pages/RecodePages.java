@@ -1,11 +1,11 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.Say;
-import dev.cutset.catalog.Bucket;
+import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.ObjectTable.Usage;
-import dev.cutset.repair.Recodes;
-import dev.cutset.store.Buckets;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.table.ObjectTable.BucketUsage;
+import dev.cutset.maintenance.recode.Recodes;
+import dev.cutset.object.Buckets;
 import org.springframework.stereotype.Controller;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -29,13 +29,13 @@ final class RecodePages {
     @GetMapping
     ModelAndView ask(@PathVariable String name) {
         Bucket bucket = buckets.require(name);
-        Usage usage = catalog.objects().usage(name);
-        return new Question(
+        BucketUsage usage = catalog.objects().usage(name);
+        return new ConfirmQuestion(
                         "Recode " + name + "?",
-                        new Notice(
-                                Tone.INFO,
-                                "Up to " + Say.bytes(usage.bytes()) + " in " + Say.count(usage.objects(), "object")
-                                        + " would be rewritten",
+                        new PageNotice(
+                                StatusTone.INFO,
+                                "Up to " + DisplayFormat.bytes(usage.bytes()) + " in "
+                                        + DisplayFormat.count(usage.objects(), "object") + " would be rewritten",
                                 "in " + bucket.code() + ". Those already in that code are skipped."),
                         "Objects stay readable and writable meanwhile, and keep their ETags and dates.",
                         "Recode",

@@ -1,10 +1,10 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.Obstacles;
+import dev.cutset.admin.view.Obstacles;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Health;
+import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.RepairControl;
+import dev.cutset.repair.StoreHealth;
 import java.time.Clock;
 import org.springframework.stereotype.Component;
 import org.springframework.ui.Model;
@@ -12,13 +12,13 @@ import org.springframework.ui.Model;
 /** Fills in fragments/rebuild.html and the verdict from one assessment, so that a page cannot contradict itself. */
 @Component
 final class RepairOutlook {
-    private final Assessor assessor;
+    private final HealthAssessor assessor;
     private final Obstacles obstacles;
     private final RepairControl control;
     private final Catalog catalog;
     private final Clock clock;
 
-    RepairOutlook(Assessor assessor, Obstacles obstacles, RepairControl control, Catalog catalog, Clock clock) {
+    RepairOutlook(HealthAssessor assessor, Obstacles obstacles, RepairControl control, Catalog catalog, Clock clock) {
         this.assessor = assessor;
         this.obstacles = obstacles;
         this.control = control;
@@ -27,13 +27,13 @@ final class RepairOutlook {
     }
 
     void addTo(Model model) {
-        Health health = assessor.health();
+        StoreHealth health = assessor.health();
         boolean paused = control.isPaused();
         model.addAttribute("health", health);
         model.addAttribute("paused", paused);
-        model.addAttribute("verdict", Verdict.of(health, paused));
-        model.addAttribute("rebuild", Rebuild.of(health, catalog.tallies(), control, clock.instant()));
+        model.addAttribute("verdict", SafetyVerdict.of(health, paused));
+        model.addAttribute("rebuild", RebuildProgress.of(health, catalog.tallies(), control, clock.instant()));
         model.addAttribute(
-                "obstacles", obstacles.to(health).stream().map(Notice::of).toList());
+                "obstacles", obstacles.to(health).stream().map(PageNotice::of).toList());
     }
 }

@@ -1,12 +1,12 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.BadInputException;
-import dev.cutset.admin.Say;
-import dev.cutset.admin.Typed;
+import dev.cutset.admin.http.BadInputException;
+import dev.cutset.admin.http.FormFields;
+import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Repair;
-import dev.cutset.catalog.Tally;
-import dev.cutset.catalog.Tally.Grouping;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.LedgerTally;
+import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
 import dev.cutset.repair.RepairControl;
 import java.util.List;
 import java.util.Map;
@@ -33,7 +33,7 @@ final class RepairsPage {
     private static final int REPAIRS_PER_PAGE = 50;
     private static final int MAX_PAGE = 1_000_000;
 
-    record Incident(Tally tally, List<Repair> newest) {}
+    record Incident(LedgerTally tally, List<LedgerRow> newest) {}
 
     private final Catalog catalog;
     private final RepairControl control;
@@ -52,7 +52,7 @@ final class RepairsPage {
         control.maxRate().ifPresent(rate -> model.addAttribute("maxRate", rate));
         model.addAttribute(
                 "incidents",
-                catalog.tallies().newest(Grouping.INCIDENT, page - 1, INCIDENTS_PER_PAGE).stream()
+                catalog.tallies().newest(TallyGrouping.INCIDENT, page - 1, INCIDENTS_PER_PAGE).stream()
                         .map(tally -> new Incident(
                                 tally, catalog.repairs().newest(tally.name(), Long.MAX_VALUE, REPAIRS_IN_BRIEF)))
                         .toList());
@@ -60,7 +60,7 @@ final class RepairsPage {
         model.addAttribute(
                 "hasOlder",
                 !catalog.tallies()
-                        .newest(Grouping.INCIDENT, page * INCIDENTS_PER_PAGE, 1)
+                        .newest(TallyGrouping.INCIDENT, page * INCIDENTS_PER_PAGE, 1)
                         .isEmpty());
         return "repairs";
     }
@@ -68,10 +68,10 @@ final class RepairsPage {
     @GetMapping(params = "incident")
     String incident(
             @RequestParam String incident, @RequestParam(defaultValue = "" + Long.MAX_VALUE) long before, Model model) {
-        Tally tally = catalog.tallies()
-                .find(Grouping.INCIDENT, incident)
+        LedgerTally tally = catalog.tallies()
+                .find(TallyGrouping.INCIDENT, incident)
                 .orElseThrow(() -> new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no such incident."));
-        List<Repair> found = catalog.repairs().newest(incident, before, REPAIRS_PER_PAGE + 1);
+        List<LedgerRow> found = catalog.repairs().newest(incident, before, REPAIRS_PER_PAGE + 1);
         model.addAttribute("tally", tally);
         model.addAttribute("repairs", found.stream().limit(REPAIRS_PER_PAGE).toList());
         model.addAttribute(
@@ -84,16 +84,16 @@ final class RepairsPage {
 
     @GetMapping("/{id}")
     String repair(@PathVariable long id, Model model) {
-        Repair repair = catalog.repairs()
+        LedgerRow repair = catalog.repairs()
                 .find(id)
                 .orElseThrow(() -> new ResponseStatusException(
                         HttpStatus.NOT_FOUND,
                         "The ledger has no such repair. Its rows are dropped after cutset.repair.retention."));
         model.addAttribute("repair", repair);
-        model.addAttribute("flows", Flow.of(repair));
+        model.addAttribute("flows", TrafficFlow.of(repair));
         model.addAttribute("reads", SubChunkReads.of(repair));
         model.addAttribute("formula", BoundFormula.of(repair));
-        model.addAttribute("excess", Excess.of(repair));
+        model.addAttribute("excess", ExcessExplanations.of(repair));
         return "repair";
     }
 
@@ -111,20 +111,23 @@ final class RepairsPage {
 
     @PostMapping("/rate")
     String limit(@RequestParam Map<String, String> form, RedirectAttributes redirect) {
-        return Notice.outcomeOf(() -> setLimit(new Typed(form))).showOn(ADDRESS, redirect);
+        return PageNotice.outcomeOf(() -> setLimit(new FormFields(form))).showOn(ADDRESS, redirect);
     }
 
-    private Notice setLimit(Typed form) {
+    private PageNotice setLimit(FormFields form) {
         Long rate = form.size("limit");
         if (rate == null) {
             control.setMaxRate(OptionalLong.empty());
-            return new Notice(Tone.GOOD, "Repair has no rate limit.", "");
+            return new PageNotice(StatusTone.GOOD, "Repair has no rate limit.", "");
         }
         // A bare 100 is far more likely to mean megabytes than bytes, and would all but stop repair.
         if (rate == 0 || form.text("limit").matches("[\\d.]+")) {
             throw new BadInputException("Give the limit with its unit, such as 100MB. To stop repair, pause it.");
         }
         control.setMaxRate(OptionalLong.of(rate));
-        return new Notice(Tone.GOOD, "Repair moves at most " + Say.bytes(rate) + "/s,", "those in progress included.");
+        return new PageNotice(
+                StatusTone.GOOD,
+                "Repair moves at most " + DisplayFormat.bytes(rate) + "/s,",
+                "those in progress included.");
     }
 }

@@ -1,9 +1,9 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.BadInputException;
+import dev.cutset.admin.http.BadInputException;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.store.Buckets;
-import dev.cutset.store.ObjectStore;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.ObjectStore;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.Locale;

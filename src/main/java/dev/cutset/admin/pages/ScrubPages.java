@@ -1,10 +1,10 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.admin.BackendReport;
-import dev.cutset.admin.BackendReports;
-import dev.cutset.admin.Say;
-import dev.cutset.repair.Scrub;
-import dev.cutset.repair.UnclaimedShards;
+import dev.cutset.admin.view.BackendReport;
+import dev.cutset.admin.view.BackendReports;
+import dev.cutset.admin.view.DisplayFormat;
+import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.maintenance.scrub.UnclaimedShards;
 import java.util.UUID;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
@@ -37,11 +37,11 @@ final class ScrubPages {
                 .filter(backend -> backend.state().isReadable())
                 .mapToLong(BackendReport::usedBytes)
                 .sum();
-        return new Question(
+        return new ConfirmQuestion(
                         "Scrub all backends?",
-                        new Notice(
-                                Tone.INFO,
-                                Say.bytes(bytes) + " would be read and checked.",
+                        new PageNotice(
+                                StatusTone.INFO,
+                                DisplayFormat.bytes(bytes) + " would be read and checked.",
                                 "Damaged shards are queued for repair."),
                         "It runs beside the disks, no faster than cutset.scrub.max-rate, and carries on after a restart.",
                         "Start the scrub",
@@ -63,16 +63,18 @@ final class ScrubPages {
 
     @PostMapping("/unclaimed/{blob}/import")
     String adopt(@PathVariable UUID blob, RedirectAttributes redirect) {
-        return Notice.outcomeOf(() -> new Notice(Tone.INFO, unclaimed.adopt(blob), ""))
+        return PageNotice.outcomeOf(() -> new PageNotice(StatusTone.INFO, unclaimed.adopt(blob), ""))
                 .showOn(UNCLAIMED, redirect);
     }
 
     @GetMapping("/unclaimed/{blob}/delete")
     ModelAndView askToDelete(@PathVariable UUID blob) {
-        return new Question(
+        return new ConfirmQuestion(
                         "Delete the unclaimed shards of " + blob + "?",
-                        new Notice(
-                                Tone.BAD, "They could never be imported again.", "No object in the catalog uses them."),
+                        new PageNotice(
+                                StatusTone.BAD,
+                                "They could never be imported again.",
+                                "No object in the catalog uses them."),
                         "If the catalog was restored from a backup, they may be all that is left of a newer object.",
                         "Delete",
                         UNCLAIMED)
@@ -81,8 +83,10 @@ final class ScrubPages {
 
     @PostMapping("/unclaimed/{blob}/delete")
     String delete(@PathVariable UUID blob, RedirectAttributes redirect) {
-        return Notice.outcomeOf(() ->
-                        new Notice(Tone.GOOD, Say.count(unclaimed.delete(blob), "shard") + " will be deleted.", ""))
+        return PageNotice.outcomeOf(() -> new PageNotice(
+                        StatusTone.GOOD,
+                        DisplayFormat.count(unclaimed.delete(blob), "shard") + " will be deleted.",
+                        ""))
                 .showOn(UNCLAIMED, redirect);
     }
 }

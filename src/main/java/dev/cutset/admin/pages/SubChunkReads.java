@@ -1,8 +1,8 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.catalog.Repair;
-import dev.cutset.catalog.Repair.Leg;
-import dev.cutset.catalog.Repair.Transfer;
+import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.catalog.entry.LedgerRow.Transfer;
 import dev.cutset.coding.Code;
 import dev.cutset.coding.PlanKey;
 import dev.cutset.coding.Share;
@@ -26,7 +26,7 @@ record SubChunkReads(int l, int shown, List<Helper> helpers) {
     /** @param drawn the sub-chunks that it read, of those shown */
     record Helper(int shard, String backend, int read, int sent, long diskReadBytes, List<Integer> drawn) {}
 
-    static SubChunkReads of(Repair repair) {
+    static SubChunkReads of(LedgerRow repair) {
         Code code = Code.of(repair.code());
         int shown = Math.min(code.l(), MAX_SHOWN);
         List<Share> shares = repair.bound().plan().isEmpty()

@@ -1,10 +1,10 @@
 package dev.cutset.admin.pages;
 
-import dev.cutset.catalog.Figures;
-import dev.cutset.catalog.Tally;
-import dev.cutset.catalog.Tally.Grouping;
-import dev.cutset.catalog.TallyTable;
-import dev.cutset.repair.Ledger;
+import dev.cutset.catalog.entry.LedgerFigures;
+import dev.cutset.catalog.entry.LedgerTally;
+import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
+import dev.cutset.catalog.table.TallyTable;
+import dev.cutset.repair.ledger.RepairLedger;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
@@ -21,18 +21,18 @@ final class TrafficSeries {
     /** This much quiet ends a spell. */
     private static final Duration QUIET = Duration.ofMinutes(30);
 
-    private record Point(Instant at, Figures total) {}
+    private record TrafficPoint(Instant at, LedgerFigures total) {}
 
     private TrafficSeries() {}
 
     /** A JSON array of four arrays: seconds since the epoch, then Reed-Solomon's, moved and bound bytes. */
     static Optional<String> json(TallyTable tallies) {
-        return tallies.newest(Grouping.FAMILY, 0, 1).stream()
+        return tallies.newest(TallyGrouping.FAMILY, 0, 1).stream()
                 .findFirst()
                 .map(latest -> latestSpell(tallies, latest.last().plusMillis(1)))
                 .filter(periods -> !periods.isEmpty())
                 .map(TrafficSeries::points)
-                .map(points -> Stream.<Function<Point, Object>>of(
+                .map(points -> Stream.<Function<TrafficPoint, Object>>of(
                                 point -> BigDecimal.valueOf(point.at().toEpochMilli(), 3),
                                 point -> point.total().reedSolomon(),
                                 point -> point.total().moved(),
@@ -42,9 +42,9 @@ final class TrafficSeries {
                         .toString());
     }
 
-    private static List<Tally> latestSpell(TallyTable tallies, Instant end) {
-        Instant earliest = end.minus(Ledger.LONG_PERIOD.multipliedBy(MAX_POINTS - 1));
-        List<Tally> coarse = tallies.between(Grouping.LONG_PERIOD, earliest, end, MAX_POINTS);
+    private static List<LedgerTally> latestSpell(TallyTable tallies, Instant end) {
+        Instant earliest = end.minus(RepairLedger.LONG_PERIOD.multipliedBy(MAX_POINTS - 1));
+        List<LedgerTally> coarse = tallies.between(TallyGrouping.LONG_PERIOD, earliest, end, MAX_POINTS);
         int first = Math.max(0, coarse.size() - 1);
         while (first > 0
                 && coarse.get(first - 1)
@@ -53,30 +53,30 @@ final class TrafficSeries {
                         .isAfter(coarse.get(first).first())) {
             first--;
         }
-        List<Tally> spell = coarse.subList(first, coarse.size());
+        List<LedgerTally> spell = coarse.subList(first, coarse.size());
         if (spell.isEmpty()) {
             return spell;
         }
         Instant start = spell.getFirst().first();
-        return Duration.between(start, end).dividedBy(Ledger.PERIOD) < MAX_POINTS - 1
-                ? tallies.between(Grouping.PERIOD, start, end, MAX_POINTS)
+        return Duration.between(start, end).dividedBy(RepairLedger.PERIOD) < MAX_POINTS - 1
+                ? tallies.between(TallyGrouping.PERIOD, start, end, MAX_POINTS)
                 : spell;
     }
 
-    private static List<Point> points(List<Tally> periods) {
-        List<Point> points = new ArrayList<>();
+    private static List<TrafficPoint> points(List<LedgerTally> periods) {
+        List<TrafficPoint> points = new ArrayList<>();
         Instant start = periods.stream()
-                .map(Tally::first)
+                .map(LedgerTally::first)
                 .min(Comparator.naturalOrder())
                 .orElseThrow();
-        points.add(new Point(start, Figures.NONE));
-        for (Tally period : periods) {
-            Point previous = points.getLast();
+        points.add(new TrafficPoint(start, LedgerFigures.NONE));
+        for (LedgerTally period : periods) {
+            TrafficPoint previous = points.getLast();
             if (period.first().isAfter(previous.at())) {
                 // Nothing moved in between, so the lines stay level.
-                points.add(new Point(period.first(), previous.total()));
+                points.add(new TrafficPoint(period.first(), previous.total()));
             }
-            points.add(new Point(period.last(), previous.total().plus(period.figures())));
+            points.add(new TrafficPoint(period.last(), previous.total().plus(period.figures())));
         }
         return points;
     }

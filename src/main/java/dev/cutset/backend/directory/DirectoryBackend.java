@@ -3,9 +3,9 @@ package dev.cutset.backend.directory;
 import dev.cutset.backend.Backend;
 import dev.cutset.backend.FileLayer;
 import dev.cutset.backend.HelperWork;
+import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.LogShelf;
-import dev.cutset.backend.Marker;
-import dev.cutset.backend.Probe;
+import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.backend.ShareRequest;
 import dev.cutset.backend.ShareStream;
 import dev.cutset.backend.StripeRun;
@@ -31,38 +31,38 @@ import org.jspecify.annotations.Nullable;
 
 /** A backend on a local file system. */
 public final class DirectoryBackend implements Backend {
-    private final Folders folders;
+    private final BackendFolders folders;
     private final HelperWork work;
     private final FileLayer files;
 
     public DirectoryBackend(Path root, HelperWork work, FileLayer files) {
-        this.folders = new Folders(root.toAbsolutePath().normalize(), files);
+        this.folders = new BackendFolders(root.toAbsolutePath().normalize(), files);
         this.work = work;
         this.files = files;
     }
 
     @Override
-    public Probe probe() throws IOException {
+    public ProbeAnswer probe() throws IOException {
         try {
             FileStore store = Files.getFileStore(folders.root());
             boolean readOnly = store.isReadOnly() || !Files.isWritable(folders.root());
-            return new Probe(readMarker(), store.getTotalSpace(), store.getUsableSpace(), readOnly);
+            return new ProbeAnswer(readMarker(), store.getTotalSpace(), store.getUsableSpace(), readOnly);
         } catch (NoSuchFileException e) {
-            return new Probe(null, Probe.UNKNOWN, Probe.UNKNOWN, false);
+            return new ProbeAnswer(null, ProbeAnswer.UNKNOWN, ProbeAnswer.UNKNOWN, false);
         }
     }
 
     @Override
-    public @Nullable Marker readMarker() throws IOException {
+    public @Nullable IdentityMarker readMarker() throws IOException {
         try (InputStream in = Files.newInputStream(folders.marker())) {
-            return Marker.decode(in.readNBytes(Marker.MAX_BYTES));
+            return IdentityMarker.decode(in.readNBytes(IdentityMarker.MAX_BYTES));
         } catch (NoSuchFileException e) {
             return null;
         }
     }
 
     @Override
-    public void format(Marker marker) throws IOException {
+    public void format(IdentityMarker marker) throws IOException {
         folders.forget();
         files.ensureDirectories(folders.root());
         files.replace(folders.marker(), folders.root().resolve(TemporaryNames.next()), marker.encode());
@@ -118,9 +118,9 @@ public final class DirectoryBackend implements Backend {
     public List<ShardId> list(@Nullable ShardId after, int limit) throws IOException {
         String from = after == null ? "" : after.toString();
         List<ShardId> shards = new ArrayList<>();
-        for (String folder : Folders.namesIn(folders.shards())) {
+        for (String folder : BackendFolders.namesIn(folders.shards())) {
             if (shards.size() < limit && (from.startsWith(folder) || folder.compareTo(from) > 0)) {
-                Folders.namesIn(folders.shards().resolve(folder)).stream()
+                BackendFolders.namesIn(folders.shards().resolve(folder)).stream()
                         .filter(name -> ShardId.isName(name) && name.startsWith(folder) && name.compareTo(from) > 0)
                         .limit((long) limit - shards.size())
                         .forEach(name -> shards.add(ShardId.parse(name)));
@@ -136,7 +136,7 @@ public final class DirectoryBackend implements Backend {
 
     @Override
     public void sweep() throws IOException {
-        for (String name : Folders.namesIn(folders.temporaries())) {
+        for (String name : BackendFolders.namesIn(folders.temporaries())) {
             if (TemporaryNames.isAbandoned(name)) {
                 files.delete(folders.temporaries().resolve(name));
             }

@@ -8,7 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
-record FileLogShelf(FileLayer files, Folders folders) implements LogShelf {
+record FileLogShelf(FileLayer files, BackendFolders folders) implements LogShelf {
     @Override
     public void put(String name, byte[] content) throws IOException {
         Path file = fileOf(name);
@@ -25,7 +25,7 @@ record FileLogShelf(FileLayer files, Folders folders) implements LogShelf {
 
     @Override
     public List<String> list() throws IOException {
-        return Folders.namesIn(folders.log()).stream()
+        return BackendFolders.namesIn(folders.log()).stream()
                 .filter(NAME.asMatchPredicate())
                 .toList();
     }

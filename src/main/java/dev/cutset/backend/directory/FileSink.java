@@ -23,7 +23,7 @@ final class FileSink implements ShardSink {
             Thread.ofPlatform().daemon().name("early-sync-", 0).factory());
 
     private final FileLayer files;
-    private final Folders folders;
+    private final BackendFolders folders;
     private final Path temporary;
     private final ShardId shard;
     private final FileChannel channel;
@@ -31,7 +31,7 @@ final class FileSink implements ShardSink {
     private long unsyncedBytes;
     private volatile boolean renamed;
 
-    FileSink(FileLayer files, Folders folders, Path temporary, ShardId shard) throws IOException {
+    FileSink(FileLayer files, BackendFolders folders, Path temporary, ShardId shard) throws IOException {
         this.files = files;
         this.folders = folders;
         this.temporary = temporary;

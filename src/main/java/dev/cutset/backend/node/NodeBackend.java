@@ -13,24 +13,24 @@ import static dev.cutset.backend.node.wire.DiskOperations.SWEEP;
 import static dev.cutset.backend.node.wire.DiskOperations.VERIFY;
 
 import dev.cutset.backend.Backend;
+import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.LogShelf;
-import dev.cutset.backend.Marker;
-import dev.cutset.backend.Probe;
+import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.backend.ShareRequest;
 import dev.cutset.backend.ShareStream;
 import dev.cutset.backend.StripeRun;
 import dev.cutset.backend.node.wire.DiskAddress;
-import dev.cutset.backend.node.wire.DiskOperations.Condition;
+import dev.cutset.backend.node.wire.DiskOperations.DiskCondition;
 import dev.cutset.backend.node.wire.DiskOperations.Format;
 import dev.cutset.backend.node.wire.DiskOperations.Help;
 import dev.cutset.backend.node.wire.DiskOperations.Nothing;
 import dev.cutset.backend.node.wire.DiskOperations.OneShard;
-import dev.cutset.backend.node.wire.DiskOperations.Page;
-import dev.cutset.backend.node.wire.DiskOperations.Range;
+import dev.cutset.backend.node.wire.DiskOperations.ShardPage;
+import dev.cutset.backend.node.wire.DiskOperations.ShardRange;
 import dev.cutset.backend.node.wire.DiskOperations.Shards;
 import dev.cutset.backend.node.wire.DiskOperations.Verify;
-import dev.cutset.backend.node.wire.Operation;
+import dev.cutset.backend.node.wire.NodeOperation;
 import dev.cutset.shard.Geometry;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
@@ -62,18 +62,18 @@ public final class NodeBackend implements Backend {
     }
 
     @Override
-    public Probe probe() throws IOException {
-        Condition disk = client.call(address, PROBE, new Nothing(), MemorySegment.NULL, io.probeTimeout());
-        return new Probe(disk.marker().orElse(null), disk.totalBytes(), disk.freeBytes(), disk.readOnly());
+    public ProbeAnswer probe() throws IOException {
+        DiskCondition disk = client.call(address, PROBE, new Nothing(), MemorySegment.NULL, io.probeTimeout());
+        return new ProbeAnswer(disk.marker().orElse(null), disk.totalBytes(), disk.freeBytes(), disk.readOnly());
     }
 
     @Override
-    public @Nullable Marker readMarker() throws IOException {
+    public @Nullable IdentityMarker readMarker() throws IOException {
         return call(MARKER, new Nothing()).marker().orElse(null);
     }
 
     @Override
-    public void format(Marker marker) throws IOException {
+    public void format(IdentityMarker marker) throws IOException {
         call(FORMAT, new Format(marker));
     }
 
@@ -92,7 +92,7 @@ public final class NodeBackend implements Backend {
 
             @Override
             public void read(long position, MemorySegment target) throws IOException {
-                fetch(READ, new Range(shard, position, Math.toIntExact(target.byteSize())), reply -> {
+                fetch(READ, new ShardRange(shard, position, Math.toIntExact(target.byteSize())), reply -> {
                     reply.data(target);
                     return target;
                 });
@@ -105,7 +105,7 @@ public final class NodeBackend implements Backend {
 
     @Override
     public ShareStream share(ShareRequest request) {
-        IntFunction<Exchange> fromStripe = first -> client.exchange(
+        IntFunction<NodeExchange> fromStripe = first -> client.exchange(
                 address,
                 SHARE,
                 new Help(request.shard(), request.geometry(), request.plan(), request.site(), first),
@@ -133,7 +133,7 @@ public final class NodeBackend implements Backend {
         List<ShardId> page;
         do {
             Optional<ShardId> last = Optional.ofNullable(shards.isEmpty() ? after : shards.getLast());
-            page = call(LIST, new Page(last, Math.min(MAX_SHARDS, limit - shards.size())))
+            page = call(LIST, new ShardPage(last, Math.min(MAX_SHARDS, limit - shards.size())))
                     .shards();
             shards.addAll(page);
         } while (page.size() == MAX_SHARDS && shards.size() < limit);
@@ -150,15 +150,15 @@ public final class NodeBackend implements Backend {
         call(SWEEP, new Nothing());
     }
 
-    <Q, A> A call(Operation<Q, A> operation, Q question) throws IOException {
+    <Q, A> A call(NodeOperation<Q, A> operation, Q question) throws IOException {
         return client.call(address, operation, question, MemorySegment.NULL, io.timeout());
     }
 
-    <Q> void send(Operation<Q, Nothing> operation, Q question, MemorySegment data) throws IOException {
+    <Q> void send(NodeOperation<Q, Nothing> operation, Q question, MemorySegment data) throws IOException {
         client.call(address, operation, question, data, io.timeout());
     }
 
-    <Q, T> T fetch(Operation<Q, ?> operation, Q question, Exchange.Step<T> reader) throws IOException {
+    <Q, T> T fetch(NodeOperation<Q, ?> operation, Q question, NodeExchange.ExchangeStep<T> reader) throws IOException {
         return client.exchange(address, operation, question, MemorySegment.NULL).whole(io.timeout(), reader);
     }
 }

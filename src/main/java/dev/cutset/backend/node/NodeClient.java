@@ -2,8 +2,8 @@ package dev.cutset.backend.node;
 
 import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.node.wire.DiskAddress;
-import dev.cutset.backend.node.wire.Operation;
-import dev.cutset.backend.node.wire.Secret;
+import dev.cutset.backend.node.wire.NodeOperation;
+import dev.cutset.backend.node.wire.NodeSecret;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -36,9 +36,9 @@ public final class NodeClient implements Closeable {
     private static final TimeValue DROP_AFTER_IDLE = TimeValue.ofSeconds(20);
 
     private final CloseableHttpClient http;
-    private final Secret secret;
+    private final NodeSecret secret;
 
-    public NodeClient(Secret secret, SSLContext tls, Duration connectTimeout) {
+    public NodeClient(NodeSecret secret, SSLContext tls, Duration connectTimeout) {
         this.secret = secret;
         Http1Config limits = Http1Config.custom()
                 .setMaxHeaderCount(MAX_HEADERS)
@@ -59,7 +59,7 @@ public final class NodeClient implements Closeable {
                                 .setValidateAfterInactivity(CHECK_AFTER_IDLE)
                                 .build())
                         .build())
-                .setRequestExecutor(new Exchange.SocketRecorder())
+                .setRequestExecutor(new NodeExchange.SocketRecorder())
                 .setDefaultRequestConfig(
                         RequestConfig.custom().setProtocolUpgradeEnabled(false).build())
                 .evictIdleConnections(DROP_AFTER_IDLE)
@@ -80,13 +80,14 @@ public final class NodeClient implements Closeable {
     }
 
     /** Sends a question and the data that follows it, and returns the answer, all within the time limit. */
-    public <Q, A> A call(DiskAddress address, Operation<Q, A> operation, Q question, MemorySegment data, Duration limit)
+    public <Q, A> A call(
+            DiskAddress address, NodeOperation<Q, A> operation, Q question, MemorySegment data, Duration limit)
             throws IOException {
         return exchange(address, operation, question, data).whole(limit, reply -> reply.message(operation.answer()));
     }
 
-    <Q> Exchange exchange(DiskAddress address, Operation<Q, ?> operation, Q question, MemorySegment data) {
-        return new Exchange(http, secret, address, operation, question, data);
+    <Q> NodeExchange exchange(DiskAddress address, NodeOperation<Q, ?> operation, Q question, MemorySegment data) {
+        return new NodeExchange(http, secret, address, operation, question, data);
     }
 
     @Override

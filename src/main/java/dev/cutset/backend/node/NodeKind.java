@@ -5,7 +5,7 @@ import dev.cutset.backend.BackendKind;
 import dev.cutset.backend.BackendSettings;
 import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.node.wire.DiskAddress;
-import dev.cutset.backend.node.wire.Secret;
+import dev.cutset.backend.node.wire.NodeSecret;
 import dev.cutset.chore.StartRefusedException;
 import java.security.NoSuchAlgorithmException;
 import java.util.Objects;
@@ -59,7 +59,7 @@ public final class NodeKind implements BackendKind, AutoCloseable {
         return client;
     }
 
-    public Secret secret() {
+    public NodeSecret secret() {
         return settings.sharedSecret()
                 .orElseThrow(() -> new StartRefusedException("cutset.node.secret is not set. Give every gateway and"
                         + " node the same long, random text, such as the output of: openssl rand -hex 32"));

@@ -6,7 +6,7 @@ import static dev.cutset.backend.node.wire.DiskOperations.LOG_LIST;
 import static dev.cutset.backend.node.wire.DiskOperations.LOG_PUT;
 
 import dev.cutset.backend.LogShelf;
-import dev.cutset.backend.node.wire.DiskOperations.LogFile;
+import dev.cutset.backend.node.wire.DiskOperations.LogFileName;
 import dev.cutset.backend.node.wire.DiskOperations.LogName;
 import dev.cutset.backend.node.wire.DiskOperations.LogNames;
 import dev.cutset.backend.node.wire.DiskOperations.LogPage;
@@ -18,13 +18,13 @@ import java.util.List;
 record NodeLogShelf(NodeBackend node) implements LogShelf {
     @Override
     public void put(String name, byte[] content) throws IOException {
-        node.send(LOG_PUT, new LogFile(name, content.length), MemorySegment.ofArray(content));
+        node.send(LOG_PUT, new LogFileName(name, content.length), MemorySegment.ofArray(content));
     }
 
     @Override
     public byte[] get(String name) throws IOException {
         return node.fetch(LOG_GET, new LogName(name), reply -> {
-            byte[] content = new byte[reply.message(LogFile.class).bytes()];
+            byte[] content = new byte[reply.message(LogFileName.class).bytes()];
             reply.data(MemorySegment.ofArray(content));
             return content;
         });

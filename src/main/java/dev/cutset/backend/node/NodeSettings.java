@@ -1,6 +1,6 @@
 package dev.cutset.backend.node;
 
-import dev.cutset.backend.node.wire.Secret;
+import dev.cutset.backend.node.wire.NodeSecret;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -19,8 +19,8 @@ public record NodeSettings(
         @Nullable String secret,
         @Nullable String sslBundle,
         @DefaultValue Map<String, String> disks) {
-    public Optional<Secret> sharedSecret() {
-        return Optional.ofNullable(secret).filter(StringUtils::hasText).map(Secret::new);
+    public Optional<NodeSecret> sharedSecret() {
+        return Optional.ofNullable(secret).filter(StringUtils::hasText).map(NodeSecret::new);
     }
 
     @Override

@@ -15,11 +15,11 @@ import java.util.function.IntFunction;
  * reply that a pause left unread may have been dropped for that, and is asked for again from where it broke off.
  */
 final class NodeShare implements ShareStream {
-    private final IntFunction<Exchange> fromStripe;
+    private final IntFunction<NodeExchange> fromStripe;
     private final Geometry geometry;
     private final int subChunks;
     private final Duration timeout;
-    private Exchange exchange;
+    private NodeExchange exchange;
     private long earlierSentBytes;
     private long earlierDiskReadBytes;
     private volatile long diskReadBytes;
@@ -28,7 +28,7 @@ final class NodeShare implements ShareStream {
     private long lastReadNanos;
     private int stripe;
 
-    NodeShare(IntFunction<Exchange> fromStripe, ShareRequest request, Duration timeout) {
+    NodeShare(IntFunction<NodeExchange> fromStripe, ShareRequest request, Duration timeout) {
         this.fromStripe = fromStripe;
         this.geometry = request.geometry();
         this.subChunks = request.share().sends();

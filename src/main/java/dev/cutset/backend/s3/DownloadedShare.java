@@ -62,7 +62,7 @@ final class DownloadedShare implements ShareStream {
         }
         try (Buffer buffer = buffers.take(geometry.sliceBytes(stripe))) {
             slice = buffer.segment();
-            Batches.runAll(spans(geometry, stripe, reads), this::download);
+            ParallelRequests.runAll(spans(geometry, stripe, reads), this::download);
             combined.next(target);
         }
         stripe++;

@@ -2,9 +2,9 @@ package dev.cutset.backend.s3;
 
 import dev.cutset.backend.Backend;
 import dev.cutset.backend.HelperWork;
+import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.LogShelf;
-import dev.cutset.backend.Marker;
-import dev.cutset.backend.Probe;
+import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.backend.ShareRequest;
 import dev.cutset.backend.ShareStream;
 import dev.cutset.backend.StripeRun;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.services.s3.model.MultipartUpload;
 
 /** A prefix in an S3 bucket, which holds one object for each shard. It cannot compute, so helpers' work is done here. */
-record S3Backend(Store store, HelperWork work, BufferPool buffers, Clock clock) implements Backend {
+record S3Backend(BucketPrefix store, HelperWork work, BufferPool buffers, Clock clock) implements Backend {
     private static final String MARKER = "cutset-backend";
     private static final String SHARDS = "shards/";
     private static final String LOG = "log/";
@@ -33,16 +33,20 @@ record S3Backend(Store store, HelperWork work, BufferPool buffers, Clock clock) 
     private static final Duration ABANDONED_AFTER = Duration.ofDays(1);
 
     @Override
-    public Probe probe() throws IOException {
+    public ProbeAnswer probe() throws IOException {
         try {
-            return new Probe(Marker.decode(store.get(MARKER, Marker.MAX_BYTES)), Probe.UNKNOWN, Probe.UNKNOWN, false);
+            return new ProbeAnswer(
+                    IdentityMarker.decode(store.get(MARKER, IdentityMarker.MAX_BYTES)),
+                    ProbeAnswer.UNKNOWN,
+                    ProbeAnswer.UNKNOWN,
+                    false);
         } catch (NoSuchFileException e) {
-            return new Probe(null, Probe.UNKNOWN, Probe.UNKNOWN, false);
+            return new ProbeAnswer(null, ProbeAnswer.UNKNOWN, ProbeAnswer.UNKNOWN, false);
         }
     }
 
     @Override
-    public void format(Marker marker) throws IOException {
+    public void format(IdentityMarker marker) throws IOException {
         store.put(MARKER, marker.encode());
     }
 
@@ -74,7 +78,7 @@ record S3Backend(Store store, HelperWork work, BufferPool buffers, Clock clock) 
     /** One request for each shard: stores disagree on the checksum that DeleteObjects needs. */
     @Override
     public void delete(Collection<ShardId> shards) throws IOException {
-        Batches.runAll(shards, shard -> store.delete(SHARDS + shard));
+        ParallelRequests.runAll(shards, shard -> store.delete(SHARDS + shard));
         requireMarker();
     }
 

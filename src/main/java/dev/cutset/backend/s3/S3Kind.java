@@ -47,7 +47,8 @@ record S3Kind(HelperWork work, BufferPool buffers, IoSettings io, Clock clock) i
         String prefix = (Objects.requireNonNullElse(url.group("path"), "") + "/")
                 .replaceAll("/+", "/")
                 .substring(1);
-        return new S3Backend(new Store(client(setting, settings), url.group("bucket"), prefix), work, buffers, clock);
+        return new S3Backend(
+                new BucketPrefix(client(setting, settings), url.group("bucket"), prefix), work, buffers, clock);
     }
 
     private S3Client client(String setting, BackendSettings settings) {

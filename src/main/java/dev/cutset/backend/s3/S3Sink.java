@@ -31,7 +31,7 @@ final class S3Sink implements ShardSink {
 
     private static final int READ_BYTES = 64 << 10;
 
-    private final Store store;
+    private final BucketPrefix store;
     private final String key;
     private final FileChannel spool;
     private final List<CompletedPart> parts = new ArrayList<>();
@@ -39,7 +39,7 @@ final class S3Sink implements ShardSink {
     /** Set while there is a multipart upload to complete or to abort. */
     private volatile @Nullable String upload;
 
-    S3Sink(Store store, String key) throws IOException {
+    S3Sink(BucketPrefix store, String key) throws IOException {
         this.store = store;
         this.key = key;
         this.spool = FileChannel.open(Files.createTempFile("cutset-", ".part"), READ, WRITE, DELETE_ON_CLOSE);
@@ -129,7 +129,7 @@ final class S3Sink implements ShardSink {
         }
     }
 
-    static void abort(Store store, String key, String upload) throws IOException {
+    static void abort(BucketPrefix store, String key, String upload) throws IOException {
         store.call(s3 -> s3.abortMultipartUpload(
                 abort -> abort.bucket(store.bucket()).key(key).uploadId(upload)));
     }

@@ -8,7 +8,7 @@ import java.nio.file.NoSuchFileException;
 import java.util.function.LongConsumer;
 
 /** A shard's object, read with one ranged GET at a time. */
-record S3Source(S3Backend backend, Store store, String name) implements ShardSource {
+record S3Source(S3Backend backend, BucketPrefix store, String name) implements ShardSource {
     @Override
     public long size() throws IOException {
         try {

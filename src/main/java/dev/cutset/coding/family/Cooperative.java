@@ -20,13 +20,13 @@ final class Cooperative extends Construction {
     /**
      * One digit: its words have letters below {@code run}, at most one of them at the top; {@code step} is its weight.
      */
-    private record Part(List<Integer> members, int run, List<List<Integer>> words, int step) {
+    private record ComponentCode(List<Integer> members, int run, List<List<Integer>> words, int step) {
         int word(int a) {
             return a / step % words.size();
         }
     }
 
-    private final List<Part> parts = new ArrayList<>();
+    private final List<ComponentCode> parts = new ArrayList<>();
     private final int s;
     private final int l;
 
@@ -40,7 +40,7 @@ final class Cooperative extends Construction {
             int run = promise.d() - k + 1;
             List<List<Integer>> words = words(promise.h(), run);
             for (List<Integer> members : spec.only().isEmpty() ? Subsets.of(n, promise.h()) : List.of(spec.only())) {
-                parts.add(new Part(members, run, words, step));
+                parts.add(new ComponentCode(members, run, words, step));
                 step *= words.size();
             }
         }
@@ -92,14 +92,14 @@ final class Cooperative extends Construction {
     @Override
     public Row check(int shard, int t, int a) {
         int sum = 0;
-        for (Part part : parts) {
+        for (ComponentCode part : parts) {
             int position = part.members().indexOf(shard);
             sum += position < 0 ? 0 : part.words().get(part.word(a)).get(position);
         }
         return Row.of(a, Gf256.alpha((s * shard + sum % s) * t));
     }
 
-    private Optional<Part> part(List<Integer> lost, int d) {
+    private Optional<ComponentCode> part(List<Integer> lost, int d) {
         return parts.stream()
                 .filter(part -> part.run() == d - k + 1 && part.members().equals(lost))
                 .findFirst();
@@ -113,7 +113,7 @@ final class Cooperative extends Construction {
     /** Newcomer z sums along its own letter, wherever no other letter is at the top. */
     @Override
     public List<Stage> stages(List<Integer> lost, List<Integer> helpers) {
-        Part part = part(lost, helpers.size()).orElseThrow();
+        ComponentCode part = part(lost, helpers.size()).orElseThrow();
         Map<List<Integer>, Integer> indexes = new HashMap<>();
         part.words().forEach(word -> indexes.put(word, indexes.size()));
         List<Stage> stages = new ArrayList<>();

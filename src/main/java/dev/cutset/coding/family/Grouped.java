@@ -82,11 +82,11 @@ final class Grouped extends Construction {
      * Solving the checks, among those still open, whose digit belongs to one of these seats of a group. A seat is a
      * shard's index, or n or more if the group has no shard of that kind.
      */
-    private record Step(List<Integer> seats, List<Integer> sources) {}
+    private record GroupStep(List<Integer> seats, List<Integer> sources) {}
 
     /** Group by group. Each missing helper is made up for by decoding one more value of the digit from k shards. */
-    private List<Step> steps(List<Integer> lost, List<Integer> helpers) {
-        List<Step> steps = new ArrayList<>();
+    private List<GroupStep> steps(List<Integer> lost, List<Integer> helpers) {
+        List<GroupStep> steps = new ArrayList<>();
         List<Integer> rebuilt = new ArrayList<>();
         for (int place : lost.stream().map(this::place).distinct().toList()) {
             List<Integer> known = firstOf(n, rebuilt, helpers);
@@ -99,9 +99,9 @@ final class Grouped extends Construction {
                     seats.stream().filter(known::contains).toList());
             if (!extra.isEmpty()) {
                 List<Integer> needed = extra.stream().filter(seat -> seat < n).toList();
-                steps.add(new Step(extra, firstOf(k, firstOf(n, rebuilt, needed), helpers)));
+                steps.add(new GroupStep(extra, firstOf(k, firstOf(n, rebuilt, needed), helpers)));
             }
-            steps.add(new Step(targets, firstOf(k + s - targets.size() - extra.size(), known, List.of())));
+            steps.add(new GroupStep(targets, firstOf(k + s - targets.size() - extra.size(), known, List.of())));
             rebuilt.addAll(targets);
         }
         return steps;
@@ -111,7 +111,7 @@ final class Grouped extends Construction {
     public List<Stage> stepwiseStages(List<Integer> lost, List<Integer> helpers) {
         List<Stage> stages = new ArrayList<>();
         List<Row> open = new ArrayList<>(allRows());
-        for (Step step : steps(lost, helpers)) {
+        for (GroupStep step : steps(lost, helpers)) {
             int place = place(step.seats().getFirst());
             Predicate<Row> settled = row -> step.seats().contains(digits.get(row.column(0), place) * groups + place);
             stages.add(Stage.of(open.stream().filter(settled).toList(), step.sources()));
@@ -128,7 +128,7 @@ final class Grouped extends Construction {
         Set<Integer> whole = new HashSet<>();
         double open = 1;
         double shards = 0;
-        for (Step step : steps(lost, helpers)) {
+        for (GroupStep step : steps(lost, helpers)) {
             int place = place(step.seats().getFirst());
             double rows = open * step.seats().size() / Math.max(1, openValues[place]);
             for (int source : step.sources()) {

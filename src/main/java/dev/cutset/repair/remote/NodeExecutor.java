@@ -2,14 +2,14 @@ package dev.cutset.repair.remote;
 
 import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.node.NodeKind;
-import dev.cutset.cluster.Member;
-import dev.cutset.repair.Pace;
-import dev.cutset.repair.RepairExecutor;
-import dev.cutset.repair.RepairFault;
-import dev.cutset.repair.RepairOrder;
-import dev.cutset.repair.RepairOrder.Party;
-import dev.cutset.repair.Traffic;
-import dev.cutset.repair.remote.RepairOperations.Fault;
+import dev.cutset.chore.Pace;
+import dev.cutset.cluster.BackendClient;
+import dev.cutset.repair.execute.RepairExecutor;
+import dev.cutset.repair.execute.RepairFault;
+import dev.cutset.repair.execute.RepairOrder;
+import dev.cutset.repair.execute.RepairOrder.PlacedShard;
+import dev.cutset.repair.execute.RepairTraffic;
+import dev.cutset.repair.remote.RepairOperations.SiteFault;
 import dev.cutset.shard.DamagedShardException;
 import java.io.IOException;
 import java.time.Clock;
@@ -28,31 +28,33 @@ final class NodeExecutor implements RepairExecutor {
 
     private final NodeKind nodes;
     private final IoSettings io;
-    private final Detours detours;
+    private final NodeDetours detours;
 
     NodeExecutor(NodeKind nodes, IoSettings io, Clock clock) {
         this.nodes = nodes;
         this.io = io;
-        this.detours = new Detours(clock);
+        this.detours = new NodeDetours(clock);
     }
 
     @Override
     public OptionalInt forwardedShards(RepairOrder order) {
-        Cast cast = new Cast(order);
-        if (!cast.isAllNodes()) {
+        RepairParticipants participants = new RepairParticipants(order);
+        if (!participants.isAllNodes()) {
             return OptionalInt.empty();
         }
-        List<Party> sites = cast.sites();
+        List<PlacedShard> sites = participants.sites();
         boolean connected = sites.stream()
-                .noneMatch(site ->
-                        cast.everyone().anyMatch(peer -> detours.has(Cast.addressOf(site), Cast.addressOf(peer))));
-        return connected ? OptionalInt.of(cast.newcomers().size() - sites.size()) : OptionalInt.empty();
+                .noneMatch(site -> participants
+                        .everyone()
+                        .anyMatch(peer ->
+                                detours.has(RepairParticipants.addressOf(site), RepairParticipants.addressOf(peer))));
+        return connected ? OptionalInt.of(participants.newcomers().size() - sites.size()) : OptionalInt.empty();
     }
 
     @Override
-    public void run(RepairOrder order, Traffic traffic, Pace pace) throws IOException {
-        Cast cast = new Cast(order);
-        Attempt attempt = new Attempt(nodes.client(), cast, io);
+    public void run(RepairOrder order, RepairTraffic traffic, Pace pace) throws IOException {
+        RepairParticipants participants = new RepairParticipants(order);
+        RemoteAttempt attempt = new RemoteAttempt(nodes.client(), participants, io);
         try {
             attempt.run(pace);
         } finally {
@@ -62,65 +64,66 @@ final class NodeExecutor implements RepairExecutor {
                 .filter(site -> site.fault().isPresent())
                 .min(Comparator.comparing(site -> site.fault().orElseThrow().cause()));
         if (failed.isPresent()) {
-            throw judge(cast, failed.get().newcomer(), failed.get().fault().orElseThrow());
+            throw judge(
+                    participants, failed.get().newcomer(), failed.get().fault().orElseThrow());
         }
         if (!attempt.isComplete()) {
             throw new IOException("a newcomer stopped without saying why");
         }
-        for (Party newcomer : cast.newcomers()) {
+        for (PlacedShard newcomer : participants.newcomers()) {
             try {
                 confirmIdentity(newcomer);
             } catch (IOException e) {
-                throw cast.blame(newcomer, e);
+                throw participants.blame(newcomer, e);
             }
         }
         attempt.sites().forEach(site -> traffic.addRebuilt(site.rebuiltBytes()));
     }
 
     /** A node says what it saw. Before a shard or a backend is blamed for that, the gateway looks for itself. */
-    private RepairFault judge(Cast cast, Party reporter, Fault fault) {
-        Party accused = cast.holderOf(fault.shard()).orElse(reporter);
+    private RepairFault judge(RepairParticipants participants, PlacedShard reporter, SiteFault fault) {
+        PlacedShard accused = participants.holderOf(fault.shard()).orElse(reporter);
         IOException told = new IOException(fault.message());
         try {
             return switch (fault.cause()) {
                 case HELPER_DAMAGED -> {
                     confirmIdentity(accused);
-                    yield cast.blame(accused, new DamagedShardException(fault.message()));
+                    yield participants.blame(accused, new DamagedShardException(fault.message()));
                 }
                 case WRONG_RESULT ->
-                    new RepairFault(RepairFault.Kind.WRONG_RESULT, fault.shard(), fault.message(), null);
+                    new RepairFault(RepairFault.FaultKind.WRONG_RESULT, fault.shard(), fault.message(), null);
                 case PLAN_TOO_LARGE ->
-                    new RepairFault(RepairFault.Kind.PLAN_TOO_LARGE, fault.shard(), fault.message(), null);
+                    new RepairFault(RepairFault.FaultKind.PLAN_TOO_LARGE, fault.shard(), fault.message(), null);
                 case NO_ANSWER, NO_ROOM -> {
                     probe(accused);
                     yield detour(reporter, accused, fault);
                 }
-                case HELPER_FAILED, SITE_FAILED, PEER_FAILED, CANCELLED -> cast.blame(accused, told);
+                case HELPER_FAILED, SITE_FAILED, PEER_FAILED, CANCELLED -> participants.blame(accused, told);
             };
         } catch (IOException e) {
-            return cast.blame(accused, e);
+            return participants.blame(accused, e);
         }
     }
 
-    private RepairFault detour(Party from, Party to, Fault fault) {
-        String problem = "newcomer " + from.holder().name() + ": " + fault.message();
-        if (detours.add(Cast.addressOf(from), Cast.addressOf(to))) {
-            log.warn("Such repairs run in the gateway for {} minutes: {}", Detours.MEMORY.toMinutes(), problem);
+    private RepairFault detour(PlacedShard from, PlacedShard to, SiteFault fault) {
+        String problem = "newcomer " + from.mounted().name() + ": " + fault.message();
+        if (detours.add(RepairParticipants.addressOf(from), RepairParticipants.addressOf(to))) {
+            log.warn("Such repairs run in the gateway for {} minutes: {}", NodeDetours.MEMORY.toMinutes(), problem);
         }
         return RepairFault.ofPlace(problem);
     }
 
-    private static void probe(Party party) throws IOException {
-        Member member = party.holder().member();
-        if (member.lastProbe().isEmpty()) {
+    private static void probe(PlacedShard party) throws IOException {
+        BackendClient client = party.mounted().client();
+        if (client.lastProbe().isEmpty()) {
             throw new IOException("it is down");
         }
-        member.backend().probe();
+        client.backend().probe();
     }
 
-    private static void confirmIdentity(Party party) throws IOException {
-        party.holder().member().call(_ -> {
-            party.holder().confirmIdentity();
+    private static void confirmIdentity(PlacedShard party) throws IOException {
+        party.mounted().client().call(_ -> {
+            party.mounted().confirmIdentity();
             return true;
         });
     }

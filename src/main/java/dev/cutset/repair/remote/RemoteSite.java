@@ -9,17 +9,17 @@ import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.PlanTooLargeException;
 import dev.cutset.backend.node.NoAnswerException;
 import dev.cutset.backend.node.NodeClient;
-import dev.cutset.backend.node.wire.Failure;
-import dev.cutset.backend.node.wire.Operation;
-import dev.cutset.catalog.Repair.Leg;
-import dev.cutset.repair.RepairOrder.Party;
-import dev.cutset.repair.Traffic;
-import dev.cutset.repair.remote.RepairOperations.Cause;
+import dev.cutset.backend.node.wire.NodeOperation;
+import dev.cutset.backend.node.wire.RemoteFailure;
+import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.repair.execute.RepairOrder.PlacedShard;
+import dev.cutset.repair.execute.RepairTraffic;
 import dev.cutset.repair.remote.RepairOperations.Count;
-import dev.cutset.repair.remote.RepairOperations.Fault;
 import dev.cutset.repair.remote.RepairOperations.Grant;
-import dev.cutset.repair.remote.RepairOperations.Report;
+import dev.cutset.repair.remote.RepairOperations.SiteFault;
+import dev.cutset.repair.remote.RepairOperations.SiteFaultCause;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
+import dev.cutset.repair.remote.RepairOperations.SiteReport;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
@@ -32,23 +32,23 @@ final class RemoteSite {
     private static final int STEP_TIMEOUTS = 4;
 
     private final NodeClient client;
-    private final Cast cast;
+    private final RepairParticipants participants;
     private final SiteId id;
     private final IoSettings io;
-    private volatile Report report = Report.NONE;
-    private volatile @Nullable Fault observed;
+    private volatile SiteReport report = SiteReport.NONE;
+    private volatile @Nullable SiteFault observed;
     private boolean silent;
     private long waitingSinceNanos;
 
-    RemoteSite(NodeClient client, Cast cast, SiteId id, IoSettings io) {
+    RemoteSite(NodeClient client, RepairParticipants participants, SiteId id, IoSettings io) {
         this.client = client;
-        this.cast = cast;
+        this.participants = participants;
         this.id = id;
         this.io = io;
     }
 
-    Party newcomer() {
-        return cast.newcomers().get(id.site());
+    PlacedShard newcomer() {
+        return participants.newcomers().get(id.site());
     }
 
     int steps() {
@@ -64,12 +64,12 @@ final class RemoteSite {
     }
 
     /** What the gateway saw go wrong, or else what the node reported. */
-    Optional<Fault> fault() {
+    Optional<SiteFault> fault() {
         return Optional.ofNullable(observed).or(report::fault);
     }
 
     void start() {
-        call(START, cast.orderFor(id, io.timeout()));
+        call(START, participants.orderFor(id, io.timeout()));
     }
 
     /** Returns when the site has taken the steps, or has had a moment to. */
@@ -87,14 +87,17 @@ final class RemoteSite {
 
     /** The prober often knows of a hung node long before the site's own time limit. */
     private void explainDelay() {
-        Optional<Party> down = cast.everyone()
-                .filter(party -> party.holder().member().lastProbe().isEmpty())
+        Optional<PlacedShard> down = participants
+                .everyone()
+                .filter(party -> party.mounted().client().lastProbe().isEmpty())
                 .findFirst();
         if (down.isPresent()) {
-            observed = new Fault(Cause.HELPER_FAILED, down.get().shard().index(), "it is down");
+            observed = new SiteFault(
+                    SiteFaultCause.HELPER_FAILED, down.get().shard().index(), "it is down");
         } else if (System.nanoTime() - waitingSinceNanos
                 > STEP_TIMEOUTS * io.timeout().toNanos()) {
-            observed = new Fault(Cause.SITE_FAILED, newcomer().shard().index(), "the repair makes no progress there");
+            observed = new SiteFault(
+                    SiteFaultCause.SITE_FAILED, newcomer().shard().index(), "the repair makes no progress there");
         }
     }
 
@@ -105,24 +108,25 @@ final class RemoteSite {
         }
     }
 
-    private <Q, A> Optional<A> call(Operation<Q, A> operation, Q question) {
+    private <Q, A> Optional<A> call(NodeOperation<Q, A> operation, Q question) {
         try {
             Duration limit = REPORT_WITHIN.plus(io.probeTimeout());
-            return Optional.of(client.call(Cast.addressOf(newcomer()), operation, question, MemorySegment.NULL, limit));
+            return Optional.of(client.call(
+                    RepairParticipants.addressOf(newcomer()), operation, question, MemorySegment.NULL, limit));
         } catch (IOException e) {
             silent = e instanceof NoAnswerException;
             if (observed == null) {
-                observed = new Fault(
-                        e instanceof PlanTooLargeException ? Cause.PLAN_TOO_LARGE : Cause.SITE_FAILED,
+                observed = new SiteFault(
+                        e instanceof PlanTooLargeException ? SiteFaultCause.PLAN_TOO_LARGE : SiteFaultCause.SITE_FAILED,
                         newcomer().shard().index(),
-                        Failure.of(e).message());
+                        RemoteFailure.of(e).message());
             }
             return Optional.empty();
         }
     }
 
-    void addTo(Traffic traffic) {
-        String here = newcomer().holder().name();
+    void addTo(RepairTraffic traffic) {
+        String here = newcomer().mounted().name();
         for (Count count : report.downloads()) {
             traffic.add(
                     Leg.DOWNLOAD, count.shard(), id.site(), nameOf(count), here, count.bytes(), count.diskReadBytes());
@@ -137,6 +141,10 @@ final class RemoteSite {
     }
 
     private String nameOf(Count count) {
-        return cast.holderOf(count.shard()).orElseGet(this::newcomer).holder().name();
+        return participants
+                .holderOf(count.shard())
+                .orElseGet(this::newcomer)
+                .mounted()
+                .name();
     }
 }

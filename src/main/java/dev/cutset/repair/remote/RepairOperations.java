@@ -2,8 +2,8 @@ package dev.cutset.repair.remote;
 
 import dev.cutset.backend.node.wire.DiskAddress;
 import dev.cutset.backend.node.wire.DiskOperations.Nothing;
-import dev.cutset.backend.node.wire.Failure;
-import dev.cutset.backend.node.wire.Operation;
+import dev.cutset.backend.node.wire.NodeOperation;
+import dev.cutset.backend.node.wire.RemoteFailure;
 import dev.cutset.coding.PlanKey;
 import dev.cutset.shard.Footer;
 import dev.cutset.shard.ShardId;
@@ -24,13 +24,16 @@ public final class RepairOperations {
     /** A node gives up a site that the gateway has not asked about for so long. */
     public static final Duration ABANDONED_AFTER = Duration.ofMinutes(1);
 
-    public static final Operation<Order, Nothing> START = new Operation<>("repair-start", Order.class, Nothing.class);
-    public static final Operation<Grant, Report> ADVANCE = new Operation<>("repair-advance", Grant.class, Report.class);
-    public static final Operation<SiteId, Report> CANCEL = new Operation<>("repair-cancel", SiteId.class, Report.class);
+    public static final NodeOperation<SiteOrder, Nothing> START =
+            new NodeOperation<>("repair-start", SiteOrder.class, Nothing.class);
+    public static final NodeOperation<Grant, SiteReport> ADVANCE =
+            new NodeOperation<>("repair-advance", Grant.class, SiteReport.class);
+    public static final NodeOperation<SiteId, SiteReport> CANCEL =
+            new NodeOperation<>("repair-cancel", SiteId.class, SiteReport.class);
 
     /** Round 2, from one newcomer to another. Data follows the question. */
-    public static final Operation<Message, Nothing> EXCHANGE =
-            new Operation<>("repair-exchange", Message.class, Nothing.class);
+    public static final NodeOperation<ExchangeMessage, Nothing> EXCHANGE =
+            new NodeOperation<>("repair-exchange", ExchangeMessage.class, Nothing.class);
 
     private RepairOperations() {}
 
@@ -46,9 +49,9 @@ public final class RepairOperations {
      * @param helpers in the order of the plan's helpers, as the newcomers are in that of its lost shards
      * @param timeoutMillis for any one call to a peer
      */
-    public record Order(
+    public record SiteOrder(
             SiteId id, Footer footer, PlanKey plan, List<Peer> helpers, List<Peer> newcomers, long timeoutMillis) {
-        public Order {
+        public SiteOrder {
             requireShards(footer, helpers, plan.helpers());
             requireShards(footer, newcomers, plan.lost());
             if (id.site() < 0 || id.site() >= newcomers.size()) {
@@ -70,7 +73,7 @@ public final class RepairOperations {
     /** Lets a site take so many steps in all. It reports once it has taken them. */
     public record Grant(SiteId id, int steps) {}
 
-    public record Message(SiteId to, int fromSite, int stripe) {}
+    public record ExchangeMessage(SiteId to, int fromSite, int stripe) {}
 
     /**
      * How far a site has come, and all that it has counted. A node forgets a site once it has reported its end.
@@ -78,7 +81,7 @@ public final class RepairOperations {
      * @param downloads from each helper, as {@code exchanged} is from each other newcomer and {@code forwarded} to it
      * @param liars helpers that sent wrong bytes under valid checksums
      */
-    public record Report(
+    public record SiteReport(
             int steps,
             boolean ended,
             List<Count> downloads,
@@ -86,23 +89,23 @@ public final class RepairOperations {
             List<Count> forwarded,
             long rebuiltBytes,
             List<Integer> liars,
-            Optional<Fault> fault) {
-        static final Report NONE =
-                new Report(0, false, List.of(), List.of(), List.of(), 0, List.of(), Optional.empty());
+            Optional<SiteFault> fault) {
+        static final SiteReport NONE =
+                new SiteReport(0, false, List.of(), List.of(), List.of(), 0, List.of(), Optional.empty());
     }
 
     /** The payload between a site and the peer that holds this shard. */
     public record Count(int shard, long bytes, long diskReadBytes) {}
 
     /** Blames the holder of this shard. */
-    public record Fault(Cause cause, int shard, String message) {
-        public Fault {
-            message = Failure.printable(message);
+    public record SiteFault(SiteFaultCause cause, int shard, String message) {
+        public SiteFault {
+            message = RemoteFailure.printable(message);
         }
     }
 
     /** In the order in which they explain an attempt: one site's trouble soon shows as a later kind at the others. */
-    public enum Cause {
+    public enum SiteFaultCause {
         HELPER_DAMAGED,
         HELPER_FAILED,
         WRONG_RESULT,

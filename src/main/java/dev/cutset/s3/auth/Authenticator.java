@@ -11,9 +11,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.cutset.access.Credentials;
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Request;
-import dev.cutset.store.Credentials;
 import java.security.MessageDigest;
 import java.time.Clock;
 import java.util.Base64;
@@ -40,7 +40,7 @@ public final class Authenticator {
     }
 
     /** The body, if it is small, is asked for only when a signed request does not state its hash. */
-    public Sender authenticate(S3Request request, Supplier<Optional<byte[]>> smallBody) {
+    public VerifiedSender authenticate(S3Request request, Supplier<Optional<byte[]>> smallBody) {
         String authorization = request.header("authorization");
         boolean presigned =
                 request.parameter("X-Amz-Algorithm") != null || request.parameter("X-Amz-Signature") != null;
@@ -51,7 +51,7 @@ public final class Authenticator {
             if (authorization != null) {
                 throw INVALID_ARGUMENT.because("A presigned URL must come without an Authorization header.");
             }
-            return verify(request, Claim.ofQuery(request, clock.instant()), smallBody);
+            return verify(request, SignatureHeader.ofQuery(request, clock.instant()), smallBody);
         }
         if (authorization == null) {
             throw request.parameter("AWSAccessKeyId") != null
@@ -59,7 +59,7 @@ public final class Authenticator {
                     : ACCESS_DENIED.because("The request has no credentials. Sign it, or use curl -u KEY:SECRET.");
         }
         if (authorization.startsWith(SigningKey.ALGORITHM + " ")) {
-            return verify(request, Claim.ofHeader(request, authorization, clock.instant()), smallBody);
+            return verify(request, SignatureHeader.ofHeader(request, authorization, clock.instant()), smallBody);
         }
         if (authorization.regionMatches(true, 0, BASIC, 0, BASIC.length())) {
             return verifyBasic(request, authorization.substring(BASIC.length()).strip());
@@ -67,69 +67,70 @@ public final class Authenticator {
         throw unsupportedScheme();
     }
 
-    private Sender verify(S3Request request, Claim claim, Supplier<Optional<byte[]>> smallBody) {
-        Credentials credentials = credentialsOf(claim.accessKey());
+    private VerifiedSender verify(S3Request request, SignatureHeader header, Supplier<Optional<byte[]>> smallBody) {
+        Credentials credentials = credentialsOf(header.accessKey());
         SigningKey key = signingKeys.get(
-                List.of(credentials.secretKey(), claim.scope()),
+                List.of(credentials.secretKey(), header.scope()),
                 source -> new SigningKey(source.getFirst(), source.getLast()));
-        refuseUnsignedHeaders(request, claim);
+        refuseUnsignedHeaders(request, header);
 
-        String payloadHash = payloadHash(request, claim);
+        String payloadHash = payloadHash(request, header);
         if (payloadHash == null) {
             // Older curls leave the header out. They sign a small body's hash, but a streamed one as if it were empty,
             // which is as safe as Basic and no safer.
-            boolean signed = (request.confidential() && signs(key, claim, request, SigningKey.SHA256_OF_NOTHING))
+            boolean signed = (request.confidential() && signs(key, header, request, SigningKey.SHA256_OF_NOTHING))
                     || smallBody
                             .get()
-                            .filter(body -> signs(key, claim, request, SigningKey.sha256Hex(body)))
+                            .filter(body -> signs(key, header, request, SigningKey.sha256Hex(body)))
                             .isPresent();
             if (!signed) {
                 throw INVALID_REQUEST.because("The signature does not match, and the required header " + PAYLOAD_HASH
                         + " is missing. Send the body's SHA-256 in it, or UNSIGNED-PAYLOAD.");
             }
-            return new Sender(credentials, null);
+            return new VerifiedSender(credentials, null);
         }
-        if (!signs(key, claim, request, payloadHash)) {
+        if (!signs(key, header, request, payloadHash)) {
             throw SIGNATURE_DOES_NOT_MATCH.because(
                     "The signature does not match. Check the secret key, and that no proxy changes the host or path.");
         }
         boolean chained = payloadHash.startsWith("STREAMING-" + SigningKey.ALGORITHM);
-        return new Sender(credentials, chained ? new SignatureChain(key, claim.timestamp(), claim.signature()) : null);
+        return new VerifiedSender(
+                credentials, chained ? new SignatureChain(key, header.timestamp(), header.signature()) : null);
     }
 
     /** What stands for the body in the signature, or null if the request does not say. */
-    private static @Nullable String payloadHash(S3Request request, Claim claim) {
+    private static @Nullable String payloadHash(S3Request request, SignatureHeader header) {
         String declared = request.header(PAYLOAD_HASH);
-        if (claim.presigned()) {
+        if (header.presigned()) {
             boolean addedLater = request.sentHeaders().containsKey(PAYLOAD_HASH)
-                    && !claim.signedHeaders().contains(PAYLOAD_HASH);
+                    && !header.signedHeaders().contains(PAYLOAD_HASH);
             return declared == null || addedLater ? "UNSIGNED-PAYLOAD" : declared;
         }
         return declared != null || request.hasBody() ? declared : SigningKey.SHA256_OF_NOTHING;
     }
 
-    private static boolean signs(SigningKey key, Claim claim, S3Request request, String payloadHash) {
-        return signs(key, claim, CanonicalRequest.of(request, claim, payloadHash))
-                || signs(key, claim, CanonicalRequest.asSent(request, claim, payloadHash));
+    private static boolean signs(SigningKey key, SignatureHeader header, S3Request request, String payloadHash) {
+        return signs(key, header, CanonicalRequest.of(request, header, payloadHash))
+                || signs(key, header, CanonicalRequest.asSent(request, header, payloadHash));
     }
 
-    private static boolean signs(SigningKey key, Claim claim, String canonicalRequest) {
+    private static boolean signs(SigningKey key, SignatureHeader header, String canonicalRequest) {
         return key.signed(
-                claim.signature(), SigningKey.ALGORITHM, claim.timestamp(), SigningKey.sha256Hex(canonicalRequest));
+                header.signature(), SigningKey.ALGORITHM, header.timestamp(), SigningKey.sha256Hex(canonicalRequest));
     }
 
     /** Otherwise whoever holds a presigned PUT could add {@code x-amz-copy-source} and read the signer's objects. */
-    private static void refuseUnsignedHeaders(S3Request request, Claim claim) {
+    private static void refuseUnsignedHeaders(S3Request request, SignatureHeader header) {
         for (String name : request.sentHeaders().keySet()) {
             if (name.startsWith("x-amz-")
                     && !name.equals(PAYLOAD_HASH)
-                    && !claim.signedHeaders().contains(name)) {
+                    && !header.signedHeaders().contains(name)) {
                 throw ACCESS_DENIED.because("The header " + name + " is present but not signed.");
             }
         }
     }
 
-    private Sender verifyBasic(S3Request request, String encoded) {
+    private VerifiedSender verifyBasic(S3Request request, String encoded) {
         if (!request.confidential()) {
             throw ACCESS_DENIED.because("Basic authentication needs TLS or loopback. Use Signature V4.");
         }
@@ -147,7 +148,7 @@ public final class Authenticator {
                 pair[1].getBytes(UTF_8), credentials.secretKey().getBytes(UTF_8))) {
             throw SIGNATURE_DOES_NOT_MATCH.because("The secret key is wrong.");
         }
-        return new Sender(credentials, null);
+        return new VerifiedSender(credentials, null);
     }
 
     private Credentials credentialsOf(String accessKey) {

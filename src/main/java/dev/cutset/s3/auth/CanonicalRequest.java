@@ -11,31 +11,32 @@ final class CanonicalRequest {
     private CanonicalRequest() {}
 
     /** Amazon's form: the path and the query encoded anew, the query sorted, and the path never normalized. */
-    static String of(S3Request request, Claim claim, String payloadHash) {
+    static String of(S3Request request, SignatureHeader header, String payloadHash) {
         String path = PercentCoding.encodePath(PercentCoding.decodePath(request.rawPath()));
-        return join(request, path, sortedQuery(request), claim, payloadHash);
+        return join(request, path, sortedQuery(request), header, payloadHash);
     }
 
     /** The form of clients, curl among them, that sign the path and the query just as they send them. */
-    static String asSent(S3Request request, Claim claim, String payloadHash) {
+    static String asSent(S3Request request, SignatureHeader header, String payloadHash) {
         String path = S3Request.asHeaderValue("The path", request.rawPath());
         String query =
-                claim.presigned() ? sortedQuery(request) : S3Request.asHeaderValue("The query", request.rawQuery());
-        return join(request, path, query, claim, payloadHash);
+                header.presigned() ? sortedQuery(request) : S3Request.asHeaderValue("The query", request.rawQuery());
+        return join(request, path, query, header, payloadHash);
     }
 
-    private static String join(S3Request request, String path, String query, Claim claim, String payloadHash) {
+    private static String join(
+            S3Request request, String path, String query, SignatureHeader header, String payloadHash) {
         StringBuilder text = new StringBuilder(512);
         text.append(request.method()).append('\n');
         text.append(path).append('\n');
         text.append(query).append('\n');
-        for (String name : claim.signedHeaders()) {
+        for (String name : header.signedHeaders()) {
             String value = request.sentHeaders().getOrDefault(name, "");
             boolean hasRuns = value.contains("  ") || value.indexOf('\t') >= 0;
             text.append(name).append(':');
             text.append(hasRuns ? value.replaceAll("[ \t]+", " ") : value).append('\n');
         }
-        text.append('\n').append(String.join(";", claim.signedHeaders()));
+        text.append('\n').append(String.join(";", header.signedHeaders()));
         return text.append('\n').append(payloadHash).toString();
     }
 

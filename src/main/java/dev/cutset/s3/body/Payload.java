@@ -31,12 +31,12 @@ public final class Payload extends BulkInputStream {
 
     /** Opening is put off until the first read, because it tells a waiting client to send the body. */
     @FunctionalInterface
-    public interface Source {
+    public interface PayloadSource {
         InputStream open() throws IOException;
     }
 
-    private final Promises promises;
-    private final Source source;
+    private final DeclaredBody declared;
+    private final PayloadSource source;
     private final @Nullable SignatureChain chain;
     private final @Nullable ChecksumAlgorithm algorithm;
     private final @Nullable MessageDigest checksum;
@@ -49,36 +49,36 @@ public final class Payload extends BulkInputStream {
             Map<String, String> headers,
             @Nullable SignatureChain chain,
             @Nullable ChecksumAlgorithm required,
-            Source source) {
-        this.promises = Promises.of(headers);
-        if (promises.framing().isSigned() && chain == null) {
+            PayloadSource source) {
+        this.declared = DeclaredBody.of(headers);
+        if (declared.framing().isSigned() && chain == null) {
             throw INVALID_REQUEST.because("Signed chunks need a request that is signed with Signature V4.");
         }
         String announced = headers.get("x-amz-sdk-checksum-algorithm");
         this.algorithm = agreed(
-                agreed(promises.algorithm(), announced == null ? null : ChecksumAlgorithm.named(announced)), required);
+                agreed(declared.algorithm(), announced == null ? null : ChecksumAlgorithm.named(announced)), required);
         this.source = source;
         this.chain = chain;
         this.checksum = algorithm == null ? null : algorithm.newDigest();
-        this.sha256 = promises.sha256() == null ? null : ChecksumAlgorithm.SHA256.newDigest();
+        this.sha256 = declared.sha256() == null ? null : ChecksumAlgorithm.SHA256.newDigest();
     }
 
     /** The size of a body that is to be stored. */
     public long sizeBytes() {
-        if (promises.sizeBytes() < 0) {
+        if (declared.sizeBytes() < 0) {
             throw MISSING_CONTENT_LENGTH.because(
                     "Give the size in Content-Length, or in x-amz-decoded-content-length for an aws-chunked body.");
         }
-        if (promises.sizeBytes() > MAX_BYTES) {
+        if (declared.sizeBytes() > MAX_BYTES) {
             throw ENTITY_TOO_LARGE.because("One request stores at most 5 GiB. Use a multipart upload for more.");
         }
-        return promises.sizeBytes();
+        return declared.sizeBytes();
     }
 
     /** Reads and verifies a small body, whose size need not be declared. */
     public byte[] readVerified(int maxBytes) {
         try {
-            if (promises.sizeBytes() <= maxBytes) {
+            if (declared.sizeBytes() <= maxBytes) {
                 byte[] bytes = readNBytes(maxBytes + 1);
                 if (bytes.length <= maxBytes) {
                     verify(ChecksumAlgorithm.MD5.newDigest().digest(bytes));
@@ -101,10 +101,10 @@ public final class Payload extends BulkInputStream {
         if (readSome(new byte[1], 0, 1) >= 0) {
             throw new IllegalStateException("The body has not been read to its end");
         }
-        if (sha256 != null && !HexFormat.of().formatHex(sha256.digest()).equals(promises.sha256())) {
+        if (sha256 != null && !HexFormat.of().formatHex(sha256.digest()).equals(declared.sha256())) {
             throw CONTENT_SHA256_MISMATCH.because("x-amz-content-sha256 does not match the body.");
         }
-        if (promises.md5() != null && !MessageDigest.isEqual(promises.md5().bytes(), md5)) {
+        if (declared.md5() != null && !MessageDigest.isEqual(declared.md5().bytes(), md5)) {
             throw BAD_DIGEST.because("Content-MD5 does not match the body.");
         }
         Checksum claimed = claimedChecksum();
@@ -127,9 +127,9 @@ public final class Payload extends BulkInputStream {
             throw lost(e);
         }
         readBytes += Math.max(count, 0);
-        long declared = promises.sizeBytes();
-        if (declared >= 0 && (count < 0 ? readBytes < declared : readBytes > declared)) {
-            throw INCOMPLETE_BODY.because("The body does not have the " + declared + " bytes that were declared.");
+        long size = declared.sizeBytes();
+        if (size >= 0 && (count < 0 ? readBytes < size : readBytes > size)) {
+            throw INCOMPLETE_BODY.because("The body does not have the " + size + " bytes that were declared.");
         }
         if (count > 0 && sha256 != null) {
             sha256.update(into, offset, count);
@@ -142,8 +142,8 @@ public final class Payload extends BulkInputStream {
 
     private InputStream decoded() throws IOException {
         if (decoded == null) {
-            Promises.Framing framing = promises.framing();
-            decoded = framing == Promises.Framing.PLAIN
+            DeclaredBody.Framing framing = declared.framing();
+            decoded = framing == DeclaredBody.Framing.PLAIN
                     ? source.open()
                     : new AwsChunkedInputStream(source.open(), chain, framing.hasTrailer());
         }
@@ -152,11 +152,11 @@ public final class Payload extends BulkInputStream {
 
     private @Nullable Checksum claimedChecksum() {
         Map<String, String> trailer = decoded instanceof AwsChunkedInputStream chunks ? chunks.trailer() : Map.of();
-        ChecksumAlgorithm trailing = promises.trailing();
+        ChecksumAlgorithm trailing = declared.trailing();
         if (!trailer.keySet().equals(trailing == null ? Set.of() : Set.of(trailing.header()))) {
             throw MALFORMED_TRAILER.because("The trailer is not the one that x-amz-trailer declares.");
         }
-        return trailing == null ? promises.checksum() : Checksum.in(trailer);
+        return trailing == null ? declared.checksum() : Checksum.in(trailer);
     }
 
     private static @Nullable ChecksumAlgorithm agreed(

@@ -8,7 +8,7 @@ import dev.cutset.s3.wire.S3Request;
 import java.util.Objects;
 
 /** The object that a copy reads, and the conditions that it must meet. */
-public record CopySource(String bucket, String key, Conditions conditions) {
+public record CopySource(String bucket, String key, RequestConditions conditions) {
     static final String HEADER = "x-amz-copy-source";
     static final String RANGE_HEADER = "x-amz-copy-source-range";
 
@@ -18,13 +18,13 @@ public record CopySource(String bucket, String key, Conditions conditions) {
         }
         String[] pathAndVersion = S3Request.asText(HEADER, Objects.requireNonNull(request.header(HEADER)))
                 .split("\\?versionId=", 2);
-        Features.refuseVersion(pathAndVersion.length == 2 ? pathAndVersion[1] : null);
+        UnsupportedFeatures.refuseVersion(pathAndVersion.length == 2 ? pathAndVersion[1] : null);
         String path = PercentCoding.decodePath(pathAndVersion[0]);
         String[] bucketAndKey = path.substring(path.startsWith("/") ? 1 : 0).split("/", 2);
         if (bucketAndKey.length != 2 || bucketAndKey[0].isEmpty() || bucketAndKey[1].isEmpty()) {
             throw INVALID_ARGUMENT.because(HEADER + " must be BUCKET/KEY, percent-encoded.");
         }
-        return new CopySource(bucketAndKey[0], bucketAndKey[1], Conditions.ofCopySource(request));
+        return new CopySource(bucketAndKey[0], bucketAndKey[1], RequestConditions.ofCopySource(request));
     }
 
     public boolean is(String otherBucket, String otherKey) {

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param overrides headers that the answer is to have in place of the stored ones
  */
 public record ReadOptions(
-        Conditions conditions,
+        RequestConditions conditions,
         @Nullable String range,
         @Nullable String ifRange,
         @Nullable Integer partNumber,
@@ -22,7 +22,7 @@ public record ReadOptions(
         Map<String, String> overrides) {
     private static final String OVERRIDE_PREFIX = "response-";
     static final List<String> OVERRIDES =
-            Metadata.SYSTEM.stream().map(name -> OVERRIDE_PREFIX + name).toList();
+            ObjectMetadata.SYSTEM.stream().map(name -> OVERRIDE_PREFIX + name).toList();
 
     static ReadOptions of(S3Request request) {
         Integer partNumber = request.parameter("partNumber") == null ? null : PartsQuery.number(request);
@@ -36,7 +36,7 @@ public record ReadOptions(
             }
         });
         return new ReadOptions(
-                Conditions.of(request),
+                RequestConditions.of(request),
                 request.header("range"),
                 request.header("if-range"),
                 partNumber,

@@ -35,7 +35,7 @@ public final class S3Exception extends RuntimeException {
                 .add("RequestId", requestId);
     }
 
-    public Reply toReply(String requestId) {
-        return Reply.status(error.status()).headers(headers).xml(toXml(requestId));
+    public S3Reply toReply(String requestId) {
+        return S3Reply.status(error.status()).headers(headers).xml(toXml(requestId));
     }
 }

@@ -28,8 +28,9 @@ public record XmlElement(String name, String text, List<XmlElement> children) {
         factory.setProperty("jdk.xml.totalEntitySizeLimit", 0);
         try {
             String withoutByteOrderMark = text.startsWith("\uFEFF") ? text.substring(1) : text;
-            XmlElement element =
-                    new Parser(factory.createXMLStreamReader(new StringReader(withoutByteOrderMark))).document();
+            XmlElement element = new BoundedXmlParser(
+                            factory.createXMLStreamReader(new StringReader(withoutByteOrderMark)))
+                    .document();
             if (!element.name.equals(root)) {
                 throw MALFORMED_XML.because("The root element must be <" + root + ">.");
             }
@@ -72,11 +73,11 @@ public record XmlElement(String name, String text, List<XmlElement> children) {
         }
     }
 
-    private static final class Parser {
+    private static final class BoundedXmlParser {
         private final XMLStreamReader reader;
         private int elements;
 
-        Parser(XMLStreamReader reader) {
+        BoundedXmlParser(XMLStreamReader reader) {
             this.reader = reader;
         }
 

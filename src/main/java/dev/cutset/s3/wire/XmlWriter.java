@@ -47,7 +47,7 @@ public final class XmlWriter {
             return this;
         }
         start(name);
-        escape(value instanceof Instant time ? Dates.iso(time) : value.toString());
+        escape(value instanceof Instant time ? S3Dates.iso(time) : value.toString());
         return end();
     }
 

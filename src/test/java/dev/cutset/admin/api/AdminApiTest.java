@@ -4,9 +4,9 @@ import static dev.cutset.testing.Samples.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.cutset.catalog.Blob;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.store.ObjectStore;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.object.ObjectStore;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Samples;
@@ -38,12 +38,12 @@ class AdminApiTest {
     static Path data;
 
     private static TestGateway gateway;
-    private static Description description;
+    private static ApiDescription description;
 
     @BeforeAll
     static void start() {
         gateway = new TestGateway(data);
-        description = new Description(gateway.api("GET", "/openapi.json"));
+        description = new ApiDescription(gateway.api("GET", "/openapi.json"));
     }
 
     @AfterAll

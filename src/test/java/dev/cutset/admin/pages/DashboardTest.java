@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
-import dev.cutset.admin.Say;
+import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestGateway;
@@ -180,7 +180,7 @@ class DashboardTest {
                         .isEqualTo(Long.toString((long) gateway.metric("cutset_repair_moved_bytes_total"))));
         browser.sees(
                 "#traffic-chart",
-                Say.bytes((long) gateway.metric("cutset_repair_reed_solomon_bytes_total"))
+                DisplayFormat.bytes((long) gateway.metric("cutset_repair_reed_solomon_bytes_total"))
                         .replace('\u00A0', ' '));
         gateway.api("POST", "/backends/" + backend + "/replace");
     }

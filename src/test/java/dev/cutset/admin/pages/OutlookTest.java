@@ -5,17 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
-import dev.cutset.admin.Obstacles;
-import dev.cutset.admin.Obstacles.Obstacle;
+import dev.cutset.admin.view.Obstacles;
+import dev.cutset.admin.view.Obstacles.Obstacle;
 import dev.cutset.backend.FileLayer;
 import dev.cutset.catalog.CatalogException;
-import dev.cutset.catalog.Figures;
-import dev.cutset.catalog.Tally;
+import dev.cutset.catalog.entry.LedgerFigures;
+import dev.cutset.catalog.entry.LedgerTally;
 import dev.cutset.cluster.BackendOrders;
-import dev.cutset.repair.Assessor;
-import dev.cutset.repair.Health;
-import dev.cutset.repair.Ledger;
+import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.RepairControl;
+import dev.cutset.repair.StoreHealth;
+import dev.cutset.repair.ledger.RepairLedger;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.RefusingFiles;
 import dev.cutset.testing.Samples;
@@ -72,7 +72,7 @@ class OutlookTest {
             core.settle();
             assertThat(core.catalog().repairs().count()).isZero();
             assertThat(TrafficSeries.json(core.catalog().tallies())).isEmpty();
-            assertThat(core.bean(Ledger.class).total().moved()).isEqualTo(MIB * 5L / 8);
+            assertThat(core.bean(RepairLedger.class).total().moved()).isEqualTo(MIB * 5L / 8);
         }
     }
 
@@ -108,16 +108,18 @@ class OutlookTest {
 
     @Test
     void thePaceIsThatOfRecentRepairsAndFallsWhileNoneFinishes() {
-        List<Tally> periods = List.of(rebuilt(1_000_000, -300), rebuilt(200, -6), rebuilt(200, -4), rebuilt(200, -2));
+        List<LedgerTally> periods =
+                List.of(rebuilt(1_000_000, -300), rebuilt(200, -6), rebuilt(200, -4), rebuilt(200, -2));
 
-        assertThat(Rebuild.bytesPerSecond(periods, OptionalLong.empty(), NOON)).isEqualTo(100);
-        assertThat(Rebuild.bytesPerSecond(periods, OptionalLong.empty(), NOON.plusSeconds(6)))
+        assertThat(RebuildProgress.bytesPerSecond(periods, OptionalLong.empty(), NOON))
+                .isEqualTo(100);
+        assertThat(RebuildProgress.bytesPerSecond(periods, OptionalLong.empty(), NOON.plusSeconds(6)))
                 .isEqualTo(50);
     }
 
     @Test
     void aLoweredLimitSlowsThePaceAtOnce() {
-        assertThat(Rebuild.bytesPerSecond(List.of(rebuilt(200, -2)), OptionalLong.of(25), NOON))
+        assertThat(RebuildProgress.bytesPerSecond(List.of(rebuilt(200, -2)), OptionalLong.of(25), NOON))
                 .isEqualTo(10);
     }
 
@@ -144,22 +146,22 @@ class OutlookTest {
                 .toList();
     }
 
-    private static Tally rebuilt(long bytes, int secondsFromNoon) {
+    private static LedgerTally rebuilt(long bytes, int secondsFromNoon) {
         Instant began = NOON.plusSeconds(secondsFromNoon);
-        var figures = new Figures(bytes * 5 / 2, bytes * 5 / 2, bytes * 4, bytes, 0, 0);
-        return new Tally(Tally.Grouping.PERIOD, "", began, began.plusSeconds(2), 1, 0, figures);
+        var figures = new LedgerFigures(bytes * 5 / 2, bytes * 5 / 2, bytes * 4, bytes, 0, 0);
+        return new LedgerTally(LedgerTally.TallyGrouping.PERIOD, "", began, began.plusSeconds(2), 1, 0, figures);
     }
 
     private List<String> outlook() {
-        Health health = core.bean(Assessor.class).health();
-        var rebuild =
-                Rebuild.of(health, core.catalog().tallies(), core.bean(RepairControl.class), core.clock.instant());
-        return List.of(Verdict.of(health, false).word(), rebuild.timeLeft());
+        StoreHealth health = core.bean(HealthAssessor.class).health();
+        var rebuild = RebuildProgress.of(
+                health, core.catalog().tallies(), core.bean(RepairControl.class), core.clock.instant());
+        return List.of(SafetyVerdict.of(health, false).word(), rebuild.timeLeft());
     }
 
     private String obstacles() {
         List<Obstacle> all =
-                core.bean(Obstacles.class).to(core.bean(Assessor.class).health());
+                core.bean(Obstacles.class).to(core.bean(HealthAssessor.class).health());
         return String.join(
                 " ",
                 all.stream()

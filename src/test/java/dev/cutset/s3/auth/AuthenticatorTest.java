@@ -1,11 +1,11 @@
 package dev.cutset.s3.auth;
 
-import static dev.cutset.s3.Message.ACCESS_KEY;
-import static dev.cutset.s3.Message.SECRET_KEY;
+import static dev.cutset.s3.RawRequest.ACCESS_KEY;
+import static dev.cutset.s3.RawRequest.SECRET_KEY;
 import static dev.cutset.s3.Refusals.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.s3.Message;
+import dev.cutset.s3.RawRequest;
 import dev.cutset.s3.wire.S3Request;
 import java.time.Clock;
 import java.time.Duration;
@@ -22,7 +22,7 @@ import software.amazon.awssdk.identity.spi.AwsCredentialsIdentity;
 
 class AuthenticatorTest {
     private static final Clock CLOCK = Clock.fixed(Instant.parse("2026-03-01T00:05:00Z"), ZoneOffset.UTC);
-    private static final Message GET = Message.of("GET", "/bucket/key");
+    private static final RawRequest GET = RawRequest.of("GET", "/bucket/key");
 
     @ParameterizedTest
     @ValueSource(
@@ -36,7 +36,7 @@ class AuthenticatorTest {
                 "/bucket?a-b=1&a=2&B=3"
             })
     void acceptsWhatTheSdkSigns(String target) {
-        Message request = Message.of("GET", target).with("x-amz-meta-spaced", "a   b");
+        RawRequest request = RawRequest.of("GET", target).with("x-amz-meta-spaced", "a   b");
         assertThat(senderOf(sign(request, Duration.ZERO))).isEqualTo(ACCESS_KEY);
         assertThat(senderOf(presign(request, Duration.ZERO, Duration.ofMinutes(1))))
                 .isEqualTo(ACCESS_KEY);
@@ -44,16 +44,17 @@ class AuthenticatorTest {
 
     @Test
     void takesAnyRegion() {
-        Message request = GET.signed(signing -> signing.putProperty(AwsV4HttpSigner.SIGNING_CLOCK, CLOCK)
+        RawRequest request = GET.signed(signing -> signing.putProperty(AwsV4HttpSigner.SIGNING_CLOCK, CLOCK)
                 .putProperty(AwsV4HttpSigner.REGION_NAME, "basement-2"));
         assertThat(senderOf(request)).isEqualTo(ACCESS_KEY);
     }
 
     @Test
     void aSignatureCoversTheMethodPathQueryAndHeaders() {
-        Message signed = sign(Message.of("GET", "/bucket/key?partNumber=1").with("range", "bytes=0-1"), Duration.ZERO);
-        for (Message changed : new Message[] {
-            new Message("DELETE", signed.target(), signed.headers(), signed.body()),
+        RawRequest signed =
+                sign(RawRequest.of("GET", "/bucket/key?partNumber=1").with("range", "bytes=0-1"), Duration.ZERO);
+        for (RawRequest changed : new RawRequest[] {
+            new RawRequest("DELETE", signed.target(), signed.headers(), signed.body()),
             signed.withTarget("/bucket/other?partNumber=1"),
             signed.withTarget("/bucket/key?partNumber=2"),
             signed.withTarget("/bucket/key?partNumber=1&acl"),
@@ -67,7 +68,7 @@ class AuthenticatorTest {
 
     @Test
     void refusesAnAmazonHeaderThatIsNotSigned() {
-        Message url = presign(Message.of("PUT", "/bucket/key"), Duration.ZERO, Duration.ofHours(1));
+        RawRequest url = presign(RawRequest.of("PUT", "/bucket/key"), Duration.ZERO, Duration.ofHours(1));
         assertRefused("AccessDenied", () -> senderOf(url.with("x-amz-copy-source", "/private/key")));
         assertRefused("AccessDenied", () -> senderOf(sign(GET, Duration.ZERO).with("x-amz-meta-a", "b")));
     }
@@ -92,7 +93,7 @@ class AuthenticatorTest {
     void aPresignedUrlWorksForItsLifetimeAlone() {
         assertThat(senderOf(presign(GET, Duration.ofDays(-6), Duration.ofDays(7))))
                 .isEqualTo(ACCESS_KEY);
-        Message expired = presign(GET, Duration.ofSeconds(-61), Duration.ofSeconds(60));
+        RawRequest expired = presign(GET, Duration.ofSeconds(-61), Duration.ofSeconds(60));
         assertRefused("AccessDenied", () -> senderOf(expired));
         assertRefused("AccessDenied", () -> senderOf(presign(GET, Duration.ofHours(1), Duration.ofDays(1))));
         assertRefused("SignatureDoesNotMatch", () -> senderOf(withLifetime(expired, "600")));
@@ -102,7 +103,7 @@ class AuthenticatorTest {
 
     @Test
     void takesBasicOnlyWhereNobodyCanListen() {
-        Message basic = GET.basic(ACCESS_KEY, SECRET_KEY);
+        RawRequest basic = GET.basic(ACCESS_KEY, SECRET_KEY);
         assertThat(senderOf(basic)).isEqualTo(ACCESS_KEY);
         S3Request exposed = S3Request.parse("GET", basic.target(), basic.headers(), false, "");
         assertRefused("AccessDenied", () -> authenticator().authenticate(exposed, Optional::empty));
@@ -110,7 +111,7 @@ class AuthenticatorTest {
 
     @Test
     void namesWhatIsWrongWithOtherCredentials() {
-        Message signed = sign(GET, Duration.ZERO);
+        RawRequest signed = sign(GET, Duration.ZERO);
         String header = signed.headers().get("authorization");
         assertRefused("AccessDenied", () -> senderOf(GET));
         assertRefused("AccessDenied", () -> senderOf(signed.with("x-amz-date", "yesterday")));
@@ -128,27 +129,27 @@ class AuthenticatorTest {
         }
     }
 
-    private static Message withLifetime(Message url, String seconds) {
+    private static RawRequest withLifetime(RawRequest url, String seconds) {
         return url.withTarget(url.target().replace("X-Amz-Expires=60", "X-Amz-Expires=" + seconds));
     }
 
-    private static Message sign(Message request, Duration skew) {
+    private static RawRequest sign(RawRequest request, Duration skew) {
         return request.signed(signing -> signing.putProperty(AwsV4HttpSigner.SIGNING_CLOCK, Clock.offset(CLOCK, skew)));
     }
 
-    private static Message signAs(String accessKey, String secretKey) {
+    private static RawRequest signAs(String accessKey, String secretKey) {
         return GET.signed(signing -> signing.identity(AwsCredentialsIdentity.create(accessKey, secretKey))
                 .putProperty(AwsV4HttpSigner.SIGNING_CLOCK, CLOCK));
     }
 
-    private static Message presign(Message request, Duration skew, Duration lifetime) {
+    private static RawRequest presign(RawRequest request, Duration skew, Duration lifetime) {
         return request.signed(signing -> signing.putProperty(AwsV4HttpSigner.SIGNING_CLOCK, Clock.offset(CLOCK, skew))
                 .putProperty(AwsV4HttpSigner.AUTH_LOCATION, AuthLocation.QUERY_STRING)
                 .putProperty(AwsV4HttpSigner.PAYLOAD_SIGNING_ENABLED, false)
                 .putProperty(AwsV4HttpSigner.EXPIRATION_DURATION, lifetime));
     }
 
-    private static String senderOf(Message request) {
+    private static String senderOf(RawRequest request) {
         return authenticator()
                 .authenticate(request.parsed(), Optional::empty)
                 .credentials()
@@ -157,6 +158,6 @@ class AuthenticatorTest {
 
     private static Authenticator authenticator() {
         return new Authenticator(
-                key -> Optional.ofNullable(Map.of(ACCESS_KEY, Message.ROOT).get(key)), CLOCK);
+                key -> Optional.ofNullable(Map.of(ACCESS_KEY, RawRequest.ROOT).get(key)), CLOCK);
     }
 }

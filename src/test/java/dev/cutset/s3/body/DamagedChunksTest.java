@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static software.amazon.awssdk.checksums.DefaultChecksumAlgorithm.CRC32C;
 
 import com.sun.management.ThreadMXBean;
-import dev.cutset.s3.Message;
-import dev.cutset.s3.Message.Form;
+import dev.cutset.s3.RawRequest;
+import dev.cutset.s3.RawRequest.SigningForm;
 import dev.cutset.s3.wire.S3Exception;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -25,8 +25,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** Whatever is done to an aws-chunked body, the outcome is its true bytes or a 4xx, in bounded time and memory. */
 @ParameterizedClass
-@EnumSource(value = Form.class, mode = EnumSource.Mode.MATCH_ALL, names = ".*CHUNKS.*")
-record DamagedChunksTest(Form form) {
+@EnumSource(value = SigningForm.class, mode = EnumSource.Mode.MATCH_ALL, names = ".*CHUNKS.*")
+record DamagedChunksTest(SigningForm form) {
     private static final int SEEDS = Integer.getInteger("chunks.seeds", 1500);
     private static final List<String> SPLICES = List.of(
             "\r\n", "\n", "0\r\n\r\n", ";", ":", "-1", "ffffffffffffffff", "7fffffffffffff", ";chunk-signature=");
@@ -39,7 +39,7 @@ record DamagedChunksTest(Form form) {
             // The SDK cuts chunks of 128 KiB, so some bodies have three.
             byte[] data = new byte[random.nextInt(seed % 10 == 0 ? 300_000 : 60)];
             random.nextBytes(data);
-            Message request = Message.put("/bucket/key", data).signed(form, CRC32C);
+            RawRequest request = RawRequest.put("/bucket/key", data).signed(form, CRC32C);
             byte[] damaged = request.body();
             for (int times = 1 + random.nextInt(3); times > 0; times--) {
                 damaged = damage(damaged, random);
@@ -60,7 +60,7 @@ record DamagedChunksTest(Form form) {
 
     @Test
     void everyTruncationIsRefused() {
-        Message request = Message.put("/bucket/key", "some bytes").signed(form, CRC32C);
+        RawRequest request = RawRequest.put("/bucket/key", "some bytes").signed(form, CRC32C);
         for (int length = 0; length < request.body().length; length++) {
             InputStream cut = new ByteArrayInputStream(request.body(), 0, length);
             assertRefused("IncompleteBody", () -> PayloadTest.decode(request, cut));
@@ -69,7 +69,7 @@ record DamagedChunksTest(Form form) {
 
     @Test
     void anEndlessTailIsRefusedAfterABoundedRead() {
-        Message request = Message.put("/bucket/key", "some bytes").signed(form, CRC32C);
+        RawRequest request = RawRequest.put("/bucket/key", "some bytes").signed(form, CRC32C);
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
         for (String pattern : List.of("0", "f", "\r\n", "a:b\r\n", "1\r\nx\r\n", "fffffffffffffff\r\n")) {
             for (int kept = 0; kept <= request.body().length; kept++) {

@@ -8,8 +8,8 @@ import static software.amazon.awssdk.checksums.DefaultChecksumAlgorithm.CRC32C;
 import static software.amazon.awssdk.checksums.DefaultChecksumAlgorithm.SHA1;
 import static software.amazon.awssdk.checksums.DefaultChecksumAlgorithm.SHA256;
 
-import dev.cutset.s3.Message;
-import dev.cutset.s3.Message.Form;
+import dev.cutset.s3.RawRequest;
+import dev.cutset.s3.RawRequest.SigningForm;
 import dev.cutset.s3.auth.Authenticator;
 import dev.cutset.s3.auth.SignatureChain;
 import java.io.ByteArrayInputStream;
@@ -26,11 +26,11 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class PayloadTest {
     private static final Authenticator AUTHENTICATOR =
-            new Authenticator(_ -> Optional.of(Message.ROOT), Clock.systemUTC());
-    private static final Message DIGITS = Message.put("/bucket/key", "123456789");
+            new Authenticator(_ -> Optional.of(RawRequest.ROOT), Clock.systemUTC());
+    private static final RawRequest DIGITS = RawRequest.put("/bucket/key", "123456789");
 
     /** Reads a request's body as a PUT does. */
-    static byte[] decode(Message request, InputStream body) throws IOException {
+    static byte[] decode(RawRequest request, InputStream body) throws IOException {
         SignatureChain chain = request.headers().containsKey("authorization")
                 ? AUTHENTICATOR.authenticate(request.parsed(), Optional::empty).chain()
                 : null;
@@ -40,18 +40,18 @@ class PayloadTest {
         return bytes;
     }
 
-    private static byte[] decode(Message request) throws IOException {
+    private static byte[] decode(RawRequest request) throws IOException {
         return decode(request, new ByteArrayInputStream(request.body()));
     }
 
     @ParameterizedTest
-    @EnumSource(Form.class)
-    void decodesEveryFormOfTheSdk(Form form) throws IOException {
+    @EnumSource(SigningForm.class)
+    void decodesEveryFormOfTheSdk(SigningForm form) throws IOException {
         for (var trailer : List.of(CRC32, CRC32C, SHA1, SHA256)) {
             for (int size : new int[] {0, 1, 128 * 1024, 300_001}) {
                 byte[] data = new byte[size];
                 new Random(size).nextBytes(data);
-                assertThat(decode(Message.put("/bucket/key", data).signed(form, trailer)))
+                assertThat(decode(RawRequest.put("/bucket/key", data).signed(form, trailer)))
                         .isEqualTo(data);
             }
         }
@@ -59,16 +59,17 @@ class PayloadTest {
 
     @Test
     void checksEachPromise() {
-        assertRefused("XAmzContentSHA256Mismatch", () -> decode(edit(Form.HASHED, body -> body.replace("56", "65"))));
+        assertRefused(
+                "XAmzContentSHA256Mismatch", () -> decode(edit(SigningForm.HASHED, body -> body.replace("56", "65"))));
         assertRefused(
                 "SignatureDoesNotMatch",
-                () -> decode(edit(Form.SIGNED_CHUNKS, body -> body.replace("456789", "456780"))));
+                () -> decode(edit(SigningForm.SIGNED_CHUNKS, body -> body.replace("456789", "456780"))));
         assertRefused(
                 "SignatureDoesNotMatch",
-                () -> decode(edit(Form.SIGNED_CHUNKS_AND_TRAILER, body -> body.replace("y/Q5", "y/Q6"))));
+                () -> decode(edit(SigningForm.SIGNED_CHUNKS_AND_TRAILER, body -> body.replace("y/Q5", "y/Q6"))));
         assertRefused(
                 "BadDigest",
-                () -> decode(edit(Form.UNSIGNED_CHUNKS_AND_TRAILER, body -> body.replace("y/Q5", "y/Q6"))));
+                () -> decode(edit(SigningForm.UNSIGNED_CHUNKS_AND_TRAILER, body -> body.replace("y/Q5", "y/Q6"))));
         assertRefused("BadDigest", () -> decode(DIGITS.with("content-md5", "1B2M2Y8AsgTpgAmY7PhCfg==")));
         assertRefused("BadDigest", () -> decode(DIGITS.with("x-amz-checksum-crc64nvme", "AAAAAAAAAAA=")));
         assertRefused("InvalidDigest", () -> decode(DIGITS.with("content-md5", "short")));
@@ -78,28 +79,31 @@ class PayloadTest {
     @Test
     void aSignedBodyCannotShedItsSignaturesOrItsTrailer() {
         assertRefused(
-                "SignatureDoesNotMatch", () -> decode(edit(Form.SIGNED_CHUNKS, body -> body.replaceAll(";.*", ""))));
+                "SignatureDoesNotMatch",
+                () -> decode(edit(SigningForm.SIGNED_CHUNKS, body -> body.replaceAll(";.*", ""))));
         assertRefused(
                 "SignatureDoesNotMatch",
-                () -> decode(edit(Form.SIGNED_CHUNKS_AND_TRAILER, body -> body.replaceAll("x-amz-trailer.*\r\n", ""))));
+                () -> decode(edit(
+                        SigningForm.SIGNED_CHUNKS_AND_TRAILER, body -> body.replaceAll("x-amz-trailer.*\r\n", ""))));
         assertRefused(
                 "MalformedTrailerError",
-                () -> decode(edit(Form.UNSIGNED_CHUNKS_AND_TRAILER, body -> body.replaceAll("x-amz.*\r\n", ""))));
+                () -> decode(
+                        edit(SigningForm.UNSIGNED_CHUNKS_AND_TRAILER, body -> body.replaceAll("x-amz.*\r\n", ""))));
         assertRefused(
                 "InvalidRequest",
-                () -> decode(DIGITS.signed(Form.SIGNED_CHUNKS, null).with("authorization", null)));
+                () -> decode(DIGITS.signed(SigningForm.SIGNED_CHUNKS, null).with("authorization", null)));
     }
 
     @Test
     void takesTheLineEndsOfOtherClients() throws IOException {
-        Message request = edit(Form.SIGNED_CHUNKS_AND_TRAILER, body -> body.replace("==\r\n", "==\n\r\n"));
+        RawRequest request = edit(SigningForm.SIGNED_CHUNKS_AND_TRAILER, body -> body.replace("==\r\n", "==\n\r\n"));
         assertThat(decode(request)).isEqualTo(DIGITS.body());
     }
 
     @Test
     void theDecodedLengthMustBeTrue() {
-        Message unsigned =
-                DIGITS.signed(Form.UNSIGNED_CHUNKS_AND_TRAILER, CRC32).with("authorization", null);
+        RawRequest unsigned =
+                DIGITS.signed(SigningForm.UNSIGNED_CHUNKS_AND_TRAILER, CRC32).with("authorization", null);
         assertRefused("IncompleteBody", () -> decode(unsigned.with("x-amz-decoded-content-length", 8)));
         assertRefused("IncompleteBody", () -> decode(unsigned.with("x-amz-decoded-content-length", 10)));
         assertRefused("MissingContentLength", () -> decode(unsigned.with("x-amz-decoded-content-length", null)));
@@ -108,7 +112,7 @@ class PayloadTest {
 
     @Test
     void refusesHeadersThatContradictEachOther() {
-        Message crc32 = DIGITS.with("x-amz-checksum-crc32", "y/Q5Jg==");
+        RawRequest crc32 = DIGITS.with("x-amz-checksum-crc32", "y/Q5Jg==");
         assertRefused("InvalidRequest", () -> decode(crc32.with("x-amz-checksum-crc32c", "4waSgw==")));
         assertRefused("InvalidRequest", () -> decode(crc32.with("x-amz-sdk-checksum-algorithm", "SHA1")));
         assertRefused("InvalidRequest", () -> decode(DIGITS.with("x-amz-trailer", "x-amz-checksum-crc32")));
@@ -116,11 +120,11 @@ class PayloadTest {
         assertRefused("InvalidArgument", () -> decode(DIGITS.with("x-amz-content-sha256", "STREAMING-ANYTHING")));
     }
 
-    private static Message edit(Form form, UnaryOperator<String> change) {
-        Message signed = DIGITS.signed(form, CRC32);
+    private static RawRequest edit(SigningForm form, UnaryOperator<String> change) {
+        RawRequest signed = DIGITS.signed(form, CRC32);
         String before = new String(signed.body(), ISO_8859_1);
         String after = change.apply(before);
         assertThat(after).isNotEqualTo(before);
-        return new Message(signed.method(), signed.target(), signed.headers(), after.getBytes(ISO_8859_1));
+        return new RawRequest(signed.method(), signed.target(), signed.headers(), after.getBytes(ISO_8859_1));
     }
 }

@@ -33,7 +33,7 @@ public record DiskAddress(URI node, String disk) {
             throw unreadable();
         }
         String disk = uri.getRawPath().replaceAll("^/|/$", "");
-        if (!Operation.DISK_NAME.matcher(disk).matches()) {
+        if (!NodeOperation.DISK_NAME.matcher(disk).matches()) {
             throw unreadable();
         }
         return new DiskAddress(URI.create(uri.getScheme() + "://" + uri.getRawAuthority()), disk);

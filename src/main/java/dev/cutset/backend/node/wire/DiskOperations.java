@@ -1,7 +1,7 @@
 package dev.cutset.backend.node.wire;
 
+import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.LogShelf;
-import dev.cutset.backend.Marker;
 import dev.cutset.coding.PlanKey;
 import dev.cutset.shard.Geometry;
 import dev.cutset.shard.ShardId;
@@ -13,47 +13,59 @@ public final class DiskOperations {
     /** The most shards in one deletion, or on one page of a listing. */
     public static final int MAX_SHARDS = 1000;
 
-    public static final Operation<Nothing, Condition> PROBE = new Operation<>("probe", Nothing.class, Condition.class);
-    public static final Operation<Nothing, Identity> MARKER = new Operation<>("marker", Nothing.class, Identity.class);
-    public static final Operation<Format, Nothing> FORMAT = new Operation<>("format", Format.class, Nothing.class);
-    public static final Operation<Nothing, Nothing> SWEEP = new Operation<>("sweep", Nothing.class, Nothing.class);
+    public static final NodeOperation<Nothing, DiskCondition> PROBE =
+            new NodeOperation<>("probe", Nothing.class, DiskCondition.class);
+    public static final NodeOperation<Nothing, Identity> MARKER =
+            new NodeOperation<>("marker", Nothing.class, Identity.class);
+    public static final NodeOperation<Format, Nothing> FORMAT =
+            new NodeOperation<>("format", Format.class, Nothing.class);
+    public static final NodeOperation<Nothing, Nothing> SWEEP =
+            new NodeOperation<>("sweep", Nothing.class, Nothing.class);
 
     /** Data follows the question. */
-    public static final Operation<Append, Nothing> APPEND = new Operation<>("append", Append.class, Nothing.class);
+    public static final NodeOperation<Append, Nothing> APPEND =
+            new NodeOperation<>("append", Append.class, Nothing.class);
 
-    public static final Operation<OneShard, Nothing> ABORT = new Operation<>("abort", OneShard.class, Nothing.class);
-    public static final Operation<OneShard, Size> SIZE = new Operation<>("size", OneShard.class, Size.class);
+    public static final NodeOperation<OneShard, Nothing> ABORT =
+            new NodeOperation<>("abort", OneShard.class, Nothing.class);
+    public static final NodeOperation<OneShard, Size> SIZE = new NodeOperation<>("size", OneShard.class, Size.class);
 
     /** The reply is data alone. */
-    public static final Operation<Range, Nothing> READ = new Operation<>("read", Range.class, Nothing.class);
+    public static final NodeOperation<ShardRange, Nothing> READ =
+            new NodeOperation<>("read", ShardRange.class, Nothing.class);
 
     /** The reply has an answer for each stripe, followed by that stripe's share. */
-    public static final Operation<Help, DiskRead> SHARE = new Operation<>("share", Help.class, DiskRead.class);
+    public static final NodeOperation<Help, DiskRead> SHARE = new NodeOperation<>("share", Help.class, DiskRead.class);
 
-    public static final Operation<Verify, Chain> VERIFY = new Operation<>("verify", Verify.class, Chain.class);
-    public static final Operation<Shards, Nothing> DELETE = new Operation<>("delete", Shards.class, Nothing.class);
-    public static final Operation<Page, Shards> LIST = new Operation<>("list", Page.class, Shards.class);
+    public static final NodeOperation<Verify, ChecksumChain> VERIFY =
+            new NodeOperation<>("verify", Verify.class, ChecksumChain.class);
+    public static final NodeOperation<Shards, Nothing> DELETE =
+            new NodeOperation<>("delete", Shards.class, Nothing.class);
+    public static final NodeOperation<ShardPage, Shards> LIST =
+            new NodeOperation<>("list", ShardPage.class, Shards.class);
 
     /** Data follows the question. */
-    public static final Operation<LogFile, Nothing> LOG_PUT = new Operation<>("log-put", LogFile.class, Nothing.class);
+    public static final NodeOperation<LogFileName, Nothing> LOG_PUT =
+            new NodeOperation<>("log-put", LogFileName.class, Nothing.class);
 
     /** Data follows the answer. */
-    public static final Operation<LogName, LogFile> LOG_GET = new Operation<>("log-get", LogName.class, LogFile.class);
+    public static final NodeOperation<LogName, LogFileName> LOG_GET =
+            new NodeOperation<>("log-get", LogName.class, LogFileName.class);
 
-    public static final Operation<LogPage, LogNames> LOG_LIST =
-            new Operation<>("log-list", LogPage.class, LogNames.class);
-    public static final Operation<LogName, Nothing> LOG_DELETE =
-            new Operation<>("log-delete", LogName.class, Nothing.class);
+    public static final NodeOperation<LogPage, LogNames> LOG_LIST =
+            new NodeOperation<>("log-list", LogPage.class, LogNames.class);
+    public static final NodeOperation<LogName, Nothing> LOG_DELETE =
+            new NodeOperation<>("log-delete", LogName.class, Nothing.class);
 
     private DiskOperations() {}
 
     public record Nothing() {}
 
-    public record Condition(Optional<Marker> marker, long totalBytes, long freeBytes, boolean readOnly) {}
+    public record DiskCondition(Optional<IdentityMarker> marker, long totalBytes, long freeBytes, boolean readOnly) {}
 
-    public record Identity(Optional<Marker> marker) {}
+    public record Identity(Optional<IdentityMarker> marker) {}
 
-    public record Format(Marker marker) {}
+    public record Format(IdentityMarker marker) {}
 
     /** The first piece of a shard has position 0. The one that says {@code commit} is the last. */
     public record Append(ShardId shard, long position, int bytes, boolean commit) {
@@ -67,8 +79,8 @@ public final class DiskOperations {
 
     public record Size(long bytes) {}
 
-    public record Range(ShardId shard, long position, int bytes) {
-        public Range {
+    public record ShardRange(ShardId shard, long position, int bytes) {
+        public ShardRange {
             requireWithin("position", position, Long.MAX_VALUE / 2);
             requireWithin("bytes", bytes, Integer.MAX_VALUE);
         }
@@ -85,7 +97,7 @@ public final class DiskOperations {
 
     public record Verify(ShardId shard, Geometry geometry, int firstStripe, int endStripe, int chain) {}
 
-    public record Chain(int chain) {}
+    public record ChecksumChain(int chain) {}
 
     public record Shards(List<ShardId> shards) {
         public Shards {
@@ -93,8 +105,8 @@ public final class DiskOperations {
         }
     }
 
-    public record Page(Optional<ShardId> after, int limit) {
-        public Page {
+    public record ShardPage(Optional<ShardId> after, int limit) {
+        public ShardPage {
             requireWithin("limit", limit, MAX_SHARDS);
         }
     }
@@ -105,8 +117,8 @@ public final class DiskOperations {
         }
     }
 
-    public record LogFile(String name, int bytes) {
-        public LogFile {
+    public record LogFileName(String name, int bytes) {
+        public LogFileName {
             LogShelf.checkName(name);
             requireWithin("bytes", bytes, LogShelf.MAX_FILE_BYTES);
         }

@@ -16,7 +16,7 @@ public final class FrameReader {
 
     private final InputStream in;
     private final CRC32C crc = new CRC32C();
-    private final ByteBuffer header = ByteBuffer.allocate(Frame.HEADER_BYTES);
+    private final ByteBuffer header = ByteBuffer.allocate(FrameKind.HEADER_BYTES);
     private final AtomicLong dataBytes = new AtomicLong();
     private byte[] payload = new byte[0];
 
@@ -25,8 +25,8 @@ public final class FrameReader {
     }
 
     public <T> T message(Class<T> type) throws IOException {
-        int length = next(Frame.MESSAGE, Frame.MESSAGE.maxBytes);
-        return Json.read(payload, length, type);
+        int length = next(FrameKind.MESSAGE, FrameKind.MESSAGE.maxBytes);
+        return NodeJson.read(payload, length, type);
     }
 
     /** Fills the target. */
@@ -37,7 +37,7 @@ public final class FrameReader {
     public void data(long bytes, Receiver receiver) throws IOException {
         long done = 0;
         while (done < bytes) {
-            int length = next(Frame.DATA, Math.min(Frame.DATA.maxBytes, bytes - done));
+            int length = next(FrameKind.DATA, Math.min(FrameKind.DATA.maxBytes, bytes - done));
             receiver.accept(done, MemorySegment.ofArray(payload).asSlice(0, length));
             done += length;
         }
@@ -55,25 +55,25 @@ public final class FrameReader {
         return dataBytes.get();
     }
 
-    private int next(Frame expected, long maxBytes) throws IOException {
-        fill(header.array(), 0, Frame.HEADER_BYTES, false);
-        Frame frame = header.get(0) == Frame.FAILURE.tag ? Frame.FAILURE : expected;
+    private int next(FrameKind expected, long maxBytes) throws IOException {
+        fill(header.array(), 0, FrameKind.HEADER_BYTES, false);
+        FrameKind frame = header.get(0) == FrameKind.FAILURE.tag ? FrameKind.FAILURE : expected;
         int length = header.getInt(1);
         if (header.get(0) != frame.tag || length < 1 || length > (frame == expected ? maxBytes : frame.maxBytes)) {
             throw new GarbledException("a frame has the wrong kind or length");
         }
-        if (payload.length < length + Frame.CHECKSUM_BYTES) {
-            payload = new byte[length + Frame.CHECKSUM_BYTES];
+        if (payload.length < length + FrameKind.CHECKSUM_BYTES) {
+            payload = new byte[length + FrameKind.CHECKSUM_BYTES];
         }
-        fill(payload, 0, length, frame == Frame.DATA);
-        fill(payload, length, length + Frame.CHECKSUM_BYTES, false);
+        fill(payload, 0, length, frame == FrameKind.DATA);
+        fill(payload, length, length + FrameKind.CHECKSUM_BYTES, false);
         crc.update(header.array());
         crc.update(payload, 0, length);
         if (ByteBuffer.wrap(payload).getInt(length) != (int) crc.getValue()) {
             throw new GarbledException("a frame fails its checksum");
         }
-        if (frame == Frame.FAILURE) {
-            throw Json.read(payload, length, Failure.class).toException();
+        if (frame == FrameKind.FAILURE) {
+            throw NodeJson.read(payload, length, RemoteFailure.class).toException();
         }
         return length;
     }

@@ -9,7 +9,7 @@ import java.util.zip.CRC32C;
 /** Writes a body. It gathers small frames, so that a short body leaves in one packet. */
 public final class FrameWriter {
     /** The most data that one frame holds. */
-    public static final int PIECE_BYTES = Frame.DATA.maxBytes;
+    public static final int PIECE_BYTES = FrameKind.DATA.maxBytes;
 
     private final OutputStream out;
     private final CRC32C crc = new CRC32C();
@@ -20,17 +20,17 @@ public final class FrameWriter {
     }
 
     public void message(Object message) throws IOException {
-        write(Frame.MESSAGE, MemorySegment.ofArray(Json.write(message)));
+        write(FrameKind.MESSAGE, MemorySegment.ofArray(NodeJson.write(message)));
     }
 
     public void data(MemorySegment bytes) throws IOException {
         for (long done = 0; done < bytes.byteSize(); done += PIECE_BYTES) {
-            write(Frame.DATA, bytes.asSlice(done, Math.min(PIECE_BYTES, bytes.byteSize() - done)));
+            write(FrameKind.DATA, bytes.asSlice(done, Math.min(PIECE_BYTES, bytes.byteSize() - done)));
         }
     }
 
     public void failure(Throwable cause) throws IOException {
-        write(Frame.FAILURE, MemorySegment.ofArray(Json.write(Failure.of(cause))));
+        write(FrameKind.FAILURE, MemorySegment.ofArray(NodeJson.write(RemoteFailure.of(cause))));
     }
 
     /** Hands the gathered frames to the stream. */
@@ -46,7 +46,7 @@ public final class FrameWriter {
         return pending.slice(0, pending.position());
     }
 
-    private void write(Frame frame, MemorySegment payload) throws IOException {
+    private void write(FrameKind frame, MemorySegment payload) throws IOException {
         if (payload.byteSize() > frame.maxBytes) {
             throw new IOException("A message of " + payload.byteSize() + " bytes is too long for a node");
         }
@@ -54,11 +54,11 @@ public final class FrameWriter {
             flush();
         }
         int length = (int) payload.byteSize();
-        makeRoom(Frame.HEADER_BYTES + length + Frame.CHECKSUM_BYTES);
+        makeRoom(FrameKind.HEADER_BYTES + length + FrameKind.CHECKSUM_BYTES);
         int start = pending.position();
         pending.put(frame.tag).putInt(length);
         MemorySegment.copy(payload, 0, MemorySegment.ofBuffer(pending), 0, length);
-        crc.update(pending.array(), start, Frame.HEADER_BYTES + length);
+        crc.update(pending.array(), start, FrameKind.HEADER_BYTES + length);
         pending.position(pending.position() + length).putInt((int) crc.getValue());
     }
 

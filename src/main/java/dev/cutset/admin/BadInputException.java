@@ -1,8 +1,0 @@
-package dev.cutset.admin;
-
-/** A request that cannot be understood. The message names the field, and what it must be. */
-public final class BadInputException extends RuntimeException {
-    public BadInputException(String message) {
-        super(message);
-    }
-}

@@ -1,0 +1,119 @@
+package dev.cutset.admin.metrics;
+
+import dev.cutset.admin.view.BackendReport;
+import dev.cutset.admin.view.BackendReports;
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.maintenance.scrub.ScrubStatus;
+import dev.cutset.recovery.log.CatalogLog;
+import dev.cutset.recovery.log.LogStatus;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.RepairControl;
+import dev.cutset.repair.StoreHealth;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+import org.springframework.web.context.request.RequestAttributes;
+import org.springframework.web.context.request.RequestContextHolder;
+
+/** Reads the catalog once for each scrape, so that its gauges are fresh and agree with each other. */
+@Component
+final class ScrapeReadings {
+    private static final Logger log = LoggerFactory.getLogger(ScrapeReadings.class);
+    private static final String ATTRIBUTE = ScrapeReadings.class.getName();
+
+    record ScrapeReading(
+            StoreHealth health,
+            long objectBytes,
+            long oldestQueuedSeconds,
+            long scrubAgeSeconds,
+            ScrubStatus scrub,
+            LogStatus catalogLog,
+            boolean paused,
+            Map<String, BackendReport> backends) {}
+
+    private record ReadingAttempt(Optional<ScrapeReading> reading) {}
+
+    private final HealthAssessor assessor;
+    private final BackendReports backends;
+    private final RepairControl control;
+    private final Scrub scrub;
+    private final CatalogLog catalogLog;
+    private final Catalog catalog;
+    private final Clock clock;
+
+    ScrapeReadings(
+            HealthAssessor assessor,
+            BackendReports backends,
+            RepairControl control,
+            Scrub scrub,
+            CatalogLog catalogLog,
+            Catalog catalog,
+            Clock clock) {
+        this.assessor = assessor;
+        this.backends = backends;
+        this.control = control;
+        this.scrub = scrub;
+        this.catalogLog = catalogLog;
+        this.catalog = catalog;
+        this.clock = clock;
+    }
+
+    /** Empty if the catalog does not answer, and outside a scrape, as when a gauge is being registered. */
+    Optional<ScrapeReading> current() {
+        RequestAttributes scrape = RequestContextHolder.getRequestAttributes();
+        if (scrape == null) {
+            return Optional.empty();
+        }
+        if (scrape.getAttribute(ATTRIBUTE, RequestAttributes.SCOPE_REQUEST) instanceof ReadingAttempt earlier) {
+            return earlier.reading();
+        }
+        Optional<ScrapeReading> reading = read();
+        scrape.setAttribute(ATTRIBUTE, new ReadingAttempt(reading), RequestAttributes.SCOPE_REQUEST);
+        return reading;
+    }
+
+    private Optional<ScrapeReading> read() {
+        try {
+            StoreHealth health = assessor.health();
+            ScrubStatus scrubbed = scrub.status();
+            return Optional.of(new ScrapeReading(
+                    health,
+                    catalog.objects().totalUsage().bytes(),
+                    secondsSince(health.oldestQueued()),
+                    secondsSince(lastKnownGood(scrubbed)),
+                    scrubbed,
+                    catalogLog.status(),
+                    control.isPaused(),
+                    backends.all().stream().collect(Collectors.toMap(BackendReport::name, report -> report))));
+        } catch (RuntimeException e) {
+            log.warn("A scrape goes without the catalog's figures: {}", e.toString());
+            return Optional.empty();
+        }
+    }
+
+    /** Before the first scrub the age runs from the oldest bucket, so that never scrubbing raises the alert too. */
+    private @Nullable Instant lastKnownGood(ScrubStatus scrubbed) {
+        return scrubbed.lastFinished() != null
+                ? scrubbed.lastFinished()
+                : catalog.buckets().all().stream()
+                        .map(Bucket::created)
+                        .min(Comparator.naturalOrder())
+                        .orElse(null);
+    }
+
+    private long secondsSince(@Nullable Instant moment) {
+        return moment == null
+                ? 0
+                : Math.max(0, Duration.between(moment, clock.instant()).toSeconds());
+    }
+}

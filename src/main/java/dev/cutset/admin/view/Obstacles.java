@@ -1,0 +1,161 @@
+package dev.cutset.admin.view;
+
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.Lease;
+import dev.cutset.cluster.BackendProber;
+import dev.cutset.cluster.Cluster;
+import dev.cutset.recovery.log.CatalogLog;
+import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.RepairControl;
+import dev.cutset.repair.RepairQueue;
+import dev.cutset.repair.StoreHealth;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.springframework.stereotype.Component;
+
+/** Says what keeps the data from being fully protected, and what the operator can do about it. */
+@Component
+public final class Obstacles {
+    private static final int MAX_COUNTED = 100;
+
+    /** The gravest first. */
+    public enum ObstacleKind {
+        TOO_FEW_SHARDS,
+        CATALOG_UNWRITABLE,
+        NO_SPARE_BACKEND,
+        PAUSED,
+        REPAIRS_FAILING,
+        GRACE_PERIOD,
+        CATALOG_LOG
+    }
+
+    public record Obstacle(ObstacleKind kind, String cause, String remedy) {}
+
+    private final Catalog catalog;
+    private final Cluster cluster;
+    private final HealthAssessor assessor;
+    private final RepairControl control;
+    private final RepairQueue queue;
+    private final CatalogLog log;
+    private final Duration grace;
+    private final Clock clock;
+
+    Obstacles(
+            Catalog catalog,
+            Cluster cluster,
+            HealthAssessor assessor,
+            RepairControl control,
+            RepairQueue queue,
+            CatalogLog log,
+            BackendProber prober,
+            Clock clock) {
+        this.catalog = catalog;
+        this.cluster = cluster;
+        this.assessor = assessor;
+        this.control = control;
+        this.queue = queue;
+        this.log = log;
+        this.grace = prober.grace();
+        this.clock = clock;
+    }
+
+    public List<Obstacle> to(StoreHealth health) {
+        List<Obstacle> obstacles = new ArrayList<>();
+        if (health.unreadableObjects() > 0 || health.blobsWithTooFewShards() > 0) {
+            obstacles.add(tooFewShards());
+        }
+        catalog.lastWriteFailure().map(Obstacles::unwritable).ifPresent(obstacles::add);
+        if (health.blobsWithoutSpare() > 0) {
+            obstacles.add(noSpare(health.blobsWithoutSpare()));
+        }
+        if (control.isPaused()) {
+            obstacles.add(
+                    new Obstacle(ObstacleKind.PAUSED, "Repair is paused.", "No shard is rebuilt until you resume it."));
+        }
+        List<Lease> failing = health.queuedBlobs() == 0 ? List.of() : queue.backingOff(MAX_COUNTED);
+        if (!failing.isEmpty()) {
+            obstacles.add(failing(failing));
+        }
+        List<Disk> down = disks(disk -> disk.state() == BackendState.DOWN);
+        if (!down.isEmpty() && health.degradedObjects() > 0) {
+            obstacles.add(inGrace(down));
+        }
+        String logProblem = log.status().problem();
+        if (!logProblem.isEmpty()) {
+            obstacles.add(new Obstacle(
+                    ObstacleKind.CATALOG_LOG, "The catalog’s copy on the backends is held up.", logProblem));
+        }
+        return obstacles;
+    }
+
+    private Obstacle tooFewShards() {
+        Set<Integer> withShards = assessor.usage().keySet();
+        List<Disk> out = disks(disk -> !disk.state().isReadable() && withShards.contains(disk.number()));
+        return new Obstacle(
+                ObstacleKind.TOO_FEW_SHARDS,
+                "Some objects have too few good shards within reach to be read or rebuilt.",
+                (out.isEmpty()
+                                ? "Write them again from another copy."
+                                : "Bring back the disks of " + names(out)
+                                        + " as they were, and replace any backend that you failed yourself.")
+                        + " Nothing of these objects is deleted, and they heal when their shards return.");
+    }
+
+    private static Obstacle unwritable(String failure) {
+        return new Obstacle(
+                ObstacleKind.CATALOG_UNWRITABLE,
+                "The last change to the catalog failed: " + failure + ".",
+                "Writes and repairs need the catalog, so check its disk or its database. This message goes with the"
+                        + " next change that succeeds.");
+    }
+
+    private Obstacle noSpare(long blobs) {
+        List<Disk> failed = disks(disk -> disk.state() == BackendState.FAILED);
+        return new Obstacle(
+                ObstacleKind.NO_SPARE_BACKEND,
+                "No backend is left to rebuild onto, for " + DisplayFormat.count(blobs, "blob") + ".",
+                "Each one that takes writes holds a shard of them already. "
+                        + (failed.isEmpty() ? "Free some space" : "Replace " + names(failed))
+                        + ", or add a backend to the settings; repair then starts by itself.");
+    }
+
+    private Obstacle failing(List<Lease> blobs) {
+        return new Obstacle(
+                ObstacleKind.REPAIRS_FAILING,
+                "The repair of " + (blobs.size() == MAX_COUNTED ? "at least " : "")
+                        + DisplayFormat.count(blobs.size(), "blob") + " failed: "
+                        + blobs.getFirst().note() + ".",
+                "It is tried again "
+                        + in(Duration.between(clock.instant(), blobs.getFirst().expires()))
+                        + ". Check the backends' errors, and fail one that keeps misbehaving.");
+    }
+
+    private Obstacle inGrace(List<Disk> down) {
+        Disk first = down.stream().min(Comparator.comparing(Disk::since)).orElseThrow();
+        return new Obstacle(
+                ObstacleKind.GRACE_PERIOD,
+                names(down) + (down.size() == 1 ? " is" : " are") + " down, and may yet return.",
+                first.name() + " is given up "
+                        + in(Duration.between(clock.instant(), first.since().plus(grace)))
+                        + ", and its shards are then rebuilt. Fail it to start now.");
+    }
+
+    private List<Disk> disks(Predicate<Disk> test) {
+        return cluster.view().current().stream().filter(test).toList();
+    }
+
+    private static String names(List<Disk> disks) {
+        return DisplayFormat.list(disks.stream().map(Disk::name).toList());
+    }
+
+    private static String in(Duration wait) {
+        return wait.toSeconds() < 1 ? "in a moment" : "in " + DisplayFormat.duration(wait);
+    }
+}

@@ -1,0 +1,32 @@
+package dev.cutset.blob;
+
+import dev.cutset.blob.StoreException.StoreProblem;
+import dev.cutset.shard.BufferPool;
+import dev.cutset.shard.BufferPool.Reservation;
+import dev.cutset.shard.PoolExhaustedException;
+import java.io.IOException;
+import java.util.Optional;
+
+/** A request's share of the pool: one stripe, and a second to overlap with while memory is plentiful. */
+public record BufferAllowance(Reservation first, Optional<Reservation> second) implements AutoCloseable {
+    /** @param secondBytes 0 if a second stripe would be of no use */
+    public static BufferAllowance reserve(BufferPool pool, long neededBytes, long secondBytes) throws IOException {
+        try {
+            return new BufferAllowance(
+                    pool.reserve(neededBytes),
+                    secondBytes > 0 ? pool.reserveIfPlentiful(secondBytes) : Optional.empty());
+        } catch (PoolExhaustedException e) {
+            throw new StoreException(StoreProblem.BUSY, String.valueOf(e.getMessage()), e);
+        }
+    }
+
+    public boolean isDouble() {
+        return second.isPresent();
+    }
+
+    @Override
+    public void close() {
+        first.close();
+        second.ifPresent(Reservation::close);
+    }
+}

@@ -1,0 +1,42 @@
+package dev.cutset.blob;
+
+import org.jspecify.annotations.Nullable;
+
+/** A request that the store refuses or cannot serve. The message is for the user. */
+public final class StoreException extends RuntimeException {
+    public enum StoreProblem {
+        INVALID_BUCKET_NAME,
+        NO_SUCH_BUCKET,
+        BUCKET_EXISTS,
+        BUCKET_NOT_EMPTY,
+        TOO_MANY_BUCKETS,
+        INVALID_KEY,
+        KEY_TOO_LONG,
+        NO_SUCH_KEY,
+        NO_SUCH_UPLOAD,
+        TOO_LARGE,
+        /** The body had fewer bytes than declared, or more. */
+        INCOMPLETE_BODY,
+        /** The buffer pool is exhausted. */
+        BUSY,
+        /** Too few backends take writes. */
+        UNAVAILABLE,
+        /** Fewer than k good shards can be read. */
+        UNREADABLE
+    }
+
+    private final StoreProblem kind;
+
+    public StoreException(StoreProblem kind, String message) {
+        this(kind, message, null);
+    }
+
+    public StoreException(StoreProblem kind, String message, @Nullable Throwable cause) {
+        super(message, cause);
+        this.kind = kind;
+    }
+
+    public StoreProblem kind() {
+        return kind;
+    }
+}

@@ -1,0 +1,144 @@
+package dev.cutset.blob.gc;
+
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Lease;
+import dev.cutset.chore.Chore;
+import dev.cutset.chore.StartupStep;
+import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.ClusterEnrolment;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.annotation.Order;
+import org.springframework.stereotype.Component;
+
+/**
+ * Lets a read in flight outlast an overwrite, a delete or a repair: the shards of an object that is being read are not
+ * collected. A reader takes its pin before it looks the object up, so garbage that is older than a look at the pins can
+ * be known only to the readers among them. Gateways that share a catalog publish their pins every second.
+ */
+@Component
+@Order(ClusterEnrolment.ORDER + 1)
+public final class ReadPins implements Chore, StartupStep {
+    private static final Duration PRESENCE = Duration.ofSeconds(30);
+    private static final int MAX_GATEWAYS = 10_000;
+
+    /**
+     * What readers may still use.
+     *
+     * @param sequence garbage recorded up to here is out of reach, but for that of the owners
+     * @param owners the objects being read, each with a sequence number from before its oldest reader began
+     */
+    record Holds(long sequence, Map<UUID, Long> owners) {
+        boolean covers(Garbage garbage) {
+            return garbage.sequence() > owners.getOrDefault(garbage.owner(), Long.MAX_VALUE);
+        }
+
+        String encode() {
+            StringBuilder note = new StringBuilder().append(sequence);
+            owners.forEach(
+                    (owner, since) -> note.append(' ').append(owner).append(' ').append(since));
+            return note.toString();
+        }
+
+        static Holds decode(String note) {
+            String[] words = note.split(" ", -1);
+            Map<UUID, Long> owners = new HashMap<>();
+            for (int i = 1; i < words.length; i += 2) {
+                owners.put(UUID.fromString(words[i]), Long.parseLong(words[i + 1]));
+            }
+            return new Holds(Long.parseLong(words[0]), owners);
+        }
+    }
+
+    /** Holds back all new garbage until it is narrowed to one object. */
+    public final class Pin implements AutoCloseable {
+        private volatile @Nullable UUID owner;
+
+        private Pin() {}
+
+        /** Call this once, after the last look-up. */
+        public void narrowTo(UUID id) {
+            owner = id;
+        }
+
+        @Override
+        public void close() {
+            pins.remove(this);
+        }
+    }
+
+    private final Catalog catalog;
+    private final Cluster cluster;
+    private final Clock clock;
+    private final ConcurrentHashMap<Pin, Long> pins = new ConcurrentHashMap<>();
+
+    /** A sequence number that the catalog had reached before any pin that is yet to be taken. */
+    private volatile long seenSequence;
+
+    ReadPins(Catalog catalog, Cluster cluster, Clock clock) {
+        this.catalog = catalog;
+        this.cluster = cluster;
+        this.clock = clock;
+    }
+
+    public Pin pin() {
+        Pin pin = new Pin();
+        pins.put(pin, seenSequence);
+        return pin;
+    }
+
+    Holds ofAllGateways() {
+        Holds own = own();
+        long sequence = own.sequence();
+        Map<UUID, Long> owners = new HashMap<>(own.owners());
+        List<Lease> gateways = catalog.isShared()
+                ? catalog.leases().held(Lease.Purpose.GATEWAY, clock.instant(), MAX_GATEWAYS)
+                : List.of();
+        for (Lease lease : gateways) {
+            if (!lease.id().equals(cluster.gateway())) {
+                Holds theirs = Holds.decode(lease.note());
+                sequence = Math.min(sequence, theirs.sequence());
+                theirs.owners().forEach((owner, since) -> owners.merge(owner, since, Math::min));
+            }
+        }
+        return new Holds(sequence, owners);
+    }
+
+    private synchronized Holds own() {
+        long sequence = catalog.outbox().sequence();
+        seenSequence = sequence;
+        Map<UUID, Long> owners = new HashMap<>();
+        for (var held : pins.entrySet()) {
+            UUID owner = held.getKey().owner;
+            if (owner == null) {
+                sequence = Math.min(sequence, held.getValue());
+            } else {
+                owners.merge(owner, held.getValue(), Math::min);
+            }
+        }
+        return new Holds(sequence, owners);
+    }
+
+    @Override
+    public void prepare() {
+        step();
+    }
+
+    @Override
+    public boolean step() {
+        if (catalog.isShared()) {
+            String note = own().encode();
+            UUID self = cluster.gateway();
+            catalog.update(transaction -> transaction.put(new Lease(
+                    self, Lease.Purpose.GATEWAY, self, transaction.now().plus(PRESENCE), 0, note)));
+        }
+        return false;
+    }
+}

@@ -1,0 +1,86 @@
+package dev.cutset.blob.write;
+
+import dev.cutset.blob.StoreException;
+import dev.cutset.blob.StoreException.StoreProblem;
+import dev.cutset.shard.Buffer;
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+
+/** Reads a body of known size into stripes, and hashes it on another thread: MD5 is the slowest step of a PUT. */
+final class BodyReader {
+    private static final int CHUNK_BYTES = 64 << 10;
+    private static final int HASH_HERE_UNDER_BYTES = 256 << 10;
+
+    /** Each task stands for a slice in a reserved buffer, which bounds the queue. */
+    private static final Executor HASHERS = Executors.newFixedThreadPool(
+            Runtime.getRuntime().availableProcessors(),
+            Thread.ofPlatform().daemon().name("md5-", 0).factory());
+
+    private final InputStream body;
+    private final long size;
+    private final byte[] chunk;
+    private final MessageDigest md5;
+    private final Executor hasher;
+    private CompletableFuture<?> hashed = CompletableFuture.allOf();
+    private long position;
+
+    BodyReader(InputStream body, long size) {
+        this.body = body;
+        this.size = size;
+        this.chunk = new byte[Math.clamp(size, 1, CHUNK_BYTES)];
+        this.hasher = size < HASH_HERE_UNDER_BYTES ? Runnable::run : HASHERS;
+        try {
+            this.md5 = MessageDigest.getInstance("MD5");
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("Every JDK has MD5", e);
+        }
+    }
+
+    /** Fills the target, which lies in the given buffer, and pads it with zeros once the body has ended. */
+    void fill(MemorySegment target, Buffer buffer) throws IOException {
+        long wanted = Math.min(target.byteSize(), size - position);
+        long filled = 0;
+        while (filled < wanted) {
+            int count = body.read(chunk, 0, (int) Math.min(chunk.length, wanted - filled));
+            if (count < 0) {
+                throw new StoreException(
+                        StoreProblem.INCOMPLETE_BODY,
+                        "The body ended after " + (position + filled) + " of its " + size + " bytes.");
+            }
+            MemorySegment.copy(chunk, 0, target, ValueLayout.JAVA_BYTE, filled, count);
+            filled += count;
+        }
+        position += wanted;
+        target.asSlice(wanted).fill((byte) 0);
+        buffer.retain();
+        hashed = hashed.thenRunAsync(
+                () -> {
+                    try (buffer) {
+                        md5.update(target.asSlice(0, wanted).asByteBuffer());
+                    }
+                },
+                hasher);
+    }
+
+    /** Completes when all that has been filled so far may be overwritten. */
+    CompletableFuture<?> hashed() {
+        return hashed;
+    }
+
+    /** Reads the end of the body, where its sender's own checks run, and gives its MD5. */
+    byte[] finish() throws IOException {
+        if (body.read(chunk, 0, 1) >= 0) {
+            throw new StoreException(
+                    StoreProblem.INCOMPLETE_BODY, "The body is longer than its declared " + size + " bytes.");
+        }
+        hashed.join();
+        return md5.digest();
+    }
+}

@@ -1,0 +1,180 @@
+package dev.cutset.blob.write;
+
+import dev.cutset.blob.StoreException;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.cluster.BackendClient;
+import dev.cutset.cluster.ClusterView;
+import dev.cutset.cluster.MountedDisk;
+import dev.cutset.cluster.ShardPlacement;
+import dev.cutset.cluster.ShardUpload;
+import dev.cutset.coding.CodeSpec;
+import dev.cutset.shard.Geometry;
+import dev.cutset.shard.ShardId;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** The shards of one new blob on their way to their backends, in step. It sheds those that fail while a quorum lasts. */
+final class ShardFanout implements AutoCloseable {
+    private final UUID blob;
+    private final ShardPlacement placement;
+    private final WriteQuorum quorum;
+    private final Duration stragglerPatience;
+    private final int n;
+    private final Map<Integer, ShardUpload> uploads = new TreeMap<>();
+    private final Map<Integer, CompletableFuture<?>> pending = new HashMap<>();
+    private final BlockingQueue<Integer> ended;
+    private final Set<Integer> triedDisks = new HashSet<>();
+    private final List<String> problems = new ArrayList<>();
+
+    ShardFanout(ClusterView view, UUID blob, Geometry geometry, Duration stragglerPatience) {
+        CodeSpec code = geometry.code().spec();
+        this.blob = blob;
+        this.placement = new ShardPlacement(view, blob, code, geometry.footerOffset());
+        this.quorum = new WriteQuorum(code.k(), view.outlastsZone(code));
+        this.stragglerPatience = stragglerPatience;
+        this.ended = new ArrayBlockingQueue<>(code.n() + view.current().size());
+        this.n = code.n();
+        fillVacancies();
+        try {
+            quorum.require(holders(), problems);
+        } catch (StoreException e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Starts the same step on every shard. The step before must have been awaited. */
+    void start(Function<ShardUpload, CompletableFuture<?>> step) {
+        ended.clear();
+        uploads.keySet().forEach(index -> start(index, step));
+    }
+
+    private void start(int index, Function<ShardUpload, CompletableFuture<?>> step) {
+        CompletableFuture<?> call = step.apply(uploadOf(index));
+        pending.put(index, call);
+        var _ = call.whenComplete((_, _) -> ended.offer(index));
+    }
+
+    /** Runs the first step, which a spare backend can still take over from one that fails it. */
+    void begin(Function<ShardUpload, CompletableFuture<?>> step) throws IOException {
+        start(step);
+        awaitPending();
+        for (List<Integer> fresh = fillVacancies(); !fresh.isEmpty(); fresh = fillVacancies()) {
+            fresh.forEach(index -> start(index, step));
+            awaitPending();
+        }
+        quorum.require(holders(), problems);
+    }
+
+    void shedDrained(ClusterView now) {
+        for (ShardUpload upload : List.copyOf(uploads.values())) {
+            if (now.disk(upload.holder().number())
+                    .filter(disk -> disk.state() == BackendState.DRAINED)
+                    .isPresent()) {
+                uploads.remove(upload.slot().index());
+                upload.close();
+                problems.add(upload.holder().name() + ": it has been drained");
+            }
+        }
+    }
+
+    void await() throws IOException {
+        awaitPending();
+        quorum.require(holders(), problems);
+    }
+
+    /** Every call ends within the backends' time limit. Once a quorum has answered, the rest get less. */
+    private void awaitPending() throws IOException {
+        while (!pending.isEmpty()) {
+            boolean enough = quorum.isMetBy(uploads.entrySet().stream()
+                    .filter(upload -> !pending.containsKey(upload.getKey()))
+                    .map(upload -> upload.getValue().holder())
+                    .toList());
+            boolean anyEnded = awaitAny();
+            for (int index : List.copyOf(pending.keySet())) {
+                settle(index, enough && !anyEnded);
+            }
+        }
+    }
+
+    private boolean awaitAny() throws IOException {
+        try {
+            return ended.poll(stragglerPatience.toNanos(), TimeUnit.NANOSECONDS) != null;
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("Interrupted while writing shards");
+        }
+    }
+
+    private void settle(int index, boolean giveUp) {
+        CompletableFuture<?> call = pending.get(index);
+        if (call == null || (!call.isDone() && !giveUp)) {
+            return;
+        }
+        pending.remove(index);
+        try {
+            if (!call.isDone()) {
+                throw new IOException("it fell " + stragglerPatience.toMillis() + " ms behind the other backends");
+            }
+            BackendClient.await(call);
+        } catch (IOException e) {
+            ShardUpload failed = uploadOf(index);
+            uploads.remove(index);
+            failed.close();
+            failed.holder().client().noteFailedWrite(e);
+            problems.add(failed.holder().name() + ": " + e.getMessage());
+        }
+    }
+
+    private List<Integer> fillVacancies() {
+        List<Integer> vacant = IntStream.range(0, n)
+                .boxed()
+                .filter(index -> !uploads.containsKey(index))
+                .toList();
+        if (vacant.isEmpty()) {
+            return vacant;
+        }
+        List<String> zones = holders().stream().map(MountedDisk::zone).toList();
+        List<MountedDisk> spares = placement.choose(vacant.size(), zones, triedDisks);
+        for (int i = 0; i < spares.size(); i++) {
+            triedDisks.add(spares.get(i).number());
+            uploads.put(vacant.get(i), new ShardUpload(spares.get(i), new ShardId(blob, vacant.get(i), 0)));
+        }
+        return vacant.subList(0, spares.size());
+    }
+
+    private ShardUpload uploadOf(int index) {
+        return Objects.requireNonNull(uploads.get(index));
+    }
+
+    private List<MountedDisk> holders() {
+        return uploads.values().stream().map(ShardUpload::holder).toList();
+    }
+
+    /** The shards that have not failed so far. */
+    List<Slot> slots() {
+        return uploads.values().stream().map(ShardUpload::slot).toList();
+    }
+
+    @Override
+    public void close() {
+        uploads.values().forEach(ShardUpload::close);
+    }
+}

@@ -1,0 +1,87 @@
+package dev.cutset.catalog.entry;
+
+import dev.cutset.coding.CodeSpec;
+import dev.cutset.shard.Geometry;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Stream;
+
+/**
+ * An immutable run of coded bytes: a whole object, or one part.
+ *
+ * @param owner the id of its object or upload
+ * @param part its part number, or 0 for a whole object
+ * @param offset where it starts in its object; 0 until an upload is completed
+ * @param width the sub-chunk width of its full stripes
+ * @param small stored as Reed-Solomon because it was too small for its bucket's code
+ * @param metadata a part's own; that of a whole object is with the object
+ * @param checksums of each of the n shards, from write time
+ * @param slots by index; a shard that was never stored has none
+ */
+public record Blob(
+        UUID id,
+        UUID owner,
+        int part,
+        long offset,
+        String bucket,
+        String key,
+        CodeSpec code,
+        long size,
+        int width,
+        boolean small,
+        String etag,
+        Instant written,
+        Map<String, String> metadata,
+        List<Integer> checksums,
+        List<Slot> slots)
+        implements Entry {
+
+    public Blob {
+        metadata = Map.copyOf(metadata);
+        checksums = List.copyOf(checksums);
+        slots = slots.stream().sorted(Comparator.comparingInt(Slot::index)).toList();
+    }
+
+    public Geometry geometry() {
+        return new Geometry(code, size, width);
+    }
+
+    public Optional<Slot> slot(int index) {
+        return slots.stream().filter(slot -> slot.index() == index).findFirst();
+    }
+
+    /** With these slots in place of any that have their indexes. */
+    public Blob withSlots(Collection<Slot> replacements) {
+        Stream<Slot> kept =
+                slots.stream().filter(slot -> replacements.stream().noneMatch(other -> other.index() == slot.index()));
+        return with(offset, Stream.concat(kept, replacements.stream()).toList());
+    }
+
+    /** With these slots, and those of its own that share neither an index nor a disk with them. */
+    public Blob withSlotsFirst(Collection<Slot> preferred) {
+        List<Slot> apart = slots.stream()
+                .filter(slot -> preferred.stream().noneMatch(other -> other.disk() == slot.disk()))
+                .toList();
+        return with(offset, apart).withSlots(preferred);
+    }
+
+    public Blob atOffset(long newOffset) {
+        return with(newOffset, slots);
+    }
+
+    private Blob with(long newOffset, List<Slot> newSlots) {
+        return new Blob(
+                id, owner, part, newOffset, bucket, key, code, size, width, small, etag, written, metadata, checksums,
+                newSlots);
+    }
+
+    @Override
+    public String entryId() {
+        return id.toString();
+    }
+}

@@ -1,0 +1,11 @@
+package dev.cutset.catalog.entry;
+
+/**
+ * One fact in the catalog, always replaced whole. The components of these records are the stored format of the journal
+ * and of the log on the backends: add to them with care, and never rename one.
+ */
+public sealed interface Entry
+        permits AccessKey, Blob, Bucket, Disk, Garbage, Lease, LedgerRow, Setting, StoredObject, LedgerTally, Upload {
+    /** What tells this entry from the others of its kind. */
+    String entryId();
+}

@@ -1,0 +1,100 @@
+package dev.cutset.catalog.h2;
+
+import com.zaxxer.hikari.HikariDataSource;
+import com.zaxxer.hikari.SQLExceptionOverride;
+import dev.cutset.chore.StartRefusedException;
+import java.io.IOException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Properties;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.jdbc.autoconfigure.DataSourceProperties;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
+
+/**
+ * Connections to one run of H2. When H2 runs out of memory or disk it shuts itself down, and the next connection would
+ * reopen it without its last commits. So that connection is refused, and the next start rebuilds H2 from the journal.
+ */
+public final class H2Pool extends HikariDataSource {
+    private static final Logger log = LoggerFactory.getLogger(H2Pool.class);
+
+    /** H2's codes for an internal error, failed I/O, a corrupt file, a closed database and a lack of memory. */
+    private static final Set<Integer> BROKEN = Set.of(50_000, 90_028, 90_031, 90_030, 90_098, 90_121, 90_108);
+
+    private final Journal journal;
+    private final Connection witness;
+
+    public H2Pool(String url, DataSourceProperties login, Journal journal) {
+        this.journal = journal;
+        this.witness = open(withLogin(new DriverManagerDataSource(url), login), journal);
+        setDataSource(withLogin(new SameRun(url), login));
+        setExceptionOverride(new SQLExceptionOverride() {
+            @java.lang.Override
+            public SQLExceptionOverride.Override adjudicate(SQLException failure) {
+                if (!BROKEN.contains(failure.getErrorCode())) {
+                    return SQLExceptionOverride.Override.CONTINUE_EVICT;
+                }
+                journal.distrustDatabase();
+                return SQLExceptionOverride.Override.MUST_EVICT;
+            }
+        });
+    }
+
+    private static DriverManagerDataSource withLogin(DriverManagerDataSource source, DataSourceProperties login) {
+        source.setUsername(login.getUsername());
+        source.setPassword(login.getPassword());
+        return source;
+    }
+
+    /** H2 has been known to spoil its file even in a clean shutdown. */
+    private static Connection open(DriverManagerDataSource source, Journal journal) {
+        try {
+            try {
+                return source.getConnection();
+            } catch (SQLException e) {
+                log.warn("H2 cannot open its file, so the journal replaces it: {}", e.getMessage());
+                journal.discardDatabase();
+                return source.getConnection();
+            }
+        } catch (SQLException | IOException e) {
+            throw new StartRefusedException("The H2 catalog cannot be opened: " + e.getMessage(), e);
+        }
+    }
+
+    private void requireSameRun() throws SQLException {
+        if (!witness.isValid(0)) {
+            throw new SQLException("H2 has shut itself down. Restart Cutset, which rebuilds it from the journal.");
+        }
+    }
+
+    @Override
+    public void close() {
+        super.close();
+        try (witness) {
+            requireSameRun();
+        } catch (SQLException e) {
+            journal.distrustDatabase();
+        }
+    }
+
+    private final class SameRun extends DriverManagerDataSource {
+        SameRun(String url) {
+            super(url);
+        }
+
+        @Override
+        protected Connection getConnectionFromDriverManager(String url, Properties login) throws SQLException {
+            requireSameRun();
+            Connection connection = super.getConnectionFromDriverManager(url, login);
+            try {
+                requireSameRun();
+                return connection;
+            } catch (SQLException e) {
+                connection.close();
+                throw e;
+            }
+        }
+    }
+}

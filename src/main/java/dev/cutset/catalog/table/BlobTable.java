@@ -1,0 +1,220 @@
+package dev.cutset.catalog.table;
+
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.EntryJson;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.catalog.entry.Spread;
+import dev.cutset.coding.CodeSpec;
+import jakarta.persistence.Entity;
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.Id;
+import jakarta.persistence.Table;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.springframework.data.domain.Limit;
+import org.springframework.data.jpa.repository.Query;
+import org.springframework.data.repository.Repository;
+import org.springframework.stereotype.Component;
+
+/** The blobs, by owner for readers and by spread for repair. */
+@Component
+public final class BlobTable extends EntryTable<Blob> {
+    /** No spread is empty, so this also keeps a list of them within PostgreSQL's 65,535 parameters. */
+    public static final int MAX_PARTS_READ = 60_000;
+
+    private final BlobQueries rows;
+    private final SpreadTable spreads;
+
+    BlobTable(EntityManager entities, BlobQueries rows, SpreadTable spreads) {
+        super(entities, Blob.class, BlobRow.class, BlobRow::new, UUID::fromString);
+        this.rows = rows;
+        this.spreads = spreads;
+    }
+
+    public Optional<Blob> find(UUID id) {
+        return withKey(id);
+    }
+
+    public List<Blob> findAll(Collection<UUID> ids) {
+        return entries(rows.findByIdIn(ids));
+    }
+
+    /** All the blobs of an object or upload, by part number. There are at most 10,000. */
+    public List<Blob> ownedBy(UUID owner) {
+        return entries(rows.ownedBy(owner));
+    }
+
+    /** An owner's blobs from the given part number on. */
+    public List<Blob> partsFrom(UUID owner, int firstPart, int limit) {
+        return entries(rows.partsFrom(owner, firstPart, Limit.of(limit)));
+    }
+
+    /** The blobs of an object that hold any of its bytes from {@code start} up to {@code end}, in order. */
+    public List<Blob> covering(UUID owner, long start, long end, int limit) {
+        return entries(rows.covering(owner, start, end, Limit.of(limit)));
+    }
+
+    /** The next blobs in the order of their ids. */
+    public List<Blob> after(@Nullable UUID id, int limit) {
+        return entries(rows.findByIdGreaterThanOrderById(id == null ? FIRST_ID : id, Limit.of(limit)));
+    }
+
+    public List<Blob> inSpread(UUID spread, @Nullable UUID after, int limit) {
+        return entries(rows.inSpread(spread, after == null ? FIRST_ID : after, Limit.of(limit)));
+    }
+
+    /** The ids of a spread's blobs that are neither being worked on nor backing off. */
+    public List<UUID> unclaimedIn(UUID spread, Instant now, int limit) {
+        return rows.unclaimedIn(spread, now, Limit.of(limit));
+    }
+
+    /**
+     * How many objects have a blob in any of these spreads. Parts of unfinished uploads belong to no object. Telling
+     * which parts share an object means reading them, so beyond {@link #MAX_PARTS_READ} this is an upper bound.
+     */
+    public long objectsIn(Collection<Spread> some) {
+        List<Spread> ofParts = some.stream().filter(Spread::multipart).toList();
+        long parts = blobsIn(ofParts);
+        if (parts == 0 || parts > MAX_PARTS_READ) {
+            return blobsIn(some);
+        }
+        return blobsIn(some)
+                - parts
+                + rows.objectsIn(ofParts.stream().map(Spread::id).toList());
+    }
+
+    private static long blobsIn(Collection<Spread> some) {
+        return some.stream().mapToLong(Spread::blobs).sum();
+    }
+
+    @Override
+    public List<Blob> scan(@Nullable Blob after, int limit) {
+        return after(after == null ? null : after.id(), limit);
+    }
+
+    @Override
+    void count(Blob blob, int sign) {
+        spreads.count(blob, sign);
+    }
+
+    @Override
+    public void clear() {
+        super.clear();
+        deleteAll(SpreadTable.SpreadRow.class);
+    }
+
+    interface BlobQueries extends Repository<BlobRow, UUID> {
+        List<BlobRow> findByIdIn(Collection<UUID> ids);
+
+        @Query("from BlobRow where owner = :owner order by owner, part")
+        List<BlobRow> ownedBy(UUID owner);
+
+        @Query("from BlobRow where owner = :owner and part >= :part order by owner, part")
+        List<BlobRow> partsFrom(UUID owner, int part, Limit limit);
+
+        @Query("""
+                select b from BlobRow b where b.owner = :owner and b.size > 0
+                and b.startOffset < :endOffset and b.startOffset + b.size > :startOffset order by b.owner, b.part""")
+        List<BlobRow> covering(UUID owner, long startOffset, long endOffset, Limit limit);
+
+        List<BlobRow> findByIdGreaterThanOrderById(UUID id, Limit limit);
+
+        @Query("from BlobRow where spread = :spread and id > :after order by spread, id")
+        List<BlobRow> inSpread(UUID spread, UUID after, Limit limit);
+
+        @Query("""
+                select b.id from BlobRow b where b.spread = :spread
+                and not exists (select 1 from LeaseRow l where l.id = b.id and l.expires > :now)
+                order by b.spread, b.id""")
+        List<UUID> unclaimedIn(UUID spread, Instant now, Limit limit);
+
+        @Query("""
+                select count(distinct b.owner) from BlobRow b where b.spread in :spreads
+                and not exists (select 1 from UploadRow u where u.id = b.owner)""")
+        long objectsIn(Collection<UUID> spreads);
+    }
+
+    @Entity(name = "BlobRow")
+    @Table(name = "stored_blob")
+    static class BlobRow implements EntryRow<Blob> {
+        @Id
+        UUID id;
+
+        UUID owner;
+        int part;
+        long startOffset;
+        String bucket;
+        byte[] objectKey;
+        String code;
+        long size;
+        int width;
+        boolean small;
+        String etag;
+        Instant written;
+        String metadata;
+        byte[] checksums;
+        String slots;
+        UUID spread;
+
+        @Override
+        public Blob entry() {
+            return new Blob(
+                    id,
+                    owner,
+                    part,
+                    startOffset,
+                    bucket,
+                    text(objectKey),
+                    CodeSpec.parse(code),
+                    size,
+                    width,
+                    small,
+                    etag,
+                    written,
+                    EntryJson.readMetadata(metadata),
+                    unpack(checksums),
+                    Slot.split(slots));
+        }
+
+        @Override
+        public void set(Blob entry) {
+            id = entry.id();
+            owner = entry.owner();
+            part = entry.part();
+            startOffset = entry.offset();
+            bucket = entry.bucket();
+            objectKey = utf8(entry.key());
+            code = entry.code().toString();
+            size = entry.size();
+            width = entry.width();
+            small = entry.small();
+            etag = entry.etag();
+            written = entry.written();
+            metadata = EntryJson.write(entry.metadata());
+            checksums = pack(entry.checksums());
+            slots = Slot.join(entry.slots());
+            spread = SpreadTable.idOf(entry);
+        }
+    }
+
+    private static byte[] pack(List<Integer> checksums) {
+        ByteBuffer bytes = ByteBuffer.allocate(checksums.size() * Integer.BYTES);
+        checksums.forEach(bytes::putInt);
+        return bytes.array();
+    }
+
+    private static List<Integer> unpack(byte[] packed) {
+        List<Integer> checksums = new ArrayList<>();
+        ByteBuffer bytes = ByteBuffer.wrap(packed);
+        while (bytes.hasRemaining()) {
+            checksums.add(bytes.getInt());
+        }
+        return checksums;
+    }
+}

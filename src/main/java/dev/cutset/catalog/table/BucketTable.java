@@ -1,0 +1,80 @@
+package dev.cutset.catalog.table;
+
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.coding.CodeSpec;
+import dev.cutset.coding.RepairModel;
+import jakarta.persistence.Entity;
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.Id;
+import jakarta.persistence.Table;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.springframework.data.domain.Limit;
+import org.springframework.data.repository.Repository;
+import org.springframework.stereotype.Component;
+
+/** The buckets. */
+@Component
+public final class BucketTable extends EntryTable<Bucket> {
+    private final BucketQueries rows;
+
+    BucketTable(EntityManager entities, BucketQueries rows) {
+        super(entities, Bucket.class, BucketRow.class, BucketRow::new, name -> name);
+        this.rows = rows;
+    }
+
+    public Optional<Bucket> find(String name) {
+        return withKey(name);
+    }
+
+    /** Sorted here, since the databases' collations differ on dots and dashes. */
+    public List<Bucket> all() {
+        return scan(null, Integer.MAX_VALUE).stream()
+                .sorted(Comparator.comparing(Bucket::name))
+                .toList();
+    }
+
+    public long count() {
+        return rows.count();
+    }
+
+    @Override
+    public List<Bucket> scan(@Nullable Bucket after, int limit) {
+        return entries(rows.findByNameGreaterThanOrderByName(after == null ? "" : after.name(), Limit.of(limit)));
+    }
+
+    interface BucketQueries extends Repository<BucketRow, String> {
+        List<BucketRow> findByNameGreaterThanOrderByName(String name, Limit limit);
+
+        long count();
+    }
+
+    @Entity(name = "BucketRow")
+    @Table(name = "bucket")
+    static class BucketRow implements EntryRow<Bucket> {
+        @Id
+        String name;
+
+        Instant created;
+        String code;
+
+        @Nullable
+        String model;
+
+        @Override
+        public Bucket entry() {
+            return new Bucket(name, created, CodeSpec.parse(code), model == null ? null : RepairModel.valueOf(model));
+        }
+
+        @Override
+        public void set(Bucket entry) {
+            name = entry.name();
+            created = entry.created();
+            code = entry.code().toString();
+            model = entry.model() == null ? null : entry.model().name();
+        }
+    }
+}

@@ -1,0 +1,88 @@
+package dev.cutset.catalog.table;
+
+import dev.cutset.catalog.entry.Lease;
+import jakarta.persistence.Entity;
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.Id;
+import jakarta.persistence.Table;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.springframework.data.domain.Limit;
+import org.springframework.data.jpa.repository.Query;
+import org.springframework.data.repository.Repository;
+import org.springframework.stereotype.Component;
+
+/** Who is working on what. */
+@Component
+public final class LeaseTable extends EntryTable<Lease> {
+    private final LeaseQueries rows;
+
+    LeaseTable(EntityManager entities, LeaseQueries rows) {
+        super(entities, Lease.class, LeaseRow.class, LeaseRow::new, UUID::fromString);
+        this.rows = rows;
+    }
+
+    public Optional<Lease> find(UUID id) {
+        return withKey(id);
+    }
+
+    /** The leases that have not run out. */
+    public List<Lease> held(Lease.Purpose purpose, Instant now, int limit) {
+        return entries(rows.held(purpose.name(), now, Limit.of(limit)));
+    }
+
+    public long countHeld(Lease.Purpose purpose, Instant now) {
+        return rows.countByPurposeAndExpiresAfter(purpose.name(), now);
+    }
+
+    public List<Lease> expiredBefore(Instant time, int limit) {
+        return entries(rows.findByExpiresBeforeOrderByExpires(time, Limit.of(limit)));
+    }
+
+    @Override
+    public List<Lease> scan(@Nullable Lease after, int limit) {
+        return entries(rows.findByIdGreaterThanOrderById(after == null ? FIRST_ID : after.id(), Limit.of(limit)));
+    }
+
+    interface LeaseQueries extends Repository<LeaseRow, UUID> {
+        @Query("from LeaseRow where purpose = :purpose and expires > :now order by purpose, expires")
+        List<LeaseRow> held(String purpose, Instant now, Limit limit);
+
+        long countByPurposeAndExpiresAfter(String purpose, Instant now);
+
+        List<LeaseRow> findByExpiresBeforeOrderByExpires(Instant time, Limit limit);
+
+        List<LeaseRow> findByIdGreaterThanOrderById(UUID id, Limit limit);
+    }
+
+    @Entity(name = "LeaseRow")
+    @Table(name = "lease")
+    static class LeaseRow implements EntryRow<Lease> {
+        @Id
+        UUID id;
+
+        String purpose;
+        UUID holder;
+        Instant expires;
+        int attempts;
+        String note;
+
+        @Override
+        public Lease entry() {
+            return new Lease(id, Lease.Purpose.valueOf(purpose), holder, expires, attempts, note);
+        }
+
+        @Override
+        public void set(Lease entry) {
+            id = entry.id();
+            purpose = entry.purpose().name();
+            holder = entry.holder();
+            expires = entry.expires();
+            attempts = entry.attempts();
+            note = entry.note();
+        }
+    }
+}

@@ -1,0 +1,102 @@
+package dev.cutset.catalog.table;
+
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.catalog.entry.Spread;
+import jakarta.persistence.Entity;
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.Id;
+import jakarta.persistence.Table;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import org.springframework.data.jpa.repository.Query;
+import org.springframework.data.repository.Repository;
+import org.springframework.stereotype.Component;
+
+/** The spreads, which follow from the blobs and change in the same transactions. */
+@Component
+public final class SpreadTable {
+    private final EntityManager entities;
+    private final SpreadQueries rows;
+    private final Clock clock;
+
+    SpreadTable(EntityManager entities, SpreadQueries rows, Clock clock) {
+        this.entities = entities;
+        this.rows = rows;
+        this.clock = clock;
+    }
+
+    public List<Spread> all() {
+        return rows.all().stream().map(SpreadRow::spread).toList();
+    }
+
+    public static UUID idOf(Blob blob) {
+        return UUID.nameUUIDFromBytes(EntryTable.utf8(blob.code().n() + "/"
+                + blob.code().k() + "/" + (blob.part() > 0) + "/" + disks(blob, false) + "/" + disks(blob, true)));
+    }
+
+    void count(Blob blob, int sign) {
+        UUID id = idOf(blob);
+        SpreadRow row = entities.find(SpreadRow.class, id);
+        if (row == null) {
+            row = new SpreadRow();
+            row.id = id;
+            row.n = blob.code().n();
+            row.k = blob.code().k();
+            row.multipart = blob.part() > 0;
+            row.good = disks(blob, false);
+            row.damaged = disks(blob, true);
+            row.since = clock.instant();
+            entities.persist(row);
+        }
+        row.blobs += sign;
+        row.shardBytes += sign * blob.geometry().shardBytes();
+        if (row.blobs == 0) {
+            entities.remove(row);
+        }
+    }
+
+    private static String disks(Blob blob, boolean damaged) {
+        return blob.slots().stream()
+                .filter(slot -> slot.damaged() == damaged)
+                .map(Slot::disk)
+                .sorted()
+                .map(String::valueOf)
+                .collect(Collectors.joining(" "));
+    }
+
+    private static List<Integer> numbers(String disks) {
+        return disks.isEmpty()
+                ? List.of()
+                : Arrays.stream(disks.split(" ", -1)).map(Integer::valueOf).toList();
+    }
+
+    interface SpreadQueries extends Repository<SpreadRow, UUID> {
+        @Query("from SpreadRow order by id")
+        List<SpreadRow> all();
+    }
+
+    @Entity(name = "SpreadRow")
+    @Table(name = "spread")
+    static class SpreadRow {
+        @Id
+        UUID id;
+
+        int n;
+        int k;
+        boolean multipart;
+        String good;
+        String damaged;
+        Instant since;
+        long blobs;
+        long shardBytes;
+
+        Spread spread() {
+            return new Spread(id, n, k, multipart, numbers(good), numbers(damaged), since, blobs, shardBytes);
+        }
+    }
+}

@@ -1,0 +1,176 @@
+package dev.cutset.cluster;
+
+import dev.cutset.backend.Backend;
+import dev.cutset.backend.ProbeAnswer;
+import dev.cutset.shard.Buffer;
+import dev.cutset.shard.DamagedShardException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** A configured backend as this gateway knows it. Calls run on its own threads, so a hung one holds up no other. */
+public final class BackendClient {
+    private static final Duration REST_AFTER_FAILED_WRITE = Duration.ofSeconds(15);
+
+    /** Leaves room for markers and the catalog's log. */
+    private static final long RESERVE_BYTES = 16 << 20;
+
+    public interface BackendCall<T extends @Nullable Object> {
+        T on(Backend backend) throws IOException;
+    }
+
+    private record FailedWrite(Instant at, String message) {}
+
+    private final String name;
+    private final String zone;
+    private final String url;
+    private final Backend backend;
+    private final BackendCallQueue calls;
+    private final Clock clock;
+    private final AtomicLong errors = new AtomicLong();
+    private final AtomicInteger openUploads = new AtomicInteger();
+    private volatile @Nullable ProbeAnswer lastProbe;
+    private volatile @Nullable FailedWrite failedWrite;
+
+    BackendClient(String name, String zone, String url, Backend backend, BackendCallQueue calls, Clock clock) {
+        this.name = name;
+        this.zone = zone;
+        this.url = url;
+        this.backend = backend;
+        this.calls = calls;
+        this.clock = clock;
+    }
+
+    public String name() {
+        return name;
+    }
+
+    public String zone() {
+        return zone;
+    }
+
+    public String url() {
+        return url;
+    }
+
+    /** The backend itself, whose calls may block without limit. Prefer {@link #submit}. */
+    public Backend backend() {
+        return backend;
+    }
+
+    /**
+     * Starts a call, which fails with an {@link IOException} if it takes too long or the backend goes down.
+     *
+     * @param buffers kept from the pool until the call has really ended
+     */
+    public <T extends @Nullable Object> CompletableFuture<T> submit(BackendCall<T> call, Buffer... buffers) {
+        CompletableFuture<T> result = calls.submit(() -> call.on(backend), buffers);
+        var _ = result.whenComplete((_, failure) -> {
+            if (failure != null && !(failure instanceof CancellationException)) {
+                errors.incrementAndGet();
+            }
+        });
+        return result;
+    }
+
+    public <T extends @Nullable Object> T call(BackendCall<T> call, Buffer... buffers) throws IOException {
+        return await(submit(call, buffers));
+    }
+
+    /** For looking at a new disk, which fails every probe until it has been taken in. */
+    <T extends @Nullable Object> T callEvenIfDown(BackendCall<T> call) throws IOException {
+        return await(calls.submitEvenIfDown(() -> call.on(backend)));
+    }
+
+    /** Waits for a submitted call, and throws what it threw. */
+    public static <T extends @Nullable Object> T await(CompletableFuture<T> call) throws IOException {
+        try {
+            return call.get();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("Interrupted while waiting for a backend");
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof IOException failure ? failure : new IOException(e.getCause());
+        }
+    }
+
+    /** Closes something of this backend's without waiting for it. */
+    public void release(Closeable resource) {
+        calls.release(resource);
+    }
+
+    /** Failed calls since the start, {@link DamagedShardException}s included. */
+    public long errors() {
+        return errors.get();
+    }
+
+    /** The answer to this gateway's last probe; empty if that failed. */
+    public Optional<ProbeAnswer> lastProbe() {
+        return Optional.ofNullable(lastProbe);
+    }
+
+    /** Why new shards go around this backend although it can be read. */
+    public Optional<String> writeProblem() {
+        ProbeAnswer probe = lastProbe;
+        FailedWrite failed = failedWrite;
+        if (probe != null && probe.readOnly()) {
+            return Optional.of("It is read-only. Its shards can be read, and writes go around it.");
+        }
+        if (!hasRoomFor(0)) {
+            return Optional.of("It is full. Its shards can be read, and writes go around it.");
+        }
+        if (failed != null && clock.instant().isBefore(failed.at().plus(REST_AFTER_FAILED_WRITE))) {
+            return Optional.of("A write failed (" + failed.message() + "), so writes go around it for now.");
+        }
+        return Optional.empty();
+    }
+
+    public void noteFailedWrite(IOException failure) {
+        failedWrite = new FailedWrite(clock.instant(), String.valueOf(failure.getMessage()));
+    }
+
+    /** Whether this gateway is sending it a shard, of which the catalog may know nothing yet. */
+    public boolean hasOpenUploads() {
+        return openUploads.get() > 0;
+    }
+
+    void countUploads(int change) {
+        openUploads.addAndGet(change);
+    }
+
+    boolean hasRoomFor(long bytes) {
+        ProbeAnswer probe = lastProbe;
+        return probe == null || probe.freeBytes() == ProbeAnswer.UNKNOWN || probe.freeBytes() - RESERVE_BYTES >= bytes;
+    }
+
+    boolean isHanging() {
+        return calls.isHanging();
+    }
+
+    void reached(ProbeAnswer probe) {
+        if (lastProbe == null) {
+            failedWrite = null;
+        }
+        lastProbe = probe;
+    }
+
+    void lost(String problem) {
+        lastProbe = null;
+        calls.failAll(problem);
+    }
+
+    void close() throws IOException {
+        calls.close();
+        backend.close();
+    }
+}

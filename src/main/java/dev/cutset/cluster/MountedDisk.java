@@ -1,0 +1,37 @@
+package dev.cutset.cluster;
+
+import dev.cutset.backend.IdentityMarker;
+import dev.cutset.shard.DamagedShardException;
+import java.io.IOException;
+import java.util.UUID;
+
+/** A backend together with the disk that it is believed to hold. */
+public record MountedDisk(BackendClient client, UUID cluster, int number) {
+    public String name() {
+        return client.name();
+    }
+
+    public String zone() {
+        return client.zone();
+    }
+
+    /** Catches a disk that was swapped or unmounted since the last probe. It blocks: call it on the member's thread. */
+    public void confirmIdentity() throws IOException {
+        IdentityMarker marker = client.backend().readMarker();
+        if (marker == null || marker.disk() != number || !marker.cluster().equals(cluster)) {
+            throw new IOException(name() + " no longer holds disk " + number);
+        }
+    }
+
+    /** The same call, except that a shard counts as damaged only if it was looked for on the right disk. */
+    public <T> BackendClient.BackendCall<T> blamingFairly(BackendClient.BackendCall<T> call) {
+        return backend -> {
+            try {
+                return call.on(backend);
+            } catch (DamagedShardException e) {
+                confirmIdentity();
+                throw e;
+            }
+        };
+    }
+}

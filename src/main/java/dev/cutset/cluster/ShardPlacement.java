@@ -1,0 +1,90 @@
+package dev.cutset.cluster;
+
+import dev.cutset.backend.ProbeAnswer;
+import dev.cutset.coding.CodeSpec;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.UUID;
+
+/**
+ * Chooses backends for a blob's shards: one each, at most n − k in a zone where the zones allow it, and otherwise in
+ * proportion to free space.
+ *
+ * <p>A blob's id picks one of a fixed number of groups, and the group ranks the disks by weighted rendezvous hashing.
+ * So the sets of disks in use, which the catalog keeps as spreads, grow with the cluster and not with its objects.
+ */
+public final class ShardPlacement {
+    private static final int MIN_GROUPS = 256;
+    private static final int GROUPS_PER_BACKEND = 16;
+
+    /** Weights move in steps of √2, so that a group keeps its disks while they fill. */
+    private static final double STEPS_PER_DOUBLING = 2;
+
+    private final List<MountedDisk> ranked;
+    private final int zoneLimit;
+
+    public ShardPlacement(ClusterView view, UUID blob, CodeSpec code, long shardBytes) {
+        long group = Math.floorMod(
+                blob.getLeastSignificantBits(), groupsFor(view.current().size()));
+        List<MountedDisk> candidates = view.writable().stream()
+                .filter(mounted -> mounted.client().hasRoomFor(shardBytes))
+                .toList();
+        long typicalFree = (long) candidates.stream()
+                .mapToLong(ShardPlacement::freeBytes)
+                .filter(free -> free > 0)
+                .average()
+                .orElse(1);
+        Map<MountedDisk, Double> cost = new HashMap<>();
+        for (MountedDisk mounted : candidates) {
+            long free = freeBytes(mounted) > 0 ? freeBytes(mounted) : typicalFree;
+            double draw = new SplittableRandom(group << 32 | mounted.number()).nextExponential();
+            cost.put(mounted, draw / weight(free));
+        }
+        this.ranked = candidates.stream()
+                .sorted(Comparator.comparingDouble(mounted -> cost.getOrDefault(mounted, 0.0)))
+                .toList();
+        this.zoneLimit = code.n() - code.k();
+    }
+
+    /**
+     * Up to {@code count} backends, best first.
+     *
+     * @param zonesHeld the zone of each shard that the blob keeps
+     * @param excludedDisks those that hold such a shard, or have failed this write
+     */
+    public List<MountedDisk> choose(int count, Collection<String> zonesHeld, Collection<Integer> excludedDisks) {
+        Map<String, Long> perZone = new HashMap<>(ClusterView.countByZone(zonesHeld));
+        List<MountedDisk> left = new ArrayList<>(ranked);
+        left.removeIf(mounted -> excludedDisks.contains(mounted.number()));
+        List<MountedDisk> chosen = new ArrayList<>();
+        while (chosen.size() < count && !left.isEmpty()) {
+            MountedDisk best = left.stream()
+                    .min(Comparator.comparingLong(
+                            mounted -> Math.max(zoneLimit, perZone.getOrDefault(mounted.zone(), 0L) + 1)))
+                    .orElseThrow();
+            left.remove(best);
+            chosen.add(best);
+            perZone.merge(best.zone(), 1L, Long::sum);
+        }
+        return chosen;
+    }
+
+    /** The count only ever doubles, so that a new backend changes no group but those that take it. */
+    private static int groupsFor(int backends) {
+        return Math.max(MIN_GROUPS, 2 * Integer.highestOneBit(GROUPS_PER_BACKEND * backends - 1));
+    }
+
+    private static long freeBytes(MountedDisk mounted) {
+        return mounted.client().lastProbe().map(ProbeAnswer::freeBytes).orElse(ProbeAnswer.UNKNOWN);
+    }
+
+    private static double weight(long freeBytes) {
+        double steps = Math.rint(Math.log((double) freeBytes) / Math.log(2) * STEPS_PER_DOUBLING);
+        return Math.pow(2, steps / STEPS_PER_DOUBLING);
+    }
+}

@@ -1,0 +1,5 @@
+/** Rehearses a loss. */
+@NullMarked
+package dev.cutset.maintenance.drill;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,79 @@
+package dev.cutset.maintenance.recode;
+
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.coding.CodeSpec;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A recode as the catalog keeps it. It goes over the keys until a pass finds nothing to do, since a write that began
+ * under the old code may land behind it.
+ *
+ * @param bucketCreated tells the bucket from a later one of the same name
+ */
+record RecodeState(
+        Instant bucketCreated,
+        CodeSpec code,
+        Instant started,
+        @Nullable Instant finished,
+        long totalObjects,
+        long doneObjects,
+        long rewrittenBytes,
+        KeyPass pass,
+        String problem) {
+
+    /**
+     * One pass over the keys.
+     *
+     * @param objects how many it has found or left in the new code
+     * @param unreadable how many it had to pass over
+     */
+    record KeyPass(String afterKey, long objects, boolean rewrote, long unreadable) {
+        static final KeyPass NEW = new KeyPass("", 0, false, 0);
+    }
+
+    static RecodeState begun(Bucket bucket, long objects, Instant now) {
+        return new RecodeState(bucket.created(), bucket.code(), now, null, objects, 0, 0, KeyPass.NEW, "");
+    }
+
+    RecodeState rewrote(long bytes) {
+        return with(
+                new KeyPass(pass.afterKey, pass.objects, true, pass.unreadable),
+                bytes,
+                pass.unreadable == 0 ? "" : problem);
+    }
+
+    RecodeState passed(String key) {
+        return with(new KeyPass(key, pass.objects + 1, pass.rewrote, pass.unreadable), 0, problem);
+    }
+
+    RecodeState passedOver(String key, String why) {
+        return with(new KeyPass(key, pass.objects, pass.rewrote, pass.unreadable + 1), 0, why);
+    }
+
+    RecodeState waiting(String why) {
+        return with(pass, 0, why);
+    }
+
+    RecodeState atEndOfPass(Instant now) {
+        if (pass.rewrote || pass.unreadable > 0) {
+            return with(KeyPass.NEW, 0, pass.unreadable == 0 ? "" : problem);
+        }
+        return new RecodeState(
+                bucketCreated, code, started, now, pass.objects, pass.objects, rewrittenBytes, KeyPass.NEW, "");
+    }
+
+    private RecodeState with(KeyPass next, long moreBytes, String newProblem) {
+        long done = Math.max(doneObjects, next.objects);
+        return new RecodeState(
+                bucketCreated,
+                code,
+                started,
+                finished,
+                Math.max(totalObjects, done),
+                done,
+                rewrittenBytes + moreBytes,
+                next,
+                newProblem);
+    }
+}

@@ -1,0 +1,226 @@
+package dev.cutset.maintenance.recode;
+
+import dev.cutset.blob.StoreException;
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.chore.Chore;
+import dev.cutset.cluster.Cluster;
+import dev.cutset.maintenance.SavedJob;
+import dev.cutset.object.Buckets;
+import dev.cutset.repair.RepairControl;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/** Moves buckets' objects to their buckets' current codes, a blob at a time, under repair's rate limit and pause. */
+@Component
+public final class Recodes implements Chore {
+    private static final Logger log = LoggerFactory.getLogger(Recodes.class);
+    private static final String PREFIX = "recode.";
+    private static final int OBJECTS_PER_STEP = 32;
+    private static final int PARTS_PER_PAGE = 100;
+    private static final Duration REST_AFTER_FAILURE = Duration.ofSeconds(5);
+    private static final Duration REST_AFTER_UNREADABLE = Duration.ofMinutes(1);
+
+    /** What this process knows of one bucket's recode, beyond what it saves. */
+    private final class RecodeRun {
+        final SavedJob<RecodeState> job;
+        Instant restsUntil = Instant.MIN;
+        /** Spares a multipart object's finished parts a second look. */
+        @Nullable
+        Blob lastRewritten;
+
+        RecodeRun(String setting) {
+            this.job = new SavedJob<>(catalog, cluster.gateway(), clock, setting, RecodeState.class);
+        }
+    }
+
+    private final Catalog catalog;
+    private final Cluster cluster;
+    private final Buckets buckets;
+    private final BlobRewrites rewrites;
+    private final RepairControl control;
+    private final Clock clock;
+    private final Map<String, RecodeRun> runs = new HashMap<>();
+
+    Recodes(
+            Catalog catalog,
+            Cluster cluster,
+            Buckets buckets,
+            BlobRewrites rewrites,
+            RepairControl control,
+            Clock clock) {
+        this.catalog = catalog;
+        this.cluster = cluster;
+        this.buckets = buckets;
+        this.rewrites = rewrites;
+        this.control = control;
+        this.clock = clock;
+    }
+
+    /** Starts a recode, unless one to the bucket's current code is running. */
+    public RecodeProgress start(String bucket) {
+        return describe(catalog.write(transaction -> {
+            Bucket found = buckets.require(bucket);
+            RecodeState state = stored(found)
+                    .filter(running ->
+                            running.finished() == null && running.code().equals(found.code()))
+                    .orElseGet(() -> begin(found));
+            transaction.put(Setting.of(PREFIX + bucket, state));
+            return state;
+        }));
+    }
+
+    /** Up to a second old; empty if the bucket has never been recoded. */
+    public Optional<RecodeProgress> progress(String bucket) {
+        return buckets.find(bucket).flatMap(this::stored).map(this::describe);
+    }
+
+    private RecodeState begin(Bucket bucket) {
+        return RecodeState.begun(bucket, catalog.objects().usage(bucket.name()).objects(), clock.instant());
+    }
+
+    private Optional<RecodeState> stored(Bucket bucket) {
+        return catalog.settings()
+                .find(PREFIX + bucket.name())
+                .map(setting -> setting.as(RecodeState.class))
+                .filter(state -> state.bucketCreated().equals(bucket.created()));
+    }
+
+    private RecodeProgress describe(RecodeState state) {
+        boolean running = state.finished() == null;
+        return new RecodeProgress(
+                running,
+                state.code(),
+                state.totalObjects(),
+                state.doneObjects(),
+                state.rewrittenBytes(),
+                state.started(),
+                state.finished(),
+                running && control.isPaused() ? "Repair is paused, and the recode with it." : state.problem());
+    }
+
+    @Override
+    public boolean step() {
+        List<String> running = catalog.settings().startingWith(PREFIX).stream()
+                .filter(setting -> setting.as(RecodeState.class).finished() == null)
+                .map(Setting::name)
+                .toList();
+        runs.keySet().retainAll(running);
+        if (running.isEmpty()) {
+            return false;
+        }
+        control.refresh();
+        boolean more = false;
+        for (String setting : running) {
+            RecodeRun run = runs.computeIfAbsent(setting, RecodeRun::new);
+            if (!control.budget().isHalted() && !clock.instant().isBefore(run.restsUntil) && run.job.lead()) {
+                step(setting.substring(PREFIX.length()), run);
+                more = true;
+            }
+        }
+        return more;
+    }
+
+    private void step(String name, RecodeRun run) {
+        RecodeState state = run.job.state().orElse(null);
+        Bucket bucket = buckets.find(name).orElse(null);
+        if (state == null || state.finished() != null) {
+            return;
+        }
+        if (bucket == null || !bucket.created().equals(state.bucketCreated())) {
+            forget(name);
+        } else if (!bucket.code().equals(state.code())) {
+            run.job.save(begin(bucket));
+        } else {
+            walk(bucket, state, run);
+        }
+    }
+
+    private void forget(String bucket) {
+        catalog.update(transaction -> {
+            if (buckets.find(bucket).flatMap(this::stored).isEmpty()) {
+                catalog.settings().find(PREFIX + bucket).ifPresent(transaction::remove);
+            }
+        });
+    }
+
+    /** Goes on to the next blob in another code, and rewrites it. */
+    private void walk(Bucket bucket, RecodeState before, RecodeRun run) {
+        List<StoredObject> page =
+                catalog.objects().after(bucket.name(), before.pass().afterKey(), OBJECTS_PER_STEP);
+        if (page.isEmpty()) {
+            endPass(bucket, before, run);
+            return;
+        }
+        // A pass that has rewritten nothing may be the last, so it must skip no part.
+        Blob resumeAt = before.pass().rewrote() ? run.lastRewritten : null;
+        RecodeState state = before;
+        for (StoredObject object : page) {
+            Optional<Blob> outdated = firstOutdated(bucket, object, resumeAt);
+            if (outdated.isPresent()) {
+                rewrite(bucket, outdated.get(), state, run);
+                return;
+            }
+            state = state.passed(object.key());
+        }
+        run.job.advance(state);
+    }
+
+    private Optional<Blob> firstOutdated(Bucket bucket, StoredObject object, @Nullable Blob last) {
+        int from = last != null && last.owner().equals(object.id()) ? last.part() : 0;
+        while (true) {
+            List<Blob> parts = catalog.blobs().partsFrom(object.id(), from, PARTS_PER_PAGE);
+            Optional<Blob> outdated = parts.stream()
+                    .filter(blob -> BlobRewrites.isOutdated(blob, bucket))
+                    .findFirst();
+            if (outdated.isPresent() || parts.size() < PARTS_PER_PAGE) {
+                return outdated;
+            }
+            from = parts.getLast().part() + 1;
+        }
+    }
+
+    private void rewrite(Bucket bucket, Blob blob, RecodeState state, RecodeRun run) {
+        try {
+            boolean swapped = rewrites.rewrite(blob.id(), bucket, bytes -> {
+                control.budget().admit(bytes);
+                if (!run.job.lead()) {
+                    throw new IOException("another gateway has taken the recode over");
+                }
+            });
+            run.lastRewritten = blob;
+            run.job.advance(state.rewrote(swapped ? blob.size() : 0));
+        } catch (IOException | StoreException e) {
+            String problem = "Cannot rewrite " + blob.key() + " yet: " + e.getMessage();
+            if (e instanceof StoreException refusal && refusal.kind() == StoreException.StoreProblem.UNREADABLE) {
+                run.job.advance(state.passedOver(blob.key(), problem));
+            } else {
+                run.job.save(state.waiting(problem));
+                run.restsUntil = clock.instant().plus(REST_AFTER_FAILURE);
+            }
+        }
+    }
+
+    private void endPass(Bucket bucket, RecodeState state, RecodeRun run) {
+        RecodeState next = state.atEndOfPass(clock.instant());
+        run.job.save(next);
+        if (state.pass().unreadable() > 0) {
+            run.restsUntil = clock.instant().plus(REST_AFTER_UNREADABLE);
+        } else if (next.finished() != null) {
+            log.info("Every object of bucket {} is now in {}", bucket.name(), bucket.code());
+        }
+    }
+}

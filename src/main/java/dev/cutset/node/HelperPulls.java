@@ -1,0 +1,78 @@
+package dev.cutset.node;
+
+import dev.cutset.backend.IoSettings;
+import dev.cutset.backend.ShareRequest;
+import dev.cutset.backend.ShareStream;
+import dev.cutset.backend.node.NodeClient;
+import dev.cutset.coding.Share;
+import dev.cutset.repair.execute.SiteRun;
+import dev.cutset.repair.remote.RepairOperations.Count;
+import dev.cutset.repair.remote.RepairOperations.Peer;
+import dev.cutset.repair.remote.RepairOperations.SiteOrder;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/** The helpers' shares as they stream into a site, all at once. */
+final class HelperPulls implements AutoCloseable {
+    private record Pull(int helper, ShareStream stream, MemorySegment target) {
+        Optional<SiteFailure> next() {
+            try {
+                stream.next(target);
+                return Optional.empty();
+            } catch (IOException | RuntimeException e) {
+                return Optional.of(SiteFailure.ofHelper(helper, e));
+            }
+        }
+    }
+
+    private final List<Pull> pulls = new ArrayList<>();
+
+    HelperPulls(SiteOrder order, SiteRun run, NodeClient client, IoSettings limits) {
+        for (Share share : run.shares()) {
+            Peer helper = order.helpers().get(order.plan().helpers().indexOf(share.helper()));
+            ShareRequest request = new ShareRequest(
+                    helper.shard(),
+                    order.footer().geometry(),
+                    order.plan(),
+                    order.id().site());
+            ShareStream stream = client.backend(helper.address(), limits).share(request);
+            pulls.add(
+                    new Pull(share.helper(), stream, run.download(pulls.size()).segment()));
+        }
+    }
+
+    /** Waits for all of them even if one fails, so that none is still writing when the buffers go back. */
+    void nextStripe() throws SiteFailure {
+        List<CompletableFuture<Optional<SiteFailure>>> pending = pulls.stream()
+                .map(pull -> CompletableFuture.supplyAsync(pull::next, Thread::startVirtualThread))
+                .toList();
+        List<SiteFailure> failures =
+                pending.stream().flatMap(pull -> pull.join().stream()).toList();
+        if (!failures.isEmpty()) {
+            throw failures.getFirst();
+        }
+    }
+
+    List<Count> counts() {
+        return pulls.stream()
+                .map(pull -> new Count(
+                        pull.helper(), pull.stream().sentBytes(), pull.stream().diskReadBytes()))
+                .toList();
+    }
+
+    /** Any thread may call this, to end the reads in progress. */
+    @Override
+    public void close() {
+        for (Pull pull : pulls) {
+            try {
+                pull.stream().close();
+            } catch (IOException ignored) {
+                // The connection is gone either way.
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+package dev.cutset.object;
+
+import dev.cutset.blob.StoreException;
+import dev.cutset.blob.StoreException.StoreProblem;
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.Transaction;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.cluster.Cluster;
+import dev.cutset.object.planning.CodeChoice;
+import dev.cutset.object.planning.CodePlanner;
+import dev.cutset.object.planning.CodeRequest;
+import java.util.List;
+import java.util.Optional;
+import org.springframework.stereotype.Component;
+
+/** Creates and deletes buckets, and sets their codes. */
+@Component
+public final class Buckets {
+    private static final int MAX_BUCKETS = 10_000;
+    private static final int UPLOADS_PER_WRITE = 20;
+
+    private final Catalog catalog;
+    private final Cluster cluster;
+
+    Buckets(Catalog catalog, Cluster cluster) {
+        this.catalog = catalog;
+        this.cluster = cluster;
+    }
+
+    /** The planner's choice for the backends in service. Those that are only down count, as they are expected back. */
+    public CodeChoice plan(CodeRequest request) {
+        return CodePlanner.choose(request, cluster.view().zonesInService());
+    }
+
+    /** Creates a bucket with the planner's own choice of code. */
+    public Bucket create(String name) {
+        NamingRules.checkBucket(name);
+        int backends = cluster.view().zonesInService().size();
+        if (backends < 2) {
+            throw new StoreException(
+                    StoreProblem.UNAVAILABLE,
+                    "A bucket needs at least 2 backends, but only " + backends + " are in service.");
+        }
+        CodeChoice code = plan(CodeRequest.ANY);
+        return catalog.write(transaction -> {
+            if (find(name).isPresent()) {
+                throw new StoreException(StoreProblem.BUCKET_EXISTS, "The bucket " + name + " exists already.");
+            }
+            return put(transaction, name, code);
+        });
+    }
+
+    /** Creates a bucket, or sets the code for its new writes. */
+    public Bucket configure(String name, CodeChoice code) {
+        NamingRules.checkBucket(name);
+        return catalog.write(transaction -> put(transaction, name, code));
+    }
+
+    private Bucket put(Transaction transaction, String name, CodeChoice code) {
+        Optional<Bucket> existing = find(name);
+        if (existing.isEmpty() && catalog.buckets().count() >= MAX_BUCKETS) {
+            throw new StoreException(
+                    StoreProblem.TOO_MANY_BUCKETS, "There can be at most " + MAX_BUCKETS + " buckets.");
+        }
+        Bucket bucket =
+                new Bucket(name, existing.map(Bucket::created).orElse(transaction.now()), code.spec(), code.model());
+        transaction.put(bucket);
+        return bucket;
+    }
+
+    public Optional<Bucket> find(String name) {
+        return NamingRules.isBucket(name) ? catalog.buckets().find(name) : Optional.empty();
+    }
+
+    public Bucket require(String name) {
+        return find(name)
+                .orElseThrow(() -> new StoreException(StoreProblem.NO_SUCH_BUCKET, "The bucket does not exist."));
+    }
+
+    public List<Bucket> list() {
+        return catalog.buckets().all();
+    }
+
+    /** Deletes a bucket that has no objects, and aborts its unfinished uploads. */
+    public void delete(String name) {
+        boolean deleted = false;
+        while (!deleted) {
+            deleted = catalog.write(transaction -> deleteSome(transaction, name));
+        }
+    }
+
+    private boolean deleteSome(Transaction transaction, String name) {
+        Bucket bucket = require(name);
+        long objects = catalog.objects().usage(name).objects();
+        if (objects > 0) {
+            throw new StoreException(StoreProblem.BUCKET_NOT_EMPTY, "The bucket still holds objects: " + objects + ".");
+        }
+        List<Upload> uploads = catalog.uploads().from(name, new byte[0], UPLOADS_PER_WRITE);
+        for (Upload upload : uploads) {
+            transaction.remove(upload);
+            catalog.blobs().ownedBy(upload.id()).forEach(transaction::discard);
+        }
+        boolean last = uploads.size() < UPLOADS_PER_WRITE;
+        if (last) {
+            transaction.remove(bucket);
+        }
+        return last;
+    }
+}

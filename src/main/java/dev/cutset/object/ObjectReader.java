@@ -1,0 +1,47 @@
+package dev.cutset.object;
+
+import dev.cutset.blob.gc.ReadPins;
+import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.read.ReadContext;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.StoredObject;
+import java.io.IOException;
+import java.util.List;
+
+/** An object as it was when it was opened. Until this is closed, an overwrite, delete or repair changes nothing here. */
+public final class ObjectReader implements AutoCloseable {
+    private final ReadContext context;
+    private final StoredObject object;
+    private final List<Blob> blobs;
+    private final ReadPins.Pin pin;
+
+    ObjectReader(ReadContext context, StoredObject object, List<Blob> blobs, ReadPins.Pin pin) {
+        this.context = context;
+        this.object = object;
+        this.blobs = blobs;
+        this.pin = pin;
+    }
+
+    public StoredObject object() {
+        return object;
+    }
+
+    /** By part number: all of them, or those that hold the range which the object was opened for. */
+    public List<Blob> blobs() {
+        return blobs;
+    }
+
+    /** Reserves buffers for a range. Close the stream before this reader. */
+    public RangeStream read(long offset, long length) throws IOException {
+        return unreserved(offset, length).reserve();
+    }
+
+    public RangeStream unreserved(long offset, long length) {
+        return new RangeStream(context, blobs, offset, offset + length);
+    }
+
+    @Override
+    public void close() {
+        pin.close();
+    }
+}

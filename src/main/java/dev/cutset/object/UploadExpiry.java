@@ -1,0 +1,66 @@
+package dev.cutset.object;
+
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.chore.Chore;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.stereotype.Component;
+
+/** Aborts the multipart uploads that their clients have abandoned, whose parts would otherwise be kept for ever. */
+@Component
+@EnableConfigurationProperties(UploadExpiry.Settings.class)
+final class UploadExpiry implements Chore {
+    private static final Logger log = LoggerFactory.getLogger(UploadExpiry.class);
+    private static final int PAGE = 20;
+    private static final Duration LONGEST_REST = Duration.ofMinutes(1);
+
+    /** @param expiry counted from an upload's start */
+    @ConfigurationProperties("cutset.multipart")
+    record Settings(@DefaultValue("7d") Duration expiry) {
+        Settings {
+            if (expiry.toSeconds() < 1) {
+                throw new IllegalArgumentException(
+                        "cutset.multipart.expiry is " + expiry.toMillis() + "ms, but must be at least 1s.");
+            }
+        }
+    }
+
+    private final Catalog catalog;
+    private final Uploads uploads;
+    private final Clock clock;
+    private final Duration expiry;
+
+    UploadExpiry(Catalog catalog, Uploads uploads, Clock clock, Settings settings) {
+        this.catalog = catalog;
+        this.uploads = uploads;
+        this.clock = clock;
+        this.expiry = settings.expiry();
+    }
+
+    @Override
+    public boolean step() {
+        List<Upload> expired = catalog.uploads().initiatedBefore(clock.instant().minus(expiry), PAGE);
+        for (Upload upload : expired) {
+            if (uploads.abortIfOpen(upload)) {
+                log.info(
+                        "Aborted the upload {} in {}, unfinished since {}",
+                        upload.id(),
+                        upload.bucket(),
+                        upload.initiated());
+            }
+        }
+        return expired.size() == PAGE;
+    }
+
+    @Override
+    public Duration rest() {
+        return expiry.compareTo(LONGEST_REST) < 0 ? expiry : LONGEST_REST;
+    }
+}

@@ -1,0 +1,217 @@
+package dev.cutset.object;
+
+import dev.cutset.blob.StoreException;
+import dev.cutset.blob.StoreException.StoreProblem;
+import dev.cutset.blob.write.BlobWriter;
+import dev.cutset.blob.write.BlobWriter.BlobDescription;
+import dev.cutset.blob.write.BlobWriter.BlobTarget;
+import dev.cutset.blob.write.PendingBlob;
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.cluster.RandomIds;
+import dev.cutset.object.ObjectStore.Precondition;
+import java.io.IOException;
+import java.io.InputStream;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import org.springframework.stereotype.Component;
+
+/**
+ * Multipart uploads. Each part is a blob, coded and durable as soon as it has arrived. Completing an upload moves no
+ * bytes: one catalog write gives the chosen parts their offsets and puts the object, which takes the upload's id.
+ */
+@Component
+public final class Uploads {
+    private static final Pattern ID = Pattern.compile("[0-7][0-9a-f]{7}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
+    private static final int BITS_BELOW_TIME = 16;
+
+    /** What an object is to be made of: some of its upload's parts, by rising number, and its metadata. */
+    public record Assembly(List<Blob> parts, Map<String, String> metadata) {}
+
+    private final Catalog catalog;
+    private final Buckets buckets;
+    private final ObjectStore objects;
+    private final BlobWriter writer;
+    private final RandomIds ids;
+    private final Clock clock;
+
+    Uploads(Catalog catalog, Buckets buckets, ObjectStore objects, BlobWriter writer, RandomIds ids, Clock clock) {
+        this.catalog = catalog;
+        this.buckets = buckets;
+        this.objects = objects;
+        this.writer = writer;
+        this.ids = ids;
+        this.clock = clock;
+    }
+
+    public static Optional<UUID> parseId(String text) {
+        return ID.matcher(text).matches() ? Optional.of(UUID.fromString(text)) : Optional.empty();
+    }
+
+    /** An id begins with its upload's time, so that a listing can resume behind an upload that is gone. */
+    static Instant initiated(UUID id) {
+        return Instant.ofEpochMilli(id.getMostSignificantBits() >>> BITS_BELOW_TIME);
+    }
+
+    public Upload create(String bucket, String key, Map<String, String> metadata) {
+        NamingRules.checkKey(key);
+        UUID random = ids.next();
+        UUID id = new UUID(
+                clock.millis() << BITS_BELOW_TIME | (random.getMostSignificantBits() & 0xffff),
+                random.getLeastSignificantBits());
+        Upload upload = new Upload(id, bucket, key, initiated(id), metadata);
+        catalog.update(transaction -> {
+            buckets.require(bucket);
+            transaction.put(upload);
+        });
+        return upload;
+    }
+
+    /** An id counts only with its own bucket and key, since those are what a client's rights are checked on. */
+    public Upload require(String bucket, String key, String id) {
+        buckets.require(bucket);
+        return parseId(id)
+                .flatMap(catalog.uploads()::find)
+                .filter(upload -> upload.bucket().equals(bucket) && upload.key().equals(key))
+                .orElseThrow(Uploads::noSuchUpload);
+    }
+
+    /** The object that an upload became, if its key still holds that. */
+    public Optional<StoredObject> completed(String bucket, String key, String id) {
+        buckets.require(bucket);
+        return catalog.objects()
+                .find(bucket, key)
+                .filter(object -> object.id().toString().equals(id));
+    }
+
+    /**
+     * Stores a part in place of any that has its number.
+     *
+     * @param metadata gets the MD5 after the last byte, and may throw to refuse the part
+     */
+    public Blob putPart(
+            Upload upload, int number, long size, InputStream body, Function<byte[], Map<String, String>> metadata)
+            throws IOException {
+        BlobTarget target = new BlobTarget(buckets.require(upload.bucket()), upload.key(), upload.id(), number);
+        try (PendingBlob pending = writer.write(
+                target, size, body, md5 -> BlobDescription.of(clock.instant(), md5, metadata.apply(md5)))) {
+            return pending.commit(transaction -> {
+                requireOpen(upload);
+                catalog.blobs().partsFrom(upload.id(), number, 1).stream()
+                        .filter(earlier -> earlier.part() == number)
+                        .forEach(transaction::discard);
+                return pending.blob();
+            });
+        }
+    }
+
+    /** The parts of an upload or of a completed object that are numbered above {@code after}. */
+    public List<Blob> parts(UUID owner, int after, int limit) {
+        return catalog.blobs().partsFrom(owner, after + 1, limit);
+    }
+
+    /**
+     * The parts of a completed object by position, whatever gaps their numbers had. Empty if the object has been replaced.
+     *
+     * @param skipped how many of the first to leave out
+     */
+    public List<Blob> partsByPosition(StoredObject object, int skipped, int limit) {
+        boolean hasGaps = !parts(object.id(), object.parts(), 1).isEmpty();
+        return hasGaps
+                ? catalog.blobs().ownedBy(object.id()).stream()
+                        .skip(skipped)
+                        .limit(limit)
+                        .toList()
+                : parts(object.id(), skipped, limit);
+    }
+
+    /**
+     * Turns an upload into its object and discards the parts left out, or changes nothing.
+     *
+     * @param choose gets all the parts; it may throw to refuse, and may run twice
+     */
+    public StoredObject complete(Upload upload, Function<List<Blob>, Assembly> choose, Precondition precondition) {
+        return catalog.write(transaction -> {
+            requireOpen(upload);
+            List<Blob> uploaded = catalog.blobs().ownedBy(upload.id());
+            Assembly assembly = choose.apply(uploaded);
+            Set<UUID> chosen = new HashSet<>();
+            long size = 0;
+            for (Blob part : assembly.parts()) {
+                chosen.add(part.id());
+                transaction.put(part.atOffset(size));
+                size += part.size();
+            }
+            uploaded.stream().filter(part -> !chosen.contains(part.id())).forEach(transaction::discard);
+            transaction.remove(upload);
+            StoredObject object = new StoredObject(
+                    upload.bucket(),
+                    upload.key(),
+                    upload.id(),
+                    size,
+                    etagOf(assembly.parts().stream().map(Blob::etag).toList()),
+                    transaction.now(),
+                    chosen.size(),
+                    assembly.metadata());
+            return objects.install(transaction, object, precondition);
+        });
+    }
+
+    /** The MD5 of the parts' binary MD5s, a dash, and their count. */
+    public static String etagOf(List<String> partETags) {
+        try {
+            MessageDigest md5 = MessageDigest.getInstance("MD5");
+            partETags.forEach(etag -> md5.update(HexFormat.of().parseHex(etag)));
+            return HexFormat.of().formatHex(md5.digest()) + "-" + partETags.size();
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("Every JDK has MD5", e);
+        }
+    }
+
+    public void abort(Upload upload) {
+        if (!abortIfOpen(upload)) {
+            throw noSuchUpload();
+        }
+    }
+
+    /** An upload that was completed meanwhile is left alone: its parts are an object's now. */
+    boolean abortIfOpen(Upload upload) {
+        return catalog.write(transaction -> {
+            boolean open = isOpen(upload);
+            if (open) {
+                transaction.remove(upload);
+                catalog.blobs().ownedBy(upload.id()).forEach(transaction::discard);
+            }
+            return open;
+        });
+    }
+
+    private boolean isOpen(Upload upload) {
+        return catalog.uploads().find(upload.id()).isPresent();
+    }
+
+    private void requireOpen(Upload upload) {
+        if (!isOpen(upload)) {
+            throw noSuchUpload();
+        }
+    }
+
+    private static StoreException noSuchUpload() {
+        return new StoreException(
+                StoreProblem.NO_SUCH_UPLOAD,
+                "The upload does not exist. It may have been completed or aborted, or have expired.");
+    }
+}

@@ -1,0 +1,80 @@
+package dev.cutset.recovery.log;
+
+import dev.cutset.blob.gc.CollectionGuard;
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.JobLease;
+import dev.cutset.catalog.entry.Lease;
+import dev.cutset.catalog.entry.Setting;
+import dev.cutset.cluster.Cluster;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** The log as every gateway sees it. The one that ships it tells the others through the note of its lease. */
+@Component
+public final class CatalogLog implements CollectionGuard {
+    private static final Duration TERM = Duration.ofSeconds(10);
+
+    /**
+     * The shipper's last word.
+     *
+     * @param sent the last batch that has left the outbox
+     * @param secured the last batch that every keeper has
+     */
+    record Progress(
+            long sent,
+            long secured,
+            long collectable,
+            @Nullable Instant behindSince,
+            int copies,
+            int wantedCopies,
+            String problem) {
+        static final Progress NONE = new Progress(0, 0, 0, null, 0, 0, "");
+    }
+
+    private final Catalog catalog;
+    private final Clock clock;
+    private final JobLease lease;
+
+    CatalogLog(Catalog catalog, Cluster cluster, Clock clock) {
+        this.catalog = catalog;
+        this.clock = clock;
+        this.lease = new JobLease(catalog, "catalog log", cluster.gateway(), clock, TERM);
+    }
+
+    public LogStatus status() {
+        Progress progress = progress();
+        long pending = Math.max(0, catalog.outbox().sequence() - progress.secured());
+        Instant now = clock.instant();
+        Instant since = progress.behindSince();
+        if (since == null && pending > 0 && catalog.isShared()) {
+            since = lease.find().map(Lease::expires).orElse(null);
+        }
+        Duration lag = since == null || since.isAfter(now) ? Duration.ZERO : Duration.between(since, now);
+        return new LogStatus(pending, lag, progress.copies(), progress.wantedCopies(), progress.problem());
+    }
+
+    /** A catalog rebuilt from the log must not point at shards that are gone, so a deletion waits for its record. */
+    @Override
+    public long collectableThrough() {
+        return UncheckedLogDisks.in(catalog).isPresent() ? 0 : progress().collectable();
+    }
+
+    JobLease lease() {
+        return lease;
+    }
+
+    Progress progress() {
+        return lease.find()
+                .map(Lease::note)
+                .filter(note -> !note.isEmpty())
+                .map(note -> new Setting("", note).as(Progress.class))
+                .orElse(Progress.NONE);
+    }
+
+    void publish(Progress progress) {
+        lease.take(_ -> Setting.of("", progress).content());
+    }
+}

@@ -1,0 +1,170 @@
+package dev.cutset.recovery.log;
+
+import dev.cutset.backend.IoSettings;
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.chore.Chore;
+import dev.cutset.cluster.BackendClient;
+import dev.cutset.cluster.MountedDisk;
+import dev.cutset.recovery.log.LogFile.Manifest;
+import dev.cutset.recovery.log.LogFile.SnapshotPart;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import org.springframework.stereotype.Component;
+
+/** Writes snapshots to the keepers, beside the shipper and without holding it up, and deletes what they replace. */
+@Component
+public final class LogCompactor implements Chore {
+    static final int PART_BYTES = 2 << 20;
+    private static final Duration REST = Duration.ofMillis(250);
+
+    private final Catalog catalog;
+    private final CatalogSnapshots snapshots;
+    private final CatalogLog catalogLog;
+    private final LogReplicas replicas;
+    private final SnapshotPolicy snapshotPolicy;
+    private final Duration patience;
+    private volatile boolean stopping;
+
+    LogCompactor(
+            Catalog catalog,
+            CatalogSnapshots snapshots,
+            CatalogLog catalogLog,
+            LogReplicas replicas,
+            SnapshotPolicy snapshotPolicy,
+            IoSettings io) {
+        this.catalog = catalog;
+        this.snapshots = snapshots;
+        this.catalogLog = catalogLog;
+        this.replicas = replicas;
+        this.snapshotPolicy = snapshotPolicy;
+        this.patience = io.timeout();
+    }
+
+    @Override
+    public boolean step() throws IOException {
+        boolean pruned = prune(replicas.takeNeedless());
+        boolean outgrown = replicas.chains().values().stream().anyMatch(snapshotPolicy::hasOutgrown);
+        List<MountedDisk> targets = outgrown ? replicas.keepers() : replicas.lackingSnapshot();
+        if (targets.isEmpty()) {
+            return pruned;
+        }
+        new SnapshotUpload(targets).write();
+        return true;
+    }
+
+    private boolean prune(Map<MountedDisk, List<LogFile>> needless) {
+        if (needless.isEmpty()) {
+            return false;
+        }
+        if (!catalogLog.lease().hold()) {
+            replicas.forget();
+            return false;
+        }
+        needless.forEach((mounted, files) -> {
+            try {
+                for (int i = 0; i < files.size() && !stopping; i++) {
+                    BackendClient.await(LogShelves.delete(mounted, files.get(i)));
+                }
+            } catch (IOException e) {
+                replicas.failed(mounted, String.valueOf(e.getMessage()));
+            }
+        });
+        return true;
+    }
+
+    @Override
+    public Duration rest() {
+        return REST;
+    }
+
+    @Override
+    public void stop() {
+        stopping = true;
+    }
+
+    /** One snapshot on its way. A disk that fails drops out, and the others go on. */
+    private final class SnapshotUpload {
+        private final int id = (int) UUID.randomUUID().getLeastSignificantBits();
+        private final List<byte[]> pages = new ArrayList<>();
+        private final List<LogFile> written = new ArrayList<>();
+        private Collection<MountedDisk> targets;
+        private long pendingBytes;
+        private long totalBytes;
+
+        SnapshotUpload(List<MountedDisk> targets) {
+            this.targets = targets;
+        }
+
+        void write() throws IOException {
+            long base = catalog.outbox().sequence();
+            try {
+                snapshots.dump(ChangeReach.BACKENDS, this::add);
+                flush();
+                long through = catalog.outbox().sequence();
+                LogLineage lineage = LogLineage.of(catalog);
+                Manifest manifest = new Manifest(base, lineage.at(through), id, written.size());
+                put(manifest, new LogContent(lineage, List.of()));
+                confirm();
+                snapshotPolicy.wrote(manifest, totalBytes);
+            } catch (Abandoned e) {
+                // The parts so far are pruned like any others that no manifest needs.
+            } finally {
+                if (!written.isEmpty()) {
+                    replicas.stored(targets, written);
+                }
+            }
+        }
+
+        private void add(byte[] page) throws IOException {
+            if (stopping) {
+                throw new Abandoned();
+            }
+            if (!pages.isEmpty() && pendingBytes + page.length > PART_BYTES) {
+                flush();
+                prune(replicas.takeOutgrown());
+            }
+            pages.add(page);
+            pendingBytes += page.length;
+            totalBytes += page.length;
+        }
+
+        private void flush() throws IOException {
+            put(new SnapshotPart(id, written.size()), new LogContent(LogLineage.of(catalog), pages));
+            pages.clear();
+            pendingBytes = 0;
+        }
+
+        private void put(LogFile file, LogContent content) throws IOException {
+            byte[] bytes = content.encode(file);
+            targets = LogShelves.onEach(
+                            targets, target -> LogShelves.put(target, file, bytes), patience, replicas::failed)
+                    .keySet();
+            written.add(file);
+            if (targets.isEmpty()) {
+                throw new Abandoned();
+            }
+        }
+
+        /** A gateway that took over meanwhile may have pruned the first parts, and older snapshots go on this one's word. */
+        private void confirm() {
+            Map<MountedDisk, Set<LogFile>> listings =
+                    LogShelves.onEach(targets, LogShelves::list, patience, replicas::failed);
+            listings.values().removeIf(files -> !files.containsAll(written));
+            targets.stream()
+                    .filter(target -> !listings.containsKey(target))
+                    .forEach(target -> replicas.failed(target, "it does not list the files that it was given"));
+            targets = listings.keySet();
+        }
+    }
+
+    /** The process is stopping, or no disk is left to write to. */
+    private static final class Abandoned extends IOException {}
+}

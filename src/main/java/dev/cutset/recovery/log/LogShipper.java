@@ -1,0 +1,250 @@
+package dev.cutset.recovery.log;
+
+import dev.cutset.backend.IoSettings;
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.ChangeBatch;
+import dev.cutset.chore.Chore;
+import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.ClusterView;
+import dev.cutset.cluster.MountedDisk;
+import dev.cutset.recovery.log.CatalogLog.Progress;
+import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.restore.CatalogRebuild;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/** Copies the outbox to the disks that keep the log, and then trims it. */
+@Component
+public final class LogShipper implements Chore, AutoCloseable {
+    private static final Logger log = LoggerFactory.getLogger(LogShipper.class);
+    private static final Duration REST = Duration.ofMillis(500);
+    private static final Duration PATIENCE_AT_STOP = Duration.ofSeconds(2);
+    private static final int PAGE_BATCHES = 250;
+
+    /** Beyond this the outbox drops its oldest batches, and the next keepers start from a snapshot. */
+    static final int MAX_UNSENT_BATCHES = 1000;
+
+    private final Catalog catalog;
+    private final Cluster cluster;
+    private final CatalogLog catalogLog;
+    private final LogReplicas replicas;
+    private final SnapshotPolicy snapshotPolicy;
+    private final CatalogRebuild rebuild;
+    private final Clock clock;
+    private final Duration patience;
+    private final LogTail tail = new LogTail();
+    private Progress published = Progress.NONE;
+    private boolean started;
+
+    /** The log has yet to be held against what the database remembers of the last shipper. */
+    private boolean tookOver;
+
+    LogShipper(
+            Catalog catalog,
+            Cluster cluster,
+            CatalogLog catalogLog,
+            LogReplicas replicas,
+            SnapshotPolicy snapshotPolicy,
+            CatalogRebuild rebuild,
+            Clock clock,
+            IoSettings io) {
+        this.catalog = catalog;
+        this.cluster = cluster;
+        this.catalogLog = catalogLog;
+        this.replicas = replicas;
+        this.snapshotPolicy = snapshotPolicy;
+        this.rebuild = rebuild;
+        this.clock = clock;
+        this.patience = io.probeTimeout();
+    }
+
+    @Override
+    public boolean step() throws IOException {
+        return ship(patience);
+    }
+
+    @Override
+    public Duration rest() {
+        return REST;
+    }
+
+    private synchronized boolean ship(Duration limit) throws IOException {
+        boolean held = started;
+        started = catalogLog.lease().hold();
+        tookOver |= started && !held && catalog.isShared();
+        if (!started) {
+            replicas.forget();
+            return false;
+        }
+        Progress before = catalogLog.progress();
+        if (catalog.isShared() && before.sent() > 0 && before.sent() < published.sent()) {
+            partFromLogAfter(before.sent());
+        }
+        ClusterView view = cluster.view();
+        List<MountedDisk> readable = LogKeepers.readable(view);
+        boolean listed = list(replicas.unlistedAmong(readable), limit);
+        long head = catalog.outbox().sequence();
+        long trimmed = Math.min(head, catalog.outbox().trimmedThrough());
+        if (tookOver && listed) {
+            long known = Math.max(before.sent(), trimmed);
+            boolean outrun = known > 0 && logDiffersAfter(known);
+            if (outrun) {
+                partFromLogAfter(known);
+            }
+            tookOver = false;
+            if (outrun) {
+                return true;
+            }
+        }
+        int wanted = LogKeepers.wanted(catalog, view);
+        List<MountedDisk> keepers =
+                replicas.chooseKeepers(mounted -> LogKeepers.takesLog(mounted, view), wanted, trimmed);
+        long sentBefore = replicas.sent();
+        if (keepers.isEmpty() || !send(keepers, limit)) {
+            replicas.passOver(head - MAX_UNSENT_BATCHES);
+        }
+        long sent = replicas.sent();
+        if (sent > trimmed) {
+            catalog.trimOutbox(sent);
+        }
+        boolean changed = publish(before, progress(before, head, wanted, view, readable));
+        if (replicas.newer().isEmpty()) {
+            UncheckedLogDisks.in(catalog).ifPresent(unseen -> unseen.review(catalog, view, replicas::isListed));
+        }
+        // A steady stream of writes is shipped at intervals; only a backlog is worked off without a rest.
+        boolean backlog = sent > sentBefore && sent < head;
+        return backlog
+                || listed
+                || replicas.keepers().size() < keepers.size()
+                || (changed && catalog.outbox().sequence() <= Math.max(sent, head));
+    }
+
+    /** A shipper that died before it recorded its progress leaves later batches too, but those are in the outbox. */
+    private boolean logDiffersAfter(long known) {
+        FoundLog later = new FoundLog(replicas.segmentsBeyond(known, LogLineage.of(catalog)), () -> {});
+        for (LogFile file : later.tips()) {
+            try {
+                if (later.batches((Segment) file).stream()
+                        .anyMatch(batch -> batch.sequence() > known && !isInOutbox(batch))) {
+                    return true;
+                }
+            } catch (IOException unreadable) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private boolean isInOutbox(ChangeBatch batch) {
+        return catalog.outbox().after(batch.sequence() - 1, 1).stream()
+                .anyMatch(own -> own.sequence() == batch.sequence() && Arrays.equals(own.changes(), batch.changes()));
+    }
+
+    /** Its later batches may differ from the catalog's under the same numbers, so they become a history to merge. */
+    private void partFromLogAfter(long sequence) throws IOException {
+        log.warn("The catalog's database has gone back to an earlier state, as after a failover or a restore");
+        LogLineage.branch(catalog, sequence + 1);
+        rebuild.leap();
+        tail.clear();
+        replicas.forget();
+    }
+
+    private boolean list(List<MountedDisk> mountedDisks, Duration limit) {
+        Map<MountedDisk, Set<LogFile>> listings =
+                LogShelves.onEach(mountedDisks, LogShelves::list, limit, replicas::failed);
+        if (!listings.isEmpty()) {
+            long head = catalog.outbox().sequence();
+            LogLineage lineage = LogLineage.of(catalog);
+            listings.forEach((mounted, files) -> replicas.add(LogReplica.of(mounted, files, lineage, head)));
+        }
+        return !listings.isEmpty();
+    }
+
+    /** Says whether the log has moved on, or had nothing to move on to. */
+    private boolean send(List<MountedDisk> keepers, Duration limit) throws IOException {
+        List<ChangeBatch> batches = catalog.outbox().after(replicas.sent(), PAGE_BATCHES);
+        if (batches.isEmpty()) {
+            return true;
+        }
+        if (batches.getFirst().changes().length > LogContent.MAX_RECORD_BYTES) {
+            // No file can hold it. The gap that this leaves brings a snapshot.
+            replicas.passOver(batches.getFirst().sequence());
+            return true;
+        }
+        LogLineage lineage = LogLineage.of(catalog);
+        tail.extend(batches, snapshotPolicy.segmentBytes());
+        Segment segment = tail.segment(lineage);
+        byte[] content = tail.content(lineage).encode(segment);
+        Set<MountedDisk> took = LogShelves.onEach(
+                        keepers, keeper -> LogShelves.put(keeper, segment, content), limit, replicas::failed)
+                .keySet();
+        replicas.stored(took, List.of(segment));
+        return !took.isEmpty();
+    }
+
+    private Progress progress(Progress before, long head, int wanted, ClusterView view, List<MountedDisk> readable) {
+        LogReplicas.LogStanding standing = replicas.standing();
+        long secured = standing.through() > 0 ? standing.through() : Math.min(before.secured(), head);
+        long collectable = secured;
+        String problem = "";
+        Set<MountedDisk> ahead = replicas.newer().keySet();
+        Optional<UncheckedLogDisks> unseen = UncheckedLogDisks.in(catalog);
+        if (!ahead.isEmpty()) {
+            collectable = 0;
+            problem = "Nothing is collected until the catalog has caught up with the newer log on "
+                    + ahead.stream().map(MountedDisk::name).collect(Collectors.joining(", ")) + ".";
+        } else if (unseen.isPresent()) {
+            collectable = 0;
+            problem = unseen.get().problem(view);
+        } else if (standing.keepers() == 0) {
+            // Where the log lacks only room, waiting for it would keep the disks full for ever.
+            collectable = readable.stream().anyMatch(LogKeepers::isBrimming) ? head : secured;
+            problem = "No backend takes the catalog's log, so recent changes would be lost with the catalog. "
+                    + String.join("; ", replicas.failures());
+        } else if (standing.keepers() < wanted) {
+            problem = "The catalog's log needs " + wanted + " backends to outlast every code in use, but only "
+                    + standing.keepers() + " can take it. " + String.join("; ", replicas.failures());
+        }
+        Instant behindSince =
+                secured >= head ? null : Objects.requireNonNullElse(before.behindSince(), clock.instant());
+        return new Progress(
+                replicas.sent(), secured, collectable, behindSince, standing.complete(), wanted, problem.strip());
+    }
+
+    private boolean publish(Progress before, Progress now) {
+        if (!now.problem().isEmpty() && !now.problem().equals(published.problem())) {
+            log.warn("{}", now.problem());
+        }
+        if (!now.equals(before)) {
+            catalogLog.publish(now);
+        }
+        published = now;
+        return !now.equals(before);
+    }
+
+    /** A clean stop leaves nothing unshipped. */
+    @Override
+    public synchronized void close() {
+        if (!started) {
+            return;
+        }
+        try {
+            ship(PATIENCE_AT_STOP);
+            catalogLog.lease().handOver();
+        } catch (IOException | RuntimeException e) {
+            log.warn("The last changes to the catalog were not copied to the backends: {}", e.toString());
+        }
+    }
+}

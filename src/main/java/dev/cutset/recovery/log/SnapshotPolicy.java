@@ -1,0 +1,55 @@
+package dev.cutset.recovery.log;
+
+import dev.cutset.recovery.log.LogFile.Manifest;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/**
+ * When the log is due a new snapshot: once the batches since the last one outweigh it. Snapshots then cost a constant
+ * factor of the log's own writes, and the number of files does not grow with time.
+ */
+@Component
+final class SnapshotPolicy {
+    private static final long MIN_BYTES_BETWEEN_SNAPSHOTS = 1 << 20;
+    private static final long MIN_SEGMENT_BYTES = 64 << 10;
+    private static final long MAX_SEGMENT_BYTES = 1 << 20;
+    private static final int SEGMENTS_PER_SNAPSHOT = 128;
+
+    /** Nothing reads the log until it is needed, so it is written afresh before rot can spoil every copy. */
+    private static final Duration MAX_AGE = Duration.ofDays(1);
+
+    private final Clock clock;
+    private @Nullable Manifest measured;
+    private long measuredBytes;
+    private long segmentBytes = MIN_SEGMENT_BYTES;
+    private Instant written;
+
+    SnapshotPolicy(Clock clock) {
+        this.clock = clock;
+        this.written = clock.instant();
+    }
+
+    synchronized void wrote(Manifest snapshot, long bytes) {
+        measured = snapshot;
+        measuredBytes = bytes;
+        written = clock.instant();
+    }
+
+    /** The size at which a segment is left alone. */
+    synchronized long segmentBytes() {
+        return segmentBytes;
+    }
+
+    /** Counts every segment as full, so that those cut short by restarts are compacted too. */
+    synchronized boolean hasOutgrown(LogChain chain) {
+        long snapshotBytes = chain.snapshot().equals(measured)
+                ? measuredBytes
+                : (chain.snapshot().partCount() - 1L) * LogCompactor.PART_BYTES;
+        segmentBytes = Math.clamp(snapshotBytes / SEGMENTS_PER_SNAPSHOT, MIN_SEGMENT_BYTES, MAX_SEGMENT_BYTES);
+        return chain.segments().size() * segmentBytes > Math.max(MIN_BYTES_BETWEEN_SNAPSHOTS, snapshotBytes)
+                || clock.instant().isAfter(written.plus(MAX_AGE));
+    }
+}

@@ -1,0 +1,138 @@
+package dev.cutset.recovery.merge;
+
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.ChangeBatch;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.Entry;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.recovery.log.FoundLog;
+import dev.cutset.recovery.log.LogChain;
+import dev.cutset.recovery.log.LogFile;
+import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.SnapshotPart;
+import dev.cutset.recovery.log.LogPosition;
+import java.io.IOException;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+
+/**
+ * What the log says of a history that parted from this catalog's. It may be larger than memory, so it is read once for
+ * each of several slices of the keys.
+ */
+public final class OtherHistory {
+    /** A file holds about 2 MiB at most. */
+    public static final int FILES_PER_SLICE = 12;
+
+    /** The end state of some keys. */
+    static final class Slice {
+        final Map<String, StoredObject> objects = new HashMap<>();
+        final Map<String, Bucket> buckets = new HashMap<>();
+        final Map<String, Disk> disks = new HashMap<>();
+        final Map<String, Blob> blobs = new HashMap<>();
+
+        /** The objects and uploads of this catalog from which the other history removed a blob. */
+        final Set<UUID> dropped = new HashSet<>();
+
+        private final int number;
+        private final int count;
+
+        private Slice(int number, int count) {
+            this.number = number;
+            this.count = count;
+        }
+
+        boolean covers(String bucket, String key) {
+            return Math.floorMod(Objects.hash(bucket, key), count) == number;
+        }
+
+        private void put(Entry entry) {
+            switch (entry) {
+                case StoredObject object
+                when covers(object.bucket(), object.key()) -> objects.put(entry.entryId(), object);
+                case Blob blob when covers(blob.bucket(), blob.key()) -> blobs.put(entry.entryId(), blob);
+                case Bucket bucket -> buckets.put(entry.entryId(), bucket);
+                case Disk disk -> disks.put(entry.entryId(), disk);
+                default -> {}
+            }
+        }
+
+        private void remove(Catalog catalog, Class<? extends Entry> type, String id) {
+            if (type == StoredObject.class) {
+                objects.remove(id);
+            } else if (type == Bucket.class) {
+                buckets.remove(id);
+            } else if (type == Blob.class) {
+                blobs.remove(id);
+                catalog.blobs()
+                        .find(UUID.fromString(id))
+                        .filter(blob -> covers(blob.bucket(), blob.key()))
+                        .ifPresent(blob -> dropped.add(blob.owner()));
+            }
+        }
+    }
+
+    private final FoundLog found;
+    private final Set<LogFile> files;
+    private final Optional<LogChain> chain;
+    private final List<SnapshotPart> parts;
+    private final List<Segment> segments;
+
+    /** The files are all of one history. Without a snapshot among them, they tell only what changed since it parted. */
+    OtherHistory(FoundLog found, Set<LogFile> files) {
+        this.found = found;
+        this.files = files;
+        this.chain = LogChain.longestComplete(files);
+        this.parts = chain.map(whole -> whole.snapshot().parts()).orElse(List.of());
+        this.segments = LogChain.segmentsIn(files).toList();
+    }
+
+    /** Whether a key that a slice lacks held nothing. */
+    boolean isWhole() {
+        return chain.isPresent();
+    }
+
+    /** Its last batch in each of its timelines. */
+    Collection<LogPosition> ends() {
+        return files.stream()
+                .flatMap(file -> file.reaches().stream())
+                .collect(Collectors.toMap(
+                        LogPosition::timeline, end -> end, (a, b) -> a.sequence() > b.sequence() ? a : b))
+                .values();
+    }
+
+    int slices() {
+        return 1 + (parts.size() + segments.size()) / FILES_PER_SLICE;
+    }
+
+    Slice read(int number, Catalog catalog) throws IOException {
+        Slice slice = new Slice(number, slices());
+        Consumer<byte[]> apply =
+                changes -> CatalogSnapshots.read(changes, slice::put, (type, id) -> slice.remove(catalog, type, id));
+        for (SnapshotPart part : parts) {
+            found.pages(part).forEach(apply);
+        }
+        long applied = chain.map(LogChain::base).orElse(0L);
+        for (Segment segment : segments) {
+            for (ChangeBatch batch :
+                    segment.last().sequence() > applied ? found.batches(segment) : List.<ChangeBatch>of()) {
+                if (batch.sequence() > applied) {
+                    apply.accept(batch.changes());
+                    applied = batch.sequence();
+                }
+            }
+        }
+        return slice;
+    }
+}

@@ -1,0 +1,162 @@
+package dev.cutset.recovery.restore;
+
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.Transaction;
+import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.h2.JournalCheckpoints;
+import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.MountedDisk;
+import dev.cutset.recovery.log.FoundLog;
+import dev.cutset.recovery.log.FoundLog.History;
+import dev.cutset.recovery.log.LogChain;
+import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.SnapshotPart;
+import dev.cutset.recovery.log.LogLineage;
+import dev.cutset.recovery.log.LogPosition;
+import dev.cutset.recovery.restore.ShardSurvey.Sighting;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/**
+ * Replaces the catalog with what the backends know. It writes nothing to them, so a run that dies can start over. Access
+ * keys and the ledger, which are not on the backends, stay as they are.
+ */
+@Component
+public final class CatalogRebuild {
+    private static final Logger log = LoggerFactory.getLogger(CatalogRebuild.class);
+    private static final int PAGE_BLOBS = 200;
+    private static final int MAX_OPEN_INTENTS = 100_000;
+    private static final int PAGES_BETWEEN_REPORTS = 500;
+
+    /** Clears the sequence numbers that were used on disks which are away, or by changes that left no trace. */
+    private static final long SEQUENCE_LEAP = 1_000_000_000L;
+
+    private final Catalog catalog;
+    private final Cluster cluster;
+    private final CatalogSnapshots snapshots;
+    private final JournalCheckpoints checkpoints;
+
+    CatalogRebuild(Catalog catalog, Cluster cluster, CatalogSnapshots snapshots, JournalCheckpoints checkpoints) {
+        this.catalog = catalog;
+        this.cluster = cluster;
+        this.snapshots = snapshots;
+        this.checkpoints = checkpoints;
+    }
+
+    /**
+     * Rebuilds from the history, if there is one, and then from the footers on the disks.
+     *
+     * @param heartbeat runs often
+     */
+    void run(Collection<MountedDisk> disks, FoundLog found, Optional<History> history, Runnable heartbeat)
+            throws IOException {
+        checkpoints.replaceCatalog(() -> {
+            snapshots.clear(ChangeReach.BACKENDS);
+            if (history.isPresent()) {
+                load(found, history.get().chain());
+            }
+            long logEnd = catalog.outbox().sequence();
+            LogLineage.branch(catalog, logEnd + 1);
+            catalog.update(transaction -> enrol(transaction, disks));
+            long highest = Math.max(
+                    survey(disks, history.isPresent() ? logEnd : FooterAdoption.NO_LOG, heartbeat),
+                    found.furthest().map(LogPosition::sequence).orElse(0L));
+            snapshots.skipTo(Math.max(highest, catalog.outbox().sequence()) + SEQUENCE_LEAP);
+        });
+    }
+
+    /** Leaves the next sequence numbers to a history that this catalog may have missed. */
+    public void leap() throws IOException {
+        checkpoints.replaceCatalog(() -> snapshots.skipTo(catalog.outbox().sequence() + SEQUENCE_LEAP));
+    }
+
+    private void load(FoundLog found, LogChain chain) throws IOException {
+        for (SnapshotPart part : chain.snapshot().parts()) {
+            found.pages(part).forEach(snapshots::load);
+        }
+        snapshots.finishLoad(chain.base());
+        for (Segment segment : chain.segments()) {
+            snapshots.replay(found.batches(segment));
+        }
+    }
+
+    /** Takes in the disks that joined, or replaced others, after the log's end. */
+    private void enrol(Transaction transaction, Collection<MountedDisk> mountedDisks) {
+        List<Disk> known = catalog.disks().all();
+        for (MountedDisk mounted : mountedDisks) {
+            transaction.put(new Setting(Cluster.ID_SETTING, mounted.cluster().toString()));
+            if (known.stream().noneMatch(disk -> disk.number() == mounted.number())) {
+                known.stream()
+                        .filter(disk -> !disk.retired() && disk.name().equals(mounted.name()))
+                        .forEach(disk -> transaction.put(retired(disk, transaction)));
+                transaction.put(Disk.unformatted(mounted.number(), mounted.name(), transaction.now())
+                        .inState(BackendState.UP, transaction.now(), ""));
+            }
+        }
+    }
+
+    public static Disk retired(Disk disk, Transaction transaction) {
+        return disk.withName(disk.name(), true)
+                .inState(BackendState.FAILED, transaction.now(), "Another disk took its place.");
+    }
+
+    /** Returns the highest sequence number in the footers that it read. */
+    private long survey(Collection<MountedDisk> disks, long logEnd, Runnable heartbeat) throws IOException {
+        ShardSurvey survey = new ShardSurvey(disks);
+        FooterAdoption adoption = new FooterAdoption(catalog, survey, logEnd);
+        ShardRelinking relinking = new ShardRelinking(catalog, survey, cluster.refresh());
+        long pages = 0;
+        for (List<Sighting> page = survey.next(PAGE_BLOBS); !page.isEmpty(); page = survey.next(PAGE_BLOBS)) {
+            List<UUID> ids = page.stream().map(Sighting::blob).toList();
+            Map<UUID, Blob> known =
+                    catalog.blobs().findAll(ids).stream().collect(Collectors.toMap(Blob::id, blob -> blob));
+            Map<UUID, List<Garbage>> garbage =
+                    catalog.garbage().ofBlobs(ids).stream().collect(Collectors.groupingBy(Garbage::blob));
+            for (Sighting sighting : page) {
+                Blob blob = known.get(sighting.blob());
+                List<Garbage> records = garbage.getOrDefault(sighting.blob(), List.of());
+                if (blob == null) {
+                    heartbeat.run();
+                    adoption.consider(sighting, records);
+                } else {
+                    relinking.consider(blob, sighting, records);
+                }
+            }
+            heartbeat.run();
+            if (++pages % PAGES_BETWEEN_REPORTS == 0) {
+                log.info("Listed {} blobs on the backends so far", pages * PAGE_BLOBS);
+            }
+        }
+        catalog.update(transaction -> spareDoubtfulIntents(transaction, survey));
+        log.info(
+                "Rebuilt the catalog from {} backends. Buckets: {}. Objects: {}. Blobs newer than the log: {}. Shards that had moved: {}.",
+                disks.size(),
+                catalog.buckets().all().size(),
+                catalog.objects().totalUsage().objects(),
+                adoption.adopted(),
+                relinking.relinked());
+        return adoption.highestSequence();
+    }
+
+    /** An open intent is about to be abandoned. Where its shards may be on disks that are away, they stay unclaimed. */
+    private void spareDoubtfulIntents(Transaction transaction, ShardSurvey survey) {
+        catalog.garbage().intentsBefore(transaction.now().plus(Duration.ofDays(365)), MAX_OPEN_INTENTS).stream()
+                .filter(intent -> intent.slots().stream().anyMatch(slot -> !survey.covers(slot.disk())))
+                .forEach(transaction::remove);
+    }
+}

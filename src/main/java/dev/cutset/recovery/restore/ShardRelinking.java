@@ -1,0 +1,112 @@
+package dev.cutset.recovery.restore;
+
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.Transaction;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.cluster.ClusterView;
+import dev.cutset.recovery.restore.ShardSurvey.Sighting;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Points a rebuilt catalog at the shards that were rebuilt or moved after its log's end. */
+public final class ShardRelinking {
+    private final Catalog catalog;
+    private final ShardSurvey survey;
+    private final ClusterView view;
+    private long relinked;
+
+    public ShardRelinking(Catalog catalog, ShardSurvey survey, ClusterView view) {
+        this.catalog = catalog;
+        this.survey = survey;
+        this.view = view;
+    }
+
+    long relinked() {
+        return relinked;
+    }
+
+    /**
+     * A shard gets its name only once it is whole, and one that the log has not heard the end of is the newer.
+     *
+     * @param records all that the garbage table has on the blob
+     */
+    public void consider(Blob listed, Sighting sighting, List<Garbage> records) throws IOException {
+        List<Slot> newer = new ArrayList<>();
+        for (Slot slot : sighting.slots()) {
+            if (!isAmong(slot, listed.slots())
+                    && records.stream().noneMatch(garbage -> condemns(garbage, slot))
+                    && newer.stream().noneMatch(other -> other.index() == slot.index() || other.disk() == slot.disk())
+                    && isInService(slot.disk())
+                    && (isThere(listed, slot) || isOnlyHope(listed, slot))) {
+                newer.add(slot);
+            }
+        }
+        // A disk must not come to hold two of a blob's shards.
+        List<Slot> after = listed.withSlots(newer).slots();
+        newer.removeIf(slot -> after.stream().anyMatch(other -> other.disk() == slot.disk() && !other.equals(slot)));
+        if (!newer.isEmpty()) {
+            catalog.update(transaction -> catalog.blobs()
+                    .find(listed.id())
+                    .filter(listed::equals)
+                    .ifPresent(blob -> relink(transaction, blob, newer)));
+            relinked += newer.size();
+        }
+    }
+
+    private boolean isThere(Blob blob, Slot slot) throws IOException {
+        return survey.footer(blob.id(), slot)
+                .filter(footer -> footer.checksums().equals(blob.checksums()))
+                .isPresent();
+    }
+
+    /** A shard on a disk that is away cannot be checked, and is taken on trust where the listed one is surely gone. */
+    private boolean isOnlyHope(Blob listed, Slot slot) throws IOException {
+        if (survey.covers(slot.disk())) {
+            return false;
+        }
+        Slot old = listed.slot(slot.index()).orElse(null);
+        return old == null
+                || view.disk(old.disk()).filter(Disk::retired).isPresent()
+                || (!isThere(listed, old) && survey.covers(old.disk()));
+    }
+
+    private void relink(Transaction transaction, Blob blob, List<Slot> newer) {
+        Blob relinked = blob.withSlots(newer);
+        transaction.put(relinked);
+        transaction.discard(
+                blob,
+                blob.slots().stream()
+                        .filter(slot -> !isAmong(slot, relinked.slots()))
+                        .toList());
+        catalog.garbage().ofBlobs(List.of(blob.id())).forEach(garbage -> reprieve(transaction, garbage, newer));
+    }
+
+    /** Takes shards that are wanted after all out of an intent or a record of garbage. */
+    public static void reprieve(Transaction transaction, Garbage garbage, List<Slot> wanted) {
+        List<Slot> rest =
+                garbage.slots().stream().filter(slot -> !isAmong(slot, wanted)).toList();
+        if (rest.isEmpty()) {
+            transaction.remove(garbage);
+        } else if (rest.size() < garbage.slots().size()) {
+            garbage.waitingWith(rest).forEach(transaction::put);
+        }
+    }
+
+    private boolean isInService(int number) {
+        return view.disk(number)
+                .filter(disk -> !disk.heldOut() && !disk.retired())
+                .isPresent();
+    }
+
+    private static boolean condemns(Garbage garbage, Slot slot) {
+        return garbage.cause() == Garbage.GarbageCause.SUPERSEDED && isAmong(slot, garbage.slots());
+    }
+
+    private static boolean isAmong(Slot slot, List<Slot> slots) {
+        return slots.stream().anyMatch(slot::isSameFile);
+    }
+}

@@ -1,0 +1,5 @@
+/** Rebuilds a lost catalog from the log and the shards' footers. */
+@NullMarked
+package dev.cutset.recovery.restore;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,121 @@
+package dev.cutset.repair;
+
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Spread;
+import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.ClusterView;
+import dev.cutset.repair.SpreadHealth.Outlook;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.springframework.stereotype.Component;
+
+/** The first step of repair: which blobs lack which shards. It reads spreads, so its cost does not grow with objects. */
+@Component
+public final class HealthAssessor {
+    /** What the catalog places on a disk. The bytes are payload, without checksums and footers. */
+    public record DiskUsage(long shards, long bytes) {
+        public static final DiskUsage NONE = new DiskUsage(0, 0);
+    }
+
+    /** The objects that would be degraded, unreadable and without a backend to rebuild onto, counting those that already are. */
+    public record Impact(long degradedObjects, long unreadableObjects, long objectsWithoutSpare) {}
+
+    private final Catalog catalog;
+    private final Cluster cluster;
+
+    HealthAssessor(Catalog catalog, Cluster cluster) {
+        this.catalog = catalog;
+        this.cluster = cluster;
+    }
+
+    public List<SpreadHealth> conditions(ClusterView view) {
+        return catalog.spreads().all().stream()
+                .map(spread -> SpreadHealth.of(spread, view))
+                .toList();
+    }
+
+    public StoreHealth health() {
+        List<SpreadHealth> all = conditions(cluster.refresh());
+        List<SpreadHealth> queued =
+                all.stream().filter(health -> health.lost() > 0).toList();
+        return new StoreHealth(
+                catalog.objects().totalUsage().objects(),
+                objects(all, SpreadHealth::isDegraded),
+                objects(all, health -> health.redundancy() < 0),
+                all.stream()
+                        .map(SpreadHealth::redundancy)
+                        .min(Comparator.naturalOrder())
+                        .orElse(null),
+                blobs(queued, _ -> true),
+                queued.stream()
+                        .mapToLong(health -> health.lost() * health.spread().shardBytes())
+                        .sum(),
+                queued.stream()
+                        .map(SpreadHealth::since)
+                        .min(Comparator.naturalOrder())
+                        .orElse(null),
+                blobs(queued, health -> health.outlook() == Outlook.NO_SPARE_BACKEND),
+                blobs(queued, health -> health.outlook() == Outlook.TOO_FEW_SHARDS),
+                blobs(all, health -> health.lost() == 0 && health.isDegraded()));
+    }
+
+    /** Whether any blob lacks a shard. Unlike {@link #health}, this counts no objects. */
+    public boolean isAnyShardMissing() {
+        return conditions(cluster.view()).stream().anyMatch(SpreadHealth::isDegraded);
+    }
+
+    /** What it would mean to lose these disks as well. */
+    public Impact impactOfLosing(Collection<Integer> disks) {
+        List<SpreadHealth> after = conditions(cluster.refresh().withFailed(disks));
+        return new Impact(
+                objects(after, SpreadHealth::isDegraded),
+                objects(after, health -> health.redundancy() < 0),
+                objects(after, health -> health.outlook() == Outlook.NO_SPARE_BACKEND));
+    }
+
+    /** By the disk's number. */
+    public Map<Integer, DiskUsage> usage() {
+        Map<Integer, DiskUsage> usage = new HashMap<>();
+        for (Spread spread : catalog.spreads().all()) {
+            Stream.concat(spread.good().stream(), spread.damaged().stream())
+                    .forEach(disk -> usage.merge(
+                            disk,
+                            new DiskUsage(spread.blobs(), spread.shardBytes()),
+                            (one, other) -> new DiskUsage(one.shards() + other.shards(), one.bytes() + other.bytes())));
+        }
+        return usage;
+    }
+
+    /** Some of the blobs that have fewer than k good shards within reach. */
+    public List<Blob> unreadable(int limit) {
+        List<Blob> blobs = new ArrayList<>();
+        for (SpreadHealth health : conditions(cluster.refresh())) {
+            if (health.redundancy() < 0 && blobs.size() < limit) {
+                blobs.addAll(catalog.blobs().inSpread(health.spread().id(), null, limit - blobs.size()));
+            }
+        }
+        return blobs;
+    }
+
+    private long objects(List<SpreadHealth> conditions, Predicate<SpreadHealth> test) {
+        List<Spread> spreads =
+                conditions.stream().filter(test).map(SpreadHealth::spread).toList();
+        return Math.min(
+                catalog.blobs().objectsIn(spreads),
+                catalog.objects().totalUsage().objects());
+    }
+
+    private static long blobs(List<SpreadHealth> conditions, Predicate<SpreadHealth> test) {
+        return conditions.stream()
+                .filter(test)
+                .mapToLong(health -> health.spread().blobs())
+                .sum();
+    }
+}

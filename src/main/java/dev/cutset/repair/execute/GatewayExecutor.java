@@ -1,0 +1,119 @@
+package dev.cutset.repair.execute;
+
+import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.chore.Pace;
+import dev.cutset.coding.RepairPlan;
+import dev.cutset.coding.kernel.Kernel;
+import dev.cutset.repair.execute.RepairOrder.PlacedShard;
+import dev.cutset.shard.BufferPool;
+import dev.cutset.shard.BufferPool.Reservation;
+import dev.cutset.shard.Geometry;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.stream.IntStream;
+import org.springframework.stereotype.Component;
+
+/** The fourth step, in this process: runs every site of a plan here, and sends the shards on to their newcomers. */
+@Component
+public final class GatewayExecutor implements RepairExecutor {
+    private final Kernel kernel;
+    private final BufferPool buffers;
+
+    GatewayExecutor(Kernel kernel, BufferPool buffers) {
+        this.kernel = kernel;
+        this.buffers = buffers;
+    }
+
+    @Override
+    public OptionalInt forwardedShards(RepairOrder order) {
+        return OptionalInt.of(order.plan().lost().size());
+    }
+
+    @Override
+    public void run(RepairOrder order, RepairTraffic traffic, Pace pace) throws IOException {
+        RepairPlan plan = order.plan();
+        int count = plan.sites().size();
+        long bytes = IntStream.range(0, count)
+                .mapToLong(site -> SiteRun.bytesFor(order.geometry(), plan, site))
+                .sum();
+        List<SiteRun> sites = new ArrayList<>();
+        long[][] exchanged = new long[count][count];
+        try (Reservation _ = buffers.reserve(bytes)) {
+            try {
+                for (int site = 0; site < count; site++) {
+                    sites.add(new SiteRun(order.footer(), plan, site, kernel, buffers));
+                }
+                stream(order, sites, exchanged, traffic, pace);
+            } finally {
+                sites.forEach(SiteRun::close);
+                countExchange(order, exchanged, traffic);
+            }
+        }
+    }
+
+    /** One stripe is downloaded while the one before it is written. */
+    private static void stream(
+            RepairOrder order, List<SiteRun> sites, long[][] exchanged, RepairTraffic traffic, Pace pace)
+            throws IOException {
+        Geometry geometry = order.geometry();
+        long subChunks = order.plan().sentSubChunks() + order.plan().exchangedSubChunks();
+        List<SliceChain> rebuilt =
+                sites.stream().flatMap(site -> site.rebuilt().stream()).toList();
+        try (NewcomerDeliveries deliveries = new NewcomerDeliveries(rebuilt, order.newcomers(), traffic);
+                HelperDownloads downloads = new HelperDownloads(order, sites, traffic)) {
+            for (int stripe = 0; stripe < geometry.stripes(); stripe++) {
+                pace.admit(subChunks * geometry.width(stripe));
+                downloads.startNextStripe();
+                try {
+                    deliveries.await();
+                } finally {
+                    downloads.await();
+                }
+                for (SiteRun site : sites) {
+                    site.solve(stripe);
+                }
+                if (sites.getFirst().isCooperative()) {
+                    exchange(sites, stripe, exchanged);
+                }
+                deliveries.start(stripe);
+            }
+            deliveries.await();
+            for (SiteRun site : sites) {
+                site.verify(traffic::addLiar);
+            }
+            deliveries.commit(order.footer());
+        }
+    }
+
+    private static void exchange(List<SiteRun> sites, int stripe, long[][] exchanged) {
+        for (int to = 0; to < sites.size(); to++) {
+            for (int from = 0; from < sites.size(); from++) {
+                if (from != to) {
+                    MemorySegment message = sites.get(from).message(to, stripe);
+                    sites.get(to).inbox(from, stripe).copyFrom(message);
+                    exchanged[from][to] += message.byteSize();
+                }
+            }
+            sites.get(to).finish(stripe);
+        }
+    }
+
+    /** Each site stands in for its newcomer, and goes by its name. */
+    private static void countExchange(RepairOrder order, long[][] exchanged, RepairTraffic traffic) {
+        for (int from = 0; from < exchanged.length; from++) {
+            for (int to = 0; to < exchanged.length; to++) {
+                int shard = order.plan().lost().get(from);
+                traffic.add(Leg.EXCHANGE, shard, to, nameOf(order, from), nameOf(order, to), exchanged[from][to], 0);
+            }
+        }
+    }
+
+    private static String nameOf(RepairOrder order, int site) {
+        PlacedShard newcomer = order.newcomers().get(order.plan().lost().get(site));
+        return newcomer == null ? Transfer.GATEWAY : newcomer.mounted().name();
+    }
+}

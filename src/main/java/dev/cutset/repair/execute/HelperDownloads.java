@@ -1,0 +1,84 @@
+package dev.cutset.repair.execute;
+
+import dev.cutset.backend.ShareRequest;
+import dev.cutset.backend.ShareStream;
+import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.cluster.BackendClient;
+import dev.cutset.cluster.BackendHandle;
+import dev.cutset.cluster.MountedDisk;
+import dev.cutset.repair.execute.RepairOrder.PlacedShard;
+import dev.cutset.shard.Buffer;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** The helpers' shares as they stream into the gateway, all at once. Closing adds their counts to the traffic. */
+final class HelperDownloads implements AutoCloseable {
+    private record Download(PlacedShard helper, int site, Buffer buffer, BackendHandle<ShareStream> stream) {}
+
+    private final List<Download> downloads = new ArrayList<>();
+    private final List<CompletableFuture<?>> pending = new ArrayList<>();
+    private final RepairTraffic traffic;
+
+    HelperDownloads(RepairOrder order, List<SiteRun> sites, RepairTraffic traffic) {
+        this.traffic = traffic;
+        for (int site = 0; site < sites.size(); site++) {
+            SiteRun run = sites.get(site);
+            for (int position = 0; position < run.shares().size(); position++) {
+                PlacedShard helper = order.helper(run.shares().get(position).helper());
+                ShareRequest request = new ShareRequest(
+                        helper.shard(), order.geometry(), order.plan().key(), site);
+                BackendHandle<ShareStream> stream =
+                        new BackendHandle<>(helper.mounted().client(), backend -> backend.share(request));
+                downloads.add(new Download(helper, site, run.download(position), stream));
+            }
+        }
+    }
+
+    void startNextStripe() {
+        for (Download download : downloads) {
+            MountedDisk mounted = download.helper().mounted();
+            BackendClient.BackendCall<Boolean> next = backend -> {
+                download.stream().on(backend).next(download.buffer().segment());
+                return true;
+            };
+            pending.add(mounted.client().submit(mounted.blamingFairly(next), download.buffer()));
+        }
+    }
+
+    /** Waits for all of them even if one fails, so that every byte sent is counted. */
+    void await() throws RepairFault {
+        CompletableFuture.allOf(pending.toArray(CompletableFuture<?>[]::new))
+                .exceptionally(_ -> null)
+                .join();
+        for (int i = 0; i < pending.size(); i++) {
+            try {
+                BackendClient.await(pending.get(i));
+            } catch (IOException e) {
+                PlacedShard helper = downloads.get(i).helper();
+                throw RepairFault.ofHelper(
+                        helper.shard().index(), helper.mounted().name(), e);
+            }
+        }
+        pending.clear();
+    }
+
+    @Override
+    public void close() {
+        for (Download download : downloads) {
+            download.stream().close();
+            download.stream()
+                    .ifOpened()
+                    .ifPresent(stream -> traffic.add(
+                            Leg.DOWNLOAD,
+                            download.helper().shard().index(),
+                            download.site(),
+                            download.helper().mounted().name(),
+                            Transfer.GATEWAY,
+                            stream.sentBytes(),
+                            stream.diskReadBytes()));
+        }
+    }
+}

@@ -1,0 +1,71 @@
+package dev.cutset.repair.execute;
+
+import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.ToLongFunction;
+
+/** What was counted during all the attempts at one blob. */
+public final class RepairTraffic {
+    private final List<Transfer> transfers = new ArrayList<>();
+    private final Set<Integer> liars = new TreeSet<>();
+    private int attempt;
+    private long rebuiltBytes;
+
+    public synchronized void beginAttempt() {
+        attempt++;
+        rebuiltBytes = 0;
+    }
+
+    /** Adds counted bytes. The arguments are those of a {@link Transfer}. */
+    public synchronized void add(Leg leg, int shard, int site, String from, String to, long bytes, long diskReadBytes) {
+        if (bytes > 0 || diskReadBytes > 0) {
+            transfers.add(new Transfer(attempt, leg, shard, site, from, to, bytes, diskReadBytes));
+        }
+    }
+
+    public synchronized void addRebuilt(long bytes) {
+        rebuiltBytes += bytes;
+    }
+
+    /** Names a helper, by its shard's index, that sent wrong bytes under valid checksums. */
+    public synchronized void addLiar(int shard) {
+        liars.add(shard);
+    }
+
+    public synchronized int attempts() {
+        return attempt;
+    }
+
+    public synchronized List<Transfer> transfers() {
+        return List.copyOf(transfers);
+    }
+
+    public synchronized List<Integer> liars() {
+        return List.copyOf(liars);
+    }
+
+    /** By the last attempt. */
+    public synchronized long rebuiltBytes() {
+        return rebuiltBytes;
+    }
+
+    public long movedBytes() {
+        return sum(transfer -> transfer.leg() == Leg.FORWARD ? 0 : transfer.bytes());
+    }
+
+    public long forwardedBytes() {
+        return sum(transfer -> transfer.leg() == Leg.FORWARD ? transfer.bytes() : 0);
+    }
+
+    public long diskReadBytes() {
+        return sum(Transfer::diskReadBytes);
+    }
+
+    private synchronized long sum(ToLongFunction<Transfer> figure) {
+        return transfers.stream().mapToLong(figure).sum();
+    }
+}

@@ -1,0 +1,5 @@
+/** What repairs moved, against the bound. */
+@NullMarked
+package dev.cutset.repair.ledger;
+
+import org.jspecify.annotations.NullMarked;

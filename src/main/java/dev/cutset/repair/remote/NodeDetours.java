@@ -1,0 +1,34 @@
+package dev.cutset.repair.remote;
+
+import dev.cutset.backend.node.wire.DiskAddress;
+import java.net.URI;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The pairs of nodes that lately could not work together although the gateway reaches both. */
+final class NodeDetours {
+    static final Duration MEMORY = Duration.ofMinutes(5);
+
+    private record Pair(URI from, URI to) {}
+
+    private final Clock clock;
+    private final Map<Pair, Instant> until = new ConcurrentHashMap<>();
+
+    NodeDetours(Clock clock) {
+        this.clock = clock;
+    }
+
+    /** Says whether that is news. */
+    boolean add(DiskAddress from, DiskAddress to) {
+        boolean known = has(from, to);
+        until.put(new Pair(from.node(), to.node()), clock.instant().plus(MEMORY));
+        return !known;
+    }
+
+    boolean has(DiskAddress from, DiskAddress to) {
+        return until.getOrDefault(new Pair(from.node(), to.node()), Instant.MIN).isAfter(clock.instant());
+    }
+}

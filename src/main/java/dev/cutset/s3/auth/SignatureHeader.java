@@ -1,0 +1,102 @@
+package dev.cutset.s3.auth;
+
+import static dev.cutset.s3.wire.S3Error.ACCESS_DENIED;
+import static dev.cutset.s3.wire.S3Error.AUTHORIZATION_HEADER_MALFORMED;
+import static dev.cutset.s3.wire.S3Error.AUTHORIZATION_QUERY_PARAMETERS_ERROR;
+import static dev.cutset.s3.wire.S3Error.REQUEST_TIME_TOO_SKEWED;
+
+import dev.cutset.s3.wire.S3Dates;
+import dev.cutset.s3.wire.S3Error;
+import dev.cutset.s3.wire.S3Request;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** What a request says of its own Signature V4: well formed and timely, but not yet verified. */
+record SignatureHeader(
+        String accessKey,
+        String scope,
+        String timestamp,
+        List<String> signedHeaders,
+        String signature,
+        boolean presigned) {
+    private static final Duration MAX_SKEW = Duration.ofMinutes(15);
+    private static final Duration MAX_LIFETIME = Duration.ofDays(7);
+
+    static SignatureHeader ofHeader(S3Request request, String authorization, Instant now) {
+        Map<String, String> fields = new HashMap<>();
+        for (String field :
+                authorization.substring(SigningKey.ALGORITHM.length()).split(",", -1)) {
+            String[] halves = field.strip().split("=", 2);
+            fields.put(halves[0], halves.length == 1 ? "" : halves[1]);
+        }
+        Instant time = S3Dates.parse(request.headers().getOrDefault("x-amz-date", request.header("date")));
+        if (time == null) {
+            throw ACCESS_DENIED.because("A signed request needs a valid x-amz-date or Date header.");
+        }
+        if (Duration.between(time, now).abs().compareTo(MAX_SKEW) > 0) {
+            throw REQUEST_TIME_TOO_SKEWED.because("The request's time, " + time
+                    + ", is more than 15 minutes from the server's, " + S3Dates.http(now) + ".");
+        }
+        return of(fields, "", time, AUTHORIZATION_HEADER_MALFORMED);
+    }
+
+    static SignatureHeader ofQuery(S3Request request, Instant now) {
+        S3Error malformed = AUTHORIZATION_QUERY_PARAMETERS_ERROR;
+        if (!SigningKey.ALGORITHM.equals(request.parameter("X-Amz-Algorithm"))) {
+            throw malformed.because("X-Amz-Algorithm must be " + SigningKey.ALGORITHM + ".");
+        }
+        Instant time = S3Dates.parse(request.parameter("X-Amz-Date"));
+        if (time == null) {
+            throw malformed.because("X-Amz-Date must be a time such as 20260131T235959Z.");
+        }
+        String seconds = required(request.parameters(), "X-Amz-Expires", malformed);
+        if (!seconds.matches("-?[0-9]{1,9}") || Long.parseLong(seconds) > MAX_LIFETIME.toSeconds()) {
+            throw malformed.because("X-Amz-Expires must be a number of seconds, at most a week (604800).");
+        }
+        if (time.isAfter(now.plus(MAX_SKEW))) {
+            throw ACCESS_DENIED.because("Request is not valid yet");
+        }
+        if (!now.minusSeconds(Long.parseLong(seconds)).isBefore(time)) {
+            throw ACCESS_DENIED.because("Request has expired");
+        }
+        return of(request.parameters(), "X-Amz-", time, malformed);
+    }
+
+    private static SignatureHeader of(Map<String, String> fields, String prefix, Instant time, S3Error malformed) {
+        String timestamp = S3Dates.compact(time);
+        List<String> credential =
+                List.of(required(fields, prefix + "Credential", malformed).split("/", -1));
+        int scopeStart = credential.size() - 4;
+        if (scopeStart < 1
+                || !credential.get(scopeStart + 2).equals("s3")
+                || !credential.getLast().equals("aws4_request")) {
+            throw malformed.because("The credential must be KEY/DATE/REGION/s3/aws4_request.");
+        }
+        if (!credential.get(scopeStart).equals(timestamp.substring(0, 8))) {
+            throw malformed.because("The credential's date is not the request's date.");
+        }
+        List<String> signedHeaders =
+                List.of(required(fields, prefix + "SignedHeaders", malformed).split(";", -1));
+        if (!signedHeaders.contains("host")) {
+            throw malformed.because("The signed headers must include host.");
+        }
+        return new SignatureHeader(
+                String.join("/", credential.subList(0, scopeStart)),
+                String.join("/", credential.subList(scopeStart, credential.size())),
+                timestamp,
+                signedHeaders,
+                required(fields, prefix + "Signature", malformed),
+                !prefix.isEmpty());
+    }
+
+    private static String required(Map<String, String> fields, String name, S3Error malformed) {
+        String value = fields.get(name);
+        if (value == null) {
+            throw malformed.because(name + " is missing.");
+        }
+        return value;
+    }
+}

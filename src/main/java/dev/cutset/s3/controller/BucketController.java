@@ -1,0 +1,106 @@
+package dev.cutset.s3.controller;
+
+import dev.cutset.blob.StoreException;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.object.Buckets;
+import dev.cutset.s3.http.S3Exchange;
+import dev.cutset.s3.http.S3Mapping;
+import dev.cutset.s3.operation.S3Operation.CreateBucket;
+import dev.cutset.s3.operation.S3Operation.DeleteBucket;
+import dev.cutset.s3.operation.S3Operation.GetBucketLocation;
+import dev.cutset.s3.operation.S3Operation.GetBucketVersioning;
+import dev.cutset.s3.operation.S3Operation.HeadBucket;
+import dev.cutset.s3.operation.S3Operation.ListBuckets;
+import dev.cutset.s3.operation.UnsupportedFeatures;
+import dev.cutset.s3.wire.S3Reply;
+import dev.cutset.s3.wire.XmlElement;
+import dev.cutset.s3.wire.XmlWriter;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Controller;
+
+@Controller
+final class BucketController {
+    private static final String LOCATION = "LocationConstraint";
+
+    private final Buckets buckets;
+
+    BucketController(Buckets buckets) {
+        this.buckets = buckets;
+    }
+
+    @S3Mapping
+    S3Reply list(ListBuckets request, S3Exchange exchange) {
+        List<Bucket> visible = buckets.list().stream()
+                .filter(bucket -> exchange.credentials().mayRead(bucket.name()))
+                .filter(bucket -> bucket.name().startsWith(request.prefix()))
+                .filter(bucket -> bucket.name().compareTo(request.after()) > 0)
+                .sorted(Comparator.comparing(Bucket::name))
+                .toList();
+        XmlWriter xml = OwnerXml.addTo(XmlWriter.document("ListAllMyBucketsResult"), "Owner")
+                .start("Buckets");
+        visible.stream()
+                .limit(request.maxBuckets())
+                .forEach(bucket -> xml.start("Bucket")
+                        .add("Name", bucket.name())
+                        .add("CreationDate", bucket.created())
+                        .end());
+        xml.end().add("Prefix", request.prefix().isEmpty() ? null : request.prefix());
+        if (visible.size() > request.maxBuckets()) {
+            xml.add("ContinuationToken", visible.get(request.maxBuckets() - 1).name());
+        }
+        return S3Reply.ok().xml(xml);
+    }
+
+    /** As on Amazon, creating one's own bucket again succeeds in the default region, and is an error in any other. */
+    @S3Mapping
+    S3Reply create(CreateBucket request, S3Exchange exchange) {
+        boolean namesRegion = namesRegion(exchange.optionalXml("CreateBucketConfiguration"));
+        try {
+            buckets.create(request.bucket());
+        } catch (StoreException e) {
+            if (namesRegion || e.kind() != StoreException.StoreProblem.BUCKET_EXISTS) {
+                throw e;
+            }
+        }
+        return S3Reply.ok().header("location", "/" + request.bucket());
+    }
+
+    @S3Mapping
+    S3Reply head(HeadBucket request) {
+        buckets.require(request.bucket());
+        return S3Reply.ok();
+    }
+
+    @S3Mapping
+    S3Reply delete(DeleteBucket request) {
+        buckets.delete(request.bucket());
+        return S3Reply.noContent();
+    }
+
+    /** Empty means us-east-1, which will do since a signature for any region is accepted. */
+    @S3Mapping
+    S3Reply location(GetBucketLocation request) {
+        buckets.require(request.bucket());
+        return S3Reply.ok().xml(XmlWriter.document(LOCATION));
+    }
+
+    /** Empty means that versioning has never been turned on. */
+    @S3Mapping
+    S3Reply versioning(GetBucketVersioning request) {
+        buckets.require(request.bucket());
+        return S3Reply.ok().xml(XmlWriter.document("VersioningConfiguration"));
+    }
+
+    private static boolean namesRegion(@Nullable XmlElement configuration) {
+        boolean named = false;
+        for (XmlElement setting : configuration == null ? List.<XmlElement>of() : configuration.children()) {
+            if (!setting.name().equals(LOCATION)) {
+                throw UnsupportedFeatures.unimplemented("<" + setting.name() + "> in a bucket's configuration");
+            }
+            named = !List.of("", "us-east-1").contains(setting.text());
+        }
+        return named;
+    }
+}

@@ -1,0 +1,169 @@
+package dev.cutset.s3.controller;
+
+import static dev.cutset.s3.wire.S3Error.INVALID_RANGE;
+import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
+
+import dev.cutset.blob.read.StoredBody;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.object.ObjectReader;
+import dev.cutset.object.ObjectStore;
+import dev.cutset.object.Uploads;
+import dev.cutset.s3.body.Checksum;
+import dev.cutset.s3.body.ChecksumAlgorithm;
+import dev.cutset.s3.body.Payload;
+import dev.cutset.s3.http.S3Exchange;
+import dev.cutset.s3.http.S3Mapping;
+import dev.cutset.s3.operation.ByteRange;
+import dev.cutset.s3.operation.CopySource;
+import dev.cutset.s3.operation.ObjectMetadata;
+import dev.cutset.s3.operation.ObjectTags;
+import dev.cutset.s3.operation.S3Operation.CopyObject;
+import dev.cutset.s3.operation.S3Operation.UploadPartCopy;
+import dev.cutset.s3.operation.UploadChecksum;
+import dev.cutset.s3.wire.ETags;
+import dev.cutset.s3.wire.S3Reply;
+import dev.cutset.s3.wire.XmlWriter;
+import java.io.IOException;
+import java.security.MessageDigest;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Controller;
+
+/** Copies on the server. A copy is read, verified and coded anew, so it shares no shard with its source. */
+@Controller
+final class CopyController {
+    /** Well under the 30 seconds after which the AWS SDKs give up on a silent server. */
+    private static final Duration LONGEST_SILENCE = Duration.ofSeconds(10);
+
+    private final ObjectStore objects;
+    private final Uploads uploads;
+    private final Clock clock;
+
+    CopyController(ObjectStore objects, Uploads uploads, Clock clock) {
+        this.objects = objects;
+        this.uploads = uploads;
+        this.clock = clock;
+    }
+
+    @S3Mapping
+    S3Reply copy(CopyObject request, S3Exchange exchange) throws IOException {
+        boolean inPlace = request.source().is(request.bucket(), request.key()) && request.checksum() == null;
+        StoredObject copy = inPlace ? relabel(request) : rewrite(request, exchange);
+        XmlWriter xml = XmlWriter.document("CopyObjectResult")
+                .add("LastModified", copy.modified())
+                .add("ETag", ETags.quoted(copy.etag()))
+                .add("ChecksumType", ChecksumMetadata.typeIn(copy.metadata()));
+        return S3Reply.ok().xml(ChecksumMetadata.addTo(xml, copy.metadata()));
+    }
+
+    @S3Mapping
+    S3Reply copy(UploadPartCopy request, S3Exchange exchange) throws IOException {
+        Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
+        try (ObjectReader source = open(request.source(), request.range())) {
+            ByteRange range = rangeOf(source.object(), request.range());
+            try (CopiedBytes bytes =
+                    new CopiedBytes(source, range, UploadChecksum.algorithmIn(upload.metadata()), exchange)) {
+                Blob part = uploads.putPart(
+                        upload, request.partNumber(), range.length(), bytes, _ -> bytes.withChecksum(Map.of()));
+                XmlWriter xml = XmlWriter.document("CopyPartResult")
+                        .add("LastModified", part.written())
+                        .add("ETag", ETags.quoted(part.etag()));
+                return S3Reply.ok().xml(ChecksumMetadata.addTo(xml, part.metadata()));
+            }
+        }
+    }
+
+    /** A copy onto itself is how clients change metadata, and moves no bytes. */
+    private StoredObject relabel(CopyObject request) {
+        Instant now = clock.instant();
+        return objects.update(request.bucket(), request.key(), object -> {
+            request.source().conditions().check(object);
+            request.conditions().check(object);
+            return object.withMetadata(
+                    ChecksumMetadata.storedIn(metadataOfCopy(request, object), Checksum.in(object.metadata())), now);
+        });
+    }
+
+    private StoredObject rewrite(CopyObject request, S3Exchange exchange) throws IOException {
+        try (ObjectReader source = open(request.source(), null)) {
+            StoredObject original = source.object();
+            Checksum had = Checksum.in(original.metadata());
+            ChecksumAlgorithm algorithm =
+                    request.checksum() != null || had == null ? request.checksum() : had.algorithm();
+            try (CopiedBytes bytes = new CopiedBytes(source, rangeOf(original, null), algorithm, exchange)) {
+                return objects.put(
+                        request.bucket(),
+                        request.key(),
+                        original.size(),
+                        bytes,
+                        _ -> bytes.withChecksum(metadataOfCopy(request, original)),
+                        request.conditions().toReplace());
+            }
+        }
+    }
+
+    private ObjectReader open(CopySource source, @Nullable ByteRange wanted) {
+        return objects.open(source.bucket(), source.key(), object -> {
+            source.conditions().check(object);
+            ByteRange range = rangeOf(object, wanted);
+            return new ObjectStore.ObjectRange(range.offset(), range.length());
+        });
+    }
+
+    private static ByteRange rangeOf(StoredObject source, @Nullable ByteRange wanted) {
+        ByteRange range = Objects.requireNonNullElse(wanted, new ByteRange(0, source.size()));
+        if (range.end() > source.size()) {
+            throw INVALID_RANGE.because("The range ends past the source's " + source.size() + " bytes.");
+        }
+        if (range.length() > Payload.MAX_BYTES) {
+            throw INVALID_REQUEST.because("One request copies at most 5 GiB. Copy a larger object in parts.");
+        }
+        return range;
+    }
+
+    private static Map<String, String> metadataOfCopy(CopyObject request, StoredObject original) {
+        ObjectTags tags = Objects.requireNonNullElse(request.tags(), ObjectTags.in(original.metadata()));
+        return tags.storedIn(
+                ObjectMetadata.headersIn(Objects.requireNonNullElse(request.metadata(), original.metadata())));
+    }
+
+    /** The source's bytes on their way to the store: it sums them, and keeps the client waiting. */
+    private final class CopiedBytes extends StoredBody {
+        private final @Nullable ChecksumAlgorithm algorithm;
+        private final @Nullable MessageDigest digest;
+        private final S3Exchange exchange;
+        private Instant silentSince = clock.instant();
+
+        CopiedBytes(ObjectReader source, ByteRange range, @Nullable ChecksumAlgorithm algorithm, S3Exchange exchange) {
+            super(source.unreserved(range.offset(), range.length()));
+            this.algorithm = algorithm;
+            this.digest = algorithm == null ? null : algorithm.newDigest();
+            this.exchange = exchange;
+        }
+
+        @Override
+        public int read(byte[] into, int offset, int length) throws IOException {
+            if (clock.instant().isAfter(silentSince.plus(LONGEST_SILENCE))) {
+                exchange.stall();
+                silentSince = clock.instant();
+            }
+            int count = in.read(into, offset, length);
+            if (digest != null && count > 0) {
+                digest.update(into, offset, count);
+            }
+            return count;
+        }
+
+        Map<String, String> withChecksum(Map<String, String> metadata) {
+            return algorithm == null || digest == null
+                    ? metadata
+                    : ChecksumMetadata.storedIn(metadata, Checksum.of(algorithm, digest.digest()));
+        }
+    }
+}

@@ -1,0 +1,173 @@
+package dev.cutset.s3.controller;
+
+import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.object.Listing;
+import dev.cutset.object.Listing.ListingPage;
+import dev.cutset.object.Uploads;
+import dev.cutset.s3.body.Checksum;
+import dev.cutset.s3.http.S3Mapping;
+import dev.cutset.s3.operation.ListQuery;
+import dev.cutset.s3.operation.S3Operation.ListMultipartUploads;
+import dev.cutset.s3.operation.S3Operation.ListObjectVersions;
+import dev.cutset.s3.operation.S3Operation.ListObjects;
+import dev.cutset.s3.operation.S3Operation.ListObjectsV2;
+import dev.cutset.s3.wire.ETags;
+import dev.cutset.s3.wire.PercentCoding;
+import dev.cutset.s3.wire.S3Reply;
+import dev.cutset.s3.wire.XmlWriter;
+import java.util.Base64;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Controller;
+
+/** The four listings of a bucket, which differ only in their markers and their XML. */
+@Controller
+final class ListingController {
+    /** Begins every continuation token, so that other text is not taken for one. */
+    private static final String TOKEN_PREFIX = "after:";
+
+    private final Listing listing;
+
+    ListingController(Listing listing) {
+        this.listing = listing;
+    }
+
+    @S3Mapping
+    S3Reply list(ListObjects request) {
+        ListQuery query = request.query();
+        ListingPage<StoredObject> page = listing.objects(query.in(request.bucket(), request.marker()));
+        XmlWriter xml = XmlWriter.document("ListBucketResult")
+                .add("Name", request.bucket())
+                .add("Prefix", query.show(query.prefix()))
+                .add("Marker", query.show(request.marker()))
+                .add("NextMarker", query.show(page.next()))
+                .add("MaxKeys", query.limit());
+        describe(xml, query, page);
+        page.entries()
+                .forEach(object -> OwnerXml.addTo(describe(xml.start("Contents"), query, object), "Owner")
+                        .end());
+        return finish(xml, query, page);
+    }
+
+    @S3Mapping
+    S3Reply list(ListObjectsV2 request) {
+        ListQuery query = request.query();
+        String token = request.continuationToken();
+        String after = token == null || token.isEmpty() ? Objects.toString(request.startAfter(), "") : keyIn(token);
+        ListingPage<StoredObject> page = listing.objects(query.in(request.bucket(), after));
+        XmlWriter xml = XmlWriter.document("ListBucketResult")
+                .add("Name", request.bucket())
+                .add("Prefix", query.show(query.prefix()))
+                .add("StartAfter", query.show(request.startAfter()))
+                .add("ContinuationToken", token)
+                .add("NextContinuationToken", tokenFor(page.next()))
+                .add("KeyCount", page.entries().size() + page.prefixes().size())
+                .add("MaxKeys", query.limit());
+        describe(xml, query, page);
+        for (StoredObject object : page.entries()) {
+            describe(xml.start("Contents"), query, object);
+            if (request.fetchOwner()) {
+                OwnerXml.addTo(xml, "Owner");
+            }
+            xml.end();
+        }
+        return finish(xml, query, page);
+    }
+
+    @S3Mapping
+    S3Reply list(ListObjectVersions request) {
+        ListQuery query = request.query();
+        ListingPage<StoredObject> page = listing.objects(query.in(request.bucket(), request.keyMarker()));
+        XmlWriter xml = XmlWriter.document("ListVersionsResult")
+                .add("Name", request.bucket())
+                .add("Prefix", query.show(query.prefix()))
+                .add("KeyMarker", query.show(request.keyMarker()))
+                .add("VersionIdMarker", request.versionIdMarker())
+                .add("NextKeyMarker", query.show(page.next()))
+                .add("NextVersionIdMarker", page.next() == null ? null : "null")
+                .add("MaxKeys", query.limit());
+        describe(xml, query, page);
+        for (StoredObject object : page.entries()) {
+            describe(xml.start("Version"), query, object)
+                    .add("VersionId", "null")
+                    .add("IsLatest", true);
+            OwnerXml.addTo(xml, "Owner").end();
+        }
+        return finish(xml, query, page);
+    }
+
+    @S3Mapping
+    S3Reply list(ListMultipartUploads request) {
+        ListQuery query = request.query();
+        UUID afterId = request.keyMarker().isEmpty() || request.uploadIdMarker().isEmpty()
+                ? null
+                : Uploads.parseId(request.uploadIdMarker())
+                        .orElseThrow(() -> INVALID_ARGUMENT.because("upload-id-marker is not the id of an upload."));
+        ListingPage<Upload> page = listing.uploads(query.in(request.bucket(), request.keyMarker()), afterId);
+        Upload last = page.entries().isEmpty() ? null : page.entries().getLast();
+        XmlWriter xml = XmlWriter.document("ListMultipartUploadsResult")
+                .add("Bucket", request.bucket())
+                .add("Prefix", query.show(query.prefix()))
+                .add("KeyMarker", query.show(request.keyMarker()))
+                .add("UploadIdMarker", request.uploadIdMarker())
+                .add("NextKeyMarker", query.show(page.next()))
+                .add("NextUploadIdMarker", last != null && last.key().equals(page.next()) ? last.id() : null)
+                .add("MaxUploads", query.limit());
+        describe(xml, query, page);
+        for (Upload upload : page.entries()) {
+            xml.start("Upload").add("Key", query.show(upload.key())).add("Initiated", upload.initiated());
+            MultipartController.describe(xml, upload).end();
+        }
+        return finish(xml, query, page);
+    }
+
+    private static void describe(XmlWriter xml, ListQuery query, ListingPage<?> page) {
+        xml.add("Delimiter", query.delimiter().isEmpty() ? null : query.show(query.delimiter()))
+                .add("EncodingType", query.urlEncoded() ? "url" : null)
+                .add("IsTruncated", page.next() != null);
+    }
+
+    private static XmlWriter describe(XmlWriter xml, ListQuery query, StoredObject object) {
+        xml.add("Key", query.show(object.key()))
+                .add("LastModified", object.modified())
+                .add("ETag", ETags.quoted(object.etag()));
+        Checksum checksum = Checksum.in(object.metadata());
+        if (checksum != null) {
+            xml.add("ChecksumAlgorithm", checksum.algorithm()).add("ChecksumType", checksum.type());
+        }
+        return xml.add("Size", object.size()).add("StorageClass", "STANDARD");
+    }
+
+    private static S3Reply finish(XmlWriter xml, ListQuery query, ListingPage<?> page) {
+        page.prefixes()
+                .forEach(prefix -> xml.start("CommonPrefixes")
+                        .add("Prefix", query.show(prefix))
+                        .end());
+        return S3Reply.ok().xml(xml);
+    }
+
+    private static @Nullable String tokenFor(@Nullable String key) {
+        return key == null
+                ? null
+                : Base64.getUrlEncoder().withoutPadding().encodeToString((TOKEN_PREFIX + key).getBytes(UTF_8));
+    }
+
+    private static String keyIn(String token) {
+        Optional<String> text;
+        try {
+            byte[] bytes = Base64.getUrlDecoder().decode(token);
+            text = PercentCoding.utf8(bytes, bytes.length);
+        } catch (IllegalArgumentException e) {
+            text = Optional.empty();
+        }
+        return text.filter(decoded -> decoded.startsWith(TOKEN_PREFIX))
+                .orElseThrow(() -> INVALID_ARGUMENT.because("The continuation token is not one that a listing gave."))
+                .substring(TOKEN_PREFIX.length());
+    }
+}

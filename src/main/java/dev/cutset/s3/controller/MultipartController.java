@@ -1,0 +1,132 @@
+package dev.cutset.s3.controller;
+
+import dev.cutset.blob.StoreException;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
+import dev.cutset.object.Uploads;
+import dev.cutset.s3.body.Payload;
+import dev.cutset.s3.http.S3Exchange;
+import dev.cutset.s3.http.S3Mapping;
+import dev.cutset.s3.operation.PartsQuery;
+import dev.cutset.s3.operation.S3Operation.AbortMultipartUpload;
+import dev.cutset.s3.operation.S3Operation.CompleteMultipartUpload;
+import dev.cutset.s3.operation.S3Operation.CreateMultipartUpload;
+import dev.cutset.s3.operation.S3Operation.ListParts;
+import dev.cutset.s3.operation.S3Operation.UploadPart;
+import dev.cutset.s3.operation.UploadChecksum;
+import dev.cutset.s3.wire.ETags;
+import dev.cutset.s3.wire.S3Reply;
+import dev.cutset.s3.wire.XmlWriter;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.springframework.stereotype.Controller;
+
+@Controller
+final class MultipartController {
+    private final Uploads uploads;
+
+    MultipartController(Uploads uploads) {
+        this.uploads = uploads;
+    }
+
+    @S3Mapping
+    S3Reply create(CreateMultipartUpload request) {
+        Map<String, String> checksum =
+                request.checksum() == null ? Map.of() : request.checksum().asHeaders();
+        Map<String, String> metadata = new HashMap<>(request.metadata());
+        metadata.putAll(checksum);
+        Upload upload = uploads.create(request.bucket(), request.key(), metadata);
+        return S3Reply.ok()
+                .headers(checksum)
+                .xml(XmlWriter.document("InitiateMultipartUploadResult")
+                        .add("Bucket", upload.bucket())
+                        .add("Key", upload.key())
+                        .add("UploadId", upload.id()));
+    }
+
+    @S3Mapping
+    S3Reply upload(UploadPart request, S3Exchange exchange) throws IOException {
+        Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
+        Payload body = exchange.payload(UploadChecksum.algorithmIn(upload.metadata()));
+        Blob part = uploads.putPart(
+                upload,
+                request.partNumber(),
+                body.sizeBytes(),
+                body,
+                md5 -> ChecksumMetadata.storedIn(Map.of(), body.verify(md5)));
+        return S3Reply.ok()
+                .header("etag", ETags.quoted(part.etag()))
+                .headers(ChecksumMetadata.headersOf(part.metadata()));
+    }
+
+    @S3Mapping
+    S3Reply list(ListParts request) {
+        Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
+        PartsQuery query = request.parts();
+        List<Blob> found = uploads.parts(upload.id(), query.after(), query.limit() + 1);
+        List<Blob> page = found.stream().limit(query.limit()).toList();
+        XmlWriter xml = XmlWriter.document("ListPartsResult")
+                .add("Bucket", upload.bucket())
+                .add("Key", upload.key());
+        describe(xml, upload)
+                .add("PartNumberMarker", query.after())
+                .add(
+                        "NextPartNumberMarker",
+                        page.isEmpty() ? query.after() : page.getLast().part())
+                .add("MaxParts", query.limit())
+                .add("IsTruncated", !page.isEmpty() && found.size() > page.size());
+        for (Blob part : page) {
+            xml.start("Part")
+                    .add("PartNumber", part.part())
+                    .add("LastModified", part.written())
+                    .add("ETag", ETags.quoted(part.etag()))
+                    .add("Size", part.size());
+            ChecksumMetadata.addTo(xml, part.metadata()).end();
+        }
+        return S3Reply.ok().xml(xml);
+    }
+
+    @S3Mapping
+    S3Reply complete(CompleteMultipartUpload request, S3Exchange exchange) {
+        MultipartCompletion completion = new MultipartCompletion(request, exchange.xml("CompleteMultipartUpload"));
+        StoredObject object;
+        try {
+            Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
+            object = uploads.complete(
+                    upload,
+                    parts -> completion.assemble(upload, parts),
+                    request.conditions().toReplace());
+        } catch (StoreException e) {
+            // A client that never got the first answer sends the same request again, and gets the same answer.
+            object = uploads.completed(request.bucket(), request.key(), request.uploadId())
+                    .filter(completion::made)
+                    .orElseThrow(() -> e);
+        }
+        XmlWriter xml = XmlWriter.document("CompleteMultipartUploadResult")
+                .add("Location", exchange.url())
+                .add("Bucket", object.bucket())
+                .add("Key", object.key())
+                .add("ETag", ETags.quoted(object.etag()))
+                .add("ChecksumType", ChecksumMetadata.typeIn(object.metadata()));
+        return S3Reply.ok().xml(ChecksumMetadata.addTo(xml, object.metadata()));
+    }
+
+    @S3Mapping
+    S3Reply abort(AbortMultipartUpload request) {
+        uploads.abort(uploads.require(request.bucket(), request.key(), request.uploadId()));
+        return S3Reply.noContent();
+    }
+
+    /** What the listing of uploads and that of an upload's parts both say of it. */
+    static XmlWriter describe(XmlWriter xml, Upload upload) {
+        OwnerXml.addTo(OwnerXml.addTo(xml.add("UploadId", upload.id()), "Initiator"), "Owner")
+                .add("StorageClass", "STANDARD");
+        UploadChecksum checksum = UploadChecksum.in(upload.metadata());
+        return checksum == null
+                ? xml
+                : xml.add("ChecksumAlgorithm", checksum.algorithm()).add("ChecksumType", checksum.type());
+    }
+}

@@ -1,0 +1,232 @@
+package dev.cutset.s3.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.cutset.access.Credentials;
+import dev.cutset.s3.auth.VerifiedSender;
+import dev.cutset.s3.body.Checksum;
+import dev.cutset.s3.body.ChecksumAlgorithm;
+import dev.cutset.s3.body.Payload;
+import dev.cutset.s3.operation.S3Operation;
+import dev.cutset.s3.operation.S3Route;
+import dev.cutset.s3.operation.S3Routes;
+import dev.cutset.s3.wire.S3Exception;
+import dev.cutset.s3.wire.S3Reply;
+import dev.cutset.s3.wire.S3Request;
+import dev.cutset.s3.wire.XmlElement;
+import dev.cutset.s3.wire.XmlWriter;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
+import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.server.ConnectionMetaData;
+import org.jspecify.annotations.Nullable;
+
+/** One request and its answer, as they pass through Jetty. */
+public final class S3Exchange {
+    private static final String ATTRIBUTE = S3Exchange.class.getName();
+    /** Room for 10,000 parts with their checksums, or 1,000 of the longest keys. */
+    private static final int MAX_XML_BYTES = 4 << 20;
+
+    private record Admission(S3Operation operation, VerifiedSender sender) {}
+
+    private final ServletContextRequest jetty;
+    private final HttpServletResponse response;
+    private final RequestBody requestBody;
+    private final String requestId = newRequestId();
+    private @Nullable S3Request request;
+    private @Nullable S3Route route;
+    private @Nullable Admission admission;
+    private int outcome = 500;
+    private boolean stalling;
+    private boolean clientGone;
+
+    private S3Exchange(ServletContextRequest jetty, HttpServletResponse response) {
+        this.jetty = jetty;
+        this.response = response;
+        this.requestBody = new RequestBody(jetty);
+    }
+
+    public static S3Exchange begin(HttpServletRequest request, HttpServletResponse response) {
+        S3Exchange exchange = new S3Exchange(ServletContextRequest.getServletContextRequest(request), response);
+        request.setAttribute(ATTRIBUTE, exchange);
+        return exchange;
+    }
+
+    public static S3Exchange of(HttpServletRequest request) {
+        return (S3Exchange) request.getAttribute(ATTRIBUTE);
+    }
+
+    public static String newRequestId() {
+        return HexFormat.of()
+                .withUpperCase()
+                .toHexDigits(ThreadLocalRandom.current().nextLong());
+    }
+
+    /** Reads the request's head and finds its route. */
+    S3Request parse(String domain) {
+        Map<String, String> headers = new HashMap<>(32);
+        for (HttpField field : jetty.getHeaders()) {
+            headers.merge(field.getLowerCaseName(), field.getValue(), (first, second) -> first + "," + second);
+        }
+        ConnectionMetaData connection = jetty.getConnectionMetaData();
+        boolean confidential = connection.isSecure()
+                || (connection.getConnection().getEndPoint().getRemoteSocketAddress() instanceof InetSocketAddress peer
+                        && peer.getAddress().isLoopbackAddress());
+        request = S3Request.parse(jetty.getMethod(), LiteralTargetConnections.of(jetty), headers, confidential, domain);
+        route = S3Routes.find(request);
+        return request;
+    }
+
+    void admit(S3Operation operation, VerifiedSender sender) {
+        admission = new Admission(operation, sender);
+    }
+
+    public S3Request request() {
+        return requireNonNull(request);
+    }
+
+    public @Nullable S3Route route() {
+        return route;
+    }
+
+    public S3Operation operation() {
+        return requireNonNull(admission).operation();
+    }
+
+    public Credentials credentials() {
+        return requireNonNull(admission).sender().credentials();
+    }
+
+    /** Where the client addressed its request, without the query. */
+    public String url() {
+        return (jetty.getConnectionMetaData().isSecure() ? "https://" : "http://")
+                + request().header("host")
+                + request().rawPath();
+    }
+
+    /** The status of the answer, or of the error that cut it short. */
+    public int outcome() {
+        return outcome;
+    }
+
+    /** @param required the checksum that the body must be given, or null to leave that to the client */
+    public Payload payload(@Nullable ChecksumAlgorithm required) {
+        return payload(request().headers(), required);
+    }
+
+    private Payload payload(Map<String, String> headers, @Nullable ChecksumAlgorithm required) {
+        return new Payload(headers, requireNonNull(admission).sender().chain(), required, requestBody);
+    }
+
+    RequestBody inlet() {
+        return requestBody;
+    }
+
+    public XmlElement xml(String root) {
+        return XmlElement.parse(smallBody(), root);
+    }
+
+    public @Nullable XmlElement optionalXml(String root) {
+        byte[] body = smallBody();
+        return body.length == 0 ? null : XmlElement.parse(body, root);
+    }
+
+    private byte[] smallBody() {
+        Map<String, String> headers = new HashMap<>(request().headers());
+        if (operation() instanceof S3Operation.CompleteMultipartUpload complete) {
+            // Here the header speaks of the object, not of the body.
+            Checksum ofObject = complete.checksum();
+            headers.keySet()
+                    .removeIf(name ->
+                            ofObject != null && name.equals(ofObject.algorithm().header()));
+        }
+        return payload(headers, null).readVerified(MAX_XML_BYTES);
+    }
+
+    /**
+     * Keeps a client from timing out during long work, as Amazon does: with status 200 and a space now and then. The
+     * result, or the error, follows as the body.
+     */
+    public void stall() throws IOException {
+        if (!stalling) {
+            writeHead(S3Reply.ok().header("content-type", "application/xml"));
+        }
+        write(UTF_8.encode(stalling ? " " : XmlWriter.DECLARATION));
+        stalling = true;
+        response.flushBuffer();
+    }
+
+    public void send(S3Reply reply) throws IOException {
+        outcome = reply.status();
+        try (S3Reply.Body body = reply.body()) {
+            if (stalling) {
+                write(UTF_8.encode(reply.markup()));
+                return;
+            }
+            writeHead(reply);
+            if (!jetty.getMethod().equals("HEAD")) {
+                body.writeTo(this::write);
+            }
+        }
+    }
+
+    /** Answers with the error or, once bytes of an object are out, breaks the connection so that they look incomplete. */
+    public void fail(Exception failure) {
+        if (clientGone) {
+            jetty.getServletChannel().abort(failure);
+            return;
+        }
+        S3Exception refusal = S3Failures.explain(failure, request, requestId);
+        outcome = refusal.error().status();
+        if (response.isCommitted() && !stalling) {
+            jetty.getServletChannel().abort(failure);
+            return;
+        }
+        try {
+            if (!stalling) {
+                response.reset();
+            }
+            boolean arriving = requestBody.isArriving();
+            send(refusal.toReply(requestId).header("connection", arriving ? "close" : null));
+            if (arriving) {
+                requestBody.linger();
+            }
+        } catch (IOException e) {
+            jetty.getServletChannel().abort(e);
+        }
+    }
+
+    private void writeHead(S3Reply reply) {
+        response.setStatus(reply.status());
+        // Beneath the servlet layer, which would rewrite Content-Type.
+        HttpFields.Mutable fields =
+                jetty.getServletContextResponse().getWrapped().getHeaders();
+        fields.add("x-amz-request-id", requestId);
+        reply.headers().forEach((name, value) -> {
+            if (name.equals("content-length")) {
+                response.setContentLengthLong(Long.parseLong(value));
+            } else {
+                fields.add(name, value);
+            }
+        });
+    }
+
+    private void write(ByteBuffer bytes) throws IOException {
+        try {
+            jetty.getHttpOutput().write(bytes);
+        } catch (IOException e) {
+            clientGone = true;
+            throw e;
+        }
+    }
+}

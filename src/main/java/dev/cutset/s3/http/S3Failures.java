@@ -1,0 +1,54 @@
+package dev.cutset.s3.http;
+
+import dev.cutset.blob.StoreException;
+import dev.cutset.catalog.CatalogException;
+import dev.cutset.s3.wire.S3Error;
+import dev.cutset.s3.wire.S3Exception;
+import dev.cutset.s3.wire.S3Request;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.dao.DataAccessException;
+
+/** Says in S3's terms what went wrong, and logs what the operator rather than the client must mend. */
+public final class S3Failures {
+    private static final Logger log = LoggerFactory.getLogger(S3Failures.class);
+
+    private S3Failures() {}
+
+    public static S3Exception explain(Exception failure, @Nullable S3Request request, String requestId) {
+        if (failure instanceof S3Exception refusal) {
+            return refusal;
+        }
+        if (failure instanceof StoreException refusal) {
+            if (refusal.kind() == StoreException.StoreProblem.UNREADABLE) {
+                log.warn("{} failed: {}", request, refusal.getMessage());
+            }
+            return errorFor(refusal.kind()).because(String.valueOf(refusal.getMessage()));
+        }
+        if (failure instanceof CatalogException || failure instanceof DataAccessException) {
+            log.warn("{} failed in the catalog (request {}): {}", request, requestId, failure.getMessage());
+            return S3Error.SERVICE_UNAVAILABLE.because("The catalog is not available. Try again.");
+        }
+        log.error("{} failed (request {})", request, requestId, failure);
+        return S3Error.INTERNAL_ERROR.because("The request failed. The server's log has the cause, under its id.");
+    }
+
+    private static S3Error errorFor(StoreException.StoreProblem kind) {
+        return switch (kind) {
+            case INVALID_BUCKET_NAME -> S3Error.INVALID_BUCKET_NAME;
+            case NO_SUCH_BUCKET -> S3Error.NO_SUCH_BUCKET;
+            case BUCKET_EXISTS -> S3Error.BUCKET_ALREADY_OWNED_BY_YOU;
+            case BUCKET_NOT_EMPTY -> S3Error.BUCKET_NOT_EMPTY;
+            case TOO_MANY_BUCKETS -> S3Error.TOO_MANY_BUCKETS;
+            case INVALID_KEY -> S3Error.INVALID_ARGUMENT;
+            case KEY_TOO_LONG -> S3Error.KEY_TOO_LONG;
+            case NO_SUCH_KEY -> S3Error.NO_SUCH_KEY;
+            case NO_SUCH_UPLOAD -> S3Error.NO_SUCH_UPLOAD;
+            case TOO_LARGE -> S3Error.ENTITY_TOO_LARGE;
+            case INCOMPLETE_BODY -> S3Error.INCOMPLETE_BODY;
+            case BUSY -> S3Error.SLOW_DOWN;
+            case UNAVAILABLE, UNREADABLE -> S3Error.SERVICE_UNAVAILABLE;
+        };
+    }
+}

@@ -1,0 +1,27 @@
+package dev.cutset.s3.http;
+
+import java.time.Duration;
+import java.util.Locale;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/**
+ * @param domain under which a host name picks the bucket; empty for path style alone
+ * @param idleTimeout how long a client may send or take nothing
+ */
+@ConfigurationProperties("cutset.s3")
+public record S3Settings(
+        @DefaultValue("") String domain,
+        @DefaultValue("30s") Duration idleTimeout) {
+    public S3Settings {
+        domain = domain.strip().toLowerCase(Locale.ROOT);
+        if (!domain.matches("([a-z0-9-]+(\\.[a-z0-9-]+)*)?")) {
+            throw new IllegalArgumentException("cutset.s3.domain is " + domain
+                    + ", but must be a host name with no scheme or port, such as s3.example.com.");
+        }
+        if (idleTimeout.toSeconds() < 1) {
+            throw new IllegalArgumentException(
+                    "cutset.s3.idle-timeout is " + idleTimeout.toMillis() + "ms, but must be at least 1s.");
+        }
+    }
+}

@@ -1,0 +1,170 @@
+package dev.cutset.s3.operation;
+
+import static dev.cutset.s3.operation.S3Route.RouteTarget.BUCKET;
+import static dev.cutset.s3.operation.S3Route.RouteTarget.OBJECT;
+import static dev.cutset.s3.operation.S3Route.RouteTarget.SERVICE;
+import static dev.cutset.s3.wire.S3Error.METHOD_NOT_ALLOWED;
+import static dev.cutset.s3.wire.S3Error.NOT_IMPLEMENTED;
+
+import dev.cutset.s3.operation.S3Operation.AbortMultipartUpload;
+import dev.cutset.s3.operation.S3Operation.CompleteMultipartUpload;
+import dev.cutset.s3.operation.S3Operation.CopyObject;
+import dev.cutset.s3.operation.S3Operation.CreateBucket;
+import dev.cutset.s3.operation.S3Operation.CreateMultipartUpload;
+import dev.cutset.s3.operation.S3Operation.DeleteBucket;
+import dev.cutset.s3.operation.S3Operation.DeleteObject;
+import dev.cutset.s3.operation.S3Operation.DeleteObjectTagging;
+import dev.cutset.s3.operation.S3Operation.DeleteObjects;
+import dev.cutset.s3.operation.S3Operation.GetBucketAcl;
+import dev.cutset.s3.operation.S3Operation.GetBucketLocation;
+import dev.cutset.s3.operation.S3Operation.GetBucketVersioning;
+import dev.cutset.s3.operation.S3Operation.GetObject;
+import dev.cutset.s3.operation.S3Operation.GetObjectAcl;
+import dev.cutset.s3.operation.S3Operation.GetObjectAttributes;
+import dev.cutset.s3.operation.S3Operation.GetObjectTagging;
+import dev.cutset.s3.operation.S3Operation.HeadBucket;
+import dev.cutset.s3.operation.S3Operation.HeadObject;
+import dev.cutset.s3.operation.S3Operation.ListBuckets;
+import dev.cutset.s3.operation.S3Operation.ListMultipartUploads;
+import dev.cutset.s3.operation.S3Operation.ListObjectVersions;
+import dev.cutset.s3.operation.S3Operation.ListObjects;
+import dev.cutset.s3.operation.S3Operation.ListObjectsV2;
+import dev.cutset.s3.operation.S3Operation.ListParts;
+import dev.cutset.s3.operation.S3Operation.PutBucketAcl;
+import dev.cutset.s3.operation.S3Operation.PutObject;
+import dev.cutset.s3.operation.S3Operation.PutObjectAcl;
+import dev.cutset.s3.operation.S3Operation.PutObjectTagging;
+import dev.cutset.s3.operation.S3Operation.UploadPart;
+import dev.cutset.s3.operation.S3Operation.UploadPartCopy;
+import dev.cutset.s3.wire.S3Exception;
+import dev.cutset.s3.wire.S3Request;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Every operation that Cutset implements. The first route that fits a request is its route. */
+public final class S3Routes {
+    private static final String LISTING = "prefix delimiter encoding-type ";
+    private static final String READING = "versionId partNumber " + String.join(" ", ReadOptions.OVERRIDES);
+
+    private static final List<S3Route> ALL = List.of(
+            on("GET", SERVICE)
+                    .taking("prefix continuation-token max-buckets bucket-region")
+                    .is(ListBuckets.class, OperationParsers::listBuckets),
+            on("GET", BUCKET, "location").is(GetBucketLocation.class, bucket(GetBucketLocation::new)),
+            on("GET", BUCKET, "versioning").is(GetBucketVersioning.class, bucket(GetBucketVersioning::new)),
+            on("GET", BUCKET, "acl").is(GetBucketAcl.class, bucket(GetBucketAcl::new)),
+            on("GET", BUCKET, "versions")
+                    .taking(LISTING + "max-keys key-marker version-id-marker")
+                    .is(ListObjectVersions.class, OperationParsers::listObjectVersions),
+            on("GET", BUCKET, "uploads")
+                    .taking(LISTING + "max-uploads key-marker upload-id-marker")
+                    .is(ListMultipartUploads.class, OperationParsers::listMultipartUploads),
+            on("GET", BUCKET, "list-type")
+                    .taking(LISTING + "max-keys start-after continuation-token fetch-owner")
+                    .is(ListObjectsV2.class, OperationParsers::listObjectsV2),
+            on("GET", BUCKET).taking(LISTING + "max-keys marker").is(ListObjects.class, OperationParsers::listObjects),
+            on("HEAD", BUCKET).is(HeadBucket.class, bucket(HeadBucket::new)),
+            on("PUT", BUCKET, "acl").is(PutBucketAcl.class, bucket(PutBucketAcl::new)),
+            on("PUT", BUCKET).is(CreateBucket.class, bucket(CreateBucket::new)),
+            on("POST", BUCKET, "delete").is(DeleteObjects.class, bucket(DeleteObjects::new)),
+            on("DELETE", BUCKET).is(DeleteBucket.class, bucket(DeleteBucket::new)),
+            on("GET", OBJECT, "uploadId")
+                    .taking("max-parts part-number-marker encoding-type")
+                    .is(ListParts.class, OperationParsers::listParts),
+            on("GET", OBJECT, "acl").taking("versionId").is(GetObjectAcl.class, object(GetObjectAcl::new)),
+            on("GET", OBJECT, "tagging").taking("versionId").is(GetObjectTagging.class, object(GetObjectTagging::new)),
+            on("GET", OBJECT, "attributes")
+                    .taking("versionId")
+                    .is(GetObjectAttributes.class, OperationParsers::getObjectAttributes),
+            on("GET", OBJECT)
+                    .taking(READING)
+                    .is(GetObject.class, r -> new GetObject(r.bucket(), r.key(), ReadOptions.of(r))),
+            on("HEAD", OBJECT)
+                    .taking(READING)
+                    .is(HeadObject.class, r -> new HeadObject(r.bucket(), r.key(), ReadOptions.of(r))),
+            on("PUT", OBJECT, "acl").taking("versionId").is(PutObjectAcl.class, object(PutObjectAcl::new)),
+            on("PUT", OBJECT, "tagging").taking("versionId").is(PutObjectTagging.class, object(PutObjectTagging::new)),
+            on("PUT", OBJECT, "uploadId")
+                    .taking("partNumber")
+                    .copying()
+                    .is(UploadPartCopy.class, OperationParsers::uploadPartCopy),
+            on("PUT", OBJECT, "uploadId").taking("partNumber").is(UploadPart.class, OperationParsers::uploadPart),
+            on("PUT", OBJECT).copying().is(CopyObject.class, OperationParsers::copyObject),
+            on("PUT", OBJECT).is(PutObject.class, OperationParsers::putObject),
+            on("POST", OBJECT, "uploads").is(CreateMultipartUpload.class, OperationParsers::createMultipartUpload),
+            on("POST", OBJECT, "uploadId").is(CompleteMultipartUpload.class, OperationParsers::completeMultipartUpload),
+            on("DELETE", OBJECT, "uploadId").is(AbortMultipartUpload.class, OperationParsers::abortMultipartUpload),
+            on("DELETE", OBJECT, "tagging")
+                    .taking("versionId")
+                    .is(DeleteObjectTagging.class, object(DeleteObjectTagging::new)),
+            on("DELETE", OBJECT).taking("versionId").is(DeleteObject.class, OperationParsers::deleteObject));
+
+    private S3Routes() {}
+
+    public static List<S3Route> all() {
+        return ALL;
+    }
+
+    public static @Nullable S3Route find(S3Request request) {
+        S3Route.RouteTarget target = S3Route.RouteTarget.of(request);
+        for (S3Route route : ALL) {
+            if (route.target() == target
+                    && route.method().equals(request.method())
+                    && route.chosen().test(request)) {
+                return route;
+            }
+        }
+        return null;
+    }
+
+    /** The answer to a request that has no route. */
+    public static S3Exception refusal(S3Request request) {
+        boolean amazonMayHaveIt = request.method().equals("OPTIONS")
+                || (request.method().equals("POST")
+                        && (S3Route.RouteTarget.of(request) == BUCKET
+                                || !request.parameters().isEmpty()));
+        return amazonMayHaveIt
+                ? NOT_IMPLEMENTED.because("Cutset does not implement this " + request.method() + " operation.")
+                : METHOD_NOT_ALLOWED.because(request.method() + " is not allowed against this resource.");
+    }
+
+    private static RequestShape on(String method, S3Route.RouteTarget target) {
+        return new RequestShape(method, target, request -> true, Set.of());
+    }
+
+    private static RequestShape on(String method, S3Route.RouteTarget target, String subresource) {
+        return new RequestShape(method, target, request -> request.parameter(subresource) != null, Set.of(subresource));
+    }
+
+    private static <T extends S3Operation> Function<S3Request, T> bucket(Function<String, T> constructor) {
+        return request -> constructor.apply(request.bucket());
+    }
+
+    private static <T extends S3Operation> Function<S3Request, T> object(BiFunction<String, String, T> constructor) {
+        return request -> constructor.apply(request.bucket(), request.key());
+    }
+
+    private record RequestShape(
+            String method, S3Route.RouteTarget target, Predicate<S3Request> chosen, Set<String> parameters) {
+        RequestShape taking(String spaceSeparated) {
+            Set<String> all = new HashSet<>(parameters);
+            all.addAll(Arrays.asList(spaceSeparated.split(" ", -1)));
+            return new RequestShape(method, target, chosen, Set.copyOf(all));
+        }
+
+        RequestShape copying() {
+            return new RequestShape(
+                    method, target, chosen.and(request -> request.header(CopySource.HEADER) != null), parameters);
+        }
+
+        <T extends S3Operation> S3Route is(Class<T> type, Function<S3Request, T> parser) {
+            return new S3Route(method, target, chosen, parameters, type, parser);
+        }
+    }
+}

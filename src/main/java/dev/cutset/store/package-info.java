@@ -1,5 +1,0 @@
-/** Buckets, and writing and reading objects. */
-@NullMarked
-package dev.cutset.store;
-
-import org.jspecify.annotations.NullMarked;

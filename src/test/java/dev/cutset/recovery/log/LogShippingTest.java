@@ -1,0 +1,299 @@
+package dev.cutset.recovery.log;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.cutset.TestCore;
+import dev.cutset.access.AccessKeys;
+import dev.cutset.access.Credentials;
+import dev.cutset.backend.LogShelf;
+import dev.cutset.backend.ProbeAnswer;
+import dev.cutset.catalog.entry.Setting;
+import dev.cutset.cluster.BackendOrders;
+import dev.cutset.cluster.Cluster;
+import dev.cutset.object.Buckets;
+import dev.cutset.recovery.DisasterSite;
+import dev.cutset.recovery.log.LogFile.Manifest;
+import dev.cutset.testing.Disks;
+import dev.cutset.testing.FaultyBackend.Fault;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.io.TempDir;
+
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class LogShippingTest {
+    private DisasterSite site;
+    private TestCore core;
+
+    @BeforeAll
+    void start(@TempDir Path folder) {
+        site = new DisasterSite(folder);
+        core = site.core;
+    }
+
+    @BeforeEach
+    void startFromASoundLog() throws IOException {
+        site.resumeLog();
+        core.settle();
+    }
+
+    @AfterAll
+    void stop() {
+        site.close();
+    }
+
+    @Test
+    void theLogIsCopiedToThreeBackendsAndTheOutboxTrimmed() throws IOException {
+        site.put("copied", 1);
+        assertThat(site.status().pendingBatches()).isPositive();
+        core.settle();
+
+        assertThat(site.keepers()).hasSize(3);
+        assertThat(site.status()).isEqualTo(new LogStatus(0, Duration.ZERO, 3, 3, ""));
+        assertThat(core.catalog().outbox().after(0, 1)).isEmpty();
+    }
+
+    @Test
+    void anIdleLogWritesNothing() throws IOException {
+        AtomicInteger calls = new AtomicInteger();
+        DisasterSite.BACKENDS.forEach(name ->
+                core.backend(name).inject(call -> calls.addAndGet(call == GuardedCall.LOG ? 1 : 0)));
+        core.settle();
+        assertThat(calls).hasValue(0);
+    }
+
+    @Test
+    void thereIsOneCopyMoreThanAnyCodeCanLose() throws IOException {
+        core.bucket("sturdy", "reed-solomon(8,4,4,1)");
+        core.settle();
+        assertThat(site.keepers()).hasSize(5);
+
+        core.bean(Buckets.class).delete("sturdy");
+        core.settle();
+        assertThat(site.keepers()).hasSize(3);
+    }
+
+    @Test
+    void theCopiesAreSpreadOverTheZones(@TempDir Path other) throws IOException {
+        Stream<String> backends = DisasterSite.BACKENDS.stream()
+                .flatMap(name -> Stream.of(
+                        name + ".url=file:" + other.resolve("data/backends").resolve(name),
+                        name + ".zone=" + (name.compareTo("b5") < 0 ? "x" : name.compareTo("b7") < 0 ? "y" : "z")));
+        try (DisasterSite zoned =
+                new DisasterSite(other, backends.map("cutset.backends."::concat).toArray(String[]::new))) {
+            zoned.core.settle();
+            assertThat(zoned.keepers().stream()
+                            .map(name -> zoned.core
+                                    .bean(Cluster.class)
+                                    .client(name)
+                                    .orElseThrow()
+                                    .zone()))
+                    .containsExactly("x", "y", "z");
+        }
+    }
+
+    @Test
+    void secretsStayOffTheBackends() throws IOException {
+        Credentials key = core.bean(AccessKeys.class).create(List.of("photos"), true);
+        site.put("beside-the-secret", 2);
+        core.settle();
+        assertThat(logText()).contains("beside-the-secret").doesNotContain(key.secretKey());
+
+        core.clock.advance(Duration.ofDays(2));
+        core.settle();
+        assertThat(logText()).contains("beside-the-secret").doesNotContain(key.secretKey());
+    }
+
+    @Test
+    void nothingIsCollectedBeforeItsRecordIsOnTheBackends() throws IOException {
+        site.put("doomed", 3);
+        Path shard = core.fileOf(core.blob("photos", "doomed"), 0);
+        site.stallLog();
+        site.delete("doomed");
+        core.settle();
+        core.clock.advance(Duration.ofSeconds(5));
+
+        assertThat(shard).exists();
+        assertThat(site.status().lag()).isEqualTo(Duration.ofSeconds(5));
+        assertThat(site.status().problem()).contains("No backend takes", "injected failure");
+
+        site.resumeLog();
+        core.settle();
+        assertThat(shard).doesNotExist();
+    }
+
+    @Test
+    void disksTooFullForTheLogCanStillBeEmptied() throws IOException {
+        site.put("ballast", 4);
+        Path shard = core.fileOf(core.blob("photos", "ballast"), 0);
+        site.stallLog();
+        DisasterSite.BACKENDS.forEach(name ->
+                core.backend(name).alterProbes(probe -> new ProbeAnswer(probe.marker(), probe.totalBytes(), 0, false)));
+        site.delete("ballast");
+        core.settle();
+        DisasterSite.BACKENDS.forEach(name -> core.backend(name).alterProbes(probe -> probe));
+
+        assertThat(shard).doesNotExist();
+    }
+
+    @Test
+    void thePartsOfAFailedSnapshotGoEvenWhereNoCopyIsComplete(@TempDir Path other) throws IOException {
+        try (DisasterSite fresh = new DisasterSite(other)) {
+            fresh.core.settle();
+            List<String> keepers = fresh.keepers();
+            fresh.core.close();
+            List<Path> parts = new ArrayList<>();
+            for (String keeper : keepers) {
+                Path folder = fresh.backend(keeper).resolve("log");
+                Disks.wipe(folder);
+                parts.add(Files.write(Files.createDirectories(folder).resolve("part-0000000a-00000"), new byte[10]));
+            }
+            fresh.core.restart();
+
+            fresh.core.bean(LogShipper.class).step();
+            fresh.core.bean(LogCompactor.class).step();
+
+            assertThat(parts).hasSize(3).allSatisfy(part -> assertThat(part).doesNotExist());
+        }
+    }
+
+    @Test
+    void theOutboxStaysBoundedWhileNoBackendTakesTheLog() throws IOException {
+        site.stallLog();
+        for (int i = 0; i < LogShipper.MAX_UNSENT_BATCHES + 50; i++) {
+            site.note("note", 1);
+        }
+        core.settle();
+        assertThat(core.catalog().outbox().after(0, 5000)).hasSize(LogShipper.MAX_UNSENT_BATCHES);
+
+        site.resumeLog();
+        core.settle();
+        assertEveryKeeperIsCurrent();
+    }
+
+    @Test
+    void aBatchTooLargeForAFileIsReplacedByASnapshot() throws IOException {
+        core.catalog().update(transaction -> {
+            transaction.put(new Setting("note", "x".repeat(LogShelf.MAX_FILE_BYTES)));
+            transaction.put(new Setting("note", "what the large batch left"));
+        });
+        core.settle();
+
+        assertEveryKeeperIsCurrent();
+        assertThat(logText()).contains("what the large batch left");
+    }
+
+    @Test
+    void compactionKeepsTheFilesFewAndACompleteCopyAtAllTimes() throws IOException {
+        List<String> keepers = site.keepers();
+        List<String> gaps = new CopyOnWriteArrayList<>();
+        keepers.forEach(name -> core.backend(name).inject(_ -> {
+            if (completeChainOn(name).isEmpty()) {
+                gaps.add(name);
+            }
+        }));
+        Set<Manifest> snapshots = new HashSet<>();
+        for (int i = 0; i < 70; i++) {
+            site.note("note", 40_000);
+            core.settle();
+            assertThat(site.logFiles(keepers.getFirst())).hasSizeLessThan(24);
+            snapshots.add(completeChainOn(keepers.getFirst()).orElseThrow().snapshot());
+        }
+        assertThat(snapshots).hasSizeBetween(3, 8);
+        assertThat(gaps).isEmpty();
+        site.note("note", 1);
+    }
+
+    @Test
+    void theLogMovesWhenAKeeperRefusesItOrIsDrained() throws IOException {
+        String refusing = site.keepers().getFirst();
+        String drained = site.keepers().getLast();
+        core.backend(refusing).inject(Fault.failing(GuardedCall.LOG));
+        core.bean(BackendOrders.class).drain(drained);
+        core.settle();
+        assertThat(site.status().copies()).isEqualTo(3);
+
+        site.resumeLog();
+        core.settle();
+        assertThat(site.keepers()).doesNotContain(refusing, drained);
+        assertEveryKeeperIsCurrent();
+        core.bean(BackendOrders.class).replace(drained);
+    }
+
+    @Test
+    void batchesAreShippedWhileASnapshotIsBeingWritten() throws Exception {
+        CountDownLatch writing = new CountDownLatch(1);
+        CompletableFuture<Boolean> release = new CompletableFuture<>();
+        String keeper = site.keepers().getFirst();
+        AtomicBoolean first = new AtomicBoolean(true);
+        core.backend(keeper).inject(call -> {
+            if (call == GuardedCall.LOG && first.getAndSet(false)) {
+                writing.countDown();
+                release.join();
+            }
+        });
+        core.clock.advance(Duration.ofDays(2));
+        try (ExecutorService thread = Executors.newSingleThreadExecutor()) {
+            Future<Boolean> snapshot =
+                    thread.submit(() -> core.bean(LogCompactor.class).step());
+            try {
+                assertThat(writing.await(60, TimeUnit.SECONDS)).isTrue();
+                site.note("note", 1);
+                core.bean(LogShipper.class).step();
+                assertThat(site.status().pendingBatches()).isZero();
+                assertEveryKeeperIsCurrent();
+            } finally {
+                release.complete(true);
+            }
+            assertThat(snapshot.get()).isTrue();
+        }
+    }
+
+    private void assertEveryKeeperIsCurrent() {
+        assertThat(site.keepers())
+                .hasSize(3)
+                .allSatisfy(name -> assertThat(completeChainOn(name).map(LogChain::end))
+                        .contains(core.catalog().outbox().sequence()));
+    }
+
+    private Optional<LogChain> completeChainOn(String backend) {
+        Set<LogFile> files = site.logFiles(backend).stream()
+                .flatMap(file -> LogFile.parse(file.getFileName().toString()).stream())
+                .collect(Collectors.toSet());
+        return LogChain.longestComplete(files);
+    }
+
+    private String logText() throws IOException {
+        StringBuilder text = new StringBuilder();
+        for (String keeper : site.keepers()) {
+            for (Path file : site.logFiles(keeper)) {
+                text.append(Files.readString(file, StandardCharsets.ISO_8859_1));
+            }
+        }
+        return text.toString();
+    }
+}
