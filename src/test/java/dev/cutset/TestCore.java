@@ -6,12 +6,15 @@ import dev.cutset.backend.BackendSettings;
 import dev.cutset.backend.FileLayer;
 import dev.cutset.backend.HelperWork;
 import dev.cutset.backend.directory.DirectoryBackend;
+import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.commit.CatalogSnapshots;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
 import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.chore.Chore;
 import dev.cutset.chore.ChoreRunner;
@@ -24,7 +27,10 @@ import dev.cutset.coding.RepairModel;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
+import dev.cutset.object.ReceivedBody;
+import dev.cutset.object.Uploads;
 import dev.cutset.object.planning.CodeChoice;
+import dev.cutset.shard.BlobLabel;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend;
 import dev.cutset.testing.TestClock;
@@ -33,6 +39,7 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -41,6 +48,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.UUID;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -256,6 +264,26 @@ public final class TestCore implements AutoCloseable {
 
     public StoredObject put(String bucket, String key, byte[] content) throws IOException {
         return objects().put(bucket, key, content.length, new ByteArrayInputStream(content), Map.of());
+    }
+
+    public Blob putPart(Upload upload, int number, byte[] content) throws IOException {
+        return putPart(upload, number, content, Map.of());
+    }
+
+    public Blob putPart(Upload upload, int number, byte[] content, Map<String, String> metadata) throws IOException {
+        try (ReceivedBody<Blob> part =
+                bean(Uploads.class).receivePart(upload, number, content.length, new ByteArrayInputStream(content))) {
+            return part.commit(metadata);
+        }
+    }
+
+    /** A write whose shards are in place and whose intent is open. */
+    public PendingBlob beginPut(String bucket, String key, UUID owner, byte[] content, Instant written)
+            throws IOException {
+        PendingBlob pending = bean(BlobStore.class)
+                .receive(bean(Buckets.class).require(bucket).code(), content.length, new ByteArrayInputStream(content));
+        pending.makeDurable(new BlobLabel(owner, 0, bucket, key, written, pending.md5Hex(), Map.of()));
+        return pending;
     }
 
     public byte[] get(String bucket, String key) throws IOException {

@@ -9,7 +9,7 @@ import java.util.Optional;
 
 /** A request's share of the pool: one stripe, and a second to overlap with while memory is plentiful. */
 public record BufferAllowance(Reservation first, Optional<Reservation> second) implements AutoCloseable {
-    /** @param secondBytes 0 if a second stripe would be of no use */
+    /** The second size is 0 if a second stripe would be of no use. */
     public static BufferAllowance reserve(BufferPool pool, long neededBytes, long secondBytes) throws IOException {
         try {
             return new BufferAllowance(

@@ -4,8 +4,12 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.EntryChange;
 import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Garbage.GarbageCause;
+import dev.cutset.catalog.entry.NamedEntry;
+import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.entry.Slot;
-import dev.cutset.catalog.table.EntryTable;
+import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,7 +21,7 @@ import java.util.function.LongSupplier;
  * together when it returns, so its own reads do not see them, and not at all if it throws.
  */
 public final class Transaction {
-    public final List<EntryChange> changes = new ArrayList<>();
+    private final List<EntryChange> changes = new ArrayList<>();
     private final long sequence;
     private final Instant now;
     private final LongSupplier serials;
@@ -42,6 +46,10 @@ public final class Transaction {
         return serials.getAsLong();
     }
 
+    public List<EntryChange> changes() {
+        return changes;
+    }
+
     public void put(Entry entry) {
         changes.add(EntryChange.put(entry));
     }
@@ -50,63 +58,48 @@ public final class Transaction {
         changes.add(EntryChange.remove(entry));
     }
 
-    /** Records that shards are about to be given their names, so that they are collected if the write dies. */
-    public Garbage intend(UUID id, UUID blob, UUID owner, List<Slot> slots) {
-        Garbage intent =
-                new Garbage(id, blob, owner, Garbage.GarbageCause.INTENT, sequence, now, Garbage.NO_DISK, slots);
-        put(intent);
-        return intent;
+    /** Apart from {@link #put(Entry)} so that a test can hold that only the namespace calls it. */
+    public void put(NamedEntry entry) {
+        put((Entry) entry);
     }
 
-    /** Ends an intent. Those of its shards that are not kept go to the collector. */
-    public void fulfil(Garbage intent, List<Slot> kept) {
-        List<Slot> unwanted =
-                intent.slots().stream().filter(slot -> !kept.contains(slot)).toList();
-        if (unwanted.isEmpty()) {
-            remove(intent);
-        } else {
-            put(intent.abandoned(sequence, unwanted));
-        }
+    public void remove(NamedEntry entry) {
+        remove((Entry) entry);
     }
 
-    /**
-     * Leaves shards to the collector although their intent has been abandoned: a writer that stalled may have named
-     * them after they were collected.
-     */
-    public void disown(Garbage intent, List<Slot> slots) {
-        if (!slots.isEmpty()) {
-            UUID id = UUID.nameUUIDFromBytes(EntryTable.utf8(intent.id() + " " + sequence));
-            put(new Garbage(
-                    id,
-                    intent.blob(),
-                    intent.owner(),
-                    Garbage.GarbageCause.SUPERSEDED,
-                    sequence,
-                    now,
-                    Garbage.NO_DISK,
-                    slots));
-        }
+    public <T> void set(SettingKey<T> key, T value) {
+        put(key.holding(value));
+    }
+
+    public void unset(SettingKey<?> key) {
+        remove(new Setting(key.name(), ""));
     }
 
     /** Removes a blob and leaves its shards to the collector. */
     public void discard(Blob blob) {
         remove(blob);
-        discard(blob, blob.slots());
+        supersede(blob.id(), blob.owner(), blob.slots());
     }
 
-    /** Leaves some shards of a blob to the collector. The caller takes them out of the blob's slots. */
-    public void discard(Blob blob, List<Slot> slots) {
+    /** Gives a blob these shards, and leaves those that had their indexes to the collector. */
+    public void replaceShards(Blob blob, List<Slot> fresh) {
+        put(blob.withSlots(fresh));
+        supersede(
+                blob.id(),
+                blob.owner(),
+                fresh.stream().flatMap(slot -> blob.slot(slot.index()).stream()).toList());
+    }
+
+    /** Leaves to the collector shards that no blob has, or will have once this write is done. */
+    public void supersede(UUID blob, UUID owner, List<Slot> slots) {
+        condemn(blob, owner, GarbageCause.SUPERSEDED, slots);
+    }
+
+    public void condemn(UUID blob, UUID owner, GarbageCause cause, List<Slot> slots) {
         if (!slots.isEmpty()) {
-            UUID id = UUID.nameUUIDFromBytes(EntryTable.utf8(blob.id() + " " + sequence + " " + Slot.join(slots)));
-            put(new Garbage(
-                    id,
-                    blob.id(),
-                    blob.owner(),
-                    Garbage.GarbageCause.SUPERSEDED,
-                    sequence,
-                    now,
-                    Garbage.NO_DISK,
-                    slots));
+            UUID id = UUID.nameUUIDFromBytes(
+                    (blob + " " + sequence + " " + Slot.join(slots)).getBytes(StandardCharsets.UTF_8));
+            put(new Garbage(id, blob, owner, cause, sequence, now, Garbage.NO_DISK, slots));
         }
     }
 }

@@ -2,7 +2,7 @@ package dev.cutset.chore;
 
 import java.io.IOException;
 
-/** The rate limit and the pause, as a running repair feels them. */
+/** The rate limit and the pause, as background work feels them. */
 public interface Pace {
     Pace UNLIMITED = _ -> {};
 

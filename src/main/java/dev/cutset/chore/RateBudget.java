@@ -3,25 +3,44 @@ package dev.cutset.chore;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Clock;
+import java.time.Duration;
 
-/** A token bucket that may go into debt, so that a stripe larger than a second's allowance still passes. */
+/**
+ * The rate limit of background work: a token bucket that may go into debt, so that a stripe larger than a second's
+ * allowance still passes. Workers wait in {@link #admit}; a chore asks {@link #isOverdrawn} and comes back later.
+ */
 public final class RateBudget implements Pace {
     public static final long UNLIMITED = 0;
 
     private static final long TICK_MILLIS = 10;
     private static final long PAUSED_TICK_MILLIS = 500;
-    private static final double BURST_SECONDS = 0.1;
+    private static final Duration SHORT_BURST = Duration.ofMillis(100);
 
     private final Clock clock;
+    private final double burstSeconds;
     private long bytesPerSecond = UNLIMITED;
     private boolean paused;
     private boolean stopped;
     private double balanceBytes;
     private long refilledMillis;
 
+    /** Unlimited until it is {@link #set}. */
     public RateBudget(Clock clock) {
+        this(clock, SHORT_BURST);
+    }
+
+    private RateBudget(Clock clock, Duration burst) {
         this.clock = clock;
+        this.burstSeconds = (double) burst.toMillis() / 1000;
         this.refilledMillis = clock.millis();
+    }
+
+    /** Work may run ahead of the rate by the burst, from the start. */
+    public static RateBudget fixed(Clock clock, long bytesPerSecond, Duration burst) {
+        RateBudget budget = new RateBudget(clock, burst);
+        budget.set(false, bytesPerSecond);
+        budget.balanceBytes = budget.burstSeconds * (double) bytesPerSecond;
+        return budget;
     }
 
     public synchronized void set(boolean pause, long rate) {
@@ -45,7 +64,7 @@ public final class RateBudget implements Pace {
     @Override
     public synchronized void admit(long bytes) throws IOException {
         try {
-            for (refill(); !stopped && (paused || balanceBytes < 0); refill()) {
+            while (!stopped && (paused || isOverdrawn())) {
                 wait(paused ? PAUSED_TICK_MILLIS : TICK_MILLIS);
             }
         } catch (InterruptedException e) {
@@ -55,6 +74,15 @@ public final class RateBudget implements Pace {
         if (stopped) {
             throw new IOException("the gateway stopped");
         }
+        spend(bytes);
+    }
+
+    public synchronized boolean isOverdrawn() {
+        refill();
+        return balanceBytes < 0;
+    }
+
+    public synchronized void spend(long bytes) {
         if (bytesPerSecond != UNLIMITED) {
             balanceBytes -= (double) bytes;
         }
@@ -65,7 +93,7 @@ public final class RateBudget implements Pace {
         double earned = Math.max(0, now - refilledMillis) / 1000.0 * (double) bytesPerSecond;
         balanceBytes = bytesPerSecond == UNLIMITED
                 ? 0
-                : Math.min(balanceBytes + earned, BURST_SECONDS * (double) bytesPerSecond);
+                : Math.min(balanceBytes + earned, burstSeconds * (double) bytesPerSecond);
         refilledMillis = now;
     }
 }

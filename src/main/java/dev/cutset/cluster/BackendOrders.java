@@ -128,14 +128,13 @@ public final class BackendOrders {
             // A disk from another backend trades names with this one's, which may well be there now.
             transaction.put(
                     held != null && !after.retired()
-                            ? before.withName(after.name(), false)
-                            : before.withName(name, true)
-                                    .inState(BackendState.FAILED, transaction.now(), "Another disk took its place."));
+                            ? before.withName(after.name())
+                            : before.retire(transaction.now()));
         }
         transaction.put(
                 held == null
                         ? after
-                        : after.withName(name, false)
+                        : after.withName(name)
                                 .withOrders(false, false)
                                 .inState(BackendState.UP, transaction.now(), ""));
     }

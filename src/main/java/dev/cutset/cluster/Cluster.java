@@ -1,6 +1,8 @@
 package dev.cutset.cluster;
 
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.SettingKey;
+import dev.cutset.catalog.entry.TextForm;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.Collection;
@@ -12,7 +14,8 @@ import java.util.UUID;
 
 /** The configured backends, and this gateway's latest view of their states, which the catalog holds for all. */
 public final class Cluster implements Closeable {
-    public static final String ID_SETTING = "cluster.id";
+    public static final SettingKey<UUID> ID =
+            new SettingKey<>("cluster.id", new TextForm<>(UUID::toString, UUID::fromString));
 
     private static final UUID NO_ID = new UUID(0, 0);
 
@@ -30,7 +33,7 @@ public final class Cluster implements Closeable {
 
     /** The id in the backends' markers; empty until the first start has drawn it. */
     public Optional<UUID> id() {
-        return catalog.settings().find(ID_SETTING).map(setting -> UUID.fromString(setting.content()));
+        return catalog.settings().get(ID);
     }
 
     /** This process's name in leases. */

@@ -3,7 +3,6 @@ package dev.cutset.cluster;
 import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.IoSettings;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.entry.Setting;
 import dev.cutset.chore.StartRefusedException;
 import dev.cutset.chore.StartupStep;
 import dev.cutset.shard.NewerFormatException;
@@ -52,7 +51,7 @@ public final class ClusterEnrolment implements StartupStep {
             UUID id = ids.next();
             catalog.update(transaction -> {
                 if (cluster.id().isEmpty()) {
-                    transaction.put(new Setting(Cluster.ID_SETTING, id.toString()));
+                    transaction.set(Cluster.ID, id);
                 }
             });
         }

@@ -70,6 +70,13 @@ public final class ClusterView {
                 : Optional.empty();
     }
 
+    /** Every disk that can be read now. */
+    public List<MountedDisk> readable() {
+        return current().stream()
+                .flatMap(disk -> readable(disk.number()).stream())
+                .toList();
+    }
+
     /** The backend of a disk in any state, if this gateway has it configured. */
     public Optional<MountedDisk> mounted(int disk) {
         return disk(disk)

@@ -3,12 +3,14 @@ package dev.cutset.cluster;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Lease;
+import dev.cutset.catalog.entry.TextForm;
 import java.nio.charset.StandardCharsets;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
@@ -23,11 +25,17 @@ final class DiskSightings {
     private static final Duration RENEWAL = LEASE.dividedBy(4);
     private static final int MAX_GATEWAYS = 10_000;
 
+    private static final TextForm<List<Integer>> DISK_NUMBERS = new TextForm<>(
+            numbers -> numbers.stream().map(String::valueOf).collect(Collectors.joining(" ")),
+            note -> note.isEmpty()
+                    ? List.of()
+                    : Arrays.stream(note.split(" ", -1)).map(Integer::valueOf).toList());
+
     private final Catalog catalog;
     private final Cluster cluster;
     private final Clock clock;
     private final Map<Integer, String> lastProblems = new HashMap<>();
-    private String published = "";
+    private List<Integer> published = List.of();
     private Instant renewAt = Instant.MIN;
 
     DiskSightings(Catalog catalog, Cluster cluster, Clock clock) {
@@ -67,30 +75,28 @@ final class DiskSightings {
     }
 
     private void publish(ClusterView view) {
-        String reached = view.current().stream()
+        List<Integer> reached = view.current().stream()
                 .filter(disk -> cluster.client(disk.name())
                         .flatMap(BackendClient::lastProbe)
                         .isPresent())
-                .map(Disk::entryId)
-                .collect(Collectors.joining(" "));
+                .map(Disk::number)
+                .toList();
         Instant now = clock.instant();
         if (reached.equals(published) && now.isBefore(renewAt)) {
             return;
         }
         UUID self = cluster.gateway();
         UUID id = UUID.nameUUIDFromBytes(("sightings of " + self).getBytes(StandardCharsets.UTF_8));
-        catalog.update(transaction -> transaction.put(
-                new Lease(id, Lease.Purpose.SIGHTINGS, self, transaction.now().plus(LEASE), 0, reached)));
+        catalog.update(transaction -> transaction.put(new Lease(
+                id, Lease.Purpose.SIGHTINGS, self, transaction.now().plus(LEASE), 0, DISK_NUMBERS.write(reached))));
         published = reached;
         renewAt = now.plus(RENEWAL);
     }
 
     private Set<Integer> reachedElsewhere() {
         return catalog.leases().held(Lease.Purpose.SIGHTINGS, clock.instant(), MAX_GATEWAYS).stream()
-                .filter(lease -> !lease.holder().equals(cluster.gateway())
-                        && !lease.note().isEmpty())
-                .flatMap(lease -> Arrays.stream(lease.note().split(" ", -1)))
-                .map(Integer::valueOf)
+                .filter(lease -> !lease.holder().equals(cluster.gateway()))
+                .flatMap(lease -> DISK_NUMBERS.read(lease.note()).stream())
                 .collect(Collectors.toSet());
     }
 }

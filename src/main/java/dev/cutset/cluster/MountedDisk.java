@@ -2,6 +2,9 @@ package dev.cutset.cluster;
 
 import dev.cutset.backend.IdentityMarker;
 import dev.cutset.shard.DamagedShardException;
+import dev.cutset.shard.Footer;
+import dev.cutset.shard.ShardId;
+import dev.cutset.shard.ShardSource;
 import java.io.IOException;
 import java.util.UUID;
 
@@ -21,6 +24,14 @@ public record MountedDisk(BackendClient client, UUID cluster, int number) {
         if (marker == null || marker.disk() != number || !marker.cluster().equals(cluster)) {
             throw new IOException(name() + " no longer holds disk " + number);
         }
+    }
+
+    public Footer footerOf(ShardId shard) throws IOException {
+        return client.call(blamingFairly(backend -> {
+            try (ShardSource source = backend.open(shard)) {
+                return Footer.readOwn(source, shard);
+            }
+        }));
     }
 
     /** The same call, except that a shard counts as damaged only if it was looked for on the right disk. */

@@ -2,7 +2,7 @@ package dev.cutset.maintenance;
 
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.JobLease;
-import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -20,27 +20,25 @@ public final class SavedJob<S extends Record> {
     private final Catalog catalog;
     private final JobLease lease;
     private final Clock clock;
-    private final String name;
-    private final Class<S> type;
-    private Optional<Setting> saved = Optional.empty();
+    private final SettingKey<S> key;
+    private Optional<S> saved = Optional.empty();
     private Optional<S> latest = Optional.empty();
     private Instant nextSave = Instant.MIN;
     private Instant nextRenewal = Instant.MIN;
 
-    public SavedJob(Catalog catalog, UUID gateway, Clock clock, String name, Class<S> type) {
+    public SavedJob(Catalog catalog, UUID gateway, Clock clock, SettingKey<S> key) {
         this.catalog = catalog;
-        this.lease = new JobLease(catalog, name, gateway, clock, LEASE);
+        this.lease = new JobLease(catalog, key.name(), gateway, clock, LEASE);
         this.clock = clock;
-        this.name = name;
-        this.type = type;
+        this.key = key;
     }
 
     /** How far this gateway has come, unless the administrator or another gateway has changed the job since. */
     public Optional<S> state() {
-        Optional<Setting> stored = catalog.settings().find(name);
+        Optional<S> stored = catalog.settings().get(key);
         if (!stored.equals(saved)) {
             saved = stored;
-            latest = stored.map(setting -> setting.as(type));
+            latest = stored;
         }
         return latest;
     }
@@ -54,17 +52,16 @@ public final class SavedJob<S extends Record> {
 
     /** Gives way to any change that was made since {@link #state}. */
     public void save(S next) {
-        Optional<Setting> expected = saved;
-        Setting setting = Setting.of(name, next);
-        if (!expected.equals(Optional.of(setting))) {
+        Optional<S> expected = saved;
+        if (!expected.equals(Optional.of(next))) {
             catalog.update(transaction -> {
-                if (catalog.settings().find(name).equals(expected)) {
-                    transaction.put(setting);
+                if (catalog.settings().get(key).equals(expected)) {
+                    transaction.set(key, next);
                 }
             });
         }
-        saved = Optional.of(setting);
-        latest = Optional.of(next);
+        saved = Optional.of(next);
+        latest = saved;
         nextSave = clock.instant().plus(SAVE_EVERY);
     }
 

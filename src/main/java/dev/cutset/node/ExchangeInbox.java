@@ -1,8 +1,8 @@
 package dev.cutset.node;
 
 import dev.cutset.backend.node.wire.FrameReader;
+import dev.cutset.chore.MonitorWaits;
 import dev.cutset.repair.execute.SiteRun;
-import dev.cutset.repair.remote.MonitorWaits;
 import dev.cutset.repair.remote.RepairOperations.Count;
 import dev.cutset.repair.remote.RepairOperations.SiteFaultCause;
 import java.io.IOException;

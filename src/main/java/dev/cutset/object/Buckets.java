@@ -22,10 +22,12 @@ public final class Buckets {
 
     private final Catalog catalog;
     private final Cluster cluster;
+    private final Namespace namespace;
 
-    Buckets(Catalog catalog, Cluster cluster) {
+    Buckets(Catalog catalog, Cluster cluster, Namespace namespace) {
         this.catalog = catalog;
         this.cluster = cluster;
+        this.namespace = namespace;
     }
 
     /** The planner's choice for the backends in service. Those that are only down count, as they are expected back. */
@@ -97,10 +99,7 @@ public final class Buckets {
             throw new StoreException(StoreProblem.BUCKET_NOT_EMPTY, "The bucket still holds objects: " + objects + ".");
         }
         List<Upload> uploads = catalog.uploads().from(name, new byte[0], UPLOADS_PER_WRITE);
-        for (Upload upload : uploads) {
-            transaction.remove(upload);
-            catalog.blobs().ownedBy(upload.id()).forEach(transaction::discard);
-        }
+        uploads.forEach(upload -> namespace.abort(transaction, upload));
         boolean last = uploads.size() < UPLOADS_PER_WRITE;
         if (last) {
             transaction.remove(bucket);

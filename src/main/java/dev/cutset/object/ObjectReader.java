@@ -1,8 +1,9 @@
 package dev.cutset.object;
 
+import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.gc.ReadPins;
 import dev.cutset.blob.read.RangeStream;
-import dev.cutset.blob.read.ReadContext;
+import dev.cutset.blob.read.StoredBody;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import java.io.IOException;
@@ -10,13 +11,13 @@ import java.util.List;
 
 /** An object as it was when it was opened. Until this is closed, an overwrite, delete or repair changes nothing here. */
 public final class ObjectReader implements AutoCloseable {
-    private final ReadContext context;
+    private final BlobStore store;
     private final StoredObject object;
     private final List<Blob> blobs;
     private final ReadPins.Pin pin;
 
-    ObjectReader(ReadContext context, StoredObject object, List<Blob> blobs, ReadPins.Pin pin) {
-        this.context = context;
+    ObjectReader(BlobStore store, StoredObject object, List<Blob> blobs, ReadPins.Pin pin) {
+        this.store = store;
         this.object = object;
         this.blobs = blobs;
         this.pin = pin;
@@ -36,8 +37,9 @@ public final class ObjectReader implements AutoCloseable {
         return unreserved(offset, length).reserve();
     }
 
+    /** For a {@link StoredBody}, whose write reserves the buffers. */
     public RangeStream unreserved(long offset, long length) {
-        return new RangeStream(context, blobs, offset, offset + length);
+        return store.read(blobs, offset, length);
     }
 
     @Override

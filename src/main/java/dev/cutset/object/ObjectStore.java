@@ -1,30 +1,29 @@
 package dev.cutset.object;
 
+import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
-import dev.cutset.blob.gc.ReadPins;
-import dev.cutset.blob.read.ReadContext;
-import dev.cutset.blob.write.BlobWriter;
-import dev.cutset.blob.write.BlobWriter.BlobDescription;
-import dev.cutset.blob.write.BlobWriter.BlobTarget;
+import dev.cutset.blob.gc.ReadPins.Pin;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.table.ObjectTable.Located;
 import dev.cutset.cluster.RandomIds;
+import dev.cutset.shard.BlobLabel;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Clock;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
-import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /** Objects by bucket and key. A change is durable, and visible on every gateway, when its method returns. */
@@ -33,81 +32,54 @@ public final class ObjectStore {
     private static final int MAX_PARTS = 10_000;
     private static final int OPEN_ATTEMPTS = 20;
 
-    /** A check of what a key holds, made atomically with a change to it. It throws to refuse, and may run twice. */
-    public interface Precondition {
-        Precondition NONE = _ -> {};
-
-        void check(@Nullable StoredObject current);
-    }
+    /** One key of a request that deletes several. */
+    public record KeyDeletion(String key, Precondition precondition) {}
 
     public record ObjectRange(long offset, long length) {}
 
     private final Catalog catalog;
     private final Buckets buckets;
-    private final BlobWriter writer;
-    private final ReadContext context;
-    private final ReadPins pins;
+    private final Namespace namespace;
+    private final BlobStore blobs;
     private final RandomIds ids;
     private final Clock clock;
 
-    ObjectStore(
-            Catalog catalog,
-            Buckets buckets,
-            BlobWriter writer,
-            ReadContext context,
-            ReadPins pins,
-            RandomIds ids,
-            Clock clock) {
+    ObjectStore(Catalog catalog, Buckets buckets, Namespace namespace, BlobStore blobs, RandomIds ids, Clock clock) {
         this.catalog = catalog;
         this.buckets = buckets;
-        this.writer = writer;
-        this.context = context;
-        this.pins = pins;
+        this.namespace = namespace;
+        this.blobs = blobs;
         this.ids = ids;
         this.clock = clock;
     }
 
     public StoredObject put(String bucket, String key, long size, InputStream body, Map<String, String> metadata)
             throws IOException {
-        return put(bucket, key, size, body, _ -> metadata, Precondition.NONE);
+        try (ReceivedBody<StoredObject> received = receive(bucket, key, size, body, Precondition.NONE)) {
+            return received.commit(metadata);
+        }
     }
 
-    /**
-     * Stores an object, or leaves the key as it was. What can be refused without the body is refused before it is read.
-     *
-     * @param metadata gets the MD5 after the last byte, and may throw to refuse the write
-     */
-    public StoredObject put(
-            String bucket,
-            String key,
-            long size,
-            InputStream body,
-            Function<byte[], Map<String, String>> metadata,
-            Precondition precondition)
-            throws IOException {
+    /** The first half of a PUT. What can be refused without the body is refused before it is read. */
+    public ReceivedBody<StoredObject> receive(
+            String bucket, String key, long size, InputStream body, Precondition precondition) throws IOException {
         NamingRules.checkKey(key);
         Bucket into = buckets.require(bucket);
         if (!precondition.equals(Precondition.NONE)) {
             precondition.check(catalog.objects().find(bucket, key).orElse(null));
         }
-        BlobTarget target = new BlobTarget(into, key, ids.next(), 0);
-        try (PendingBlob pending = writer.write(
-                target, size, body, md5 -> BlobDescription.of(clock.instant(), md5, metadata.apply(md5)))) {
-            BlobDescription known = pending.description();
-            StoredObject object = new StoredObject(
-                    bucket, key, target.owner(), size, known.etag(), known.written(), 0, known.metadata());
-            return pending.commit(transaction -> install(transaction, object, precondition));
-        }
-    }
-
-    /** Within a catalog write, puts an object whose blobs are in place at its key, and discards what was there. */
-    public StoredObject install(Transaction transaction, StoredObject object, Precondition precondition) {
-        buckets.require(object.bucket());
-        Optional<StoredObject> current = catalog.objects().find(object.bucket(), object.key());
-        precondition.check(current.orElse(null));
-        current.ifPresent(old -> catalog.blobs().ownedBy(old.id()).forEach(transaction::discard));
-        transaction.put(object);
-        return object;
+        PendingBlob blob = blobs.receive(into.code(), size, body);
+        return new ReceivedBlob<>(blob) {
+            @Override
+            public StoredObject commit(Map<String, String> metadata) throws IOException {
+                BlobLabel label = new BlobLabel(ids.next(), 0, bucket, key, clock.instant(), blob.md5Hex(), metadata);
+                blob.makeDurable(label);
+                return blob.commit(transaction -> {
+                    buckets.require(bucket);
+                    return namespace.put(transaction, StoredObject.of(label, size), precondition);
+                });
+            }
+        };
     }
 
     public StoredObject require(String bucket, String key) {
@@ -128,17 +100,17 @@ public final class ObjectStore {
 
     /** Opens an object for a range that depends on it, and looks up only the parts that hold that range. */
     public ObjectReader open(String bucket, String key, Function<StoredObject, ObjectRange> range) {
-        ReadPins.Pin pin = pins.pin();
+        Pin pin = blobs.pin();
         try {
             for (int attempt = 0; attempt < OPEN_ATTEMPTS; attempt++) {
                 Located found = require(bucket, key, catalog.objects()::locate);
                 StoredObject object = found.object();
                 ObjectRange wanted = range.apply(object);
-                List<Blob> blobs = found.blob() == null ? partsOf(object, wanted) : List.of(found.blob());
+                List<Blob> holding = found.blob() == null ? partsOf(object, wanted) : List.of(found.blob());
                 // An object's blobs go all at once, so having none means that it was replaced between the look-ups.
-                if (!blobs.isEmpty()) {
+                if (!holding.isEmpty()) {
                     pin.narrowTo(object.id());
-                    return new ObjectReader(context, object, blobs, pin);
+                    return new ObjectReader(blobs, object, holding, pin);
                 }
             }
             throw new StoreException(StoreProblem.BUSY, "The key is being overwritten faster than it can be opened.");
@@ -157,28 +129,45 @@ public final class ObjectStore {
 
     /** Changes what is known of an object, not its bytes. The change may throw to refuse, and may run twice. */
     public StoredObject update(String bucket, String key, UnaryOperator<StoredObject> change) {
-        return catalog.write(transaction -> {
-            StoredObject changed = change.apply(require(bucket, key));
-            transaction.put(changed);
-            return changed;
-        });
+        return catalog.write(transaction -> namespace.relabel(transaction, change.apply(require(bucket, key))));
     }
 
     /** Says whether there was an object. */
     public boolean delete(String bucket, String key, Precondition precondition) {
-        return catalog.write(transaction -> delete(transaction, bucket, key, precondition));
+        NamingRules.checkKey(key);
+        return catalog.write(transaction -> {
+            buckets.require(bucket);
+            Optional<StoredObject> current = catalog.objects().find(bucket, key);
+            precondition.check(current.orElse(null));
+            current.ifPresent(object -> namespace.remove(transaction, object));
+            return current.isPresent();
+        });
     }
 
-    /** Deletes within a catalog write, which may delete several different keys. If this throws, it changed nothing. */
-    public boolean delete(Transaction transaction, String bucket, String key, Precondition precondition) {
-        NamingRules.checkKey(key);
-        buckets.require(bucket);
-        Optional<StoredObject> current = catalog.objects().find(bucket, key);
-        precondition.check(current.orElse(null));
-        current.ifPresent(object -> {
-            transaction.remove(object);
-            catalog.blobs().ownedBy(object.id()).forEach(transaction::discard);
+    /** Deletes keys in one catalog write, each by itself. Returns, in their order, why each was refused if it was. */
+    public List<Optional<RuntimeException>> deleteAll(String bucket, List<KeyDeletion> deletions) {
+        return catalog.write(transaction -> {
+            buckets.require(bucket);
+            List<Optional<RuntimeException>> refusals = new ArrayList<>();
+            Set<String> deleted = new HashSet<>();
+            for (KeyDeletion deletion : deletions) {
+                Optional<StoredObject> current = catalog.objects().find(bucket, deletion.key());
+                refusals.add(deleted.contains(deletion.key()) ? Optional.empty() : refusalOf(deletion, current));
+                if (refusals.getLast().isEmpty() && deleted.add(deletion.key())) {
+                    current.ifPresent(object -> namespace.remove(transaction, object));
+                }
+            }
+            return refusals;
         });
-        return current.isPresent();
+    }
+
+    private static Optional<RuntimeException> refusalOf(KeyDeletion deletion, Optional<StoredObject> current) {
+        try {
+            NamingRules.checkKey(deletion.key());
+            deletion.precondition().check(current.orElse(null));
+            return Optional.empty();
+        } catch (RuntimeException refusal) {
+            return Optional.of(refusal);
+        }
     }
 }

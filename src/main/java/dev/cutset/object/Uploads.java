@@ -1,29 +1,26 @@
 package dev.cutset.object;
 
+import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
-import dev.cutset.blob.write.BlobWriter;
-import dev.cutset.blob.write.BlobWriter.BlobDescription;
-import dev.cutset.blob.write.BlobWriter.BlobTarget;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.cluster.RandomIds;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.shard.BlobLabel;
 import java.io.IOException;
 import java.io.InputStream;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.time.Clock;
 import java.time.Instant;
-import java.util.HashSet;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.UUID;
 import java.util.function.Function;
 import java.util.regex.Pattern;
@@ -43,16 +40,16 @@ public final class Uploads {
 
     private final Catalog catalog;
     private final Buckets buckets;
-    private final ObjectStore objects;
-    private final BlobWriter writer;
+    private final Namespace namespace;
+    private final BlobStore blobs;
     private final RandomIds ids;
     private final Clock clock;
 
-    Uploads(Catalog catalog, Buckets buckets, ObjectStore objects, BlobWriter writer, RandomIds ids, Clock clock) {
+    Uploads(Catalog catalog, Buckets buckets, Namespace namespace, BlobStore blobs, RandomIds ids, Clock clock) {
         this.catalog = catalog;
         this.buckets = buckets;
-        this.objects = objects;
-        this.writer = writer;
+        this.namespace = namespace;
+        this.blobs = blobs;
         this.ids = ids;
         this.clock = clock;
     }
@@ -75,7 +72,7 @@ public final class Uploads {
         Upload upload = new Upload(id, bucket, key, initiated(id), metadata);
         catalog.update(transaction -> {
             buckets.require(bucket);
-            transaction.put(upload);
+            namespace.open(transaction, upload);
         });
         return upload;
     }
@@ -97,25 +94,21 @@ public final class Uploads {
                 .filter(object -> object.id().toString().equals(id));
     }
 
-    /**
-     * Stores a part in place of any that has its number.
-     *
-     * @param metadata gets the MD5 after the last byte, and may throw to refuse the part
-     */
-    public Blob putPart(
-            Upload upload, int number, long size, InputStream body, Function<byte[], Map<String, String>> metadata)
-            throws IOException {
-        BlobTarget target = new BlobTarget(buckets.require(upload.bucket()), upload.key(), upload.id(), number);
-        try (PendingBlob pending = writer.write(
-                target, size, body, md5 -> BlobDescription.of(clock.instant(), md5, metadata.apply(md5)))) {
-            return pending.commit(transaction -> {
-                requireOpen(upload);
-                catalog.blobs().partsFrom(upload.id(), number, 1).stream()
-                        .filter(earlier -> earlier.part() == number)
-                        .forEach(transaction::discard);
-                return pending.blob();
-            });
-        }
+    /** The first half of storing a part, in place of any that has its number. */
+    public ReceivedBody<Blob> receivePart(Upload upload, int number, long size, InputStream body) throws IOException {
+        PendingBlob blob = blobs.receive(buckets.require(upload.bucket()).code(), size, body);
+        return new ReceivedBlob<>(blob) {
+            @Override
+            public Blob commit(Map<String, String> metadata) throws IOException {
+                Blob part = blob.makeDurable(new BlobLabel(
+                        upload.id(), number, upload.bucket(), upload.key(), clock.instant(), blob.md5Hex(), metadata));
+                return blob.commit(transaction -> {
+                    requireOpen(upload);
+                    namespace.putPart(transaction, part);
+                    return part;
+                });
+            }
+        };
     }
 
     /** The parts of an upload or of a completed object that are numbered above {@code after}. */
@@ -146,27 +139,23 @@ public final class Uploads {
     public StoredObject complete(Upload upload, Function<List<Blob>, Assembly> choose, Precondition precondition) {
         return catalog.write(transaction -> {
             requireOpen(upload);
-            List<Blob> uploaded = catalog.blobs().ownedBy(upload.id());
-            Assembly assembly = choose.apply(uploaded);
-            Set<UUID> chosen = new HashSet<>();
+            Assembly assembly = choose.apply(catalog.blobs().ownedBy(upload.id()));
+            List<Blob> parts = new ArrayList<>();
             long size = 0;
             for (Blob part : assembly.parts()) {
-                chosen.add(part.id());
-                transaction.put(part.atOffset(size));
+                parts.add(part.atOffset(size));
                 size += part.size();
             }
-            uploaded.stream().filter(part -> !chosen.contains(part.id())).forEach(transaction::discard);
-            transaction.remove(upload);
             StoredObject object = new StoredObject(
                     upload.bucket(),
                     upload.key(),
                     upload.id(),
                     size,
-                    etagOf(assembly.parts().stream().map(Blob::etag).toList()),
+                    etagOf(parts.stream().map(part -> part.label().etag()).toList()),
                     transaction.now(),
-                    chosen.size(),
+                    parts.size(),
                     assembly.metadata());
-            return objects.install(transaction, object, precondition);
+            return namespace.complete(transaction, upload, object, parts, precondition);
         });
     }
 
@@ -192,8 +181,7 @@ public final class Uploads {
         return catalog.write(transaction -> {
             boolean open = isOpen(upload);
             if (open) {
-                transaction.remove(upload);
-                catalog.blobs().ownedBy(upload.id()).forEach(transaction::discard);
+                namespace.abort(transaction, upload);
             }
             return open;
         });

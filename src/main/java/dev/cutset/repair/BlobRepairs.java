@@ -2,7 +2,7 @@ package dev.cutset.repair;
 
 import dev.cutset.blob.DamageReports;
 import dev.cutset.blob.gc.ReadPins;
-import dev.cutset.blob.gc.ShardCollector;
+import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
@@ -13,6 +13,7 @@ import dev.cutset.chore.Pace;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.coding.RepairPlan;
+import dev.cutset.object.Namespace;
 import dev.cutset.repair.RepairPlanner.PlannedRepair;
 import dev.cutset.repair.execute.RepairFault;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
@@ -40,7 +41,8 @@ record BlobRepairs(
         RepairPlanner planner,
         StripeSalvage salvage,
         RepairLedger ledger,
-        ShardCollector collector,
+        ShardIntents intents,
+        Namespace namespace,
         DamageReports damage,
         ReadPins pins,
         RandomIds ids,
@@ -54,14 +56,14 @@ record BlobRepairs(
     void repair(UUID id, Pace pace) {
         try (ReadPins.Pin pin = pins.pin()) {
             Optional<BlobHealth> found =
-                    situation(id).filter(health -> !health.lost().isEmpty());
+                    healthOf(id).filter(health -> !health.lost().isEmpty());
             if (found.isEmpty()) {
                 catalog.update(transaction -> queue.release(transaction, id));
                 return;
             }
             Blob blob = found.get().blob();
             pin.narrowTo(blob.owner());
-            Bucket bucket = catalog.buckets().find(blob.bucket()).orElse(null);
+            Bucket bucket = catalog.buckets().find(blob.label().bucket()).orElse(null);
             LedgerRowBuilder row = new LedgerRowBuilder(
                     blob, bucket, found.get().incident(clock.instant()), clock.instant(), new AttemptHistory(damage));
             try {
@@ -74,13 +76,13 @@ record BlobRepairs(
         }
     }
 
-    private Optional<BlobHealth> situation(UUID id) {
+    private Optional<BlobHealth> healthOf(UUID id) {
         return catalog.blobs().find(id).map(blob -> new BlobHealth(blob, cluster.view()));
     }
 
     /** Returns null if the blob stops needing repair. */
     private @Nullable Rebuilt rebuild(BlobHealth first, LedgerRowBuilder row, Pace pace) throws IOException {
-        AttemptHistory history = row.findings();
+        AttemptHistory history = row.history();
         BlobHealth health = first;
         while (true) {
             Blob blob = health.blob();
@@ -89,21 +91,24 @@ record BlobRepairs(
             requireMeans(health, helpers, newcomers, row);
             List<Slot> slots =
                     newcomers.values().stream().map(PlacedShard::slot).toList();
-            UUID intentId = ids.next();
-            Garbage intent = catalog.write(transaction -> transaction.intend(intentId, blob.id(), blob.owner(), slots));
+            BlobHealth attempted = health;
             try {
-                attempt(health, helpers, newcomers, row, pace);
-                return new Rebuilt(blob, intent);
-            } catch (IOException | RuntimeException e) {
-                collector.abandon(intent);
-                if (!(e instanceof RepairFault fault) || history.traffic.attempts() == MAX_ATTEMPTS) {
-                    throw e;
+                return new Rebuilt(
+                        blob,
+                        intents.write(
+                                blob.id(),
+                                blob.owner(),
+                                slots,
+                                _ -> attempt(attempted, helpers, newcomers, row, pace)));
+            } catch (RepairFault fault) {
+                if (history.traffic.attempts() == MAX_ATTEMPTS) {
+                    throw fault;
                 }
                 history.learn(fault, helpers, newcomers);
                 row.noteFault(fault);
             }
             Optional<BlobHealth> next =
-                    situation(blob.id()).filter(again -> !again.lost().isEmpty());
+                    healthOf(blob.id()).filter(again -> !again.lost().isEmpty());
             if (next.isEmpty()) {
                 return null;
             }
@@ -138,8 +143,8 @@ record BlobRepairs(
             Pace pace)
             throws IOException {
         Blob blob = health.blob();
-        Footer footer = Footers.of(blob, catalog);
-        AttemptHistory history = row.findings();
+        Footer footer = namespace.footerOf(blob);
+        AttemptHistory history = row.history();
         history.traffic.beginAttempt();
         if (helpers.size() < blob.code().k()) {
             row.noteAttempt(null, newcomers);
@@ -164,14 +169,13 @@ record BlobRepairs(
     private void commit(LedgerRowBuilder row, @Nullable Rebuilt rebuilt, @Nullable String problem) {
         UUID id = row.blob().id();
         Optional<LedgerRow> written = catalog.write(transaction -> {
-            boolean done =
-                    rebuilt != null && Handover.commit(transaction, catalog, rebuilt.planned(), rebuilt.intent());
+            boolean done = rebuilt != null && intents.handOver(transaction, rebuilt.planned(), rebuilt.intent());
             if (problem == null) {
                 queue.release(transaction, id);
             } else {
                 queue.backOff(transaction, id, problem);
             }
-            if (row.findings().traffic.attempts() == 0) {
+            if (row.history().traffic.attempts() == 0) {
                 return Optional.empty();
             }
             String outcome = done ? null : problem != null ? problem : "the blob was deleted or changed meanwhile";

@@ -35,14 +35,14 @@ public final class HealthAssessor {
         this.cluster = cluster;
     }
 
-    public List<SpreadHealth> conditions(ClusterView view) {
+    public List<SpreadHealth> spreads(ClusterView view) {
         return catalog.spreads().all().stream()
                 .map(spread -> SpreadHealth.of(spread, view))
                 .toList();
     }
 
     public StoreHealth health() {
-        List<SpreadHealth> all = conditions(cluster.refresh());
+        List<SpreadHealth> all = spreads(cluster.refresh());
         List<SpreadHealth> queued =
                 all.stream().filter(health -> health.lost() > 0).toList();
         return new StoreHealth(
@@ -68,12 +68,12 @@ public final class HealthAssessor {
 
     /** Whether any blob lacks a shard. Unlike {@link #health}, this counts no objects. */
     public boolean isAnyShardMissing() {
-        return conditions(cluster.view()).stream().anyMatch(SpreadHealth::isDegraded);
+        return spreads(cluster.view()).stream().anyMatch(SpreadHealth::isDegraded);
     }
 
     /** What it would mean to lose these disks as well. */
     public Impact impactOfLosing(Collection<Integer> disks) {
-        List<SpreadHealth> after = conditions(cluster.refresh().withFailed(disks));
+        List<SpreadHealth> after = spreads(cluster.refresh().withFailed(disks));
         return new Impact(
                 objects(after, SpreadHealth::isDegraded),
                 objects(after, health -> health.redundancy() < 0),
@@ -96,7 +96,7 @@ public final class HealthAssessor {
     /** Some of the blobs that have fewer than k good shards within reach. */
     public List<Blob> unreadable(int limit) {
         List<Blob> blobs = new ArrayList<>();
-        for (SpreadHealth health : conditions(cluster.refresh())) {
+        for (SpreadHealth health : spreads(cluster.refresh())) {
             if (health.redundancy() < 0 && blobs.size() < limit) {
                 blobs.addAll(catalog.blobs().inSpread(health.spread().id(), null, limit - blobs.size()));
             }
@@ -104,16 +104,16 @@ public final class HealthAssessor {
         return blobs;
     }
 
-    private long objects(List<SpreadHealth> conditions, Predicate<SpreadHealth> test) {
-        List<Spread> spreads =
-                conditions.stream().filter(test).map(SpreadHealth::spread).toList();
+    private long objects(List<SpreadHealth> spreads, Predicate<SpreadHealth> test) {
+        List<Spread> matching =
+                spreads.stream().filter(test).map(SpreadHealth::spread).toList();
         return Math.min(
-                catalog.blobs().objectsIn(spreads),
+                catalog.blobs().objectsIn(matching),
                 catalog.objects().totalUsage().objects());
     }
 
-    private static long blobs(List<SpreadHealth> conditions, Predicate<SpreadHealth> test) {
-        return conditions.stream()
+    private static long blobs(List<SpreadHealth> spreads, Predicate<SpreadHealth> test) {
+        return spreads.stream()
                 .filter(test)
                 .mapToLong(health -> health.spread().blobs())
                 .sum();

@@ -3,6 +3,7 @@ package dev.cutset.repair;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Lease;
 import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.chore.RateBudget;
 import dev.cutset.cluster.Cluster;
 import java.time.Clock;
@@ -16,8 +17,8 @@ import org.springframework.util.unit.DataSize;
 @Component
 @EnableConfigurationProperties(RepairSettings.class)
 public final class RepairControl {
-    private static final String PAUSED = "repair.paused";
-    private static final String RATE = "repair.rate";
+    private static final SettingKey<Boolean> PAUSED = SettingKey.of("repair.paused", Boolean.class);
+    private static final SettingKey<StoredRate> RATE = SettingKey.of("repair.rate", StoredRate.class);
     private static final int MAX_LEASES = 10_000;
 
     /** The administrator's limit stands only while the configured one is what it was then. 0 is no limit. */
@@ -39,21 +40,17 @@ public final class RepairControl {
     }
 
     public boolean isPaused() {
-        return catalog.settings()
-                .find(PAUSED)
-                .filter(setting -> Boolean.parseBoolean(setting.content()))
-                .isPresent();
+        return catalog.settings().get(PAUSED).orElse(false);
     }
 
     public void setPaused(boolean paused) {
-        put(new Setting(PAUSED, Boolean.toString(paused)));
+        put(PAUSED.holding(paused));
     }
 
     /** In bytes moved a second, by all gateways together; empty for no limit. */
     public OptionalLong maxRate() {
         long rate = catalog.settings()
-                .find(RATE)
-                .map(setting -> setting.as(StoredRate.class))
+                .get(RATE)
                 .filter(stored -> catalog.isShared() || stored.configuredThen() == configuredRate)
                 .map(StoredRate::bytesPerSecond)
                 .orElse(configuredRate);
@@ -64,7 +61,7 @@ public final class RepairControl {
         if (bytesPerSecond.orElse(1) <= 0) {
             throw new IllegalArgumentException("A rate limit is at least 1 byte a second. To stop repair, pause it.");
         }
-        put(Setting.of(RATE, new StoredRate(bytesPerSecond.orElse(RateBudget.UNLIMITED), configuredRate)));
+        put(RATE.holding(new StoredRate(bytesPerSecond.orElse(RateBudget.UNLIMITED), configuredRate)));
     }
 
     private void put(Setting setting) {

@@ -63,7 +63,7 @@ public final class RepairQueue {
      */
     List<UUID> claimNext(int atLeast, Set<UUID> inHand) {
         ClusterView view = cluster.view();
-        List<Spread> waiting = assessor.conditions(view).stream()
+        List<Spread> waiting = assessor.spreads(view).stream()
                 .filter(health -> health.outlook() == Outlook.REPAIRABLE && !isAboutToLoseMore(health, view))
                 .sorted(Comparator.comparingInt(SpreadHealth::redundancy))
                 .map(SpreadHealth::spread)

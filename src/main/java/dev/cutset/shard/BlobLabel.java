@@ -5,22 +5,24 @@ import java.util.Map;
 import java.util.UUID;
 
 /**
- * What a footer says of the object that its blob belongs to, so that the blob can be adopted without a catalog.
+ * What a blob belongs to. The object layer writes it and reads it back; to everything below, only the owner means
+ * anything. It goes into every shard's footer, so that the blob can be given its name again without a catalog.
  *
- * @param sequence the catalog's sequence number when the write recorded its intent
  * @param owner the id of the object, or of the multipart upload
  * @param part the part's number, or 0 for a whole object
  */
 public record BlobLabel(
-        long sequence,
-        UUID owner,
-        int part,
-        String bucket,
-        String key,
-        Instant written,
-        String etag,
-        Map<String, String> metadata) {
+        UUID owner, int part, String bucket, String key, Instant written, String etag, Map<String, String> metadata) {
     public BlobLabel {
         metadata = Map.copyOf(metadata);
+    }
+
+    public BlobLabel withMetadata(Map<String, String> other) {
+        return new BlobLabel(owner, part, bucket, key, written, etag, other);
+    }
+
+    /** As the blob's entry keeps it: without a whole object's metadata, which can change and is with the object. */
+    public BlobLabel inEntry() {
+        return part == 0 ? withMetadata(Map.of()) : this;
     }
 }

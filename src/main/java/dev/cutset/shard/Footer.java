@@ -24,8 +24,9 @@ import java.util.zip.CRC32C;
  * format version, a CRC32C of those three, and a magic number.
  *
  * @param checksums the checksum of each of the blob's n shards, taken when the blob was written
+ * @param sequence of the catalog when the write recorded its intent; 0 in a shard that was rebuilt or moved
  */
-public record Footer(UUID blob, int index, Geometry geometry, List<Integer> checksums, BlobLabel label) {
+public record Footer(UUID blob, int index, Geometry geometry, List<Integer> checksums, long sequence, BlobLabel label) {
     public static final int FORMAT_VERSION = 1;
     public static final int MAX_BYTES = 128 << 10;
 
@@ -41,7 +42,16 @@ public record Footer(UUID blob, int index, Geometry geometry, List<Integer> chec
 
     /** The footer of another shard of the same blob. */
     public Footer withIndex(int other) {
-        return new Footer(blob, other, geometry, checksums, label);
+        return new Footer(blob, other, geometry, checksums, sequence, label);
+    }
+
+    /** A shard's own footer: a file that was swapped for another has that one's. */
+    public static Footer readOwn(ShardSource source, ShardId shard) throws IOException {
+        Footer footer = read(source);
+        if (!footer.blob.equals(shard.blob()) || footer.index != shard.index()) {
+            throw new DamagedShardException("the footer is that of another shard");
+        }
+        return footer;
     }
 
     public byte[] encode() {
@@ -111,7 +121,7 @@ public record Footer(UUID blob, int index, Geometry geometry, List<Integer> chec
         for (int checksum : checksums) {
             out.writeInt(checksum);
         }
-        out.writeLong(label.sequence());
+        out.writeLong(sequence);
         writeId(out, label.owner());
         out.writeInt(label.part());
         writeText(out, label.bucket());
@@ -133,8 +143,8 @@ public record Footer(UUID blob, int index, Geometry geometry, List<Integer> chec
         for (int i = 0; i < geometry.n(); i++) {
             checksums.add(in.readInt());
         }
+        long sequence = in.readLong();
         BlobLabel label = new BlobLabel(
-                in.readLong(),
                 readId(in),
                 in.readInt(),
                 readText(in),
@@ -142,7 +152,7 @@ public record Footer(UUID blob, int index, Geometry geometry, List<Integer> chec
                 Instant.ofEpochMilli(in.readLong()),
                 readText(in),
                 readMetadata(in));
-        return new Footer(blob, index, geometry, checksums, label);
+        return new Footer(blob, index, geometry, checksums, sequence, label);
     }
 
     private static Map<String, String> readMetadata(DataInputStream in) throws IOException {

@@ -54,11 +54,8 @@ public final class ShardReader implements Closeable {
 
     /** Checks that the footer is intact, is this shard's, and agrees with the checksum from write time. */
     public void verifyFooter(int expectedChecksum) throws IOException {
-        Footer footer = Footer.read(source);
-        if (!footer.blob().equals(id.blob())
-                || footer.index() != id.index()
-                || !footer.geometry().equals(geometry)
-                || footer.checksums().get(id.index()) != expectedChecksum) {
+        Footer footer = Footer.readOwn(source, id);
+        if (!footer.geometry().equals(geometry) || footer.checksums().get(id.index()) != expectedChecksum) {
             throw new DamagedShardException("the footer is that of another shard");
         }
     }

@@ -22,6 +22,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
+import dev.cutset.shard.BlobLabel;
 import dev.cutset.shard.Geometry;
 import java.io.IOException;
 import java.time.Instant;
@@ -73,18 +74,12 @@ final class Entries {
     Blob part(UUID owner, int part, long size, int firstDisk) {
         return new Blob(
                 id(),
-                owner,
-                part,
+                new BlobLabel(owner, part, "bucket", AWKWARD, START, "etag", Map.of()),
                 Math.max(0, part - 1) * size,
-                "bucket",
-                AWKWARD,
                 CODE,
                 size,
                 Geometry.of(CODE, size).fullWidth(),
                 false,
-                "etag",
-                START,
-                Map.of(),
                 random.ints(CODE.n()).boxed().toList(),
                 IntStream.range(0, CODE.n())
                         .mapToObj(index -> new Slot(index, firstDisk + index, 0, false))

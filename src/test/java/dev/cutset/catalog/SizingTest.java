@@ -14,6 +14,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.ledger.RepairLedger;
+import dev.cutset.shard.BlobLabel;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Postgres;
 import dev.cutset.testing.Zones;
@@ -144,7 +145,7 @@ class SizingTest {
 
     /** Copies of a real object's rows, in random order and on the disks of a large cluster. */
     private void measureRows(Blob model) {
-        StoredObject object = core.objects().require("sizing", model.key());
+        StoredObject object = core.objects().require("sizing", model.label().key());
         CatalogSnapshots snapshots = core.bean(CatalogSnapshots.class);
         snapshots.clear(ChangeReach.DATABASE);
         database.sql().sql("vacuum full").update();
@@ -177,18 +178,19 @@ class SizingTest {
                 .toArray();
         return new Blob(
                 id,
-                owner,
+                new BlobLabel(
+                        owner,
+                        0,
+                        model.label().bucket(),
+                        key(number),
+                        model.label().written(),
+                        model.label().etag(),
+                        Map.of()),
                 0,
-                0,
-                model.bucket(),
-                key(number),
                 model.code(),
                 model.size(),
                 model.width(),
                 false,
-                model.etag(),
-                model.written(),
-                model.metadata(),
                 model.checksums(),
                 IntStream.range(0, disks.length)
                         .mapToObj(index -> new Slot(index, disks[index], 0, false))

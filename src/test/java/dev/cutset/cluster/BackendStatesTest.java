@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.shard.ShardId;
 import dev.cutset.testing.Disks;

@@ -3,12 +3,14 @@ package dev.cutset.format;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
+import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.maintenance.recode.Recodes;
 import dev.cutset.maintenance.scrub.Scrub;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
+import dev.cutset.object.ReceivedBody;
 import dev.cutset.object.Uploads;
 import dev.cutset.shard.Geometry;
 import dev.cutset.testing.Disks;
@@ -97,7 +99,10 @@ class FixtureWriterTest {
         Upload upload = uploads.create("odd", "parts", metadata);
         for (int part : List.of(1, 3, 4)) {
             int size = part == 4 ? 50 : 3000 + part;
-            uploads.putPart(upload, part, size, new ByteArrayInputStream(Samples.bytes(part, size)), _ -> Map.of());
+            try (ReceivedBody<Blob> received =
+                    uploads.receivePart(upload, part, size, new ByteArrayInputStream(Samples.bytes(part, size)))) {
+                received.commit(Map.of());
+            }
         }
         uploads.complete(upload, parts -> new Uploads.Assembly(parts, metadata), Precondition.NONE);
     }

@@ -134,8 +134,8 @@ class DamagedRequestsTest {
             assertThat(post(sample, sample.body()).statusCode()).isEqualTo(200);
         }
         // An order is only parsed here, never sent: a damaged address could be anybody's.
-        BlobLabel label = new BlobLabel(1, BLOB, 0, "bucket", "key", Instant.EPOCH, "etag", Map.of());
-        Footer footer = new Footer(BLOB, 0, GEOMETRY, List.of(1, 2, 3, 4, 5, 6), label);
+        BlobLabel label = new BlobLabel(BLOB, 0, "bucket", "key", Instant.EPOCH, "etag", Map.of());
+        Footer footer = new Footer(BLOB, 0, GEOMETRY, List.of(1, 2, 3, 4, 5, 6), 1, label);
         SiteOrder order = new SiteOrder(SITE, footer, PLAN, peers(PLAN.helpers()), peers(PLAN.lost()), 1000);
         withOrder = Stream.concat(SAMPLES.stream(), Stream.of(new Sample<>(RepairOperations.START, order, 0)))
                 .toList();

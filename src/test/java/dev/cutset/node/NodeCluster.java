@@ -14,7 +14,7 @@ import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.ShardPlacement;
 import dev.cutset.coding.RepairModel;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;

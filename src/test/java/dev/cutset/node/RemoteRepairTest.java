@@ -237,10 +237,17 @@ class RemoteRepairTest {
                         cluster.addressOf(index == 0 ? spare : cluster.holderOf(index)),
                         new ShardId(blob.id(), index, 0)))
                 .toList();
-        BlobLabel label = new BlobLabel(0, blob.owner(), 0, blob.bucket(), blob.key(), blob.written(), "", Map.of());
+        BlobLabel label = new BlobLabel(
+                blob.owner(),
+                0,
+                blob.label().bucket(),
+                blob.label().key(),
+                blob.label().written(),
+                "",
+                Map.of());
         SiteOrder order = new SiteOrder(
                 new SiteId(blob.id(), 0),
-                new Footer(blob.id(), 0, blob.geometry(), blob.checksums(), label),
+                new Footer(blob.id(), 0, blob.geometry(), blob.checksums(), 0, label),
                 PlanKey.parse("centralized:direct:0:1,2,3,4,5"),
                 peers.subList(1, 6),
                 peers.subList(0, 1),

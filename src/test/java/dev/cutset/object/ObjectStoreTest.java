@@ -12,7 +12,7 @@ import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.read.RangeStream;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.shard.BufferPool;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend;
@@ -264,24 +264,16 @@ class ObjectStoreTest {
     @Test
     void aPreconditionIsCheckedAgainAtTheCommit() throws IOException {
         byte[] winner = bytes(13, 100);
-        assertThatThrownBy(() -> core.objects()
-                        .put(
-                                BUCKET,
-                                "a",
-                                1,
-                                new ByteArrayInputStream(new byte[1]),
-                                _ -> {
-                                    assertThat(CompletableFuture.supplyAsync(() -> putUnchecked("a", winner))
-                                                    .join())
-                                            .isTrue();
-                                    return Map.of();
-                                },
-                                current -> {
-                                    if (current != null) {
-                                        throw new IllegalStateException("taken");
-                                    }
-                                }))
-                .hasMessage("taken");
+        Precondition absent = current -> {
+            if (current != null) {
+                throw new IllegalStateException("taken");
+            }
+        };
+        try (ReceivedBody<StoredObject> loser =
+                core.objects().receive(BUCKET, "a", 1, new ByteArrayInputStream(new byte[1]), absent)) {
+            core.put(BUCKET, "a", winner);
+            assertThatThrownBy(() -> loser.commit(Map.of())).hasMessage("taken");
+        }
         assertThat(core.get(BUCKET, "a")).isEqualTo(winner);
         assertThat(Disks.shardFiles(core.dataDir)).hasSize(6);
     }
@@ -296,14 +288,6 @@ class ObjectStoreTest {
     }
 
     private static boolean putUnchecked(String key, byte[] content) {
-        try {
-            return core.put(BUCKET, key, content).size() == content.length;
-        } catch (IOException e) {
-            throw new AssertionError(e);
-        }
-    }
-
-    private static void delete(String key) {
         core.objects().delete(BUCKET, key, Precondition.NONE);
     }
 

@@ -4,16 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
-import dev.cutset.blob.write.BlobWriter;
 import dev.cutset.blob.write.PendingBlob;
-import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.coding.CodeSpec;
-import dev.cutset.object.Buckets;
-import dev.cutset.object.ObjectStore;
+import dev.cutset.object.Namespace;
+import dev.cutset.object.Precondition;
 import dev.cutset.object.Uploads;
 import dev.cutset.recovery.log.CatalogLog;
 import dev.cutset.recovery.log.LogStatus;
@@ -26,7 +24,6 @@ import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend.Fault;
 import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.Samples;
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -75,7 +72,7 @@ public final class DisasterSite implements AutoCloseable {
     }
 
     public void delete(String key) {
-        core.objects().delete("photos", key, ObjectStore.Precondition.NONE);
+        core.objects().delete("photos", key, Precondition.NONE);
     }
 
     public void assertHolds(String key, long seed) throws IOException {
@@ -87,15 +84,14 @@ public final class DisasterSite implements AutoCloseable {
         Uploads uploads = core.bean(Uploads.class);
         Upload upload = uploads.create("photos", key, Map.of("content-type", "video/mp4"));
         for (int i = 0; i < seeds.length; i++) {
-            uploads.putPart(upload, i + 1, BYTES, new ByteArrayInputStream(content(seeds[i])), _ -> Map.of());
+            core.putPart(upload, i + 1, content(seeds[i]));
         }
         return upload;
     }
 
     public StoredObject complete(Upload upload) {
         return core.bean(Uploads.class)
-                .complete(
-                        upload, parts -> new Uploads.Assembly(parts, upload.metadata()), ObjectStore.Precondition.NONE);
+                .complete(upload, parts -> new Uploads.Assembly(parts, upload.metadata()), Precondition.NONE);
     }
 
     public void assertHoldsParts(String key, long... seeds) throws IOException {
@@ -104,14 +100,8 @@ public final class DisasterSite implements AutoCloseable {
         assertThat(core.get("photos", key)).as(key).isEqualTo(whole.toByteArray());
     }
 
-    /** A write whose shards are in place and whose intent is open. */
     PendingBlob begin(String key, UUID owner, long seed, Instant written) throws IOException {
-        return core.bean(BlobWriter.class)
-                .write(
-                        new BlobWriter.BlobTarget(core.bean(Buckets.class).require("photos"), key, owner, 0),
-                        BYTES,
-                        new ByteArrayInputStream(content(seed)),
-                        md5 -> BlobWriter.BlobDescription.of(written, md5, Map.of()));
+        return core.beginPut("photos", key, owner, content(seed), written);
     }
 
     public PendingBlob begin(String key, long seed) throws IOException {
@@ -119,10 +109,8 @@ public final class DisasterSite implements AutoCloseable {
     }
 
     public void commit(PendingBlob pending) {
-        Blob blob = pending.blob();
-        StoredObject object =
-                new StoredObject("photos", blob.key(), blob.owner(), BYTES, blob.etag(), blob.written(), 0, Map.of());
-        pending.commit(transaction -> core.objects().install(transaction, object, ObjectStore.Precondition.NONE));
+        StoredObject object = StoredObject.of(pending.blob().label(), BYTES);
+        pending.commit(transaction -> core.bean(Namespace.class).put(transaction, object, Precondition.NONE));
     }
 
     /** Gives the log something of the given length to carry. */
@@ -190,7 +178,8 @@ public final class DisasterSite implements AutoCloseable {
                 0,
                 Geometry.of(CodeSpec.parse(CODE), 0),
                 Collections.nCopies(6, 0),
-                new BlobLabel(0, new UUID(0, 0), 0, "", "", Instant.EPOCH, "", Map.of()));
+                0,
+                new BlobLabel(new UUID(0, 0), 0, "", "", Instant.EPOCH, "", Map.of()));
         ByteBuffer newer = ByteBuffer.wrap(footer.encode());
         newer.putInt(newer.limit() - 12, Footer.FORMAT_VERSION + 1);
         CRC32C crc = new CRC32C();

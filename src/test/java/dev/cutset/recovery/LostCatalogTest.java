@@ -17,7 +17,6 @@ import dev.cutset.cluster.Cluster;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
-import dev.cutset.object.Uploads;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.shard.ShardId;
 import dev.cutset.testing.Disks;
@@ -129,13 +128,7 @@ class LostCatalogTest {
         }
         site.delete("deleted-too-late");
         site.begin("refused", 8).close();
-        core.bean(Uploads.class)
-                .putPart(
-                        upload,
-                        1,
-                        DisasterSite.BYTES,
-                        new ByteArrayInputStream(DisasterSite.content(9)),
-                        _ -> Map.of());
+        core.putPart(upload, 1, DisasterSite.content(9));
         site.complete(upload);
         core.bucket("newer", "diagonal(6,4,5,1)");
         core.put("newer", "small", new byte[1]);

@@ -204,7 +204,7 @@ class PowerLossTest {
             if (entry instanceof Blob blob) {
                 for (Slot slot : blob.slots()) {
                     assertThat(shards.remove(slot.shardOf(blob.id()).toString()))
-                            .as("shard %s of %s", slot, blob.key())
+                            .as("shard %s of %s", slot, blob.label().key())
                             .endsWith("CUTS".getBytes(StandardCharsets.UTF_8));
                 }
             } else if (entry instanceof Garbage garbage) {

@@ -164,7 +164,7 @@ class RepairSchedulerTest {
         core.settle();
         assertThat(health().unreadableObjects()).isEqualTo(3);
         assertThat(core.bean(HealthAssessor.class).unreadable(10))
-                .extracting(Blob::key)
+                .extracting(blob -> blob.label().key())
                 .containsExactlyInAnyOrder("k0", "k1", "k2");
         assertThat(Disks.shardFiles(folder)).hasSize(18);
 

@@ -10,7 +10,7 @@ import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.coding.RepairModel;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend;
 import dev.cutset.testing.FaultyBackend.Fault;

@@ -17,7 +17,8 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.object.ObjectReader;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
+import dev.cutset.object.ReceivedBody;
 import dev.cutset.testing.FaultyBackend.Fault;
 import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.Gateway;
@@ -125,22 +126,17 @@ class TwoGatewaysTest {
     }
 
     private static int putIfAbsent(int writer, String key, CyclicBarrier allChecked) throws IOException {
-        gateway(writer)
+        Precondition absent = current -> {
+            if (current != null) {
+                throw new IllegalStateException("taken");
+            }
+        };
+        try (ReceivedBody<StoredObject> received = gateway(writer)
                 .objects()
-                .put(
-                        BUCKET,
-                        key,
-                        100,
-                        new ByteArrayInputStream(bytes(writer, 100)),
-                        _ -> {
-                            await().atMost(Gateway.PATIENCE).until(() -> allChecked.await() >= 0);
-                            return Map.of();
-                        },
-                        current -> {
-                            if (current != null) {
-                                throw new IllegalStateException("taken");
-                            }
-                        });
+                .receive(BUCKET, key, 100, new ByteArrayInputStream(bytes(writer, 100)), absent)) {
+            await().atMost(Gateway.PATIENCE).until(() -> allChecked.await() >= 0);
+            received.commit(Map.of());
+        }
         return writer;
     }
 

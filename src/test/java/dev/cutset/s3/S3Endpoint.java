@@ -146,7 +146,9 @@ final class S3Endpoint implements AutoCloseable {
     void awaitBlobsOnDisk(String bucket, int count) {
         await().atMost(Duration.ofMinutes(1)).ignoreExceptions().untilAsserted(() -> {
             List<Blob> blobs = bean(Catalog.class).blobs().after(null, 100_000);
-            assertThat(blobs).filteredOn(blob -> blob.bucket().equals(bucket)).hasSize(count);
+            assertThat(blobs)
+                    .filteredOn(blob -> blob.label().bucket().equals(bucket))
+                    .hasSize(count);
             assertThat(Disks.shardFiles(backends()).size())
                     .isEqualTo(
                             blobs.stream().mapToInt(blob -> blob.slots().size()).sum());

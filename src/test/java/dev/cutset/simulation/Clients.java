@@ -6,9 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.read.RangeStream;
-import dev.cutset.blob.write.BlobWriter;
-import dev.cutset.blob.write.BlobWriter.BlobDescription;
-import dev.cutset.blob.write.BlobWriter.BlobTarget;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
@@ -17,7 +14,7 @@ import dev.cutset.coding.CodeSpec;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
 import dev.cutset.object.Uploads;
 import dev.cutset.shard.Geometry;
 import dev.cutset.testing.Samples;
@@ -75,7 +72,7 @@ final class Clients {
         try {
             for (int part = 1; part <= 2; part++) {
                 byte[] bytes = anyBytes(name);
-                uploads.putPart(upload, part, bytes.length, body(bytes), _ -> Map.of());
+                world.core.putPart(upload, part, bytes);
                 whole.writeBytes(bytes);
             }
             acknowledge(
@@ -91,19 +88,11 @@ final class Clients {
     void putWithoutCommit() throws IOException {
         KeyName name = anyName();
         byte[] bytes = anyBytes(name);
-        BlobTarget target = new BlobTarget(
-                world.bean(Buckets.class).require(name.bucket),
-                name.key,
-                world.bean(RandomIds.class).next(),
-                0);
+
         world.tell("put without commit", name);
         try {
-            var _ = world.bean(BlobWriter.class)
-                    .write(
-                            target,
-                            bytes.length,
-                            new ByteArrayInputStream(bytes),
-                            md5 -> BlobDescription.of(world.core.clock.instant(), md5, Map.of()));
+            var _ = world.core.beginPut(
+                    name.bucket, name.key, world.bean(RandomIds.class).next(), bytes, world.core.clock.instant());
         } catch (StoreException e) {
             refused(e);
         }

@@ -176,9 +176,12 @@ final class Upkeep {
                         .anyMatch(slot ->
                                 world.view().disk(slot.disk()).orElseThrow().draining())) {
                     world.tell(steps.move(blob.id(), pace) ? "moved" : "not moved", blob.id());
-                } else if (recoding.contains(blob.bucket())
+                } else if (recoding.contains(blob.label().bucket())
                         && world.catalog.uploads().find(blob.owner()).isEmpty()
-                        && steps.rewrite(blob, world.bean(Buckets.class).require(blob.bucket()), pace)) {
+                        && steps.rewrite(
+                                blob,
+                                world.bean(Buckets.class).require(blob.label().bucket()),
+                                pace)) {
                     world.tell("rewritten", blob.id());
                 }
             } catch (IOException | StoreException e) {
@@ -220,7 +223,7 @@ final class Upkeep {
             Bucket bucket = world.bean(Buckets.class).require(name);
             assertThat(world.bean(Recodes.class).progress(name).orElseThrow()).matches(progress -> !progress.running());
             assertThat(world.blobs())
-                    .noneMatch(blob -> blob.bucket().equals(name) && RepairSteps.isOutdated(blob, bucket));
+                    .noneMatch(blob -> blob.label().bucket().equals(name) && RepairSteps.isOutdated(blob, bucket));
         }
     }
 

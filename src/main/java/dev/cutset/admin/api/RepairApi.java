@@ -26,7 +26,7 @@ final class RepairApi {
 
     record LossJson(@Nullable List<String> backends) {}
 
-    record DrillReport(
+    record DrillJson(
             List<String> backends,
             int verifiedBlobs,
             @JsonUnwrapped FiguresJson figures,
@@ -79,14 +79,14 @@ final class RepairApi {
     }
 
     @PostMapping("/drill")
-    DrillReport drill(InputStream body) throws IOException {
+    DrillJson drill(InputStream body) throws IOException {
         List<String> backends = JsonBody.read(body, LossJson.class).backends();
         if (backends == null || backends.isEmpty()) {
             throw new BadInputException("backends must name at least one backend to lose.");
         }
         Drill.DrillReport report = drill.run(backends.stream().distinct().toList());
         Duration projected = report.projectedTime();
-        return new DrillReport(
+        return new DrillJson(
                 report.backends(),
                 report.verifiedBlobs(),
                 FiguresJson.of(report.figures()),

@@ -56,7 +56,7 @@ final class StatusApi {
     @GetMapping("/unreadable")
     List<Unreadable> unreadable(@RequestParam(defaultValue = "1000") int limit) {
         return assessor.unreadable(ListLimits.check(limit, 100_000)).stream()
-                .map(blob -> new Unreadable(blob.bucket(), blob.key(), blob.part()))
+                .map(blob -> new Unreadable(blob.label().bucket(), blob.label().key(), blob.part()))
                 .toList();
     }
 }

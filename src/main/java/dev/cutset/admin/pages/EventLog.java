@@ -6,7 +6,7 @@ import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.LedgerTally;
 import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
-import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.chore.Chore;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.maintenance.scrub.Scrub;
@@ -31,7 +31,7 @@ import org.springframework.stereotype.Component;
  */
 @Component
 final class EventLog implements Chore {
-    private static final String SETTING = "admin.events";
+    private static final SettingKey<Noted> NOTED = SettingKey.of("admin.events", Noted.class);
     private static final int KEPT = 50;
     /** The state that needs no mention until something returns to it. */
     private static final String USUAL = "";
@@ -85,7 +85,7 @@ final class EventLog implements Chore {
             catalog.update(transaction -> {
                 // Another gateway may have seen the same, or something newer.
                 if (noted().equals(before)) {
-                    transaction.put(Setting.of(SETTING, after));
+                    transaction.set(NOTED, after);
                 }
             });
         }
@@ -93,10 +93,7 @@ final class EventLog implements Chore {
     }
 
     private Noted noted() {
-        return catalog.settings()
-                .find(SETTING)
-                .map(setting -> setting.as(Noted.class))
-                .orElseGet(() -> new Noted(Map.of(), List.of()));
+        return catalog.settings().get(NOTED).orElseGet(() -> new Noted(Map.of(), List.of()));
     }
 
     private static Noted withChanges(Noted noted, List<Observation> observations) {

@@ -12,7 +12,7 @@ import dev.cutset.maintenance.recode.Recodes;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.Listing;
 import dev.cutset.object.ObjectStore;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;

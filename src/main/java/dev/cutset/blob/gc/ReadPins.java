@@ -3,6 +3,7 @@ package dev.cutset.blob.gc;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Lease;
+import dev.cutset.catalog.entry.TextForm;
 import dev.cutset.chore.Chore;
 import dev.cutset.chore.StartupStep;
 import dev.cutset.cluster.Cluster;
@@ -19,9 +20,16 @@ import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 
 /**
- * Lets a read in flight outlast an overwrite, a delete or a repair: the shards of an object that is being read are not
- * collected. A reader takes its pin before it looks the object up, so garbage that is older than a look at the pins can
- * be known only to the readers among them. Gateways that share a catalog publish their pins every second.
+ * What a pin protects: from before a reader looks its blobs up until it lets go, no shard that it may have seen is
+ * deleted, on any gateway. So a read outlasts an overwrite, a delete, a repair or a move.
+ *
+ * <p>A pin remembers a sequence number that the catalog had reached before the look-up. Garbage recorded up to that
+ * number was already out of the reader's sight, and may go. Later garbage must wait: all of it while the reader is
+ * still looking, and only that of one owner once the pin has been narrowed.
+ *
+ * <p>Gateways that share a catalog publish their pins in a lease every second, together with the number up to which
+ * that list is complete. The collector goes no further than the least of those. A gateway that is silent for 30 seconds
+ * protects nothing any more; its reads may then fail, but never return wrong bytes.
  */
 @Component
 @Order(ClusterEnrolment.ORDER + 1)
@@ -36,18 +44,20 @@ public final class ReadPins implements Chore, StartupStep {
      * @param owners the objects being read, each with a sequence number from before its oldest reader began
      */
     record Holds(long sequence, Map<UUID, Long> owners) {
+        static final TextForm<Holds> NOTE = new TextForm<>(Holds::encode, Holds::decode);
+
         boolean covers(Garbage garbage) {
             return garbage.sequence() > owners.getOrDefault(garbage.owner(), Long.MAX_VALUE);
         }
 
-        String encode() {
+        private String encode() {
             StringBuilder note = new StringBuilder().append(sequence);
             owners.forEach(
                     (owner, since) -> note.append(' ').append(owner).append(' ').append(since));
             return note.toString();
         }
 
-        static Holds decode(String note) {
+        private static Holds decode(String note) {
             String[] words = note.split(" ", -1);
             Map<UUID, Long> owners = new HashMap<>();
             for (int i = 1; i < words.length; i += 2) {
@@ -103,7 +113,7 @@ public final class ReadPins implements Chore, StartupStep {
                 : List.of();
         for (Lease lease : gateways) {
             if (!lease.id().equals(cluster.gateway())) {
-                Holds theirs = Holds.decode(lease.note());
+                Holds theirs = Holds.NOTE.read(lease.note());
                 sequence = Math.min(sequence, theirs.sequence());
                 theirs.owners().forEach((owner, since) -> owners.merge(owner, since, Math::min));
             }
@@ -134,7 +144,7 @@ public final class ReadPins implements Chore, StartupStep {
     @Override
     public boolean step() {
         if (catalog.isShared()) {
-            String note = own().encode();
+            String note = Holds.NOTE.write(own());
             UUID self = cluster.gateway();
             catalog.update(transaction -> transaction.put(new Lease(
                     self, Lease.Purpose.GATEWAY, self, transaction.now().plus(PRESENCE), 0, note)));

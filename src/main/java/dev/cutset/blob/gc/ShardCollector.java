@@ -2,8 +2,6 @@ package dev.cutset.blob.gc;
 
 import dev.cutset.blob.gc.ReadPins.Holds;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.CatalogException;
-import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Lease;
@@ -33,7 +31,22 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 
-/** Deletes the shards that the catalog records as garbage, and no others. */
+/**
+ * The only place where a named shard is deleted, and the whole rule for it. A shard may go when all of this holds:
+ *
+ * <ol>
+ *   <li>A garbage record names it. Being absent from the catalog is never enough, so an empty or outdated catalog costs
+ *       no data. The record is written in the same catalog write that takes the shard from its blob, or that abandons
+ *       its {@link ShardIntents intent}.
+ *   <li>No reader that may have seen it is still reading: {@link ReadPins}. No reader ever saw an abandoned shard.
+ *   <li>The log on the backends has the record, so that a catalog rebuilt from the log cannot point at the shard:
+ *       {@link CollectionGuard}. A writer that abandons its own intent need not wait for that.
+ *   <li>The backend has just shown that it still holds the disk that the record names.
+ * </ol>
+ *
+ * <p>A shard's name is never used twice, so a late deletion cannot hit a successor. The record is removed only after the
+ * shard, so a crash in between repeats the deletion. Shards on a disk that is away wait for it in a record of their own.
+ */
 @Component
 @Order(ClusterEnrolment.ORDER + 2)
 public final class ShardCollector implements Chore, StartupStep {
@@ -110,30 +123,6 @@ public final class ShardCollector implements Chore, StartupStep {
         return page;
     }
 
-    /** Ends a write that will not commit, and deletes its shards now. What this misses is collected later. */
-    public void abandon(Garbage intent) {
-        try {
-            collect(catalog.write(transaction -> {
-                if (!catalog.garbage().stands(intent)) {
-                    // A commit that was reported as failed may have happened all the same.
-                    List<Slot> placed =
-                            catalog.blobs().find(intent.blob()).map(Blob::slots).orElse(List.of());
-                    transaction.disown(
-                            intent,
-                            intent.slots().stream()
-                                    .filter(slot -> placed.stream().noneMatch(slot::isSameFile))
-                                    .toList());
-                    return List.<Garbage>of();
-                }
-                Garbage abandoned = intent.abandoned(transaction.sequence(), intent.slots());
-                transaction.put(abandoned);
-                return List.of(abandoned);
-            }));
-        } catch (CatalogException e) {
-            log.warn("The shards of a refused write stay until the catalog is back: {}", e.getMessage());
-        }
-    }
-
     private boolean abandonIntents(Instant recordedBy) {
         List<Garbage> stale = catalog.garbage().intentsBefore(recordedBy, PAGE).stream()
                 .filter(intent -> !isBeingRepaired(intent))
@@ -164,7 +153,7 @@ public final class ShardCollector implements Chore, StartupStep {
     }
 
     /** Says whether any record changed. */
-    private boolean collect(List<Garbage> batch) {
+    boolean collect(List<Garbage> batch) {
         Set<Integer> cleared = delete(batch);
         List<Garbage> done = new ArrayList<>();
         List<Garbage> waiting = new ArrayList<>();

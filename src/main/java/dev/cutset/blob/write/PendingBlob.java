@@ -2,57 +2,90 @@ package dev.cutset.blob.write;
 
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
-import dev.cutset.blob.gc.ShardCollector;
-import dev.cutset.blob.write.BlobWriter.BlobDescription;
-import dev.cutset.catalog.Catalog;
+import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.cluster.Cluster;
+import dev.cutset.shard.BlobLabel;
+import dev.cutset.shard.Footer;
+import java.io.IOException;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** A blob whose shards are durable, and which is not yet in the catalog. Closing it uncommitted deletes them. */
+/**
+ * A blob whose bytes have all reached the backends, in files that have no names yet. {@link #makeDurable} and
+ * {@link #commit} are the two steps left. Closing it before both are done deletes the shards.
+ */
 public final class PendingBlob implements AutoCloseable {
-    private final Catalog catalog;
-    private final ShardCollector collector;
-    private final Blob blob;
-    private final BlobDescription description;
-    private final Garbage intent;
-    private boolean committed;
+    private final BlobWriter writer;
+    private final ShardFanout shards;
+    private final boolean small;
+    private final List<Integer> checksums;
+    private final byte[] md5;
+    private @Nullable Garbage intent;
+    private @Nullable Blob blob;
 
-    PendingBlob(Catalog catalog, ShardCollector collector, Blob blob, BlobDescription description, Garbage intent) {
-        this.catalog = catalog;
-        this.collector = collector;
-        this.blob = blob;
-        this.description = description;
-        this.intent = intent;
+    PendingBlob(BlobWriter writer, ShardFanout shards, boolean small, List<Integer> checksums, byte[] md5) {
+        this.writer = writer;
+        this.shards = shards;
+        this.small = small;
+        this.checksums = checksums;
+        this.md5 = md5;
     }
 
+    public byte[] md5() {
+        return md5.clone();
+    }
+
+    public String md5Hex() {
+        return HexFormat.of().formatHex(md5);
+    }
+
+    /** Records the intent, then gives every shard its footer and its name, and syncs both. */
+    public Blob makeDurable(BlobLabel label) throws IOException {
+        Cluster cluster = writer.cluster();
+        try (shards) {
+            intent = writer.intents().write(shards.blob, label.owner(), shards.slots(), recorded -> {
+                // From its intent on, a write holds a drain up. One that ended before did not know of this write.
+                shards.shedDrained(writer.catalog().isShared() ? cluster.refresh() : cluster.view());
+                Footer footer = new Footer(shards.blob, 0, shards.geometry, checksums, recorded.sequence(), label);
+                shards.start(upload -> upload.commit(footer));
+                shards.await();
+                blob = Blob.of(footer, small, shards.slots());
+            });
+        }
+        return blob();
+    }
+
+    /** Once it is durable. */
     public Blob blob() {
-        return blob;
-    }
-
-    public BlobDescription description() {
-        return description;
+        return Objects.requireNonNull(blob);
     }
 
     /** Adds the blob, and makes the caller's own changes in the same write. The work may throw to refuse both. */
     public <T> T commit(Function<Transaction, T> work) {
-        T result = catalog.write(transaction -> {
-            if (!catalog.garbage().stands(intent)) {
+        Garbage standing = Objects.requireNonNull(intent);
+        T result = writer.catalog().write(transaction -> {
+            if (!writer.catalog().garbage().stands(standing)) {
                 throw new StoreException(StoreProblem.UNAVAILABLE, "The write took too long to commit. Send it again.");
             }
-            transaction.fulfil(intent, blob.slots());
-            transaction.put(blob);
+            ShardIntents.fulfil(transaction, standing, blob().slots());
+            transaction.put(blob());
             return work.apply(transaction);
         });
-        committed = true;
+        intent = null;
         return result;
     }
 
     @Override
     public void close() {
-        if (!committed) {
-            collector.abandon(intent);
+        shards.close();
+        if (intent != null) {
+            writer.intents().abandon(intent);
         }
     }
 }

@@ -1,6 +1,7 @@
 package dev.cutset.blob.write;
 
 import dev.cutset.blob.StoreException;
+import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.BackendClient;
@@ -30,13 +31,17 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
-/** The shards of one new blob on their way to their backends, in step. It sheds those that fail while a quorum lasts. */
+/**
+ * The shards of one new blob on their way to their backends, in step. It sheds those that fail while a quorum lasts:
+ * k + 1 shards, and k outside any one zone where the zones allow that promise.
+ */
 final class ShardFanout implements AutoCloseable {
-    private final UUID blob;
+    final UUID blob;
+    final Geometry geometry;
     private final ShardPlacement placement;
-    private final WriteQuorum quorum;
+    private final boolean outlastsZone;
     private final Duration stragglerPatience;
-    private final int n;
+
     private final Map<Integer, ShardUpload> uploads = new TreeMap<>();
     private final Map<Integer, CompletableFuture<?>> pending = new HashMap<>();
     private final BlockingQueue<Integer> ended;
@@ -47,13 +52,14 @@ final class ShardFanout implements AutoCloseable {
         CodeSpec code = geometry.code().spec();
         this.blob = blob;
         this.placement = new ShardPlacement(view, blob, code, geometry.footerOffset());
-        this.quorum = new WriteQuorum(code.k(), view.outlastsZone(code));
+        this.geometry = geometry;
+        this.outlastsZone = view.outlastsZone(code);
         this.stragglerPatience = stragglerPatience;
         this.ended = new ArrayBlockingQueue<>(code.n() + view.current().size());
-        this.n = code.n();
+
         fillVacancies();
         try {
-            quorum.require(holders(), problems);
+            requireQuorum();
         } catch (StoreException e) {
             close();
             throw e;
@@ -80,7 +86,7 @@ final class ShardFanout implements AutoCloseable {
             fresh.forEach(index -> start(index, step));
             awaitPending();
         }
-        quorum.require(holders(), problems);
+        requireQuorum();
     }
 
     void shedDrained(ClusterView now) {
@@ -97,13 +103,13 @@ final class ShardFanout implements AutoCloseable {
 
     void await() throws IOException {
         awaitPending();
-        quorum.require(holders(), problems);
+        requireQuorum();
     }
 
     /** Every call ends within the backends' time limit. Once a quorum has answered, the rest get less. */
     private void awaitPending() throws IOException {
         while (!pending.isEmpty()) {
-            boolean enough = quorum.isMetBy(uploads.entrySet().stream()
+            boolean enough = isQuorum(uploads.entrySet().stream()
                     .filter(upload -> !pending.containsKey(upload.getKey()))
                     .map(upload -> upload.getValue().holder())
                     .toList());
@@ -144,14 +150,14 @@ final class ShardFanout implements AutoCloseable {
     }
 
     private List<Integer> fillVacancies() {
-        List<Integer> vacant = IntStream.range(0, n)
+        List<Integer> vacant = IntStream.range(0, geometry.n())
                 .boxed()
                 .filter(index -> !uploads.containsKey(index))
                 .toList();
         if (vacant.isEmpty()) {
             return vacant;
         }
-        List<String> zones = holders().stream().map(MountedDisk::zone).toList();
+        List<String> zones = disks().stream().map(MountedDisk::zone).toList();
         List<MountedDisk> spares = placement.choose(vacant.size(), zones, triedDisks);
         for (int i = 0; i < spares.size(); i++) {
             triedDisks.add(spares.get(i).number());
@@ -160,11 +166,29 @@ final class ShardFanout implements AutoCloseable {
         return vacant.subList(0, spares.size());
     }
 
+    private boolean isQuorum(List<MountedDisk> disks) {
+        List<String> zones = disks.stream().map(MountedDisk::zone).toList();
+        return disks.size() > geometry.k() && (!outlastsZone || ClusterView.outsideLargestZone(zones) >= geometry.k());
+    }
+
+    private void requireQuorum() {
+        if (isQuorum(disks())) {
+            return;
+        }
+        int k = geometry.k();
+        String rule = uploads.size() > k
+                ? "This bucket promises to outlast a zone, but the " + uploads.size() + " backends that took the write"
+                        + " do not leave k = " + k + " shards outside every zone."
+                : "A write needs k + 1 = " + (k + 1) + " backends, but only " + uploads.size() + " can take it.";
+        throw new StoreException(
+                StoreProblem.UNAVAILABLE, problems.isEmpty() ? rule : rule + " " + String.join("; ", problems));
+    }
+
     private ShardUpload uploadOf(int index) {
         return Objects.requireNonNull(uploads.get(index));
     }
 
-    private List<MountedDisk> holders() {
+    private List<MountedDisk> disks() {
         return uploads.values().stream().map(ShardUpload::holder).toList();
     }
 

@@ -32,8 +32,19 @@ import org.springframework.stereotype.Component;
 import org.springframework.transaction.support.TransactionTemplate;
 
 /**
- * The one thread that changes the catalog. It takes whatever writes are waiting, runs them in turn inside one database
- * transaction, and syncs once for all of them.
+ * The one thread that changes the catalog. It takes whatever writes are waiting, locks the head row, runs the writes in
+ * turn inside one database transaction, and syncs once for all of them. That batch gets the next <em>sequence</em>
+ * number, which promises this on every gateway:
+ *
+ * <ul>
+ *   <li>Writes run one after another, each seeing all before it. Conditions, claims and intents need no other lock.
+ *   <li>Batches become visible in the order of their numbers, so whoever has read the number s can see every change up
+ *       to s. Pins and the collector rest on that.
+ *   <li>The numbers have no gaps, except where recovery leaps ahead on purpose. So the journal and the log can tell that
+ *       nothing is missing, and a footer's number tells whether the log knows the fate of its write.
+ * </ul>
+ *
+ * <p>A batch that changes only leases takes no number, since it need not outlast a crash.
  */
 @Component
 public final class CatalogWriter implements AutoCloseable {

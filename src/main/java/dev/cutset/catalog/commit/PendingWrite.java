@@ -31,7 +31,7 @@ final class PendingWrite<T extends @Nullable Object> {
         try {
             T result = work.apply(transaction);
             outcome = () -> result;
-            return transaction.changes;
+            return transaction.changes();
         } catch (DataAccessException | PersistenceException e) {
             throw e;
         } catch (RuntimeException refusal) {

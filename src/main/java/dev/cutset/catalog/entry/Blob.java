@@ -1,12 +1,13 @@
 package dev.cutset.catalog.entry;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.cutset.coding.CodeSpec;
+import dev.cutset.shard.BlobLabel;
+import dev.cutset.shard.Footer;
 import dev.cutset.shard.Geometry;
-import java.time.Instant;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Stream;
@@ -14,37 +15,53 @@ import java.util.stream.Stream;
 /**
  * An immutable run of coded bytes: a whole object, or one part.
  *
- * @param owner the id of its object or upload
- * @param part its part number, or 0 for a whole object
  * @param offset where it starts in its object; 0 until an upload is completed
  * @param width the sub-chunk width of its full stripes
  * @param small stored as Reed-Solomon because it was too small for its bucket's code
- * @param metadata a part's own; that of a whole object is with the object
+ * is with the object
  * @param checksums of each of the n shards, from write time
  * @param slots by index; a shard that was never stored has none
  */
 public record Blob(
         UUID id,
-        UUID owner,
-        int part,
+        @JsonUnwrapped BlobLabel label,
         long offset,
-        String bucket,
-        String key,
         CodeSpec code,
         long size,
         int width,
         boolean small,
-        String etag,
-        Instant written,
-        Map<String, String> metadata,
+
         List<Integer> checksums,
         List<Slot> slots)
         implements Entry {
 
     public Blob {
-        metadata = Map.copyOf(metadata);
+        label = label.inEntry();
         checksums = List.copyOf(checksums);
         slots = slots.stream().sorted(Comparator.comparingInt(Slot::index)).toList();
+    }
+
+    /** The blob that these shards, with this footer, make. */
+    public static Blob of(Footer footer, boolean small, List<Slot> slots) {
+        Geometry geometry = footer.geometry();
+        return new Blob(
+                footer.blob(),
+                footer.label(),
+                0,
+                geometry.code().spec(),
+                geometry.size(),
+                geometry.fullWidth(),
+                small,
+                footer.checksums(),
+                slots);
+    }
+
+    public UUID owner() {
+        return label.owner();
+    }
+
+    public int part() {
+        return label.part();
     }
 
     public Geometry geometry() {
@@ -74,10 +91,12 @@ public record Blob(
         return with(newOffset, slots);
     }
 
+    public Blob withLabel(BlobLabel other) {
+        return new Blob(id, other, offset, code, size, width, small, checksums, slots);
+    }
+
     private Blob with(long newOffset, List<Slot> newSlots) {
-        return new Blob(
-                id, owner, part, newOffset, bucket, key, code, size, width, small, etag, written, metadata, checksums,
-                newSlots);
+        return new Blob(id, label, newOffset, code, size, width, small, checksums, newSlots);
     }
 
     @Override

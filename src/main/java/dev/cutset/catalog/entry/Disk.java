@@ -1,6 +1,5 @@
 package dev.cutset.catalog.entry;
 
-import dev.cutset.catalog.table.QueryGuard;
 import java.time.Instant;
 
 /**
@@ -25,7 +24,7 @@ public record Disk(
         implements Entry {
 
     public Disk {
-        problem = QueryGuard.storable(problem);
+        problem = TextForm.storable(problem);
     }
 
     public static Disk unformatted(int number, String name, Instant now) {
@@ -51,8 +50,14 @@ public record Disk(
         return new Disk(number, name, state, since, problem, formatted, holdOut, drain, retired);
     }
 
-    public Disk withName(String newName, boolean retire) {
-        return new Disk(number, newName, state, since, problem, formatted, heldOut, draining, retire);
+    /** In service under this name. */
+    public Disk withName(String newName) {
+        return new Disk(number, newName, state, since, problem, formatted, heldOut, draining, false);
+    }
+
+    public Disk retire(Instant now) {
+        return new Disk(number, name, state, since, problem, formatted, heldOut, draining, true)
+                .inState(BackendState.FAILED, now, "Another disk took its place.");
     }
 
     @Override

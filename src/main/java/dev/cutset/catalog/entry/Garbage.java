@@ -1,6 +1,6 @@
 package dev.cutset.catalog.entry;
 
-import dev.cutset.catalog.table.EntryTable;
+import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -45,13 +45,19 @@ public record Garbage(
         return new Garbage(id, blob, owner, GarbageCause.ABANDONED, atSequence, recorded, waitingFor, unwanted);
     }
 
+    public List<Slot> slotsBesides(List<Slot> others) {
+        return slots.stream().filter(slot -> !slot.isAmong(others)).toList();
+    }
+
     /** A record for each disk, the first in this one's place, so that a disk that stays away holds up no other. */
     public List<Garbage> waitingWith(List<Slot> remaining) {
         List<Garbage> records = new ArrayList<>();
         remaining.stream()
                 .collect(Collectors.groupingBy(Slot::disk, TreeMap::new, Collectors.toList()))
                 .forEach((disk, onDisk) -> records.add(new Garbage(
-                        records.isEmpty() ? id : UUID.nameUUIDFromBytes(EntryTable.utf8(id + " " + disk)),
+                        records.isEmpty()
+                                ? id
+                                : UUID.nameUUIDFromBytes((id + " " + disk).getBytes(StandardCharsets.UTF_8)),
                         blob,
                         owner,
                         cause,

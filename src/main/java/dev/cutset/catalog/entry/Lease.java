@@ -1,6 +1,5 @@
 package dev.cutset.catalog.entry;
 
-import dev.cutset.catalog.table.QueryGuard;
 import java.time.Instant;
 import java.util.UUID;
 
@@ -26,7 +25,7 @@ public record Lease(UUID id, Purpose purpose, UUID holder, Instant expires, int 
     }
 
     public Lease {
-        note = QueryGuard.storable(note);
+        note = TextForm.storable(note);
     }
 
     public Lease until(Instant later) {

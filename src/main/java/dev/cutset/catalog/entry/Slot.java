@@ -2,6 +2,7 @@ package dev.cutset.catalog.entry;
 
 import dev.cutset.shard.ShardId;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.UUID;
 import java.util.stream.Collectors;
@@ -22,6 +23,15 @@ public record Slot(int index, int disk, int edition, boolean damaged) {
 
     public boolean isSameFile(Slot other) {
         return index == other.index && disk == other.disk && edition == other.edition;
+    }
+
+    /** A blob has one shard of each index, and one on each disk. */
+    public boolean clashesWith(Slot other) {
+        return index == other.index || disk == other.disk;
+    }
+
+    public boolean isAmong(Collection<Slot> others) {
+        return others.stream().anyMatch(this::isSameFile);
     }
 
     /** As stored: {@code index:disk:edition}, with a {@code !} if damaged. */

@@ -1,5 +1,6 @@
 package dev.cutset.catalog.entry;
 
+import dev.cutset.shard.BlobLabel;
 import java.time.Instant;
 import java.util.Map;
 import java.util.UUID;
@@ -20,10 +21,16 @@ public record StoredObject(
         Instant modified,
         int parts,
         Map<String, String> metadata)
-        implements Entry {
+        implements NamedEntry {
 
     public StoredObject {
         metadata = Map.copyOf(metadata);
+    }
+
+    /** The object that is all of one blob. */
+    public static StoredObject of(BlobLabel label, long size) {
+        return new StoredObject(
+                label.bucket(), label.key(), label.owner(), size, label.etag(), label.written(), 0, label.metadata());
     }
 
     public StoredObject withMetadata(Map<String, String> newMetadata, Instant newModified) {

@@ -6,7 +6,7 @@ import java.util.UUID;
 
 /** A multipart upload in progress. Its parts are the blobs that it owns. */
 public record Upload(UUID id, String bucket, String key, Instant initiated, Map<String, String> metadata)
-        implements Entry {
+        implements NamedEntry {
     public Upload {
         metadata = Map.copyOf(metadata);
     }

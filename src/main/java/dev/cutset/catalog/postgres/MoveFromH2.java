@@ -4,7 +4,8 @@ import dev.cutset.backend.FileLayer;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.CatalogSettings;
 import dev.cutset.catalog.entry.EntryChange;
-import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
+import dev.cutset.catalog.entry.TextForm;
 import dev.cutset.catalog.h2.CatalogFolder;
 import dev.cutset.catalog.h2.DamagedJournalException;
 import dev.cutset.catalog.h2.Journal;
@@ -46,7 +47,8 @@ public record MoveFromH2(
     private static final String FLAG = "--cutset.catalog.move-from-h2=true";
 
     /** Says which journal was moved, so that a second run can tell its own work from another catalog. */
-    private static final String RECEIPT = "catalog.moved-from";
+    private static final SettingKey<String> RECEIPT =
+            new SettingKey<>("catalog.moved-from", new TextForm<>(text -> text, text -> text));
 
     @Override
     public void prepare() throws IOException {
@@ -58,7 +60,7 @@ public record MoveFromH2(
             move();
             Path aside = folder.setAside(files);
             log.info("The catalog is now in PostgreSQL. The H2 one is no longer used, and lies in {}", aside);
-        } else if (catalog.settings().find(RECEIPT).isEmpty()) {
+        } else if (catalog.settings().get(RECEIPT).isEmpty()) {
             throw new StartRefusedException("There is no H2 catalog in " + folder.path() + " to move. Set"
                     + " cutset.data-dir to the folder that holds it, or start without " + FLAG + ".");
         }
@@ -81,7 +83,7 @@ public record MoveFromH2(
             if (last == 0) {
                 throw unreadable(new IOException("it is empty"));
             }
-            Setting receipt = new Setting(RECEIPT, folder.path() + " at change " + last);
+            String receipt = folder.path() + " at change " + last;
             transactions.executeWithoutResult(_ -> copyOnce(journal, receipt));
         } catch (UncheckedIOException e) {
             throw unreadable(Objects.requireNonNull(e.getCause()));
@@ -90,9 +92,9 @@ public record MoveFromH2(
         }
     }
 
-    private void copyOnce(Journal journal, Setting receipt) {
+    private void copyOnce(Journal journal, String receipt) {
         if (catalog.outbox().lockHead().sequence > 0) {
-            if (catalog.settings().find(RECEIPT).filter(receipt::equals).isPresent()) {
+            if (catalog.settings().get(RECEIPT).filter(receipt::equals).isPresent()) {
                 return;
             }
             throw new StartRefusedException("The PostgreSQL catalog is not empty, so the H2 catalog in " + folder.path()
@@ -105,7 +107,7 @@ public record MoveFromH2(
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        tables.apply(List.of(EntryChange.put(receipt)));
+        tables.apply(List.of(EntryChange.put(RECEIPT.holding(receipt))));
     }
 
     private StartRefusedException unreadable(Exception cause) {

@@ -5,6 +5,7 @@ import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.Spread;
 import dev.cutset.coding.CodeSpec;
+import dev.cutset.shard.BlobLabel;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
@@ -48,6 +49,12 @@ public final class BlobTable extends EntryTable<Blob> {
     /** All the blobs of an object or upload, by part number. There are at most 10,000. */
     public List<Blob> ownedBy(UUID owner) {
         return entries(rows.ownedBy(owner));
+    }
+
+    public Optional<Blob> part(UUID owner, int number) {
+        return partsFrom(owner, number, 1).stream()
+                .filter(blob -> blob.part() == number)
+                .findFirst();
     }
 
     /** An owner's blobs from the given part number on. */
@@ -166,18 +173,13 @@ public final class BlobTable extends EntryTable<Blob> {
         public Blob entry() {
             return new Blob(
                     id,
-                    owner,
-                    part,
+                    new BlobLabel(
+                            owner, part, bucket, text(objectKey), written, etag, EntryJson.readMetadata(metadata)),
                     startOffset,
-                    bucket,
-                    text(objectKey),
                     CodeSpec.parse(code),
                     size,
                     width,
                     small,
-                    etag,
-                    written,
-                    EntryJson.readMetadata(metadata),
                     unpack(checksums),
                     Slot.split(slots));
         }
@@ -188,15 +190,15 @@ public final class BlobTable extends EntryTable<Blob> {
             owner = entry.owner();
             part = entry.part();
             startOffset = entry.offset();
-            bucket = entry.bucket();
-            objectKey = utf8(entry.key());
+            bucket = entry.label().bucket();
+            objectKey = utf8(entry.label().key());
             code = entry.code().toString();
             size = entry.size();
             width = entry.width();
             small = entry.small();
-            etag = entry.etag();
-            written = entry.written();
-            metadata = EntryJson.write(entry.metadata());
+            etag = entry.label().etag();
+            written = entry.label().written();
+            metadata = EntryJson.write(entry.label().metadata());
             checksums = pack(entry.checksums());
             slots = Slot.join(entry.slots());
             spread = SpreadTable.idOf(entry);

@@ -2,6 +2,7 @@ package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.EntryChange;
+import dev.cutset.catalog.entry.TextForm;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.PersistenceException;
 import jakarta.persistence.Table;
@@ -48,7 +49,7 @@ public abstract class EntryTable<E extends Entry> {
     final Optional<E> withKey(Object key) {
         try {
             return Optional.ofNullable(
-                            entities.find(rowType, key instanceof String text ? QueryGuard.storable(text) : key))
+                            entities.find(rowType, key instanceof String text ? TextForm.storable(text) : key))
                     .map(EntryRow::entry);
         } catch (PersistenceException e) {
             throw QueryGuard.translate(e);

@@ -3,6 +3,7 @@ package dev.cutset.catalog.table;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.TextForm;
 import dev.cutset.catalog.table.BlobTable.BlobRow;
 import jakarta.persistence.Column;
 import jakarta.persistence.Embeddable;
@@ -41,7 +42,7 @@ public final class ObjectTable extends EntryTable<StoredObject> {
     record LocatedRows(ObjectRow object, @Nullable BlobRow blob) {}
 
     public Optional<StoredObject> find(String bucket, String key) {
-        return withKey(new ObjectName(QueryGuard.storable(bucket), utf8(key)));
+        return withKey(new ObjectName(TextForm.storable(bucket), utf8(key)));
     }
 
     /** In one query, which is all that most GETs need. */

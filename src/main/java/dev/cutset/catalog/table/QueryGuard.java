@@ -1,6 +1,7 @@
 package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.CatalogException;
+import dev.cutset.catalog.entry.TextForm;
 import jakarta.persistence.PersistenceException;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
@@ -27,7 +28,7 @@ public final class QueryGuard implements BeanPostProcessor, MethodInterceptor {
         @Nullable Object[] arguments = query.getArguments();
         for (int i = 0; i < arguments.length; i++) {
             if (arguments[i] instanceof String text) {
-                arguments[i] = storable(text);
+                arguments[i] = TextForm.storable(text);
             }
         }
         try {
@@ -44,10 +45,5 @@ public final class QueryGuard implements BeanPostProcessor, MethodInterceptor {
         }
         String cause = NestedExceptionUtils.getMostSpecificCause(failure).getMessage();
         return new CatalogException("The catalog cannot be read: " + cause, failure);
-    }
-
-    /** PostgreSQL's text cannot hold NUL. Keys are bytes and metadata is JSON, so neither loses one. */
-    public static String storable(String text) {
-        return text.replace('\0', '\uFFFD');
     }
 }

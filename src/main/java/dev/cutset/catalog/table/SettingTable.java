@@ -1,11 +1,14 @@
 package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.domain.Limit;
@@ -24,6 +27,21 @@ public final class SettingTable extends EntryTable<Setting> {
 
     public Optional<Setting> find(String name) {
         return withKey(name);
+    }
+
+    public <T> Optional<T> get(SettingKey<T> key) {
+        return find(key.name()).map(setting -> key.form().read(setting.content()));
+    }
+
+    /** The members of a family, by what follows its name. */
+    public <T> Map<String, T> members(SettingKey<T> family) {
+        Map<String, T> members = new LinkedHashMap<>();
+        for (Setting setting : startingWith(family.name())) {
+            members.put(
+                    setting.name().substring(family.name().length()),
+                    family.form().read(setting.content()));
+        }
+        return members;
     }
 
     public List<Setting> startingWith(String prefix) {

@@ -12,8 +12,8 @@ import dev.cutset.cluster.RefusedOrderException;
 import dev.cutset.cluster.RefusedOrderException.OrderProblem;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.coding.RepairPlan;
+import dev.cutset.object.Namespace;
 import dev.cutset.repair.BlobHealth;
-import dev.cutset.repair.Footers;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.SpreadHealth;
@@ -68,6 +68,7 @@ public final class Drill {
             List<String> problems) {}
 
     private final Catalog catalog;
+    private final Namespace namespace;
     private final Cluster cluster;
     private final HealthAssessor assessor;
     private final GatewayExecutor executor;
@@ -77,12 +78,14 @@ public final class Drill {
 
     Drill(
             Catalog catalog,
+            Namespace namespace,
             Cluster cluster,
             HealthAssessor assessor,
             GatewayExecutor executor,
             RepairControl control,
             ReadPins pins) {
         this.catalog = catalog;
+        this.namespace = namespace;
         this.cluster = cluster;
         this.assessor = assessor;
         this.executor = executor;
@@ -113,7 +116,7 @@ public final class Drill {
     }
 
     private DrillReport rehearse(List<String> names, List<Integer> disks, ClusterView view) {
-        List<SpreadHealth> affected = assessor.conditions(view).stream()
+        List<SpreadHealth> affected = assessor.spreads(view).stream()
                 .filter(health -> health.spread().good().stream().anyMatch(disks::contains))
                 .toList();
         List<SpreadHealth> readable =
@@ -130,7 +133,7 @@ public final class Drill {
                 figures = figures.plus(rebuild(new BlobHealth(blob, view), began));
                 verified++;
             } catch (IOException e) {
-                problems.add(blob.bucket() + "/" + blob.key() + ": " + e.getMessage());
+                problems.add(blob.label().bucket() + "/" + blob.label().key() + ": " + e.getMessage());
             }
         }
         Duration elapsed = Duration.ofNanos(System.nanoTime() - began);
@@ -153,9 +156,9 @@ public final class Drill {
     }
 
     /** Ids are random, so the lowest of them are a fair sample. */
-    private List<Blob> sample(List<SpreadHealth> conditions) {
-        long total = Math.max(1, blobs(conditions));
-        return conditions.stream()
+    private List<Blob> sample(List<SpreadHealth> spreads) {
+        long total = Math.max(1, blobs(spreads));
+        return spreads.stream()
                 .map(SpreadHealth::spread)
                 .sorted(Comparator.comparingLong(Spread::blobs).reversed())
                 .limit(MAX_BLOBS)
@@ -175,11 +178,11 @@ public final class Drill {
         if (helpers.size() < blob.code().k() || health.lost().isEmpty()) {
             throw new IOException("its shards changed or went out of reach during the drill");
         }
-        Optional<Bucket> bucket = catalog.buckets().find(blob.bucket());
+        Optional<Bucket> bucket = catalog.buckets().find(blob.label().bucket());
         RepairModel model = bucket.map(Bucket::model).orElse(RepairModel.CENTRALIZED);
         RepairPlan plan = blob.geometry().code().cheapest(health.lost(), List.copyOf(helpers.keySet()), model);
         RepairTraffic traffic = new RepairTraffic();
-        executor.run(new RepairOrder(Footers.of(blob, catalog), plan, helpers, Map.of()), traffic, _ -> {
+        executor.run(new RepairOrder(namespace.footerOf(blob), plan, helpers, Map.of()), traffic, _ -> {
             if (System.nanoTime() - beganNanos > 2 * MAX_TIME.toNanos()) {
                 throw new IOException("the drill ran out of time");
             }
@@ -201,7 +204,7 @@ public final class Drill {
         return Duration.ofMillis(Math.round(millis * (double) bytesToRebuild / (double) sample.rebuilt()));
     }
 
-    private static long blobs(List<SpreadHealth> conditions) {
-        return conditions.stream().mapToLong(health -> health.spread().blobs()).sum();
+    private static long blobs(List<SpreadHealth> spreads) {
+        return spreads.stream().mapToLong(health -> health.spread().blobs()).sum();
     }
 }

@@ -3,7 +3,7 @@ package dev.cutset.maintenance.move;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Disk;
-import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.entry.Spread;
 import dev.cutset.chore.Chore;
 import dev.cutset.cluster.BackendClient;
@@ -14,7 +14,6 @@ import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.HealthAssessor.DiskUsage;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.SpreadHealth;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -28,9 +27,9 @@ import org.springframework.stereotype.Component;
 @Component
 public final class Drains implements Chore {
     private static final Logger log = LoggerFactory.getLogger(Drains.class);
-    private static final String PREFIX = "drain.";
+    private static final SettingKey<DrainStart> STARTS = SettingKey.of("drain.", DrainStart.class);
 
-    private record Start(long bytes) {}
+    private record DrainStart(long bytes) {}
 
     private final Catalog catalog;
     private final Cluster cluster;
@@ -62,8 +61,8 @@ public final class Drains implements Chore {
 
     private DrainProgress describe(ClusterView view, Disk disk, DiskUsage left) {
         long atStart = catalog.settings()
-                .find(PREFIX + disk.number())
-                .map(setting -> setting.as(Start.class).bytes())
+                .get(STARTS.member(disk.number()))
+                .map(DrainStart::bytes)
                 .orElse(0L);
         boolean safe = disk.state() == BackendState.DRAINED && left.shards() == 0;
         return new DrainProgress(
@@ -121,27 +120,21 @@ public final class Drains implements Chore {
     }
 
     private void noteStarts(List<Disk> draining) {
-        Set<String> wanted =
-                draining.stream().map(disk -> PREFIX + disk.number()).collect(Collectors.toSet());
-        if (wanted.equals(catalog.settings().startingWith(PREFIX).stream()
-                .map(Setting::name)
-                .collect(Collectors.toSet()))) {
+        Set<String> wanted = draining.stream().map(Disk::entryId).collect(Collectors.toSet());
+        if (wanted.equals(catalog.settings().members(STARTS).keySet())) {
             return;
         }
         Map<Integer, DiskUsage> usage = assessor.usage();
         catalog.update(transaction -> {
-            Map<String, Setting> noted = new HashMap<>();
-            catalog.settings().startingWith(PREFIX).forEach(setting -> noted.put(setting.name(), setting));
+            Set<String> noted = catalog.settings().members(STARTS).keySet();
             for (Disk disk : catalog.disks().all()) {
-                String name = PREFIX + disk.number();
-                if (disk.draining() && !disk.retired() && noted.remove(name) == null) {
-                    transaction.put(Setting.of(
-                            name,
-                            new Start(usage.getOrDefault(disk.number(), DiskUsage.NONE)
-                                    .bytes())));
+                if (disk.draining() && !disk.retired() && !noted.remove(disk.entryId())) {
+                    long bytes =
+                            usage.getOrDefault(disk.number(), DiskUsage.NONE).bytes();
+                    transaction.set(STARTS.member(disk.number()), new DrainStart(bytes));
                 }
             }
-            noted.values().forEach(transaction::remove);
+            noted.forEach(ended -> transaction.unset(STARTS.member(ended)));
         });
     }
 

@@ -1,7 +1,7 @@
 package dev.cutset.maintenance.move;
 
 import dev.cutset.blob.DamageReports;
-import dev.cutset.blob.gc.ShardCollector;
+import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Garbage;
@@ -14,8 +14,7 @@ import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.ShardPlacement;
 import dev.cutset.cluster.ShardUpload;
-import dev.cutset.repair.Footers;
-import dev.cutset.repair.Handover;
+import dev.cutset.object.Namespace;
 import dev.cutset.repair.RepairQueue;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.repair.execute.SliceChain;
@@ -37,7 +36,8 @@ public record ShardCopies(
         Catalog catalog,
         Cluster cluster,
         RepairQueue queue,
-        ShardCollector collector,
+        ShardIntents intents,
+        Namespace namespace,
         DamageReports damage,
         BufferPool buffers,
         RandomIds ids) {
@@ -59,15 +59,20 @@ public record ShardCopies(
             PlacedShard source = new PlacedShard(from, slot.shardOf(id));
             PlacedShard target =
                     new PlacedShard(target(blob, moves, from), new ShardId(id, slot.index(), ids.nextEdition()));
-            UUID intentId = ids.next();
-            Garbage intent = catalog.write(
-                    transaction -> transaction.intend(intentId, id, blob.owner(), List.of(target.slot())));
-            if (!copyOrAbandon(blob, source, target, intent, pace)) {
+            Garbage intent;
+            try {
+                intent = intents.write(
+                        id,
+                        blob.owner(),
+                        List.of(target.slot()),
+                        _ -> copy(namespace.footerOf(blob), source, target, pace));
+            } catch (DamagedShardException e) {
+                damage.report(id, slot, String.valueOf(e.getMessage())); // which makes it a matter for repair
                 return false;
             }
             boolean moved = catalog.write(transaction -> {
                 queue.release(transaction, id);
-                return Handover.commit(transaction, catalog, blob, intent);
+                return intents.handOver(transaction, blob, intent);
             });
             released = true;
             return moved;
@@ -90,22 +95,6 @@ public record ShardCopies(
                         .findFirst()
                         .orElseThrow(() -> new IOException("no backend has room for a shard of "
                                 + blob.geometry().shardBytes() + " bytes"));
-    }
-
-    /** Returns false if the shard turns out to be damaged, which makes it a matter for repair. */
-    private boolean copyOrAbandon(Blob blob, PlacedShard source, PlacedShard target, Garbage intent, Pace pace)
-            throws IOException {
-        try {
-            copy(Footers.of(blob, catalog), source, target, pace);
-            return true;
-        } catch (DamagedShardException e) {
-            collector.abandon(intent);
-            damage.report(blob.id(), source.slot(), String.valueOf(e.getMessage()));
-            return false;
-        } catch (IOException | RuntimeException e) {
-            collector.abandon(intent);
-            throw e;
-        }
     }
 
     private void copy(Footer footer, PlacedShard source, PlacedShard target, Pace pace) throws IOException {

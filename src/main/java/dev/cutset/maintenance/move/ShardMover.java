@@ -8,28 +8,20 @@ import dev.cutset.chore.Chore;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
+import dev.cutset.repair.BlobWorkers;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.RepairQueue;
 import dev.cutset.repair.RepairSettings;
 import dev.cutset.repair.SpreadHealth;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.UUID;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -54,14 +46,13 @@ public final class ShardMover implements Chore, AutoCloseable {
     private final ShardCopies copies;
     private final Clock clock;
     private final int workerCount;
-    /** Its queue holds one step's blobs at most. */
-    private final ExecutorService workers;
+    private final BlobWorkers workers;
     /** The last blob that this round tried, by spread. */
     private final Map<UUID, UUID> tried = new HashMap<>();
 
     private Instant nextRound = Instant.MIN;
-    private boolean roundMoved;
-    private @Nullable Instant roundFailedAt;
+    private volatile boolean roundMoved;
+    private volatile @Nullable Instant roundFailedAt;
     private volatile String lastFailure = "";
 
     ShardMover(
@@ -79,8 +70,7 @@ public final class ShardMover implements Chore, AutoCloseable {
         this.copies = copies;
         this.clock = clock;
         this.workerCount = settings.workers();
-        this.workers = Executors.newFixedThreadPool(
-                workerCount, Thread.ofPlatform().daemon().name("move-", 0).factory());
+        this.workers = new BlobWorkers("move", workerCount, queue, clock);
     }
 
     /** Why a copy failed in this round or the last; empty if none did. */
@@ -102,7 +92,11 @@ public final class ShardMover implements Chore, AutoCloseable {
         if (blobs.isEmpty()) {
             return endRound();
         }
-        moveAll(queue.claim(blobs));
+        queue.claim(blobs).forEach(blob -> workers.start(blob, () -> move(blob)));
+        boolean done = false;
+        while (!done) {
+            done = workers.tend(0, TICK);
+        }
         return true;
     }
 
@@ -138,9 +132,10 @@ public final class ShardMover implements Chore, AutoCloseable {
 
     private boolean endRound() {
         boolean again = roundMoved;
-        if (roundFailedAt != null) {
+        Instant failedAt = roundFailedAt;
+        if (failedAt != null) {
             log.warn("A shard could not be moved, and will be tried again: {}", lastFailure);
-            nextRound = roundFailedAt.plus(REST_AFTER_FAILURE);
+            nextRound = failedAt.plus(REST_AFTER_FAILURE);
             again = !clock.instant().isBefore(nextRound);
         } else {
             lastFailure = "";
@@ -151,41 +146,19 @@ public final class ShardMover implements Chore, AutoCloseable {
         return again;
     }
 
-    private void moveAll(List<UUID> claimed) throws IOException {
-        Map<UUID, Future<Boolean>> running = new LinkedHashMap<>();
-        claimed.forEach(blob -> running.put(blob, workers.submit(() -> copies.move(blob, control.budget()))));
-        Instant renewed = clock.instant();
-        for (UUID blob : claimed) {
-            do {
-                if (clock.instant().isAfter(renewed.plus(RepairQueue.LEASE.dividedBy(4)))) {
-                    queue.renew(List.copyOf(running.keySet()));
-                    renewed = clock.instant();
-                }
-            } while (!await(Objects.requireNonNull(running.get(blob))));
-            running.remove(blob);
-        }
-    }
-
-    /** Says whether the move has ended. */
-    private boolean await(Future<Boolean> move) throws IOException {
+    private void move(UUID blob) {
         try {
-            roundMoved |= move.get(TICK.toNanos(), TimeUnit.NANOSECONDS);
-        } catch (TimeoutException e) {
-            return false;
-        } catch (ExecutionException e) {
+            if (copies.move(blob, control.budget())) {
+                roundMoved = true;
+            }
+        } catch (IOException | RuntimeException e) {
             roundFailedAt = clock.instant();
-            lastFailure = e.getCause() instanceof IOException failure
-                    ? String.valueOf(failure.getMessage())
-                    : String.valueOf(e.getCause());
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new InterruptedIOException("Interrupted while moving shards");
+            lastFailure = e instanceof IOException ? String.valueOf(e.getMessage()) : e.toString();
         }
-        return true;
     }
 
     @Override
     public void close() {
-        workers.shutdown();
+        workers.close();
     }
 }

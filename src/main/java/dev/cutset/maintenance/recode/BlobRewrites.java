@@ -1,32 +1,29 @@
 package dev.cutset.maintenance.recode;
 
+import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
-import dev.cutset.blob.gc.ReadPins;
-import dev.cutset.blob.read.ReadContext;
+import dev.cutset.blob.gc.ReadPins.Pin;
+import dev.cutset.blob.read.RangeStream;
 import dev.cutset.blob.read.StoredBody;
-import dev.cutset.blob.write.BlobWriter;
-import dev.cutset.blob.write.BlobWriter.BlobDescription;
-import dev.cutset.blob.write.BlobWriter.BlobTarget;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.chore.Pace;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.repair.Footers;
+import dev.cutset.object.Namespace;
 import dev.cutset.shard.Geometry;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.HexFormat;
+import java.util.List;
 import java.util.UUID;
 import java.util.regex.Pattern;
 import org.springframework.stereotype.Component;
 
 /** Writes a blob again in its bucket's current code, and swaps it in. The object's own entry is never touched. */
 @Component
-public record BlobRewrites(Catalog catalog, Cluster cluster, ReadContext context, BlobWriter writer, ReadPins pins) {
+public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Namespace namespace) {
     private static final Pattern MD5 = Pattern.compile("[0-9a-f]{32}");
 
     /** A blob that is too small for the bucket's code belongs in Reed-Solomon with the same n and k. */
@@ -38,17 +35,24 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, ReadContext context
     /** Returns false if the object was deleted or overwritten meanwhile. */
     public boolean rewrite(UUID id, Bucket bucket, Pace pace) throws IOException {
         requireWhole(bucket, cluster.view().writable().size());
-        try (ReadPins.Pin pin = pins.pin()) {
+        try (Pin pin = blobs.pin()) {
             Blob old = catalog.blobs().find(id).orElse(null);
             if (old == null) {
                 return false;
             }
             pin.narrowTo(old.owner());
-            BlobTarget target = new BlobTarget(bucket, old.key(), old.owner(), old.part());
-            try (InputStream body = new Paced(context, old, pace);
-                    PendingBlob pending = writer.write(target, old.size(), body, md5 -> describe(old, md5))) {
-                requireWhole(bucket, pending.blob().slots().size());
-                return pending.commit(transaction -> swap(transaction, id, pending.blob()));
+            try (InputStream body = new PacedBody(blobs.read(List.of(old), old.offset(), old.size()), pace);
+                    PendingBlob pending = blobs.receive(bucket.code(), old.size(), body)) {
+                if (MD5.matcher(old.label().etag()).matches()
+                        && !old.label().etag().equals(pending.md5Hex())) {
+                    throw new StoreException(StoreProblem.UNREADABLE, "its bytes do not match its ETag.");
+                }
+                Blob fresh = pending.makeDurable(namespace.footerOf(old).label());
+                requireWhole(bucket, fresh.slots().size());
+                return pending.commit(transaction -> {
+                    namespace.swap(transaction, catalog.blobs().find(id).orElseThrow(Overtaken::new), fresh);
+                    return true;
+                });
             } catch (Overtaken e) {
                 return false;
             }
@@ -64,29 +68,13 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, ReadContext context
         }
     }
 
-    private BlobDescription describe(Blob old, byte[] md5) {
-        if (MD5.matcher(old.etag()).matches()
-                && !old.etag().equals(HexFormat.of().formatHex(md5))) {
-            throw new StoreException(StoreProblem.UNREADABLE, "its bytes do not match its ETag.");
-        }
-        return new BlobDescription(
-                old.written(), old.etag(), Footers.of(old, catalog).label().metadata());
-    }
-
-    private boolean swap(Transaction transaction, UUID id, Blob fresh) {
-        Blob old = catalog.blobs().find(id).orElseThrow(Overtaken::new);
-        transaction.discard(old);
-        transaction.put(fresh.atOffset(old.offset()));
-        return true;
-    }
-
     private static final class Overtaken extends RuntimeException {}
 
-    private static final class Paced extends StoredBody {
+    private static final class PacedBody extends StoredBody {
         private final Pace pace;
 
-        Paced(ReadContext context, Blob blob, Pace pace) {
-            super(context, blob);
+        PacedBody(RangeStream bytes, Pace pace) {
+            super(bytes);
             this.pace = pace;
         }
 

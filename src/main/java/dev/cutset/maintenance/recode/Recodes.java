@@ -4,7 +4,7 @@ import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
-import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.chore.Chore;
 import dev.cutset.cluster.Cluster;
@@ -28,7 +28,7 @@ import org.springframework.stereotype.Component;
 @Component
 public final class Recodes implements Chore {
     private static final Logger log = LoggerFactory.getLogger(Recodes.class);
-    private static final String PREFIX = "recode.";
+    private static final SettingKey<RecodeState> STATES = SettingKey.of("recode.", RecodeState.class);
     private static final int OBJECTS_PER_STEP = 32;
     private static final int PARTS_PER_PAGE = 100;
     private static final Duration REST_AFTER_FAILURE = Duration.ofSeconds(5);
@@ -42,8 +42,8 @@ public final class Recodes implements Chore {
         @Nullable
         Blob lastRewritten;
 
-        RecodeRun(String setting) {
-            this.job = new SavedJob<>(catalog, cluster.gateway(), clock, setting, RecodeState.class);
+        RecodeRun(String bucket) {
+            this.job = new SavedJob<>(catalog, cluster.gateway(), clock, STATES.member(bucket));
         }
     }
 
@@ -78,7 +78,7 @@ public final class Recodes implements Chore {
                     .filter(running ->
                             running.finished() == null && running.code().equals(found.code()))
                     .orElseGet(() -> begin(found));
-            transaction.put(Setting.of(PREFIX + bucket, state));
+            transaction.set(STATES.member(bucket), state);
             return state;
         }));
     }
@@ -94,8 +94,7 @@ public final class Recodes implements Chore {
 
     private Optional<RecodeState> stored(Bucket bucket) {
         return catalog.settings()
-                .find(PREFIX + bucket.name())
-                .map(setting -> setting.as(RecodeState.class))
+                .get(STATES.member(bucket.name()))
                 .filter(state -> state.bucketCreated().equals(bucket.created()));
     }
 
@@ -114,9 +113,9 @@ public final class Recodes implements Chore {
 
     @Override
     public boolean step() {
-        List<String> running = catalog.settings().startingWith(PREFIX).stream()
-                .filter(setting -> setting.as(RecodeState.class).finished() == null)
-                .map(Setting::name)
+        List<String> running = catalog.settings().members(STATES).entrySet().stream()
+                .filter(state -> state.getValue().finished() == null)
+                .map(Map.Entry::getKey)
                 .toList();
         runs.keySet().retainAll(running);
         if (running.isEmpty()) {
@@ -124,10 +123,10 @@ public final class Recodes implements Chore {
         }
         control.refresh();
         boolean more = false;
-        for (String setting : running) {
-            RecodeRun run = runs.computeIfAbsent(setting, RecodeRun::new);
+        for (String bucket : running) {
+            RecodeRun run = runs.computeIfAbsent(bucket, RecodeRun::new);
             if (!control.budget().isHalted() && !clock.instant().isBefore(run.restsUntil) && run.job.lead()) {
-                step(setting.substring(PREFIX.length()), run);
+                step(bucket, run);
                 more = true;
             }
         }
@@ -152,7 +151,7 @@ public final class Recodes implements Chore {
     private void forget(String bucket) {
         catalog.update(transaction -> {
             if (buckets.find(bucket).flatMap(this::stored).isEmpty()) {
-                catalog.settings().find(PREFIX + bucket).ifPresent(transaction::remove);
+                transaction.unset(STATES.member(bucket));
             }
         });
     }
@@ -204,9 +203,9 @@ public final class Recodes implements Chore {
             run.lastRewritten = blob;
             run.job.advance(state.rewrote(swapped ? blob.size() : 0));
         } catch (IOException | StoreException e) {
-            String problem = "Cannot rewrite " + blob.key() + " yet: " + e.getMessage();
+            String problem = "Cannot rewrite " + blob.label().key() + " yet: " + e.getMessage();
             if (e instanceof StoreException refusal && refusal.kind() == StoreException.StoreProblem.UNREADABLE) {
-                run.job.advance(state.passedOver(blob.key(), problem));
+                run.job.advance(state.passedOver(blob.label().key(), problem));
             } else {
                 run.job.save(state.waiting(problem));
                 run.restsUntil = clock.instant().plus(REST_AFTER_FAILURE);

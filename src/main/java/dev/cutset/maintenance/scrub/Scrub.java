@@ -4,8 +4,9 @@ import dev.cutset.blob.DamageReports;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
-import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.chore.Chore;
+import dev.cutset.chore.RateBudget;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.maintenance.SavedJob;
@@ -31,7 +32,7 @@ import org.springframework.stereotype.Component;
 @EnableConfigurationProperties(ScrubSettings.class)
 public final class Scrub implements Chore {
     private static final Logger log = LoggerFactory.getLogger(Scrub.class);
-    private static final String SETTING = "scrub";
+    private static final SettingKey<ScrubState> STATE = SettingKey.of("scrub", ScrubState.class);
     private static final int BLOBS_PER_STEP = 32;
     private static final int NAMES_PER_STEP = 500;
     private static final int RUNS_PER_SECOND = 4;
@@ -48,9 +49,8 @@ public final class Scrub implements Chore {
     private final ScrubSettings settings;
     private final Clock clock;
     private final SavedJob<ScrubState> job;
+    private final RateBudget budget;
     private @Nullable BlobCheck check;
-    /** When the rate will have paid for what has been read. */
-    private Instant paidAt = Instant.MIN;
 
     Scrub(
             Catalog catalog,
@@ -67,7 +67,8 @@ public final class Scrub implements Chore {
         this.buffers = buffers;
         this.settings = settings;
         this.clock = clock;
-        this.job = new SavedJob<>(catalog, cluster.gateway(), clock, SETTING, ScrubState.class);
+        this.job = new SavedJob<>(catalog, cluster.gateway(), clock, STATE);
+        this.budget = RateBudget.fixed(clock, settings.maxRate().toBytes(), BURST);
     }
 
     /** Starts a scrub, unless one is running. */
@@ -77,7 +78,7 @@ public final class Scrub implements Chore {
             ScrubState state = stored();
             if (state.position() == null) {
                 state = state.begun(transaction.now(), bytes);
-                transaction.put(Setting.of(SETTING, state));
+                transaction.set(STATE, state);
             }
             return state;
         }));
@@ -89,10 +90,7 @@ public final class Scrub implements Chore {
     }
 
     private ScrubState stored() {
-        return catalog.settings()
-                .find(SETTING)
-                .map(setting -> setting.as(ScrubState.class))
-                .orElseGet(() -> ScrubState.neverRun(clock.instant()));
+        return catalog.settings().get(STATE).orElseGet(() -> ScrubState.neverRun(clock.instant()));
     }
 
     private ScrubStatus describe(ScrubState state) {
@@ -134,7 +132,7 @@ public final class Scrub implements Chore {
             check = null;
             return startIfDue(state);
         }
-        if (!job.lead() || isAheadOfRate()) {
+        if (!job.lead() || budget.isOverdrawn()) {
             return false;
         }
         if (position.disk() == ScrubPosition.BLOBS) {
@@ -164,9 +162,10 @@ public final class Scrub implements Chore {
         ScrubState state = before;
         // A blob that is half checked goes on, whatever was written before it meanwhile.
         BlobCheck unfinished = check;
-        for (int i = 0; i < (unfinished == null ? page.size() : 1) && !isAheadOfRate(); i++) {
+        for (int i = 0; i < (unfinished == null ? page.size() : 1) && !budget.isOverdrawn(); i++) {
             BlobCheck current = unfinished == null ? new BlobCheck(catalog, damage, page.get(i)) : unfinished;
-            pay(current.checkRun(cluster.view(), buffers, settings.maxRate().toBytes() / RUNS_PER_SECOND));
+            budget.spend(
+                    current.checkRun(cluster.view(), buffers, settings.maxRate().toBytes() / RUNS_PER_SECOND));
             if (!current.isDone()) {
                 check = current;
                 break;
@@ -215,16 +214,6 @@ public final class Scrub implements Chore {
                 counts.corrupt(),
                 counts.skipped(),
                 counts.unclaimed());
-    }
-
-    private boolean isAheadOfRate() {
-        return paidAt.isAfter(clock.instant().plus(BURST));
-    }
-
-    private void pay(long bytes) {
-        Instant now = clock.instant();
-        Duration cost = Duration.ofSeconds(bytes).dividedBy(settings.maxRate().toBytes());
-        paidAt = (paidAt.isAfter(now) ? paidAt : now).plus(cost);
     }
 
     @Override

@@ -3,23 +3,23 @@ package dev.cutset.maintenance.scrub;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Garbage;
-import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.Garbage.GarbageCause;
+import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.RefusedOrderException;
+import dev.cutset.object.FoundShards;
+import dev.cutset.object.Namespace;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.Footer;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSource;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -34,47 +34,35 @@ import org.springframework.stereotype.Component;
 @Component
 public final class UnclaimedShards {
     private static final Logger log = LoggerFactory.getLogger(UnclaimedShards.class);
-    private static final String PREFIX = "unclaimed.";
+    private static final SettingKey<UnclaimedBlob> LISTED = SettingKey.of("unclaimed.", UnclaimedBlob.class);
     private static final int MAX_LISTED = 1000;
     private static final int MAX_PER_BLOB_AND_DISK = 64;
 
     private final Catalog catalog;
+    private final Namespace namespace;
     private final Cluster cluster;
     private final RandomIds ids;
 
-    UnclaimedShards(Catalog catalog, Cluster cluster, RandomIds ids) {
+    UnclaimedShards(Catalog catalog, Namespace namespace, Cluster cluster, RandomIds ids) {
         this.catalog = catalog;
+        this.namespace = namespace;
         this.cluster = cluster;
         this.ids = ids;
     }
 
     /** What the last scrub found, up to 1,000 blobs. The next one lists more once these are dealt with. */
     public List<UnclaimedBlob> list() {
-        return catalog.settings().startingWith(PREFIX).stream()
-                .map(setting -> setting.as(UnclaimedBlob.class))
-                .toList();
+        return List.copyOf(catalog.settings().members(LISTED).values());
     }
 
     /** Has the collector delete a listed blob's unclaimed shards, and returns how many they are. */
     public int delete(UUID blob) {
         List<PlacedShard> found = search(blob);
         int count = catalog.write(transaction -> {
-            transaction.remove(requireListed(blob));
+            transaction.unset(requireListed(blob));
             List<Slot> slots =
                     unclaimedAmong(found).stream().map(PlacedShard::slot).toList();
-            if (!slots.isEmpty()) {
-                UUID id = UUID.nameUUIDFromBytes(
-                        (PREFIX + blob + transaction.sequence()).getBytes(StandardCharsets.UTF_8));
-                transaction.put(new Garbage(
-                        id,
-                        blob,
-                        blob,
-                        Garbage.GarbageCause.ABANDONED,
-                        transaction.sequence(),
-                        transaction.now(),
-                        Garbage.NO_DISK,
-                        slots));
-            }
+            transaction.condemn(blob, blob, GarbageCause.ABANDONED, slots);
             return slots.size();
         });
         log.info("The administrator deleted {} unclaimed shards of blob {}", count, blob);
@@ -83,16 +71,15 @@ public final class UnclaimedShards {
 
     /** Imports a listed blob, without replacing any object or good shard, and says what became of it. */
     public String adopt(UUID blob) {
-        Map<PlacedShard, Footer> footers = new LinkedHashMap<>();
-        for (PlacedShard shard : search(blob)) {
-            footerOf(shard).ifPresent(footer -> footers.put(shard, footer));
-        }
+        List<PlacedShard> shards = search(blob);
+        FoundShards found = new FoundShards();
+        shards.forEach(shard -> footerOf(shard).ifPresent(footer -> found.add(shard.slot(), footer)));
         UUID owner = ids.next();
         String outcome = catalog.write(transaction -> {
-            transaction.remove(requireListed(blob));
-            Map<PlacedShard, Footer> free = new LinkedHashMap<>(footers);
-            free.keySet().retainAll(unclaimedAmong(List.copyOf(footers.keySet())));
-            return new UnclaimedImport(catalog, transaction, cluster.view(), free).run(blob, owner);
+            transaction.unset(requireListed(blob));
+            found.retainAll(
+                    unclaimedAmong(shards).stream().map(PlacedShard::slot).toList());
+            return new UnclaimedImport(catalog, namespace, transaction, cluster.view()).run(found, owner);
         });
         log.info("The administrator imported unclaimed shards of blob {}", blob);
         return outcome;
@@ -100,8 +87,8 @@ public final class UnclaimedShards {
 
     void forgetAll() {
         if (!list().isEmpty()) {
-            catalog.update(
-                    transaction -> catalog.settings().startingWith(PREFIX).forEach(transaction::remove));
+            catalog.update(transaction ->
+                    catalog.settings().startingWith(LISTED.name()).forEach(transaction::remove));
         }
     }
 
@@ -141,7 +128,7 @@ public final class UnclaimedShards {
                         .alsoOn(shard.mounted().name()));
             }
         }
-        catalog.update(transaction -> changed.forEach(blob -> transaction.put(Setting.of(PREFIX + blob.blob(), blob))));
+        catalog.update(transaction -> changed.forEach(blob -> transaction.set(LISTED.member(blob.blob()), blob)));
     }
 
     private static UnclaimedBlob describe(PlacedShard shard) {
@@ -169,8 +156,8 @@ public final class UnclaimedShards {
             claims.computeIfAbsent(blob.id(), _ -> new ArrayList<>()).addAll(blob.slots());
         }
         return shards.stream()
-                .filter(shard -> claims.getOrDefault(shard.shard().blob(), List.of()).stream()
-                        .noneMatch(shard.slot()::isSameFile))
+                .filter(shard ->
+                        !shard.slot().isAmong(claims.getOrDefault(shard.shard().blob(), List.of())))
                 .toList();
     }
 
@@ -181,11 +168,9 @@ public final class UnclaimedShards {
         ShardId justBefore = blob.equals(new UUID(0, 0))
                 ? null
                 : new ShardId(new UUID(blob.getMostSignificantBits() - (low == 0 ? 1 : 0), low - 1), 255, -1);
-        ClusterView view = cluster.refresh();
+
         List<PlacedShard> found = new ArrayList<>();
-        for (MountedDisk mounted : view.current().stream()
-                .flatMap(disk -> view.readable(disk.number()).stream())
-                .toList()) {
+        for (MountedDisk mounted : cluster.refresh().readable()) {
             try {
                 List<ShardId> names = mounted.client().call(backend -> {
                     mounted.confirmIdentity();
@@ -203,12 +188,13 @@ public final class UnclaimedShards {
         return found;
     }
 
-    private Setting requireListed(UUID blob) {
-        return catalog.settings()
-                .find(PREFIX + blob)
-                .orElseThrow(() -> new RefusedOrderException(
-                        RefusedOrderException.OrderProblem.REFUSED,
-                        "The last scrub lists no unclaimed shards of blob " + blob + "."));
+    private SettingKey<UnclaimedBlob> requireListed(UUID blob) {
+        if (catalog.settings().get(LISTED.member(blob)).isEmpty()) {
+            throw new RefusedOrderException(
+                    RefusedOrderException.OrderProblem.REFUSED,
+                    "The last scrub lists no unclaimed shards of blob " + blob + ".");
+        }
+        return LISTED.member(blob);
     }
 
     private static boolean exists(PlacedShard shard) throws IOException {
@@ -223,14 +209,7 @@ public final class UnclaimedShards {
 
     private static Optional<Footer> footerOf(PlacedShard shard) {
         try {
-            Footer footer = shard.mounted().client().call(backend -> {
-                try (ShardSource source = backend.open(shard.shard())) {
-                    return Footer.read(source);
-                }
-            });
-            return Optional.of(footer)
-                    .filter(own -> own.blob().equals(shard.shard().blob())
-                            && own.index() == shard.shard().index());
+            return Optional.of(shard.mounted().footerOf(shard.shard()));
         } catch (IOException e) {
             return Optional.empty();
         }

@@ -3,9 +3,12 @@ package dev.cutset.recovery.log;
 import dev.cutset.blob.gc.CollectionGuard;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.JobLease;
+import dev.cutset.catalog.commit.CatalogSnapshots;
 import dev.cutset.catalog.entry.Lease;
-import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.TextForm;
+import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.cluster.Cluster;
+import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -15,6 +18,10 @@ import org.springframework.stereotype.Component;
 /** The log as every gateway sees it. The one that ships it tells the others through the note of its lease. */
 @Component
 public final class CatalogLog implements CollectionGuard {
+    private static final TextForm<Progress> NOTE = TextForm.json(Progress.class);
+    /** Clears the sequence numbers that were used on disks which are away, or by changes that left no trace. */
+    public static final long SEQUENCE_LEAP = 1_000_000_000L;
+
     private static final Duration TERM = Duration.ofSeconds(10);
 
     /**
@@ -35,10 +42,15 @@ public final class CatalogLog implements CollectionGuard {
     }
 
     private final Catalog catalog;
+    private final CatalogSnapshots snapshots;
+    private final JournalCheckpoints checkpoints;
     private final Clock clock;
     private final JobLease lease;
 
-    CatalogLog(Catalog catalog, Cluster cluster, Clock clock) {
+    CatalogLog(
+            Catalog catalog, CatalogSnapshots snapshots, JournalCheckpoints checkpoints, Cluster cluster, Clock clock) {
+        this.snapshots = snapshots;
+        this.checkpoints = checkpoints;
         this.catalog = catalog;
         this.clock = clock;
         this.lease = new JobLease(catalog, "catalog log", cluster.gateway(), clock, TERM);
@@ -62,6 +74,11 @@ public final class CatalogLog implements CollectionGuard {
         return UncheckedLogDisks.in(catalog).isPresent() ? 0 : progress().collectable();
     }
 
+    /** Leaves the next sequence numbers to a history that this catalog may have missed. */
+    public void leap() throws IOException {
+        checkpoints.replaceCatalog(() -> snapshots.skipTo(catalog.outbox().sequence() + SEQUENCE_LEAP));
+    }
+
     JobLease lease() {
         return lease;
     }
@@ -70,11 +87,11 @@ public final class CatalogLog implements CollectionGuard {
         return lease.find()
                 .map(Lease::note)
                 .filter(note -> !note.isEmpty())
-                .map(note -> new Setting("", note).as(Progress.class))
+                .map(NOTE::read)
                 .orElse(Progress.NONE);
     }
 
     void publish(Progress progress) {
-        lease.take(_ -> Setting.of("", progress).content());
+        lease.take(_ -> NOTE.write(progress));
     }
 }

@@ -1,7 +1,6 @@
 package dev.cutset.recovery.log;
 
 import dev.cutset.backend.LogShelf;
-import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.h2.JournalFrames;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -21,7 +20,7 @@ public record LogContent(LogLineage lineage, List<byte[]> records) {
 
     byte[] encode(LogFile file) throws IOException {
         List<byte[]> bodies = new ArrayList<>();
-        bodies.add(lineage.asSetting().content().getBytes(StandardCharsets.UTF_8));
+        bodies.add(LogLineage.KEY.form().write(lineage).getBytes(StandardCharsets.UTF_8));
         bodies.addAll(records);
         bodies.add(file.name().getBytes(StandardCharsets.UTF_8));
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
@@ -45,7 +44,7 @@ public record LogContent(LogLineage lineage, List<byte[]> records) {
         if (!whole || bodies.size() < 2 || !text(bodies.getLast()).equals(file.name())) {
             throw new IOException(file.name() + " is cut short, or holds another file's content");
         }
-        LogLineage lineage = new Setting(LogLineage.SETTING, text(bodies.getFirst())).as(LogLineage.class);
+        LogLineage lineage = LogLineage.KEY.form().read(text(bodies.getFirst()));
         return new LogContent(lineage, bodies.subList(1, bodies.size() - 1));
     }
 

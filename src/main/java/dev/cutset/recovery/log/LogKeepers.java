@@ -6,7 +6,6 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
-import java.util.List;
 import java.util.stream.Stream;
 
 /** Which disks may keep the log, and how many must. */
@@ -33,12 +32,6 @@ public final class LogKeepers {
                 && view.disk(mounted.number())
                         .filter(disk -> disk.state() == BackendState.UP)
                         .isPresent();
-    }
-
-    public static List<MountedDisk> readable(ClusterView view) {
-        return view.current().stream()
-                .flatMap(disk -> view.readable(disk.number()).stream())
-                .toList();
     }
 
     static boolean isReadOnly(MountedDisk mounted) {

@@ -1,7 +1,7 @@
 package dev.cutset.recovery.log;
 
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
 import java.util.Collection;
 import java.util.List;
 import java.util.UUID;
@@ -15,7 +15,7 @@ import java.util.stream.Stream;
  * @param merged the ends of other histories whose changes have been merged into this one
  */
 public record LogLineage(List<Timeline> timelines, List<LogPosition> merged) {
-    static final String SETTING = "log.lineage";
+    public static final SettingKey<LogLineage> KEY = SettingKey.of("log.lineage", LogLineage.class);
     private static final int REMEMBERED = 200;
     static final LogLineage FOUNDED = new LogLineage(List.of(new Timeline(0, 0)), List.of());
 
@@ -28,18 +28,14 @@ public record LogLineage(List<Timeline> timelines, List<LogPosition> merged) {
     }
 
     public static LogLineage of(Catalog catalog) {
-        return catalog.settings()
-                .find(SETTING)
-                .map(setting -> setting.as(LogLineage.class))
-                .orElse(FOUNDED);
+        return catalog.settings().get(KEY).orElse(FOUNDED);
     }
 
     /** Parts from whatever else may have been written under the numbers from {@code first} on. */
     public static void branch(Catalog catalog, long first) {
         long id = UUID.randomUUID().getLeastSignificantBits();
-        catalog.update(transaction -> transaction.put(of(catalog)
-                .withTimeline(new Timeline(id, Math.min(first, transaction.sequence())))
-                .asSetting()));
+        catalog.update(transaction -> transaction.set(
+                KEY, of(catalog).withTimeline(new Timeline(id, Math.min(first, transaction.sequence())))));
     }
 
     LogLineage withTimeline(Timeline next) {
@@ -50,10 +46,6 @@ public record LogLineage(List<Timeline> timelines, List<LogPosition> merged) {
     public LogLineage withMerged(Collection<LogPosition> ends) {
         return new LogLineage(
                 timelines, Stream.concat(merged.stream(), ends.stream()).toList());
-    }
-
-    public Setting asSetting() {
-        return Setting.of(SETTING, this);
     }
 
     public LogPosition at(long sequence) {

@@ -9,7 +9,6 @@ import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.recovery.log.CatalogLog.Progress;
 import dev.cutset.recovery.log.LogFile.Segment;
-import dev.cutset.recovery.restore.CatalogRebuild;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
@@ -41,7 +40,7 @@ public final class LogShipper implements Chore, AutoCloseable {
     private final CatalogLog catalogLog;
     private final LogReplicas replicas;
     private final SnapshotPolicy snapshotPolicy;
-    private final CatalogRebuild rebuild;
+
     private final Clock clock;
     private final Duration patience;
     private final LogTail tail = new LogTail();
@@ -57,7 +56,6 @@ public final class LogShipper implements Chore, AutoCloseable {
             CatalogLog catalogLog,
             LogReplicas replicas,
             SnapshotPolicy snapshotPolicy,
-            CatalogRebuild rebuild,
             Clock clock,
             IoSettings io) {
         this.catalog = catalog;
@@ -65,7 +63,7 @@ public final class LogShipper implements Chore, AutoCloseable {
         this.catalogLog = catalogLog;
         this.replicas = replicas;
         this.snapshotPolicy = snapshotPolicy;
-        this.rebuild = rebuild;
+
         this.clock = clock;
         this.patience = io.probeTimeout();
     }
@@ -93,7 +91,7 @@ public final class LogShipper implements Chore, AutoCloseable {
             partFromLogAfter(before.sent());
         }
         ClusterView view = cluster.view();
-        List<MountedDisk> readable = LogKeepers.readable(view);
+        List<MountedDisk> readable = view.readable();
         boolean listed = list(replicas.unlistedAmong(readable), limit);
         long head = catalog.outbox().sequence();
         long trimmed = Math.min(head, catalog.outbox().trimmedThrough());
@@ -156,7 +154,7 @@ public final class LogShipper implements Chore, AutoCloseable {
     private void partFromLogAfter(long sequence) throws IOException {
         log.warn("The catalog's database has gone back to an earlier state, as after a failover or a restore");
         LogLineage.branch(catalog, sequence + 1);
-        rebuild.leap();
+        catalogLog.leap();
         tail.clear();
         replicas.forget();
     }

@@ -3,7 +3,7 @@ package dev.cutset.recovery.log;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Disk;
-import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.cluster.ClusterView;
 import java.util.List;
 import java.util.Optional;
@@ -17,10 +17,10 @@ import java.util.stream.Collectors;
  * @param copies how many disks keep the log
  */
 public record UncheckedLogDisks(List<Integer> disks, int copies) {
-    private static final String SETTING = "log.unseen";
+    private static final SettingKey<UncheckedLogDisks> KEY = SettingKey.of("log.unseen", UncheckedLogDisks.class);
 
     public static Optional<UncheckedLogDisks> in(Catalog catalog) {
-        return catalog.settings().find(SETTING).map(setting -> setting.as(UncheckedLogDisks.class));
+        return catalog.settings().get(KEY);
     }
 
     /** Records the disks whose logs could not be listed at a start, if they are enough to matter. */
@@ -49,9 +49,9 @@ public record UncheckedLogDisks(List<Integer> disks, int copies) {
     private void store(Catalog catalog) {
         Optional<UncheckedLogDisks> next = disks.size() >= copies ? Optional.of(this) : Optional.empty();
         if (!next.equals(in(catalog))) {
-            Setting setting = Setting.of(SETTING, this);
-            catalog.update(transaction ->
-                    next.ifPresentOrElse(_ -> transaction.put(setting), () -> transaction.remove(setting)));
+
+            catalog.update(
+                    transaction -> next.ifPresentOrElse(_ -> transaction.set(KEY, this), () -> transaction.unset(KEY)));
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.cutset.recovery.merge;
 
+import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
@@ -8,6 +9,7 @@ import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.ClusterView;
+import dev.cutset.object.Namespace;
 import dev.cutset.recovery.merge.OtherHistory.Slice;
 import dev.cutset.recovery.restore.ShardRelinking;
 import dev.cutset.recovery.restore.ShardSurvey;
@@ -16,7 +18,6 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -29,14 +30,24 @@ final class HistoryMerge {
     private static final int PAGE_OBJECTS = 500;
 
     private final Catalog catalog;
+    private final Namespace namespace;
+    private final ShardIntents intents;
     private final ShardSurvey survey;
     private final ClusterView view;
     private final Runnable heartbeat;
     private long installed;
     private long deleted;
 
-    HistoryMerge(Catalog catalog, ShardSurvey survey, ClusterView view, Runnable heartbeat) {
+    HistoryMerge(
+            Catalog catalog,
+            Namespace namespace,
+            ShardIntents intents,
+            ShardSurvey survey,
+            ClusterView view,
+            Runnable heartbeat) {
         this.catalog = catalog;
+        this.namespace = namespace;
+        this.intents = intents;
         this.survey = survey;
         this.view = view;
         this.heartbeat = heartbeat;
@@ -84,21 +95,21 @@ final class HistoryMerge {
 
     /** Follows the shards of one of our blobs that were rebuilt, moved or recoded over there. */
     private void takeRewritten(Blob theirs) throws IOException {
-        Optional<Blob> twin = catalog.blobs().partsFrom(theirs.owner(), theirs.part(), 1).stream()
-                .filter(blob -> blob.part() == theirs.part() && blob.etag().equals(theirs.etag()))
-                .findFirst();
+        Optional<Blob> twin = catalog.blobs()
+                .part(theirs.owner(), theirs.part())
+                .filter(blob -> blob.label().etag().equals(theirs.label().etag()));
         if (twin.isEmpty() || twin.get().equals(theirs)) {
             return;
         }
         Blob ours = twin.get();
         if (ours.id().equals(theirs.id())) {
-            new ShardRelinking(catalog, survey, view)
+            new ShardRelinking(catalog, intents, survey, view)
                     .consider(ours, new Sighting(ours.id(), theirs.slots()), recordsOf(ours));
         } else if (!isSuperseded(theirs) && isSafer(theirs, ours)) {
             catalog.update(transaction -> {
                 if (catalog.blobs().find(ours.id()).equals(twin)) {
-                    transaction.discard(ours);
-                    claim(transaction, theirs.atOffset(ours.offset()));
+                    namespace.swap(transaction, ours, theirs);
+                    intents.reprieve(transaction, theirs.id(), theirs.slots());
                 }
             });
         }
@@ -118,7 +129,7 @@ final class HistoryMerge {
                 .orElse(true);
         if (ours.filter(object -> object.id().equals(theirs.id())).isPresent()) {
             if (later) {
-                ifStill(ours, theirs, transaction -> transaction.put(theirs));
+                ifStill(ours, theirs, transaction -> namespace.relabel(transaction, theirs));
             }
             return;
         }
@@ -127,46 +138,14 @@ final class HistoryMerge {
         // We may have aborted as unfinished the upload that they completed, which is no reason to lose it.
         boolean weDeleted = theirs.parts() == 0 && blobs.stream().anyMatch(this::isSuperseded);
         if ((later || replacedOurs) && !weDeleted && blobs.size() == Math.max(1, theirs.parts()) && !isAnyGone(blobs)) {
-            ifStill(ours, theirs, transaction -> install(transaction, theirs, blobs, ours));
+            ifStill(
+                    ours,
+                    theirs,
+                    transaction -> namespace
+                            .restore(transaction, theirs, blobs)
+                            .forEach(blob -> intents.reprieve(transaction, blob.id(), blob.slots())));
             installed++;
         }
-    }
-
-    private void install(
-            Transaction transaction, StoredObject object, List<Blob> blobs, Optional<StoredObject> replaced) {
-        if (catalog.buckets().find(object.bucket()).isEmpty()) {
-            transaction.put(new Bucket(
-                    object.bucket(), object.modified(), blobs.getFirst().code(), null));
-        }
-        Set<UUID> wanted = blobs.stream().map(Blob::id).collect(Collectors.toSet());
-        replaced.ifPresent(old -> catalog.blobs().ownedBy(old.id()).stream()
-                .filter(blob -> !wanted.contains(blob.id()))
-                .forEach(transaction::discard));
-        catalog.uploads().find(object.id()).ifPresent(transaction::remove);
-        Map<UUID, Blob> known =
-                catalog.blobs().ownedBy(object.id()).stream().collect(Collectors.toMap(Blob::id, blob -> blob));
-        for (Blob blob : blobs) {
-            Blob ours = known.remove(blob.id());
-            claim(transaction, ours == null ? takeBackIfImported(transaction, blob) : ours.atOffset(blob.offset()));
-        }
-        known.values().forEach(transaction::discard);
-        transaction.put(object);
-    }
-
-    /** The administrator may have imported the blob as an object of its own, and its shards may have moved since. */
-    private Blob takeBackIfImported(Transaction transaction, Blob blob) {
-        Optional<Blob> imported = catalog.blobs().find(blob.id());
-        imported.flatMap(ours -> catalog.objects()
-                        .find(ours.bucket(), ours.key())
-                        .filter(object -> object.id().equals(ours.owner())))
-                .ifPresent(transaction::remove);
-        return imported.map(ours -> blob.withSlotsFirst(ours.slots())).orElse(blob);
-    }
-
-    /** Puts a blob, and takes its shards out of the garbage. */
-    private void claim(Transaction transaction, Blob blob) {
-        recordsOf(blob).forEach(garbage -> ShardRelinking.reprieve(transaction, garbage, blob.slots()));
-        transaction.put(blob);
     }
 
     private boolean isEnded(StoredObject ours, Slice theirs, boolean whole) throws IOException {
@@ -186,10 +165,7 @@ final class HistoryMerge {
     }
 
     private void delete(StoredObject ours) {
-        ifStill(Optional.of(ours), ours, transaction -> {
-            transaction.remove(ours);
-            catalog.blobs().ownedBy(ours.id()).forEach(transaction::discard);
-        });
+        ifStill(Optional.of(ours), ours, transaction -> namespace.remove(transaction, ours));
         deleted++;
     }
 

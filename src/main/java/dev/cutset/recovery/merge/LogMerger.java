@@ -1,5 +1,6 @@
 package dev.cutset.recovery.merge;
 
+import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Disk;
@@ -8,14 +9,13 @@ import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.object.Namespace;
 import dev.cutset.recovery.log.CatalogLog;
 import dev.cutset.recovery.log.FoundLog;
 import dev.cutset.recovery.log.LogFile;
-import dev.cutset.recovery.log.LogKeepers;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.log.LogReplicas;
 import dev.cutset.recovery.merge.OtherHistory.Slice;
-import dev.cutset.recovery.restore.CatalogRebuild;
 import dev.cutset.recovery.restore.ShardSurvey;
 import java.io.IOException;
 import java.time.Clock;
@@ -41,6 +41,8 @@ final class LogMerger implements Chore {
     private static final Duration REST_AFTER_FAILURE = Duration.ofMinutes(1);
 
     private final Catalog catalog;
+    private final Namespace namespace;
+    private final ShardIntents intents;
     private final Cluster cluster;
     private final BackendProber prober;
     private final CatalogLog catalogLog;
@@ -51,12 +53,16 @@ final class LogMerger implements Chore {
 
     LogMerger(
             Catalog catalog,
+            Namespace namespace,
+            ShardIntents intents,
             Cluster cluster,
             BackendProber prober,
             CatalogLog catalogLog,
             LogReplicas replicas,
             Clock clock) {
         this.catalog = catalog;
+        this.namespace = namespace;
+        this.intents = intents;
         this.cluster = cluster;
         this.prober = prober;
         this.catalogLog = catalogLog;
@@ -93,13 +99,13 @@ final class LogMerger implements Chore {
         // A disk that has just been taken in counts as away until it has answered.
         prober.probeAll();
         ClusterView view = cluster.refresh();
-        HistoryMerge merge =
-                new HistoryMerge(catalog, new ShardSurvey(LogKeepers.readable(view)), view, this::checkStillWanted);
+        HistoryMerge merge = new HistoryMerge(
+                catalog, namespace, intents, new ShardSurvey(view.readable()), view, this::checkStillWanted);
         for (int number = 0; number < theirs.slices(); number++) {
             merge.apply(number == 0 ? first : theirs.read(number, catalog), theirs.isWhole());
         }
         catalog.update(transaction ->
-                transaction.put(LogLineage.of(catalog).withMerged(theirs.ends()).asSetting()));
+                transaction.set(LogLineage.KEY, LogLineage.of(catalog).withMerged(theirs.ends())));
         log.info("Merged the log that ends at change {} into the catalog. {}", end, merge.outcome());
     }
 
@@ -113,9 +119,9 @@ final class LogMerger implements Chore {
                         .findFirst();
                 if (disk.retired()
                         || namesake.filter(known -> known.state().isReadable()).isPresent()) {
-                    transaction.put(CatalogRebuild.retired(disk, transaction));
+                    transaction.put(disk.retire(transaction.now()));
                 } else {
-                    namesake.ifPresent(known -> transaction.put(CatalogRebuild.retired(known, transaction)));
+                    namesake.ifPresent(known -> transaction.put(known.retire(transaction.now())));
                     transaction.put(disk);
                 }
             }

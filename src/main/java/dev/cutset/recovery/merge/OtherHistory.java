@@ -61,7 +61,8 @@ public final class OtherHistory {
             switch (entry) {
                 case StoredObject object
                 when covers(object.bucket(), object.key()) -> objects.put(entry.entryId(), object);
-                case Blob blob when covers(blob.bucket(), blob.key()) -> blobs.put(entry.entryId(), blob);
+                case Blob blob
+                when covers(blob.label().bucket(), blob.label().key()) -> blobs.put(entry.entryId(), blob);
                 case Bucket bucket -> buckets.put(entry.entryId(), bucket);
                 case Disk disk -> disks.put(entry.entryId(), disk);
                 default -> {}
@@ -77,7 +78,8 @@ public final class OtherHistory {
                 blobs.remove(id);
                 catalog.blobs()
                         .find(UUID.fromString(id))
-                        .filter(blob -> covers(blob.bucket(), blob.key()))
+                        .filter(blob ->
+                                covers(blob.label().bucket(), blob.label().key()))
                         .ifPresent(blob -> dropped.add(blob.owner()));
             }
         }

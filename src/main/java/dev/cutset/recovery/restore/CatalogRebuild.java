@@ -1,5 +1,6 @@
 package dev.cutset.recovery.restore;
 
+import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.commit.CatalogSnapshots;
@@ -8,10 +9,11 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Garbage;
-import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.object.Namespace;
+import dev.cutset.recovery.log.CatalogLog;
 import dev.cutset.recovery.log.FoundLog;
 import dev.cutset.recovery.log.FoundLog.History;
 import dev.cutset.recovery.log.LogChain;
@@ -37,26 +39,17 @@ import org.springframework.stereotype.Component;
  * keys and the ledger, which are not on the backends, stay as they are.
  */
 @Component
-public final class CatalogRebuild {
+record CatalogRebuild(
+        Catalog catalog,
+        Namespace namespace,
+        ShardIntents intents,
+        Cluster cluster,
+        CatalogSnapshots snapshots,
+        JournalCheckpoints checkpoints) {
     private static final Logger log = LoggerFactory.getLogger(CatalogRebuild.class);
     private static final int PAGE_BLOBS = 200;
     private static final int MAX_OPEN_INTENTS = 100_000;
     private static final int PAGES_BETWEEN_REPORTS = 500;
-
-    /** Clears the sequence numbers that were used on disks which are away, or by changes that left no trace. */
-    private static final long SEQUENCE_LEAP = 1_000_000_000L;
-
-    private final Catalog catalog;
-    private final Cluster cluster;
-    private final CatalogSnapshots snapshots;
-    private final JournalCheckpoints checkpoints;
-
-    CatalogRebuild(Catalog catalog, Cluster cluster, CatalogSnapshots snapshots, JournalCheckpoints checkpoints) {
-        this.catalog = catalog;
-        this.cluster = cluster;
-        this.snapshots = snapshots;
-        this.checkpoints = checkpoints;
-    }
 
     /**
      * Rebuilds from the history, if there is one, and then from the footers on the disks.
@@ -76,13 +69,8 @@ public final class CatalogRebuild {
             long highest = Math.max(
                     survey(disks, history.isPresent() ? logEnd : FooterAdoption.NO_LOG, heartbeat),
                     found.furthest().map(LogPosition::sequence).orElse(0L));
-            snapshots.skipTo(Math.max(highest, catalog.outbox().sequence()) + SEQUENCE_LEAP);
+            snapshots.skipTo(Math.max(highest, catalog.outbox().sequence()) + CatalogLog.SEQUENCE_LEAP);
         });
-    }
-
-    /** Leaves the next sequence numbers to a history that this catalog may have missed. */
-    public void leap() throws IOException {
-        checkpoints.replaceCatalog(() -> snapshots.skipTo(catalog.outbox().sequence() + SEQUENCE_LEAP));
     }
 
     private void load(FoundLog found, LogChain chain) throws IOException {
@@ -99,28 +87,24 @@ public final class CatalogRebuild {
     private void enrol(Transaction transaction, Collection<MountedDisk> mountedDisks) {
         List<Disk> known = catalog.disks().all();
         for (MountedDisk mounted : mountedDisks) {
-            transaction.put(new Setting(Cluster.ID_SETTING, mounted.cluster().toString()));
+            transaction.set(Cluster.ID, mounted.cluster());
             if (known.stream().noneMatch(disk -> disk.number() == mounted.number())) {
                 known.stream()
                         .filter(disk -> !disk.retired() && disk.name().equals(mounted.name()))
-                        .forEach(disk -> transaction.put(retired(disk, transaction)));
+                        .forEach(disk -> transaction.put(disk.retire(transaction.now())));
                 transaction.put(Disk.unformatted(mounted.number(), mounted.name(), transaction.now())
                         .inState(BackendState.UP, transaction.now(), ""));
             }
         }
     }
 
-    public static Disk retired(Disk disk, Transaction transaction) {
-        return disk.withName(disk.name(), true)
-                .inState(BackendState.FAILED, transaction.now(), "Another disk took its place.");
-    }
-
     /** Returns the highest sequence number in the footers that it read. */
     private long survey(Collection<MountedDisk> disks, long logEnd, Runnable heartbeat) throws IOException {
         ShardSurvey survey = new ShardSurvey(disks);
-        FooterAdoption adoption = new FooterAdoption(catalog, survey, logEnd);
-        ShardRelinking relinking = new ShardRelinking(catalog, survey, cluster.refresh());
+        FooterAdoption adoption = new FooterAdoption(catalog, namespace, survey, logEnd);
+        ShardRelinking relinking = new ShardRelinking(catalog, intents, survey, cluster.refresh());
         long pages = 0;
+        long relinked = 0;
         for (List<Sighting> page = survey.next(PAGE_BLOBS); !page.isEmpty(); page = survey.next(PAGE_BLOBS)) {
             List<UUID> ids = page.stream().map(Sighting::blob).toList();
             Map<UUID, Blob> known =
@@ -134,7 +118,7 @@ public final class CatalogRebuild {
                     heartbeat.run();
                     adoption.consider(sighting, records);
                 } else {
-                    relinking.consider(blob, sighting, records);
+                    relinked += relinking.consider(blob, sighting, records);
                 }
             }
             heartbeat.run();
@@ -149,7 +133,7 @@ public final class CatalogRebuild {
                 catalog.buckets().all().size(),
                 catalog.objects().totalUsage().objects(),
                 adoption.adopted(),
-                relinking.relinked());
+                relinked);
         return adoption.highestSequence();
     }
 

@@ -1,7 +1,7 @@
 package dev.cutset.recovery.restore;
 
+import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Garbage;
@@ -13,33 +13,19 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Points a rebuilt catalog at the shards that were rebuilt or moved after its log's end. */
-public final class ShardRelinking {
-    private final Catalog catalog;
-    private final ShardSurvey survey;
-    private final ClusterView view;
-    private long relinked;
-
-    public ShardRelinking(Catalog catalog, ShardSurvey survey, ClusterView view) {
-        this.catalog = catalog;
-        this.survey = survey;
-        this.view = view;
-    }
-
-    long relinked() {
-        return relinked;
-    }
-
+public record ShardRelinking(Catalog catalog, ShardIntents intents, ShardSurvey survey, ClusterView view) {
     /**
      * A shard gets its name only once it is whole, and one that the log has not heard the end of is the newer.
+     * Returns how many shards it relinked.
      *
      * @param records all that the garbage table has on the blob
      */
-    public void consider(Blob listed, Sighting sighting, List<Garbage> records) throws IOException {
+    public int consider(Blob listed, Sighting sighting, List<Garbage> records) throws IOException {
         List<Slot> newer = new ArrayList<>();
         for (Slot slot : sighting.slots()) {
-            if (!isAmong(slot, listed.slots())
+            if (!slot.isAmong(listed.slots())
                     && records.stream().noneMatch(garbage -> condemns(garbage, slot))
-                    && newer.stream().noneMatch(other -> other.index() == slot.index() || other.disk() == slot.disk())
+                    && newer.stream().noneMatch(slot::clashesWith)
                     && isInService(slot.disk())
                     && (isThere(listed, slot) || isOnlyHope(listed, slot))) {
                 newer.add(slot);
@@ -52,9 +38,12 @@ public final class ShardRelinking {
             catalog.update(transaction -> catalog.blobs()
                     .find(listed.id())
                     .filter(listed::equals)
-                    .ifPresent(blob -> relink(transaction, blob, newer)));
-            relinked += newer.size();
+                    .ifPresent(blob -> {
+                        transaction.replaceShards(blob, newer);
+                        intents.reprieve(transaction, blob.id(), newer);
+                    }));
         }
+        return newer.size();
     }
 
     private boolean isThere(Blob blob, Slot slot) throws IOException {
@@ -74,28 +63,6 @@ public final class ShardRelinking {
                 || (!isThere(listed, old) && survey.covers(old.disk()));
     }
 
-    private void relink(Transaction transaction, Blob blob, List<Slot> newer) {
-        Blob relinked = blob.withSlots(newer);
-        transaction.put(relinked);
-        transaction.discard(
-                blob,
-                blob.slots().stream()
-                        .filter(slot -> !isAmong(slot, relinked.slots()))
-                        .toList());
-        catalog.garbage().ofBlobs(List.of(blob.id())).forEach(garbage -> reprieve(transaction, garbage, newer));
-    }
-
-    /** Takes shards that are wanted after all out of an intent or a record of garbage. */
-    public static void reprieve(Transaction transaction, Garbage garbage, List<Slot> wanted) {
-        List<Slot> rest =
-                garbage.slots().stream().filter(slot -> !isAmong(slot, wanted)).toList();
-        if (rest.isEmpty()) {
-            transaction.remove(garbage);
-        } else if (rest.size() < garbage.slots().size()) {
-            garbage.waitingWith(rest).forEach(transaction::put);
-        }
-    }
-
     private boolean isInService(int number) {
         return view.disk(number)
                 .filter(disk -> !disk.heldOut() && !disk.retired())
@@ -103,10 +70,6 @@ public final class ShardRelinking {
     }
 
     private static boolean condemns(Garbage garbage, Slot slot) {
-        return garbage.cause() == Garbage.GarbageCause.SUPERSEDED && isAmong(slot, garbage.slots());
-    }
-
-    private static boolean isAmong(Slot slot, List<Slot> slots) {
-        return slots.stream().anyMatch(slot::isSameFile);
+        return garbage.cause() == Garbage.GarbageCause.SUPERSEDED && slot.isAmong(garbage.slots());
     }
 }

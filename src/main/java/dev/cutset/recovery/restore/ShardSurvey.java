@@ -3,11 +3,11 @@ package dev.cutset.recovery.restore;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.object.FoundShards;
 import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.Footer;
 import dev.cutset.shard.NewerFormatException;
 import dev.cutset.shard.ShardId;
-import dev.cutset.shard.ShardSource;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -70,8 +70,7 @@ public final class ShardSurvey {
             return Optional.empty();
         }
         try {
-            return Optional.of(footerOn(mounted, slot.shardOf(blob)))
-                    .filter(footer -> footer.blob().equals(blob) && footer.index() == slot.index());
+            return Optional.of(mounted.footerOf(slot.shardOf(blob)));
         } catch (NewerFormatException e) {
             throw e;
         } catch (DamagedShardException e) {
@@ -82,6 +81,14 @@ public final class ShardSurvey {
         }
     }
 
+    FoundShards read(Sighting sighting) throws NewerFormatException {
+        FoundShards found = new FoundShards();
+        for (Slot slot : sighting.slots()) {
+            footer(sighting.blob(), slot).ifPresent(footer -> found.add(slot, footer));
+        }
+        return found;
+    }
+
     /** The footers of those of a blob's shards that are there. */
     public List<Footer> footers(Blob blob) throws NewerFormatException {
         List<Footer> footers = new ArrayList<>();
@@ -89,14 +96,6 @@ public final class ShardSurvey {
             footer(blob.id(), slot).ifPresent(footers::add);
         }
         return footers;
-    }
-
-    private static Footer footerOn(MountedDisk mounted, ShardId shard) throws IOException {
-        return mounted.client().call(mounted.blamingFairly(backend -> {
-            try (ShardSource source = backend.open(shard)) {
-                return Footer.read(source);
-            }
-        }));
     }
 
     private void giveUp(MountedDisk mounted, IOException cause) {

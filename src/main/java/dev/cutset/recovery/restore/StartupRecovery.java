@@ -9,6 +9,7 @@ import dev.cutset.chore.StartupStep;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterEnrolment;
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.recovery.log.CatalogLog;
 import dev.cutset.recovery.log.FoundLog;
 import dev.cutset.recovery.log.FoundLog.History;
 import dev.cutset.recovery.log.LogFile;
@@ -46,6 +47,7 @@ final class StartupRecovery implements StartupStep {
     private final Cluster cluster;
     private final ClusterEnrolment enrolment;
     private final CatalogRebuild rebuild;
+    private final CatalogLog catalogLog;
     private final boolean ordered;
     private final Duration patience;
 
@@ -57,6 +59,7 @@ final class StartupRecovery implements StartupStep {
             Cluster cluster,
             ClusterEnrolment enrolment,
             CatalogRebuild rebuild,
+            CatalogLog catalogLog,
             Clock clock,
             IoSettings io,
             @Value("${cutset.recover:false}") boolean ordered) {
@@ -64,6 +67,7 @@ final class StartupRecovery implements StartupStep {
         this.cluster = cluster;
         this.enrolment = enrolment;
         this.rebuild = rebuild;
+        this.catalogLog = catalogLog;
         this.ordered = ordered;
         this.patience = io.timeout();
         this.lease = new JobLease(catalog, "recovery", cluster.gateway(), clock, TERM);
@@ -89,7 +93,7 @@ final class StartupRecovery implements StartupStep {
             LogLineage.branch(catalog, Long.MAX_VALUE);
             UncheckedLogDisks.note(catalog, cluster.refresh(), listed::contains);
             if (UncheckedLogDisks.in(catalog).isPresent() || isOutrun(listings)) {
-                rebuild.leap();
+                catalogLog.leap();
             }
         } else if (ordered) {
             log.info("cutset.recover is set, but no backend that answers belongs to a cluster");

@@ -46,7 +46,7 @@ public final class LedgerRowBuilder {
         return blob;
     }
 
-    public AttemptHistory findings() {
+    public AttemptHistory history() {
         return history;
     }
 
@@ -89,8 +89,8 @@ public final class LedgerRowBuilder {
                 id,
                 incident,
                 blob.id(),
-                blob.bucket(),
-                blob.key(),
+                blob.label().bucket(),
+                blob.label().key(),
                 blob.part(),
                 blob.code(),
                 shardBytes,

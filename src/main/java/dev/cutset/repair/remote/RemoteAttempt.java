@@ -2,6 +2,7 @@ package dev.cutset.repair.remote;
 
 import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.node.NodeClient;
+import dev.cutset.chore.MonitorWaits;
 import dev.cutset.chore.Pace;
 import dev.cutset.coding.RepairPlan;
 import dev.cutset.repair.remote.RepairOperations.SiteId;

@@ -9,6 +9,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
+import dev.cutset.object.ReceivedBody;
 import dev.cutset.object.Uploads;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.ChecksumAlgorithm;
@@ -25,6 +26,7 @@ import dev.cutset.s3.operation.UploadChecksum;
 import dev.cutset.s3.wire.ETags;
 import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.XmlWriter;
+import dev.cutset.shard.BlobLabel;
 import java.io.IOException;
 import java.security.MessageDigest;
 import java.time.Clock;
@@ -68,9 +70,10 @@ final class CopyController {
         try (ObjectReader source = open(request.source(), request.range())) {
             ByteRange range = rangeOf(source.object(), request.range());
             try (CopiedBytes bytes =
-                    new CopiedBytes(source, range, UploadChecksum.algorithmIn(upload.metadata()), exchange)) {
-                Blob part = uploads.putPart(
-                        upload, request.partNumber(), range.length(), bytes, _ -> bytes.withChecksum(Map.of()));
+                            new CopiedBytes(source, range, UploadChecksum.algorithmIn(upload.metadata()), exchange);
+                    ReceivedBody<Blob> received =
+                            uploads.receivePart(upload, request.partNumber(), range.length(), bytes)) {
+                BlobLabel part = received.commit(bytes.withChecksum(Map.of())).label();
                 XmlWriter xml = XmlWriter.document("CopyPartResult")
                         .add("LastModified", part.written())
                         .add("ETag", ETags.quoted(part.etag()));
@@ -96,14 +99,14 @@ final class CopyController {
             Checksum had = Checksum.in(original.metadata());
             ChecksumAlgorithm algorithm =
                     request.checksum() != null || had == null ? request.checksum() : had.algorithm();
-            try (CopiedBytes bytes = new CopiedBytes(source, rangeOf(original, null), algorithm, exchange)) {
-                return objects.put(
-                        request.bucket(),
-                        request.key(),
-                        original.size(),
-                        bytes,
-                        _ -> bytes.withChecksum(metadataOfCopy(request, original)),
-                        request.conditions().toReplace());
+            try (CopiedBytes bytes = new CopiedBytes(source, rangeOf(original, null), algorithm, exchange);
+                    ReceivedBody<StoredObject> received = objects.receive(
+                            request.bucket(),
+                            request.key(),
+                            original.size(),
+                            bytes,
+                            request.conditions().toReplace())) {
+                return received.commit(bytes.withChecksum(metadataOfCopy(request, original)));
             }
         }
     }

@@ -47,8 +47,10 @@ final class MultipartCompletion {
         }
 
         boolean describes(Blob part) {
-            return etag.equals(part.etag())
-                    && checksums.stream().allMatch(checksum -> checksum.equals(Checksum.in(part.metadata())));
+            return etag.equals(part.label().etag())
+                    && checksums.stream()
+                            .allMatch(checksum ->
+                                    checksum.equals(Checksum.in(part.label().metadata())));
         }
     }
 
@@ -116,7 +118,7 @@ final class MultipartCompletion {
         }
         List<Checksum> ofParts = new ArrayList<>();
         for (Blob part : parts) {
-            Checksum checksum = Checksum.in(part.metadata());
+            Checksum checksum = Checksum.in(part.label().metadata());
             if (checksum == null || checksum.algorithm() != kind.algorithm()) {
                 throw INVALID_REQUEST.because("Part " + part.part() + " has no " + kind.algorithm() + " checksum.");
             }

@@ -4,7 +4,9 @@ import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
+import dev.cutset.object.ReceivedBody;
 import dev.cutset.object.Uploads;
+import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.Payload;
 import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Mapping;
@@ -18,6 +20,7 @@ import dev.cutset.s3.operation.UploadChecksum;
 import dev.cutset.s3.wire.ETags;
 import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.XmlWriter;
+import dev.cutset.shard.BlobLabel;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
@@ -51,12 +54,12 @@ final class MultipartController {
     S3Reply upload(UploadPart request, S3Exchange exchange) throws IOException {
         Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
         Payload body = exchange.payload(UploadChecksum.algorithmIn(upload.metadata()));
-        Blob part = uploads.putPart(
-                upload,
-                request.partNumber(),
-                body.sizeBytes(),
-                body,
-                md5 -> ChecksumMetadata.storedIn(Map.of(), body.verify(md5)));
+        BlobLabel part;
+        try (ReceivedBody<Blob> received = uploads.receivePart(upload, request.partNumber(), body.sizeBytes(), body)) {
+            Checksum verified = body.verify(received.md5());
+            part = received.commit(ChecksumMetadata.storedIn(Map.of(), verified))
+                    .label();
+        }
         return S3Reply.ok()
                 .header("etag", ETags.quoted(part.etag()))
                 .headers(ChecksumMetadata.headersOf(part.metadata()));
@@ -81,10 +84,10 @@ final class MultipartController {
         for (Blob part : page) {
             xml.start("Part")
                     .add("PartNumber", part.part())
-                    .add("LastModified", part.written())
-                    .add("ETag", ETags.quoted(part.etag()))
+                    .add("LastModified", part.label().written())
+                    .add("ETag", ETags.quoted(part.label().etag()))
                     .add("Size", part.size());
-            ChecksumMetadata.addTo(xml, part.metadata()).end();
+            ChecksumMetadata.addTo(xml, part.label().metadata()).end();
         }
         return S3Reply.ok().xml(xml);
     }

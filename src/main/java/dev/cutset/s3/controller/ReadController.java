@@ -102,7 +102,7 @@ final class ReadController {
         int number = page.after();
         for (Blob part : parts(object, page.after(), count)) {
             xml.start("Part").add("PartNumber", ++number).add("Size", part.size());
-            ChecksumMetadata.addTo(xml, part.metadata()).end();
+            ChecksumMetadata.addTo(xml, part.label().metadata()).end();
         }
         xml.end();
     }
@@ -130,7 +130,8 @@ final class ReadController {
                 .header("x-amz-tagging-count", tags > 0 ? tags : null);
         Checksum whole = options.withChecksum() ? Checksum.in(object.metadata()) : null;
         // A checksum goes only with the bytes that it covers.
-        Checksum sent = part != null ? Checksum.in(part.metadata()) : bytes.length() == object.size() ? whole : null;
+        Checksum sent =
+                part != null ? Checksum.in(part.label().metadata()) : bytes.length() == object.size() ? whole : null;
         if (whole != null && sent != null) {
             head.headers(sent.asHeader()).header(Checksum.TYPE_HEADER, whole.type());
         }

@@ -2,12 +2,11 @@ package dev.cutset.s3.controller;
 
 import static dev.cutset.s3.wire.S3Error.MALFORMED_XML;
 
-import dev.cutset.blob.StoreException;
-import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectStore;
+import dev.cutset.object.ObjectStore.KeyDeletion;
+import dev.cutset.object.ReceivedBody;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.Payload;
 import dev.cutset.s3.http.S3Exchange;
@@ -24,9 +23,9 @@ import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.XmlElement;
 import dev.cutset.s3.wire.XmlWriter;
 import java.io.IOException;
-import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
-import java.util.Set;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 
@@ -35,12 +34,11 @@ import org.springframework.stereotype.Controller;
 final class WriteController {
     private static final int MAX_KEYS_A_DELETE = 1000;
 
-    private final Catalog catalog;
     private final Buckets buckets;
     private final ObjectStore objects;
 
-    WriteController(Catalog catalog, Buckets buckets, ObjectStore objects) {
-        this.catalog = catalog;
+    WriteController(Buckets buckets, ObjectStore objects) {
+
         this.buckets = buckets;
         this.objects = objects;
     }
@@ -48,13 +46,16 @@ final class WriteController {
     @S3Mapping
     S3Reply put(PutObject request, S3Exchange exchange) throws IOException {
         Payload body = exchange.payload(null);
-        StoredObject object = objects.put(
+        StoredObject object;
+        try (ReceivedBody<StoredObject> received = objects.receive(
                 request.bucket(),
                 request.key(),
                 body.sizeBytes(),
                 body,
-                md5 -> ChecksumMetadata.storedIn(request.metadata(), body.verify(md5)),
-                request.conditions().toReplace());
+                request.conditions().toReplace())) {
+            Checksum verified = body.verify(received.md5());
+            object = received.commit(ChecksumMetadata.storedIn(request.metadata(), verified));
+        }
         return S3Reply.ok()
                 .header("etag", ETags.quoted(object.etag()))
                 .headers(ChecksumMetadata.headersOf(object.metadata()))
@@ -78,43 +79,42 @@ final class WriteController {
         }
         boolean quiet =
                 Boolean.parseBoolean(String.valueOf(body.textOf("Quiet")).strip());
-        return S3Reply.ok()
-                .xml(catalog.write(transaction -> deleteAll(transaction, request.bucket(), deletions, quiet)));
-    }
-
-    private XmlWriter deleteAll(Transaction transaction, String bucket, List<Deletion> deletions, boolean quiet) {
+        List<KeyDeletion> supported = deletions.stream()
+                .filter(deletion -> deletion.unsupported().isEmpty())
+                .map(deletion ->
+                        new KeyDeletion(deletion.key(), deletion.conditions().toDelete()))
+                .toList();
+        Iterator<Optional<RuntimeException>> refusals =
+                objects.deleteAll(request.bucket(), supported).iterator();
         XmlWriter xml = XmlWriter.document("DeleteResult");
-        Set<String> deleted = new HashSet<>();
         for (Deletion deletion : deletions) {
-            try {
-                UnsupportedFeatures.refuseVersion(deletion.versionId());
-                // A transaction does not see its own changes, so a key that is listed twice is deleted once.
-                if (!deleted.contains(deletion.key())) {
-                    objects.delete(
-                            transaction,
-                            bucket,
-                            deletion.key(),
-                            deletion.conditions().toDelete());
-                    deleted.add(deletion.key());
-                }
-                if (!quiet) {
-                    deletion.addTo(xml.start("Deleted")).end();
-                }
-            } catch (S3Exception | StoreException e) {
-                S3Exception refusal = S3Failures.explain(e, null, "");
+            Optional<RuntimeException> refusal = deletion.unsupported().or(refusals::next);
+            if (refusal.isPresent()) {
+                S3Exception explained = S3Failures.explain(refusal.get(), null, "");
                 deletion.addTo(xml.start("Error"))
-                        .add("Code", refusal.error().code())
-                        .add("Message", refusal.reason())
+                        .add("Code", explained.error().code())
+                        .add("Message", explained.reason())
                         .end();
+            } else if (!quiet) {
+                deletion.addTo(xml.start("Deleted")).end();
             }
         }
-        return xml;
+        return S3Reply.ok().xml(xml);
     }
 
     private record Deletion(String key, @Nullable String versionId, RequestConditions conditions) {
         static Deletion of(XmlElement object) {
             return new Deletion(
                     object.required("Key").text(), object.textOf("VersionId"), RequestConditions.of(object));
+        }
+
+        Optional<RuntimeException> unsupported() {
+            try {
+                UnsupportedFeatures.refuseVersion(versionId);
+                return Optional.empty();
+            } catch (S3Exception refusal) {
+                return Optional.of(refusal);
+            }
         }
 
         XmlWriter addTo(XmlWriter xml) {

@@ -119,7 +119,7 @@ public final class S3Exchange {
         return outcome;
     }
 
-    /** @param required the checksum that the body must be given, or null to leave that to the client */
+    /** The body, which must have the given checksum; null leaves that to the client. */
     public Payload payload(@Nullable ChecksumAlgorithm required) {
         return payload(request().headers(), required);
     }

@@ -6,6 +6,8 @@ import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /**
+ * The settings of the S3 port.
+ *
  * @param domain under which a host name picks the bucket; empty for path style alone
  * @param idleTimeout how long a client may send or take nothing
  */

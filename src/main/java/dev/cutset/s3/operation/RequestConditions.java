@@ -5,7 +5,7 @@ import static dev.cutset.s3.wire.S3Error.NO_SUCH_KEY;
 import static dev.cutset.s3.wire.S3Error.PRECONDITION_FAILED;
 
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
 import dev.cutset.s3.wire.ETags;
 import dev.cutset.s3.wire.S3Dates;
 import dev.cutset.s3.wire.S3Exception;

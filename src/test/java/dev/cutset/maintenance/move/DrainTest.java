@@ -12,7 +12,7 @@ import dev.cutset.cluster.ClusterView;
 import dev.cutset.maintenance.recode.Recodes;
 import dev.cutset.maintenance.scrub.Scrub;
 import dev.cutset.object.ObjectReader;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.RepairSteps;
 import dev.cutset.testing.Disks;

@@ -12,15 +12,16 @@ import dev.cutset.catalog.entry.Upload;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
 import dev.cutset.object.Uploads;
 import dev.cutset.repair.RepairSteps;
+import dev.cutset.shard.BlobLabel;
 import dev.cutset.testing.OnFreshCluster;
 import dev.cutset.testing.Samples;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -145,22 +146,8 @@ class RecodeTest extends OnFreshCluster {
     void passesOverAnObjectWhoseBytesDoNotMatchItsETag() throws IOException {
         Blob good = store("a", 20_000);
         store("b", 20_000);
-        Blob odd = new Blob(
-                good.id(),
-                good.owner(),
-                0,
-                0,
-                BUCKET,
-                "a",
-                good.code(),
-                good.size(),
-                good.width(),
-                false,
-                "0".repeat(32),
-                good.written(),
-                Map.of(),
-                good.checksums(),
-                good.slots());
+        Blob odd = good.withLabel(
+                new BlobLabel(good.owner(), 0, BUCKET, "a", good.label().written(), "0".repeat(32), Map.of()));
         core.catalog().update(transaction -> transaction.put(odd));
 
         start();
@@ -200,12 +187,7 @@ class RecodeTest extends OnFreshCluster {
         int offset = 0;
         for (int part = 1; part <= sizes.length; part++) {
             int size = sizes[part - 1];
-            uploads.putPart(
-                    upload,
-                    part,
-                    size,
-                    new ByteArrayInputStream(content, offset, size),
-                    _ -> Map.of("crc", "of " + size));
+            core.putPart(upload, part, Arrays.copyOfRange(content, offset, offset + size), Map.of("crc", "of " + size));
             offset += size;
         }
         uploads.complete(upload, parts -> new Uploads.Assembly(parts, upload.metadata()), Precondition.NONE);

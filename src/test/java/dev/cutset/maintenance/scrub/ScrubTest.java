@@ -7,7 +7,7 @@ import dev.cutset.TestCore;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.ledger.RepairLedger;
 import dev.cutset.testing.Disks;

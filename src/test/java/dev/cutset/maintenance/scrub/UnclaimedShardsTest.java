@@ -3,18 +3,14 @@ package dev.cutset.maintenance.scrub;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.cutset.blob.write.BlobWriter;
-import dev.cutset.blob.write.BlobWriter.BlobDescription;
-import dev.cutset.blob.write.BlobWriter.BlobTarget;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.RefusedOrderException;
-import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
-import dev.cutset.object.ObjectStore.Precondition;
+import dev.cutset.object.Precondition;
 import dev.cutset.shard.ShardId;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.OnFreshCluster;
@@ -133,14 +129,9 @@ class UnclaimedShardsTest extends OnFreshCluster {
     @Test
     void writesInFlightAndGarbageAreClaimed() throws IOException {
         store("read", 20_000);
-        BlobTarget target = new BlobTarget(core.bean(Buckets.class).require(BUCKET), "written", new UUID(1, 1), 0);
+
         try (ObjectReader _ = core.objects().open(BUCKET, "read");
-                PendingBlob _ = core.bean(BlobWriter.class)
-                        .write(
-                                target,
-                                10,
-                                new ByteArrayInputStream(new byte[10]),
-                                md5 -> BlobDescription.of(core.clock.instant(), md5, Map.of()))) {
+                PendingBlob _ = core.beginPut(BUCKET, "written", new UUID(1, 1), new byte[10], core.clock.instant())) {
             core.objects().delete(BUCKET, "read", Precondition.NONE);
 
             assertThat(scrub().unclaimedShards()).isZero();
@@ -172,8 +163,8 @@ class UnclaimedShardsTest extends OnFreshCluster {
 
     /** As a catalog does that has lost an entry. */
     private void forget(Blob blob) {
-        StoredObject object = core.objects().require(BUCKET, blob.key());
-        stored.remove(blob.key());
+        StoredObject object = core.objects().require(BUCKET, blob.label().key());
+        stored.remove(blob.label().key());
         core.catalog().update(transaction -> {
             transaction.remove(blob);
             transaction.remove(object);

@@ -41,7 +41,8 @@ class DamagedInputTest {
             3,
             Geometry.of(CodeSpec.parse(DisasterSite.CODE), 4096),
             List.of(1, 2, 3, 4, 5, 6),
-            new BlobLabel(7, new UUID(8, 9), 0, "photos", "ü/key", Instant.ofEpochMilli(10), "etag", Map.of("a", "b")));
+            7,
+            new BlobLabel(new UUID(8, 9), 0, "photos", "ü/key", Instant.ofEpochMilli(10), "etag", Map.of("a", "b")));
     private static final List<byte[]> RECORDS =
             IntStream.range(0, 5).mapToObj(i -> Samples.bytes(i, 40 * i)).toList();
 

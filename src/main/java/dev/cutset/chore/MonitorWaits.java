@@ -1,4 +1,4 @@
-package dev.cutset.repair.remote;
+package dev.cutset.chore;
 
 import java.io.InterruptedIOException;
 import java.time.Duration;
@@ -18,7 +18,7 @@ public final class MonitorWaits {
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-            throw new InterruptedIOException("Interrupted while waiting on a repair");
+            throw new InterruptedIOException("Interrupted while waiting");
         }
     }
 }

@@ -1,0 +1,47 @@
+package dev.cutset.blob;
+
+import dev.cutset.blob.StoreException.StoreProblem;
+import dev.cutset.blob.gc.ReadPins;
+import dev.cutset.blob.gc.ReadPins.Pin;
+import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.read.ReadContext;
+import dev.cutset.blob.read.StoredBody;
+import dev.cutset.blob.write.BlobWriter;
+import dev.cutset.blob.write.PendingBlob;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.coding.CodeSpec;
+import dev.cutset.shard.Geometry;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import org.springframework.stereotype.Component;
+
+/**
+ * Takes bytes and gives them back. It knows no names: whoever stores a blob supplies its label, and records in the same
+ * catalog write what the blob is for.
+ */
+@Component
+public record BlobStore(BlobWriter writer, ReadContext reading, ReadPins pins) {
+    /**
+     * Codes a body and sends it to the backends. It finds backends and buffers before it reads the first byte. An
+     * exception from the body passes through, and leaves nothing behind.
+     */
+    public PendingBlob receive(CodeSpec code, long size, InputStream body) throws IOException {
+        if (size > Geometry.MAX_BLOB_BYTES) {
+            throw new StoreException(
+                    StoreProblem.TOO_LARGE, "One upload holds at most 5 GiB. Upload larger objects in parts.");
+        }
+        Geometry geometry = Geometry.of(code, size);
+        return writer.receive(geometry, !geometry.code().spec().equals(code), body);
+    }
+
+    /** Take a pin before looking blobs up, and hold it until they have been read. */
+    public Pin pin() {
+        return pins.pin();
+    }
+
+    /** A range of the bytes that these blobs, in order, make up. Read it as a {@link StoredBody}, or reserve it first. */
+    public RangeStream read(List<Blob> blobs, long offset, long length) {
+        return new RangeStream(reading, blobs, offset, offset + length);
+    }
+}
