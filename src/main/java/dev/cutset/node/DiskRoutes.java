@@ -54,15 +54,7 @@ import org.springframework.stereotype.Component;
 
 /** Serves a {@link Backend}'s calls. Whatever needs more than a frame of memory reserves it first. */
 @Component
-final class DiskRoutes {
-    private final BufferPool buffers;
-    private final HelperWork work;
-
-    DiskRoutes(BufferPool buffers, HelperWork work) {
-        this.work = work;
-        this.buffers = buffers;
-    }
-
+record DiskRoutes(BufferPool buffers, HelperWork work) {
     List<NodeRoute<?>> all() {
         return List.of(
                 answering(PROBE, (call, _) -> condition(backend(call).probe())),

@@ -20,16 +20,8 @@ import org.springframework.stereotype.Component;
 
 /** The third step: the plan, and the place to run it, that together move and forward least. */
 @Component
-final class RepairPlanner {
+record RepairPlanner(List<RepairExecutor> executors, GatewayExecutor gateway) {
     record PlannedRepair(RepairOrder order, RepairExecutor executor, long subChunks) {}
-
-    private final List<RepairExecutor> executors;
-    private final GatewayExecutor gateway;
-
-    RepairPlanner(List<RepairExecutor> executors, GatewayExecutor gateway) {
-        this.executors = executors;
-        this.gateway = gateway;
-    }
 
     /** Within the bucket's model, if it names one and the code has a plan in it. */
     PlannedRepair cheapest(

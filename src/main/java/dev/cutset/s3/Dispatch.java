@@ -36,17 +36,7 @@ import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandl
 
 /** Spring Web MVC, fitted to S3: requests are mapped by their operation, and errors are S3's. */
 @Component
-final class Dispatch {
-    private final ListableBeanFactory beans;
-    private final Authorizer authorizer;
-    private final S3Metrics metrics;
-
-    Dispatch(ListableBeanFactory beans, Authorizer authorizer, S3Metrics metrics) {
-        this.beans = beans;
-        this.authorizer = authorizer;
-        this.metrics = metrics;
-    }
-
+record Dispatch(ListableBeanFactory beans, Authorizer authorizer, S3Metrics metrics) {
     /** The servlet's context has no parent, so it sees none of the dashboard's mappings, advice or resolvers. */
     DispatcherServlet newServlet() {
         Map<Class<?>, HandlerMethod> handlers = findHandlers();

@@ -12,15 +12,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/api/v1/backends")
-final class BackendApi {
-    private final BackendReports reports;
-    private final BackendOrders orders;
-
-    BackendApi(BackendReports reports, BackendOrders orders) {
-        this.reports = reports;
-        this.orders = orders;
-    }
-
+record BackendApi(BackendReports reports, BackendOrders orders) {
     @GetMapping
     List<BackendReport> list() {
         return reports.all();

@@ -27,7 +27,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/api/v1/buckets")
-final class BucketApi {
+record BucketApi(Buckets buckets, ObjectStore store, PlannerAnswers planning, Catalog catalog, Cluster cluster) {
     record BucketJson(
             String name,
             @JsonUnwrapped CodeJson code,
@@ -45,20 +45,6 @@ final class BucketApi {
             var blob = layout.blob();
             return new PartJson(blob.part(), CodeJson.of(blob.code()), blob.size(), blob.small(), layout.shards());
         }
-    }
-
-    private final Buckets buckets;
-    private final ObjectStore store;
-    private final PlannerAnswers planning;
-    private final Catalog catalog;
-    private final Cluster cluster;
-
-    BucketApi(Buckets buckets, ObjectStore store, PlannerAnswers planning, Catalog catalog, Cluster cluster) {
-        this.buckets = buckets;
-        this.store = store;
-        this.planning = planning;
-        this.catalog = catalog;
-        this.cluster = cluster;
     }
 
     @GetMapping

@@ -17,7 +17,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/api/v1/codes")
-final class CodeApi {
+record CodeApi(PlannerAnswers planning, Buckets buckets) {
     record CandidateJson(
             @JsonUnwrapped CodeJson code,
             double overhead,
@@ -26,7 +26,6 @@ final class CodeApi {
             double readShards,
             double encodingOperations,
             long smallestObjectBytes) {
-
         static CandidateJson of(Costs costs) {
             return new CandidateJson(
                     CodeJson.of(costs.spec()),
@@ -40,14 +39,6 @@ final class CodeApi {
     }
 
     record ChoiceJson(@JsonUnwrapped CodeJson code, String reason) {}
-
-    private final PlannerAnswers planning;
-    private final Buckets buckets;
-
-    CodeApi(PlannerAnswers planning, Buckets buckets) {
-        this.planning = planning;
-        this.buckets = buckets;
-    }
 
     @GetMapping
     List<CandidateJson> compare(@RequestParam Map<String, String> query) {

@@ -21,7 +21,7 @@ import org.springframework.web.server.ResponseStatusException;
 
 @RestController
 @RequestMapping("/api/v1/keys")
-final class KeyApi {
+record KeyApi(AccessKeys keys) {
     record KeyRequestJson(
             @Nullable List<String> buckets, @Nullable String permission) {}
 
@@ -33,12 +33,6 @@ final class KeyApi {
     }
 
     record ListedKeyJson(String accessKey, List<String> buckets, String permission, Instant created) {}
-
-    private final AccessKeys keys;
-
-    KeyApi(AccessKeys keys) {
-        this.keys = keys;
-    }
 
     @PostMapping
     Created create(InputStream body) throws IOException {

@@ -13,7 +13,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 /** The ledger's rows. They are copied into records of their own, so that the stored format and the API can part. */
 @RestController
-final class LedgerApi {
+record LedgerApi(Catalog catalog) {
     /** @param next the {@code before} of the next page; null on the last */
     record LedgerPageJson(
             List<LedgerRowJson> repairs, @Nullable Long next) {}
@@ -42,12 +42,6 @@ final class LedgerApi {
     record NewcomerJson(int shard, String backend) {}
 
     record TransferJson(int attempt, String leg, int shard, String from, String to, long bytes, long diskReadBytes) {}
-
-    private final Catalog catalog;
-
-    LedgerApi(Catalog catalog) {
-        this.catalog = catalog;
-    }
 
     @GetMapping("/api/v1/repairs")
     LedgerPageJson list(

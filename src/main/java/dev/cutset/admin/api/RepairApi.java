@@ -19,7 +19,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/api/v1")
-final class RepairApi {
+record RepairApi(RepairControl control, RepairLedger ledger, Drill drill) {
     record RepairStateJson(boolean paused, @Nullable Long maxBytesPerSecond, FiguresJson totals) {}
 
     record RateJson(@Nullable Long maxBytesPerSecond) {}
@@ -37,16 +37,6 @@ final class RepairApi {
             long blobsWithoutSpare,
             @Nullable Double projectedSeconds,
             List<String> problems) {}
-
-    private final RepairControl control;
-    private final RepairLedger ledger;
-    private final Drill drill;
-
-    RepairApi(RepairControl control, RepairLedger ledger, Drill drill) {
-        this.control = control;
-        this.ledger = ledger;
-        this.drill = drill;
-    }
 
     @GetMapping("/repair")
     RepairStateJson state() {

@@ -14,7 +14,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/api/v1")
-final class StatusApi {
+record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel) {
     record Status(
             boolean healthy,
             long objects,
@@ -27,16 +27,6 @@ final class StatusApi {
             List<Obstacle> obstacles) {}
 
     record Unreadable(String bucket, String key, int part) {}
-
-    private final HealthAssessor assessor;
-    private final Obstacles obstacles;
-    private final Kernel kernel;
-
-    StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel) {
-        this.assessor = assessor;
-        this.obstacles = obstacles;
-        this.kernel = kernel;
-    }
 
     @GetMapping("/status")
     Status status() {

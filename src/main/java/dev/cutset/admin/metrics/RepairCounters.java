@@ -11,13 +11,7 @@ import org.springframework.stereotype.Component;
 
 /** The ledger's figures for the repairs that this process directed. Every family's counters exist from the start. */
 @Component
-final class RepairCounters implements MeterBinder {
-    private final RepairLedger ledger;
-
-    RepairCounters(RepairLedger ledger) {
-        this.ledger = ledger;
-    }
-
+record RepairCounters(RepairLedger ledger) implements MeterBinder {
     @Override
     public void bindTo(MeterRegistry registry) {
         count(registry, "moved", "Payload that helpers sent and newcomers exchanged", LedgerFigures::moved);

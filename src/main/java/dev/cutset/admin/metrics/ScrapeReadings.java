@@ -27,7 +27,14 @@ import org.springframework.web.context.request.RequestContextHolder;
 
 /** Reads the catalog once for each scrape, so that its gauges are fresh and agree with each other. */
 @Component
-final class ScrapeReadings {
+record ScrapeReadings(
+        HealthAssessor assessor,
+        BackendReports backends,
+        RepairControl control,
+        Scrub scrub,
+        CatalogLog catalogLog,
+        Catalog catalog,
+        Clock clock) {
     private static final Logger log = LoggerFactory.getLogger(ScrapeReadings.class);
     private static final String ATTRIBUTE = ScrapeReadings.class.getName();
 
@@ -42,31 +49,6 @@ final class ScrapeReadings {
             Map<String, BackendReport> backends) {}
 
     private record ReadingAttempt(Optional<ScrapeReading> reading) {}
-
-    private final HealthAssessor assessor;
-    private final BackendReports backends;
-    private final RepairControl control;
-    private final Scrub scrub;
-    private final CatalogLog catalogLog;
-    private final Catalog catalog;
-    private final Clock clock;
-
-    ScrapeReadings(
-            HealthAssessor assessor,
-            BackendReports backends,
-            RepairControl control,
-            Scrub scrub,
-            CatalogLog catalogLog,
-            Catalog catalog,
-            Clock clock) {
-        this.assessor = assessor;
-        this.backends = backends;
-        this.control = control;
-        this.scrub = scrub;
-        this.catalogLog = catalogLog;
-        this.catalog = catalog;
-        this.clock = clock;
-    }
 
     /** Empty if the catalog does not answer, and outside a scrape, as when a gauge is being registered. */
     Optional<ScrapeReading> current() {

@@ -16,15 +16,7 @@ import org.springframework.stereotype.Component;
 
 /** The cluster's state, the same on every gateway. What is not known is NaN, never a reassuring zero. */
 @Component
-final class StateGauges implements MeterBinder {
-    private final ScrapeReadings readings;
-    private final Cluster cluster;
-
-    StateGauges(ScrapeReadings readings, Cluster cluster) {
-        this.readings = readings;
-        this.cluster = cluster;
-    }
-
+record StateGauges(ScrapeReadings readings, Cluster cluster) implements MeterBinder {
     @Override
     public void bindTo(MeterRegistry registry) {
         Gauge.builder("cutset.catalog.up", () -> bit(readings.current().isPresent()))

@@ -10,15 +10,7 @@ import org.springframework.stereotype.Component;
 
 /** What each order about a backend would do to the data as it is now. */
 @Component
-final class BackendQuestions {
-    private final HealthAssessor assessor;
-    private final Cluster cluster;
-
-    BackendQuestions(HealthAssessor assessor, Cluster cluster) {
-        this.assessor = assessor;
-        this.cluster = cluster;
-    }
-
+record BackendQuestions(HealthAssessor assessor, Cluster cluster) {
     ConfirmQuestion fail(BackendReport backend) {
         return new ConfirmQuestion(
                 "Fail " + backend.name() + "?",

@@ -19,22 +19,9 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
 @Controller
 @RequestMapping(BackendsPage.ADDRESS)
-final class BackendsPage {
+record BackendsPage(
+        BackendReports reports, BackendOrders orders, BackendQuestions questions, Drains drains, Scrub scrub) {
     static final String ADDRESS = "/backends";
-
-    private final BackendReports reports;
-    private final BackendOrders orders;
-    private final BackendQuestions questions;
-    private final Drains drains;
-    private final Scrub scrub;
-
-    BackendsPage(BackendReports reports, BackendOrders orders, BackendQuestions questions, Drains drains, Scrub scrub) {
-        this.reports = reports;
-        this.orders = orders;
-        this.questions = questions;
-        this.drains = drains;
-        this.scrub = scrub;
-    }
 
     @GetMapping
     String show(Model model) {

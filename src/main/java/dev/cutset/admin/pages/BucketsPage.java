@@ -25,18 +25,10 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
 /** Lists, creates and deletes buckets, and sets their codes. */
 @Controller
-final class BucketsPage {
+record BucketsPage(Buckets buckets, Catalog catalog) {
     private static final int PAGE_SIZE = 50;
 
     record ShownBucket(Bucket bucket, BucketUsage usage) {}
-
-    private final Buckets buckets;
-    private final Catalog catalog;
-
-    BucketsPage(Buckets buckets, Catalog catalog) {
-        this.buckets = buckets;
-        this.catalog = catalog;
-    }
 
     @GetMapping("/buckets")
     String list(@RequestParam(defaultValue = "") String after, Model model) {

@@ -18,15 +18,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 
 @Controller
-final class CodesPage {
-    private final PlannerAnswers planning;
-    private final Buckets buckets;
-
-    CodesPage(PlannerAnswers planning, Buckets buckets) {
-        this.planning = planning;
-        this.buckets = buckets;
-    }
-
+record CodesPage(PlannerAnswers planning, Buckets buckets) {
     @GetMapping("/codes")
     String show(@RequestParam Map<String, String> query, Model model) {
         var typed = new FormFields(query);

@@ -18,20 +18,8 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
 @Controller
 @RequestMapping(DrillPage.ADDRESS)
-final class DrillPage {
+record DrillPage(Drill drill, SampleData samples, BackendReports reports, Catalog catalog) {
     static final String ADDRESS = "/drill";
-
-    private final Drill drill;
-    private final SampleData samples;
-    private final BackendReports reports;
-    private final Catalog catalog;
-
-    DrillPage(Drill drill, SampleData samples, BackendReports reports, Catalog catalog) {
-        this.drill = drill;
-        this.samples = samples;
-        this.reports = reports;
-        this.catalog = catalog;
-    }
 
     @GetMapping
     String show(Model model) {

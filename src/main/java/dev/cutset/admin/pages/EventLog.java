@@ -30,7 +30,15 @@ import org.springframework.stereotype.Component;
  * a loss that was repaired.
  */
 @Component
-final class EventLog implements Chore {
+record EventLog(
+        Catalog catalog,
+        Cluster cluster,
+        HealthAssessor assessor,
+        RepairLedger ledger,
+        RepairControl control,
+        Scrub scrub,
+        Clock clock)
+        implements Chore {
     private static final SettingKey<Noted> NOTED = SettingKey.of("admin.events", Noted.class);
     private static final int KEPT = 50;
     /** The state that needs no mention until something returns to it. */
@@ -42,31 +50,6 @@ final class EventLog implements Chore {
     record Noted(Map<String, String> unusual, List<Event> newestFirst) {}
 
     private record Observation(String subject, String state, Event onChange) {}
-
-    private final Catalog catalog;
-    private final Cluster cluster;
-    private final HealthAssessor assessor;
-    private final RepairLedger ledger;
-    private final RepairControl control;
-    private final Scrub scrub;
-    private final Clock clock;
-
-    EventLog(
-            Catalog catalog,
-            Cluster cluster,
-            HealthAssessor assessor,
-            RepairLedger ledger,
-            RepairControl control,
-            Scrub scrub,
-            Clock clock) {
-        this.catalog = catalog;
-        this.cluster = cluster;
-        this.assessor = assessor;
-        this.ledger = ledger;
-        this.control = control;
-        this.scrub = scrub;
-        this.clock = clock;
-    }
 
     List<Event> latest(int count) {
         Stream<Event> incidents = catalog.tallies().newest(TallyGrouping.INCIDENT, 0, count).stream()

@@ -19,15 +19,7 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
 @Controller
 @RequestMapping("/keys")
-final class KeysPage {
-    private final AccessKeys keys;
-    private final Buckets buckets;
-
-    KeysPage(AccessKeys keys, Buckets buckets) {
-        this.keys = keys;
-        this.buckets = buckets;
-    }
-
+record KeysPage(AccessKeys keys, Buckets buckets) {
     @GetMapping
     String show(Model model) {
         model.addAttribute("keys", keys.list());

@@ -25,13 +25,7 @@ import org.springframework.web.server.ResponseStatusException;
 /** Streams an object's bytes from and to the browser. */
 @Controller
 @RequestMapping("/buckets/{name}/content")
-final class ObjectContent {
-    private final ObjectStore store;
-
-    ObjectContent(ObjectStore store) {
-        this.store = store;
-    }
-
+record ObjectContent(ObjectStore store) {
     @PutMapping
     @ResponseStatus(HttpStatus.NO_CONTENT)
     void upload(@PathVariable String name, @RequestParam String key, HttpServletRequest request) throws IOException {

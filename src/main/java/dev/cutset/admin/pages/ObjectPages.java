@@ -31,36 +31,18 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 /** A bucket's objects, and one object's shards. A key travels in the query, where no browser or proxy tidies it. */
 @Controller
 @RequestMapping("/buckets/{name}")
-final class ObjectPages {
+record ObjectPages(
+        Buckets buckets,
+        Listing listing,
+        ObjectStore store,
+        PlannerAnswers planning,
+        Recodes recodes,
+        Catalog catalog,
+        Cluster cluster) {
     private static final int OBJECTS_PER_PAGE = 100;
     private static final int PARTS_PER_PAGE = 20;
 
     record Folder(String name, String prefix) {}
-
-    private final Buckets buckets;
-    private final Listing listing;
-    private final ObjectStore store;
-    private final PlannerAnswers planning;
-    private final Recodes recodes;
-    private final Catalog catalog;
-    private final Cluster cluster;
-
-    ObjectPages(
-            Buckets buckets,
-            Listing listing,
-            ObjectStore store,
-            PlannerAnswers planning,
-            Recodes recodes,
-            Catalog catalog,
-            Cluster cluster) {
-        this.buckets = buckets;
-        this.listing = listing;
-        this.store = store;
-        this.planning = planning;
-        this.recodes = recodes;
-        this.catalog = catalog;
-        this.cluster = cluster;
-    }
 
     @GetMapping
     String browse(

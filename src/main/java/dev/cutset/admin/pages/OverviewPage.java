@@ -13,31 +13,15 @@ import org.springframework.ui.Model;
 import org.springframework.web.bind.annotation.GetMapping;
 
 @Controller
-final class OverviewPage {
+record OverviewPage(
+        RepairOutlook outlook,
+        BackendReports reports,
+        RepairLedger ledger,
+        EventLog events,
+        HealthAssessor assessor,
+        Catalog catalog) {
     private static final int EVENTS_SHOWN = 6;
     private static final int UNREADABLE_SHOWN = 500;
-
-    private final RepairOutlook outlook;
-    private final BackendReports reports;
-    private final RepairLedger ledger;
-    private final EventLog events;
-    private final HealthAssessor assessor;
-    private final Catalog catalog;
-
-    OverviewPage(
-            RepairOutlook outlook,
-            BackendReports reports,
-            RepairLedger ledger,
-            EventLog events,
-            HealthAssessor assessor,
-            Catalog catalog) {
-        this.outlook = outlook;
-        this.reports = reports;
-        this.ledger = ledger;
-        this.events = events;
-        this.assessor = assessor;
-        this.catalog = catalog;
-    }
 
     @GetMapping("/")
     String show(Model model) {

@@ -16,18 +16,9 @@ import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
 
 /** Gives every page its own address, a way to write figures, and the verdict for the health badge. */
 @Component
-final class PageFrame implements WebMvcConfigurer, HandlerInterceptor {
+record PageFrame(HealthAssessor assessor, RepairControl control, DisplayFormat say)
+        implements WebMvcConfigurer, HandlerInterceptor {
     private static final Set<String> UNFRAMED = Set.of("login", "error", "fragments/parts :: notice");
-
-    private final HealthAssessor assessor;
-    private final RepairControl control;
-    private final DisplayFormat say;
-
-    PageFrame(HealthAssessor assessor, RepairControl control, DisplayFormat say) {
-        this.assessor = assessor;
-        this.control = control;
-        this.say = say;
-    }
 
     @Override
     public void addInterceptors(InterceptorRegistry registry) {

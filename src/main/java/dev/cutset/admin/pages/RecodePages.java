@@ -15,17 +15,7 @@ import org.springframework.web.servlet.ModelAndView;
 
 @Controller
 @RequestMapping("/buckets/{name}/recode")
-final class RecodePages {
-    private final Buckets buckets;
-    private final Recodes recodes;
-    private final Catalog catalog;
-
-    RecodePages(Buckets buckets, Recodes recodes, Catalog catalog) {
-        this.buckets = buckets;
-        this.recodes = recodes;
-        this.catalog = catalog;
-    }
-
+record RecodePages(Buckets buckets, Recodes recodes, Catalog catalog) {
     @GetMapping
     ModelAndView ask(@PathVariable String name) {
         Bucket bucket = buckets.require(name);

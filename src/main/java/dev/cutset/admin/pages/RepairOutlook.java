@@ -11,21 +11,8 @@ import org.springframework.ui.Model;
 
 /** Fills in fragments/rebuild.html and the verdict from one assessment, so that a page cannot contradict itself. */
 @Component
-final class RepairOutlook {
-    private final HealthAssessor assessor;
-    private final Obstacles obstacles;
-    private final RepairControl control;
-    private final Catalog catalog;
-    private final Clock clock;
-
-    RepairOutlook(HealthAssessor assessor, Obstacles obstacles, RepairControl control, Catalog catalog, Clock clock) {
-        this.assessor = assessor;
-        this.obstacles = obstacles;
-        this.control = control;
-        this.catalog = catalog;
-        this.clock = clock;
-    }
-
+record RepairOutlook(
+        HealthAssessor assessor, Obstacles obstacles, RepairControl control, Catalog catalog, Clock clock) {
     void addTo(Model model) {
         StoreHealth health = assessor.health();
         boolean paused = control.isPaused();

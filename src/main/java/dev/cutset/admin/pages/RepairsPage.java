@@ -25,7 +25,7 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 /** The ledger by incident, one incident's repairs, one repair, and the controls. */
 @Controller
 @RequestMapping(RepairsPage.ADDRESS)
-final class RepairsPage {
+record RepairsPage(Catalog catalog, RepairControl control, RepairOutlook outlook) {
     static final String ADDRESS = "/repairs";
 
     private static final int INCIDENTS_PER_PAGE = 5;
@@ -34,16 +34,6 @@ final class RepairsPage {
     private static final int MAX_PAGE = 1_000_000;
 
     record Incident(LedgerTally tally, List<LedgerRow> newest) {}
-
-    private final Catalog catalog;
-    private final RepairControl control;
-    private final RepairOutlook outlook;
-
-    RepairsPage(Catalog catalog, RepairControl control, RepairOutlook outlook) {
-        this.catalog = catalog;
-        this.control = control;
-        this.outlook = outlook;
-    }
 
     @GetMapping
     String incidents(@RequestParam(name = "page", defaultValue = "1") int wanted, Model model) {

@@ -13,21 +13,11 @@ import org.springframework.stereotype.Component;
 
 /** Ordinary objects of random bytes for an empty store: enough to put shards on every backend, and quick to write. */
 @Component
-final class SampleData {
+record SampleData(Buckets buckets, ObjectStore objects, Catalog catalog) {
     static final String BUCKET = "sample-data";
 
     private static final int OBJECTS = 16;
     private static final int OBJECT_BYTES = 4 << 20;
-
-    private final Buckets buckets;
-    private final ObjectStore objects;
-    private final Catalog catalog;
-
-    SampleData(Buckets buckets, ObjectStore objects, Catalog catalog) {
-        this.buckets = buckets;
-        this.objects = objects;
-        this.catalog = catalog;
-    }
 
     synchronized void store() throws IOException {
         if (catalog.objects().totalUsage().objects() > 0) {

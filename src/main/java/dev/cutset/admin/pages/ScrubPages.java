@@ -18,18 +18,8 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 /** Starts a scrub, and deals with the shards that one found and nothing claims. */
 @Controller
 @RequestMapping("/scrub")
-final class ScrubPages {
+record ScrubPages(Scrub scrub, UnclaimedShards unclaimed, BackendReports reports) {
     private static final String UNCLAIMED = "/scrub/unclaimed";
-
-    private final Scrub scrub;
-    private final UnclaimedShards unclaimed;
-    private final BackendReports reports;
-
-    ScrubPages(Scrub scrub, UnclaimedShards unclaimed, BackendReports reports) {
-        this.scrub = scrub;
-        this.unclaimed = unclaimed;
-        this.reports = reports;
-    }
 
     @GetMapping
     ModelAndView askToStart() {

@@ -20,16 +20,8 @@ import org.springframework.stereotype.Controller;
 
 /** Everything is private. An ACL can be read, and set to what it already is. */
 @Controller
-final class AclController {
+record AclController(Buckets buckets, ObjectStore objects) {
     private static final String FULL_CONTROL = "FULL_CONTROL";
-
-    private final Buckets buckets;
-    private final ObjectStore objects;
-
-    AclController(Buckets buckets, ObjectStore objects) {
-        this.buckets = buckets;
-        this.objects = objects;
-    }
 
     @S3Mapping
     S3Reply get(GetBucketAcl request) {

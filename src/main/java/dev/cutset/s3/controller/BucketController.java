@@ -21,14 +21,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 
 @Controller
-final class BucketController {
+record BucketController(Buckets buckets) {
     private static final String LOCATION = "LocationConstraint";
-
-    private final Buckets buckets;
-
-    BucketController(Buckets buckets) {
-        this.buckets = buckets;
-    }
 
     @S3Mapping
     S3Reply list(ListBuckets request, S3Exchange exchange) {

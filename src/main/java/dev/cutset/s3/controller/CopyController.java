@@ -39,19 +39,9 @@ import org.springframework.stereotype.Controller;
 
 /** Copies on the server. A copy is read, verified and coded anew, so it shares no shard with its source. */
 @Controller
-final class CopyController {
+record CopyController(ObjectStore objects, Uploads uploads, Clock clock) {
     /** Well under the 30 seconds after which the AWS SDKs give up on a silent server. */
     private static final Duration LONGEST_SILENCE = Duration.ofSeconds(10);
-
-    private final ObjectStore objects;
-    private final Uploads uploads;
-    private final Clock clock;
-
-    CopyController(ObjectStore objects, Uploads uploads, Clock clock) {
-        this.objects = objects;
-        this.uploads = uploads;
-        this.clock = clock;
-    }
 
     @S3Mapping
     S3Reply copy(CopyObject request, S3Exchange exchange) throws IOException {

@@ -28,15 +28,9 @@ import org.springframework.stereotype.Controller;
 
 /** The four listings of a bucket, which differ only in their markers and their XML. */
 @Controller
-final class ListingController {
+record ListingController(Listing listing) {
     /** Begins every continuation token, so that other text is not taken for one. */
     private static final String TOKEN_PREFIX = "after:";
-
-    private final Listing listing;
-
-    ListingController(Listing listing) {
-        this.listing = listing;
-    }
 
     @S3Mapping
     S3Reply list(ListObjects request) {

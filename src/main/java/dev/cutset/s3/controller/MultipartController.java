@@ -28,13 +28,7 @@ import java.util.Map;
 import org.springframework.stereotype.Controller;
 
 @Controller
-final class MultipartController {
-    private final Uploads uploads;
-
-    MultipartController(Uploads uploads) {
-        this.uploads = uploads;
-    }
-
+record MultipartController(Uploads uploads) {
     @S3Mapping
     S3Reply create(CreateMultipartUpload request) {
         Map<String, String> checksum =

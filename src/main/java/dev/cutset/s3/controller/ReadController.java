@@ -33,19 +33,11 @@ import org.springframework.stereotype.Controller;
 
 /** GET and HEAD of an object, and its attributes. */
 @Controller
-final class ReadController {
+record ReadController(ObjectStore objects, Uploads uploads) {
     private static final int NOT_MODIFIED = 304;
 
     /** What a read is answered with, and which bytes of the object follow it. */
     private record ReadAnswer(S3Reply head, ByteRange bytes) {}
-
-    private final ObjectStore objects;
-    private final Uploads uploads;
-
-    ReadController(ObjectStore objects, Uploads uploads) {
-        this.objects = objects;
-        this.uploads = uploads;
-    }
 
     @S3Mapping
     S3Reply head(HeadObject request) {

@@ -12,13 +12,7 @@ import dev.cutset.s3.wire.XmlWriter;
 import org.springframework.stereotype.Controller;
 
 @Controller
-final class TaggingController {
-    private final ObjectStore objects;
-
-    TaggingController(ObjectStore objects) {
-        this.objects = objects;
-    }
-
+record TaggingController(ObjectStore objects) {
     @S3Mapping
     S3Reply get(GetObjectTagging request) {
         XmlWriter xml = XmlWriter.document("Tagging").start("TagSet");
