@@ -287,7 +287,7 @@ class ObjectStoreTest {
         assertRefused(StoreProblem.NO_SUCH_BUCKET, () -> core.put("nowhere", "a", new byte[1]));
     }
 
-    private static boolean putUnchecked(String key, byte[] content) {
+    private static void delete(String key) {
         core.objects().delete(BUCKET, key, Precondition.NONE);
     }
 
