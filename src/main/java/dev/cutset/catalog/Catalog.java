@@ -7,12 +7,14 @@ import dev.cutset.catalog.table.AccessKeyTable;
 import dev.cutset.catalog.table.BlobTable;
 import dev.cutset.catalog.table.BucketTable;
 import dev.cutset.catalog.table.DiskTable;
+import dev.cutset.catalog.table.EndingTable;
 import dev.cutset.catalog.table.EntryTables;
 import dev.cutset.catalog.table.GarbageTable;
 import dev.cutset.catalog.table.LeaseTable;
 import dev.cutset.catalog.table.LedgerRowTable;
 import dev.cutset.catalog.table.ObjectTable;
 import dev.cutset.catalog.table.Outbox;
+import dev.cutset.catalog.table.PackTable;
 import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.catalog.table.SpreadTable;
 import dev.cutset.catalog.table.TallyTable;
@@ -104,6 +106,14 @@ public final class Catalog {
 
     public BlobTable blobs() {
         return (BlobTable) tables.of(EntryKind.BLOB);
+    }
+
+    public PackTable packs() {
+        return (PackTable) tables.of(EntryKind.PACK);
+    }
+
+    public EndingTable endings() {
+        return (EndingTable) tables.of(EntryKind.ENDING);
     }
 
     public GarbageTable garbage() {

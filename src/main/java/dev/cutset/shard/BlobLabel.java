@@ -8,7 +8,7 @@ import java.util.UUID;
  * What a blob belongs to. The object layer writes it and reads it back; to everything below, only the owner means
  * anything. It goes into every shard's footer, so that the blob can be given its name again without a catalog.
  *
- * @param owner the id of the object, or of the multipart upload
+ * @param owner the id of the object, the multipart upload or the pack
  * @param part the part's number, or 0 for a whole object
  */
 public record BlobLabel(
@@ -17,12 +17,17 @@ public record BlobLabel(
         metadata = Map.copyOf(metadata);
     }
 
+    /** A pack has the empty key, which no object can have. */
+    public boolean namesAPack() {
+        return key.isEmpty();
+    }
+
     public BlobLabel withMetadata(Map<String, String> other) {
         return new BlobLabel(owner, part, bucket, key, written, etag, other);
     }
 
     /** As the blob's entry keeps it: without a whole object's metadata, which can change and is with the object. */
     public BlobLabel inEntry() {
-        return part == 0 ? withMetadata(Map.of()) : this;
+        return part == 0 && !namesAPack() ? withMetadata(Map.of()) : this;
     }
 }

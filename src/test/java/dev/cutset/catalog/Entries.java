@@ -7,6 +7,7 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.Ending;
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.EntryChange;
 import dev.cutset.catalog.entry.EntryJson;
@@ -16,9 +17,11 @@ import dev.cutset.catalog.entry.Lease;
 import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.LedgerTally;
+import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.StoredObject.Extent;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
@@ -132,10 +135,12 @@ final class Entries {
         return Arrays.asList(
                 new Setting("name", "é \uD83D\uDE00"),
                 new Disk(3, "b3", BackendState.DRAINING, START, AWKWARD, true, false, true, false),
-                new Bucket("bucket", START, CODE, RepairModel.COOPERATIVE),
-                object,
+                new Bucket("bucket", START, CODE, RepairModel.COOPERATIVE, id()),
+                object.at(new Extent(id(), 7, -8)).committedAt(9),
                 upload(AWKWARD, 0),
                 blob(object, 1),
+                new Pack(id(), "bucket", true, 3, 4, START),
+                new Ending(id(), "bucket", AWKWARD),
                 garbage(Garbage.GarbageCause.SUPERSEDED, 1, 7),
                 new AccessKey("KEY", "secret", List.of("bucket", "other"), true, START),
                 repair(100, "b3 failed"),

@@ -49,7 +49,7 @@ abstract class QueryContract extends CatalogFixture {
         assertThat(entries).map(EntryKind::of).containsExactly(EntryKind.values());
         put(entries);
         assertThat(Entries.dump(snapshots, ChangeReach.DATABASE)).isEqualTo(entries);
-        assertThat(Entries.dump(snapshots, ChangeReach.BACKENDS)).isEqualTo(entries.subList(0, 7));
+        assertThat(Entries.dump(snapshots, ChangeReach.BACKENDS)).isEqualTo(entries.subList(0, 9));
 
         catalog.update(transaction -> entries.forEach(transaction::remove));
         assertThat(Entries.dump(snapshots, ChangeReach.DATABASE)).isEmpty();
@@ -201,7 +201,7 @@ abstract class QueryContract extends CatalogFixture {
         assertThat(catalog.blobs().objectsIn(List.of())).isZero();
 
         long tooMany = BlobTable.MAX_PARTS_READ + 1;
-        Spread huge = new Spread(some.id(), 6, 4, true, List.of(), List.of(), START, tooMany, 0);
+        Spread huge = new Spread(some.id(), 6, 4, true, false, List.of(), List.of(), START, tooMany, 0);
         assertThat(catalog.blobs().objectsIn(List.of(huge))).isEqualTo(tooMany);
     }
 

@@ -100,7 +100,7 @@ abstract class WriteContract extends QueryContract {
         assertThat(batches).map(ChangeBatch::sequence).containsExactly(1L, 2L);
         assertThat(EntryJson.decode(batches.getFirst().changes()))
                 .map(EntryChange::entry)
-                .isEqualTo(entries.subList(0, 7));
+                .isEqualTo(entries.subList(0, 9));
 
         catalog.trimOutbox(1);
         assertThat(catalog.outbox().trimmedThrough()).isEqualTo(1);

@@ -5,7 +5,7 @@ package dev.cutset.catalog.entry;
  * and of the log on the backends: add to them with care, and never rename one.
  */
 public sealed interface Entry
-        permits AccessKey, Blob, Bucket, Disk, Garbage, Lease, LedgerRow, Setting, LedgerTally, NamedEntry {
+        permits AccessKey, Blob, Bucket, Disk, Garbage, Lease, LedgerRow, Setting, LedgerTally, NamedEntry, Pack {
     /** What tells this entry from the others of its kind. */
     String entryId();
 }

@@ -8,6 +8,8 @@ public enum EntryKind {
     OBJECT(StoredObject.class, ChangeReach.BACKENDS),
     UPLOAD(Upload.class, ChangeReach.BACKENDS),
     BLOB(Blob.class, ChangeReach.BACKENDS),
+    PACK(Pack.class, ChangeReach.BACKENDS),
+    ENDING(Ending.class, ChangeReach.BACKENDS),
     GARBAGE(Garbage.class, ChangeReach.BACKENDS),
     ACCESS_KEY(AccessKey.class, ChangeReach.JOURNAL),
     REPAIR(LedgerRow.class, ChangeReach.JOURNAL),

@@ -8,7 +8,8 @@ import java.util.UUID;
  * All the blobs of one shape whose shards lie on the same disks. Placement keeps spreads few, so the store's health
  * follows from them exactly, however many objects there are; and those that lack shards are the repair queue.
  *
- * @param multipart whether the blobs are parts; if not, each is an object
+ * @param multipart whether the blobs are parts
+ * @param packs whether they are packs; if they are neither, each is an object
  * @param good the disks with a good shard, ascending
  * @param damaged the disks with a damaged one
  * @param since when it last went from no blobs to some
@@ -19,6 +20,7 @@ public record Spread(
         int n,
         int k,
         boolean multipart,
+        boolean packs,
         List<Integer> good,
         List<Integer> damaged,
         Instant since,

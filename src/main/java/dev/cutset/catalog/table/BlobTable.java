@@ -4,6 +4,7 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.Spread;
+import dev.cutset.catalog.table.PackTable.Backlog;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.shard.BlobLabel;
 import jakarta.persistence.Entity;
@@ -76,6 +77,15 @@ public final class BlobTable extends EntryTable<Blob> {
         return entries(rows.inSpread(spread, after == null ? FIRST_ID : after, Limit.of(limit)));
     }
 
+    /** A bucket's blobs of at most so many bytes that are each a whole object, smallest first. */
+    public List<Blob> smallObjects(String bucket, long maxBytes, int limit) {
+        return entries(rows.smallObjects(bucket, maxBytes, Limit.of(limit)));
+    }
+
+    public Backlog countSmallObjects(String bucket, long maxBytes) {
+        return rows.countSmallObjects(bucket, maxBytes);
+    }
+
     /** The ids of a spread's blobs that are neither being worked on nor backing off. */
     public List<UUID> unclaimedIn(UUID spread, Instant now, int limit) {
         return rows.unclaimedIn(spread, now, Limit.of(limit));
@@ -84,16 +94,22 @@ public final class BlobTable extends EntryTable<Blob> {
     /**
      * How many objects have a blob in any of these spreads. Parts of unfinished uploads belong to no object. Telling
      * which parts share an object means reading them, so beyond {@link #MAX_PARTS_READ} this is an upper bound.
+     * A pack counts for the objects that lie in it.
      */
     public long objectsIn(Collection<Spread> some) {
+        List<UUID> ofPacks = some.stream().filter(Spread::packs).map(Spread::id).toList();
         List<Spread> ofParts = some.stream().filter(Spread::multipart).toList();
         long parts = blobsIn(ofParts);
-        if (parts == 0 || parts > MAX_PARTS_READ) {
-            return blobsIn(some);
+        long objects = blobsIn(some.stream()
+                .filter(spread -> !spread.packs() && !spread.multipart())
+                .toList());
+        for (int from = 0; from < ofPacks.size(); from += MAX_PARTS_READ) {
+            objects += rows.membersIn(ofPacks.subList(from, Math.min(ofPacks.size(), from + MAX_PARTS_READ)));
         }
-        return blobsIn(some)
-                - parts
-                + rows.objectsIn(ofParts.stream().map(Spread::id).toList());
+        return objects
+                + (parts == 0 || parts > MAX_PARTS_READ
+                        ? parts
+                        : rows.objectsIn(ofParts.stream().map(Spread::id).toList()));
     }
 
     private static long blobsIn(Collection<Spread> some) {
@@ -145,6 +161,19 @@ public final class BlobTable extends EntryTable<Blob> {
                 select count(distinct b.owner) from BlobRow b where b.spread in :spreads
                 and not exists (select 1 from UploadRow u where u.id = b.owner)""")
         long objectsIn(Collection<UUID> spreads);
+
+        @Query(
+                "select coalesce(sum(u.members), 0) from BlobRow b join PackUsageRow u on u.pack = b.owner where b.spread in :spreads")
+        long membersIn(Collection<UUID> spreads);
+
+        @Query(
+                "from BlobRow where bucket = :bucket and packed = false and part = 0 and size <= :size order by bucket, packed, part, size")
+        List<BlobRow> smallObjects(String bucket, long size, Limit limit);
+
+        @Query("""
+                select count(b), coalesce(sum(b.size), 0), min(b.written) from BlobRow b
+                where b.bucket = :bucket and b.packed = false and b.part = 0 and b.size <= :size""")
+        Backlog countSmallObjects(String bucket, long size);
     }
 
     @Entity(name = "BlobRow")
@@ -168,6 +197,7 @@ public final class BlobTable extends EntryTable<Blob> {
         byte[] checksums;
         String slots;
         UUID spread;
+        boolean packed;
 
         @Override
         public Blob entry() {
@@ -202,6 +232,7 @@ public final class BlobTable extends EntryTable<Blob> {
             checksums = pack(entry.checksums());
             slots = Slot.join(entry.slots());
             spread = SpreadTable.idOf(entry);
+            packed = entry.label().namesAPack();
         }
     }
 

@@ -11,6 +11,7 @@ import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.domain.Limit;
 import org.springframework.data.repository.Repository;
@@ -64,14 +65,19 @@ public final class BucketTable extends EntryTable<Bucket> {
         @Nullable
         String model;
 
+        @Nullable
+        UUID id;
+
         @Override
         public Bucket entry() {
-            return new Bucket(name, created, CodeSpec.parse(code), model == null ? null : RepairModel.valueOf(model));
+            return new Bucket(
+                    name, created, CodeSpec.parse(code), model == null ? null : RepairModel.valueOf(model), id);
         }
 
         @Override
         public void set(Bucket entry) {
             name = entry.name();
+            id = entry.id();
             created = entry.created();
             code = entry.code().toString();
             model = entry.model() == null ? null : entry.model().name();

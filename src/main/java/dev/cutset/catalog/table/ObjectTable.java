@@ -3,6 +3,7 @@ package dev.cutset.catalog.table;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.StoredObject.Extent;
 import dev.cutset.catalog.entry.TextForm;
 import dev.cutset.catalog.table.BlobTable.BlobRow;
 import jakarta.persistence.Column;
@@ -27,16 +28,18 @@ import org.springframework.stereotype.Component;
 @Component
 public final class ObjectTable extends EntryTable<StoredObject> {
     private final ObjectQueries rows;
+    private final PackTable packs;
 
-    ObjectTable(EntityManager entities, ObjectQueries rows) {
+    ObjectTable(EntityManager entities, ObjectQueries rows, PackTable packs) {
         super(entities, StoredObject.class, ObjectRow.class, ObjectRow::new, ObjectName::parse);
         this.rows = rows;
+        this.packs = packs;
     }
 
     /** Sizes are those of the objects, before coding. */
     public record BucketUsage(long objects, long bytes) {}
 
-    /** An object with its blob, which is null if it was uploaded in parts. */
+    /** An object with its blob or its pack's, which is null if it was uploaded in parts. */
     public record Located(StoredObject object, @Nullable Blob blob) {}
 
     record LocatedRows(ObjectRow object, @Nullable BlobRow blob) {}
@@ -63,6 +66,11 @@ public final class ObjectTable extends EntryTable<StoredObject> {
         return from(bucket, utf8(key + '\0'), limit);
     }
 
+    /** The objects that lie in a pack, in the order of their bytes there. */
+    public List<StoredObject> inPack(UUID pack, int limit) {
+        return entries(rows.inPack(pack, Limit.of(limit)));
+    }
+
     public BucketUsage usage(String bucket) {
         return rows.usage(bucket)
                 .map(row -> new BucketUsage(row.objects, row.bytes))
@@ -86,6 +94,9 @@ public final class ObjectTable extends EntryTable<StoredObject> {
 
     @Override
     void count(StoredObject object, int sign) {
+        if (object.extent() != null) {
+            packs.countMember(object.extent().pack(), object.size(), sign);
+        }
         UsageRow usage = entities.find(UsageRow.class, object.bucket());
         if (usage == null) {
             usage = new UsageRow();
@@ -103,12 +114,13 @@ public final class ObjectTable extends EntryTable<StoredObject> {
     public void clear() {
         super.clear();
         deleteAll(UsageRow.class);
+        deleteAll(PackTable.PackUsageRow.class);
     }
 
     /** H2 walks an index only if the query is ordered by all of its leading columns. */
     interface ObjectQueries extends Repository<ObjectRow, ObjectName> {
         @Query("""
-                select o, b from ObjectRow o left join BlobRow b on b.owner = o.owner and b.part = 0
+                select o, b from ObjectRow o left join BlobRow b on b.owner = coalesce(o.pack, o.owner) and b.part = 0
                 where o.name.bucket = :bucket and o.name.objectKey = :key""")
         Optional<LocatedRows> locate(String bucket, byte[] key);
 
@@ -118,6 +130,9 @@ public final class ObjectTable extends EntryTable<StoredObject> {
 
         @Query("from ObjectRow where name.bucket > :bucket order by name.bucket, name.objectKey")
         List<ObjectRow> inLaterBuckets(String bucket, Limit limit);
+
+        @Query("from ObjectRow where pack = :pack order by pack, packOffset")
+        List<ObjectRow> inPack(UUID pack, Limit limit);
 
         @Query("select u from UsageRow u where u.bucket = :bucket")
         Optional<UsageRow> usage(String bucket);
@@ -162,6 +177,13 @@ public final class ObjectTable extends EntryTable<StoredObject> {
         int parts;
         String metadata;
 
+        @Nullable
+        UUID pack;
+
+        int packOffset;
+        int packCrc;
+        long sequence;
+
         @Override
         public StoredObject entry() {
             return new StoredObject(
@@ -172,7 +194,9 @@ public final class ObjectTable extends EntryTable<StoredObject> {
                     etag,
                     modified,
                     parts,
-                    EntryJson.readMetadata(metadata));
+                    EntryJson.readMetadata(metadata),
+                    pack == null ? null : new Extent(pack, packOffset, packCrc),
+                    sequence);
         }
 
         @Override
@@ -184,6 +208,11 @@ public final class ObjectTable extends EntryTable<StoredObject> {
             modified = entry.modified();
             parts = entry.parts();
             metadata = EntryJson.write(entry.metadata());
+            Extent extent = entry.extent();
+            pack = extent == null ? null : extent.pack();
+            packOffset = extent == null ? 0 : extent.offset();
+            packCrc = extent == null ? 0 : extent.crc();
+            sequence = entry.sequence();
         }
     }
 

@@ -35,8 +35,9 @@ public final class SpreadTable {
     }
 
     public static UUID idOf(Blob blob) {
-        return UUID.nameUUIDFromBytes(EntryTable.utf8(blob.code().n() + "/"
-                + blob.code().k() + "/" + (blob.part() > 0) + "/" + disks(blob, false) + "/" + disks(blob, true)));
+        return UUID.nameUUIDFromBytes(EntryTable.utf8(
+                blob.code().n() + "/" + blob.code().k() + "/" + (blob.part() > 0) + "/" + disks(blob, false) + "/"
+                        + disks(blob, true) + (blob.label().namesAPack() ? "/packs" : "")));
     }
 
     void count(Blob blob, int sign) {
@@ -48,6 +49,7 @@ public final class SpreadTable {
             row.n = blob.code().n();
             row.k = blob.code().k();
             row.multipart = blob.part() > 0;
+            row.packs = blob.label().namesAPack();
             row.good = disks(blob, false);
             row.damaged = disks(blob, true);
             row.since = clock.instant();
@@ -89,6 +91,7 @@ public final class SpreadTable {
         int n;
         int k;
         boolean multipart;
+        boolean packs;
         String good;
         String damaged;
         Instant since;
@@ -96,7 +99,7 @@ public final class SpreadTable {
         long shardBytes;
 
         Spread spread() {
-            return new Spread(id, n, k, multipart, numbers(good), numbers(damaged), since, blobs, shardBytes);
+            return new Spread(id, n, k, multipart, packs, numbers(good), numbers(damaged), since, blobs, shardBytes);
         }
     }
 }
