@@ -12,8 +12,6 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code -Dsimulation.seeds=10000} runs more seeds, and {@code -Dsimulation.first=N} starts at seed N. */
 class SimulationTest {
@@ -77,19 +75,6 @@ class SimulationTest {
         for (long seed = 1; seed <= 3; seed++) {
             assertThat(run(seed).story).isEqualTo(run(seed).story);
         }
-    }
-
-    /** In each of these, a copy fails long before its round ends, and the drain must not go on resting. */
-    @ParameterizedTest
-    @ValueSource(longs = {554, 708, 803, 1337, 1905})
-    void aDrainResumesAfterAnOldFailure(long seed) throws IOException {
-        assertThat(run(seed).events).containsKey("drain");
-    }
-
-    /** The bucket's code changes just after the last part of an object was rewritten, and before its first was. */
-    @Test
-    void aRecodeThatStartsAgainSkipsNoPart() throws IOException {
-        assertThat(run(3608).events).containsKey("rewritten");
     }
 
     private static World run(long seed) throws IOException {

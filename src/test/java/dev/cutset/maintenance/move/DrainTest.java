@@ -260,6 +260,22 @@ class DrainTest extends OnFreshCluster {
         assertHealed();
     }
 
+    @Test
+    void aDrainResumesAfterAnOldFailure() throws IOException {
+        String name = core.backendOf(store("object", 20_000), 0);
+        orders().drain(name);
+        core.backend(name).inject(Fault.failing(GuardedCall.READ));
+        core.bean(ShardMover.class).step();
+        assertThat(progress(name).waitingFor()).contains("A copy failed");
+        core.backend(name).inject(Fault.NONE);
+
+        // The round ends long after its failure, so the rest that follows a failure is already over.
+        settleLater();
+
+        assertThat(progress(name).safeToUnplug()).isTrue();
+        assertHealed();
+    }
+
     private int indexOn(Blob blob, String backend) {
         int number = disk(backend).number();
         return blob.slots().stream()

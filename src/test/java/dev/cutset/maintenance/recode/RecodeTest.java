@@ -180,6 +180,25 @@ class RecodeTest extends OnFreshCluster {
         assertThatThrownBy(() -> core.bean(Recodes.class).start(BUCKET)).hasMessage("The bucket does not exist.");
     }
 
+    @Test
+    void aRecodeThatStartsAgainSkipsNoPart() throws IOException {
+        storeInParts("parts", 30_000, 100);
+        CodeSpec small = CodeSpec.reedSolomon(5, 3);
+        start();
+        core.bean(Recodes.class).step();
+        core.bean(Recodes.class).step();
+        assertThat(blobs()).extracting(Blob::code).containsExactlyInAnyOrder(NEW_CODE, small);
+        assertThat(progress().running()).isTrue();
+
+        // The part that was rewritten last is in this code already, so only the one before it is left to do.
+        core.bucket(BUCKET, small.toString());
+        core.settle();
+
+        assertThat(progress().running()).isFalse();
+        assertThat(blobs()).extracting(Blob::code).containsOnly(small);
+        assertHealed();
+    }
+
     private void storeInParts(String key, int... sizes) throws IOException {
         Uploads uploads = core.bean(Uploads.class);
         Upload upload = uploads.create(BUCKET, key, Map.of("content-type", "text/plain"));
