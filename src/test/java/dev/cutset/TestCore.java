@@ -34,6 +34,7 @@ import dev.cutset.shard.BlobLabel;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend;
 import dev.cutset.testing.TestClock;
+import dev.cutset.testing.UnsyncedFiles;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.URI;
@@ -67,7 +68,7 @@ import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.Ordered;
 
 /**
- * A gateway without ports, on real files and a real H2. Its clock stands still, its ids are seeded, its chores run only
+ * A gateway without ports, on unsynced files and a real H2. Its clock stands still, its ids are seeded, its chores run only
  * when a test steps them, and each directory backend is a {@link FaultyBackend}.
  */
 public final class TestCore implements AutoCloseable {
@@ -155,6 +156,7 @@ public final class TestCore implements AutoCloseable {
                 ChoreRunner.class,
                 () -> new ChoreRunner(
                         fresh.getBeanProvider(StartupStep.class).orderedStream().toList(), List.of()));
+        UnsyncedFiles.registerIn(fresh);
         beans.accept(fresh);
     }
 

@@ -4,14 +4,12 @@ import dev.cutset.TestCore;
 import dev.cutset.backend.Backend;
 import dev.cutset.backend.BackendKind;
 import dev.cutset.backend.BackendSettings;
-import dev.cutset.backend.FileLayer;
 import dev.cutset.backend.HelperWork;
 import dev.cutset.cluster.BackendThreads;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.testing.FaultyBackend;
 import dev.cutset.testing.TestClock;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -65,7 +63,6 @@ final class Rig implements AutoCloseable {
         context.registerBean(
                 "seededIds", RandomIds.class, () -> new RandomIds(() -> ids.nextLong()), bean -> bean.setPrimary(true));
         context.registerBean(BackendThreads.class, () -> (_, _, _) -> new CallersThread());
-        context.registerBean(FileLayer.class, () -> new UnsyncedFiles());
         context.registerBean(BayKind.class, () -> new BayKind(this, context.getBean(HelperWork.class)));
     }
 
@@ -91,14 +88,6 @@ final class Rig implements AutoCloseable {
         public void execute(Runnable call) {
             call.run();
         }
-    }
-
-    private static final class UnsyncedFiles implements FileLayer {
-        @Override
-        public void sync(Path file, FileChannel channel) {}
-
-        @Override
-        public void syncDirectory(Path directory) {}
     }
 
     @Override

@@ -7,6 +7,7 @@ import java.time.Clock;
 import java.time.ZoneOffset;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.support.GenericApplicationContext;
 
 /** The whole gateway in this process, with both ports, the real clock and its chores running. */
 public final class TestGateway implements Gateway {
@@ -20,6 +21,7 @@ public final class TestGateway implements Gateway {
     public TestGateway(Path dataDir, Clock clock, String... settings) {
         context = new SpringApplicationBuilder(CutsetApplication.class)
                 .initializers(starting -> starting.getBeanFactory().registerSingleton("testClock", clock))
+                .initializers((GenericApplicationContext fresh) -> UnsyncedFiles.registerIn(fresh))
                 .registerShutdownHook(false)
                 .run(Gateway.arguments(dataDir, settings).toArray(String[]::new));
     }

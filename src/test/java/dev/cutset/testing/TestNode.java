@@ -30,6 +30,7 @@ public final class TestNode implements AutoCloseable {
         return new SpringApplicationBuilder(CutsetApplication.class)
                 .registerShutdownHook(false)
                 .initializers((GenericApplicationContext fresh) -> fresh.registerBean(Clock.class, () -> clock))
+                .initializers((GenericApplicationContext fresh) -> UnsyncedFiles.registerIn(fresh))
                 .run(arguments.toArray(String[]::new));
     }
 
