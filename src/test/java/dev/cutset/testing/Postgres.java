@@ -4,8 +4,6 @@ import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -70,7 +68,7 @@ public final class Postgres {
     private Postgres(Path programs) throws IOException {
         this.programs = programs;
         this.folder = Files.createTempDirectory("cutset-postgres");
-        this.port = freePort();
+        this.port = Ports.free();
         Path password = Files.writeString(folder.resolve("password"), PASSWORD);
         if (ROOT) {
             var owner = folder.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByName("postgres");
@@ -109,12 +107,6 @@ public final class Postgres {
             return versions.map(version -> version.resolve("bin"))
                     .filter(bin -> Files.isExecutable(bin.resolve("initdb")))
                     .max(Comparator.naturalOrder());
-        }
-    }
-
-    private static int freePort() throws IOException {
-        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
         }
     }
 

@@ -6,12 +6,11 @@ import static org.awaitility.Awaitility.await;
 
 import dev.cutset.coding.family.Family;
 import dev.cutset.testing.Gateway;
+import dev.cutset.testing.Ports;
 import dev.cutset.testing.Programs;
 import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestGateway;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.net.http.HttpRequest;
@@ -174,9 +173,7 @@ class MonitoringTest {
                         .replace(
                                 "127.0.0.1:9001", URI.create(gateway.adminUrl()).getAuthority())
                         .replace("15s", "2s"));
-        try (var free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            prometheusUrl = "http://127.0.0.1:" + free.getLocalPort();
-        }
+        prometheusUrl = "http://127.0.0.1:" + Ports.free();
         return new ProcessBuilder(
                         program.toString(),
                         "--config.file=" + settings,
