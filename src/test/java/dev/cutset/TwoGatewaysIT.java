@@ -33,12 +33,12 @@ class TwoGatewaysIT {
     void aSecondGatewayServesTheSameObjectsAndFinishesWhatAKilledOneBegan() throws IOException {
         Postgres.Database database = Postgres.shared().newDatabase();
         String[] settings = database.settings(Zones.backends(folder, "a1 b1 c1 d1 e1 f1 g1"));
-        try (CutsetProcess one = CutsetProcess.start(folder.resolve("one"), settings)) {
+        try (CutsetProcess one = start(folder.resolve("one"), settings)) {
             one.api("PUT", "/buckets/shared", "{\"family\": \"grouped\", \"n\": 6, \"k\": 4}");
             IntStream.range(0, OBJECTS).forEach(i -> one.put("shared/key" + i, bytes(i, SIZE)));
             long degraded = beginRepairsThatCannotEnd(one, database);
 
-            try (CutsetProcess two = CutsetProcess.start(folder.resolve("two"), settings)) {
+            try (CutsetProcess two = start(folder.resolve("two"), settings)) {
                 assertThat(two.api("GET", "/status").get("degradedObjects").asLong())
                         .isEqualTo(degraded);
                 assertOneConditionalWriteWins(List.of(one, two));
@@ -56,6 +56,11 @@ class TwoGatewaysIT {
                         .forEach(i -> assertThat(two.get("shared/key" + i)).isEqualTo(bytes(i, SIZE)));
             }
         }
+    }
+
+    private static CutsetProcess start(Path home, String... settings) throws IOException {
+        return CutsetProcess.launch(home, CutsetProcess.BRIEF, Gateway.arguments(home.resolve("data"), settings))
+                .awaitReady();
     }
 
     /** At a byte a second, none gets past its first stripe. Returns how many there are. */

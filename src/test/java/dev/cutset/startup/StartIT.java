@@ -1,5 +1,6 @@
 package dev.cutset.startup;
 
+import static dev.cutset.testing.CutsetProcess.BRIEF;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -19,9 +20,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** What the real jar prints when it starts, and when it cannot. */
 class StartIT {
-    /** These processes end before the optimizing compiler would pay. */
-    private static final List<String> BRIEF = List.of("-XX:TieredStopAtLevel=1");
-
     @TempDir
     Path folder;
 

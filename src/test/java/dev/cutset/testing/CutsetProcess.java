@@ -17,6 +17,9 @@ import java.util.regex.Pattern;
 
 /** The packaged jar under plain {@code java -jar}, as a gateway or a node. It exists only for tests named *IT. */
 public final class CutsetProcess implements Gateway {
+    /** For a process that ends before the optimizing compiler would pay. It cannot use the vector kernel. */
+    public static final List<String> BRIEF = List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
+
     private final Process process;
     private final Path log;
 
