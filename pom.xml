@@ -345,6 +345,56 @@
       </build>
     </profile>
     <profile>
+      <!-- The whole suite on two cores, as .ci/run runs it. -->
+      <id>ci</id>
+      <properties>
+        <forkCount>2</forkCount>
+        <!-- Most tests end before the optimizing compiler pays, and it would take half of their CPU time. -->
+        <brief.flags>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:+UseSerialGC -Xms512m</brief.flags>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-test</id>
+                <configuration>
+                  <argLine>${runtime.flags} -Xmx2g ${brief.flags}</argLine>
+                  <excludes>
+                    <exclude>dev/cutset/coding/**</exclude>
+                    <exclude>**/*$*</exclude>
+                  </excludes>
+                  <!-- Puts the simulation early, so that neither fork is left alone with it at the end. -->
+                  <runOrder>reversealphabetical</runOrder>
+                </configuration>
+              </execution>
+              <execution>
+                <!-- The vector kernel loads only with the optimizing compiler, which takes the second core. -->
+                <id>coding</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <forkCount>1</forkCount>
+                  <includes>
+                    <include>dev/cutset/coding/**/*Test.java</include>
+                  </includes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <argLine>${runtime.flags} -Xmx2g ${brief.flags}</argLine>
+              <runOrder>alphabetical</runOrder>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
       <id>exhaustive</id>
       <properties>
         <groups>exhaustive</groups>
