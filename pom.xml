@@ -365,8 +365,6 @@
                     <exclude>dev/cutset/coding/**</exclude>
                     <exclude>**/*$*</exclude>
                   </excludes>
-                  <!-- Puts the simulation early, so that neither fork is left alone with it at the end. -->
-                  <runOrder>reversealphabetical</runOrder>
                 </configuration>
               </execution>
               <execution>
@@ -388,7 +386,6 @@
             <artifactId>maven-failsafe-plugin</artifactId>
             <configuration>
               <argLine>${runtime.flags} -Xmx2g ${brief.flags}</argLine>
-              <runOrder>alphabetical</runOrder>
             </configuration>
           </plugin>
         </plugins>
