@@ -24,6 +24,7 @@ import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
@@ -268,10 +269,12 @@ class DrainTest extends OnFreshCluster {
         core.bean(ShardMover.class).step();
         assertThat(progress(name).waitingFor()).contains("A copy failed");
         core.backend(name).inject(Fault.NONE);
+        core.clock.advance(Duration.ofMinutes(10));
 
-        // The round ends long after its failure, so the rest that follows a failure is already over.
-        settleLater();
-
+        assertThat(core.bean(ShardMover.class).step())
+                .as("the round ends long after its failure, so the next one is due at once")
+                .isTrue();
+        core.settle();
         assertThat(progress(name).safeToUnplug()).isTrue();
         assertHealed();
     }
