@@ -231,7 +231,7 @@ class LimitsTest {
             boolean hurried = requestsTakeLong
                     && StackWalker.getInstance()
                             .walk(frames -> frames.anyMatch(
-                                    frame -> frame.getClassName().endsWith("CopyController$Transfer")));
+                                    frame -> frame.getClassName().endsWith("CopyController$CopiedBytes")));
             return Instant.ofEpochMilli(System.currentTimeMillis())
                     .plusSeconds(aheadSeconds.get() + (hurried ? 11 * looks.incrementAndGet() : 0));
         }
