@@ -13,6 +13,11 @@ public interface Chore {
         return Duration.ofSeconds(1);
     }
 
+    /** True if requests or durability depend on its being prompt, as with a lease. It then queues as a request does. */
+    default boolean isUrgent() {
+        return false;
+    }
+
     /** Asks a long step to return soon, because the process is stopping. Called from another thread. */
     default void stop() {}
 }

@@ -37,7 +37,9 @@ public final class ChoreRunner implements SmartLifecycle {
             throw new StartRefusedException("Cutset cannot prepare its storage: " + e, e);
         }
         for (Chore chore : chores) {
-            threads.add(Thread.ofPlatform().daemon().name(nameOf(chore)).start(() -> loop(chore)));
+            Runnable loop = () -> loop(chore);
+            Runnable work = chore.isUrgent() ? loop : Background.marked(loop);
+            threads.add(Thread.ofPlatform().daemon().name(nameOf(chore)).start(work));
         }
         running = true;
     }
