@@ -53,6 +53,11 @@ public final class Catalog {
         return writer.write(work);
     }
 
+    /** Like {@link #write(Function)}, and cheaper where the work reads these rows. */
+    public <T extends @Nullable Object> T write(Prefetch rows, Function<Transaction, T> work) {
+        return writer.write(work);
+    }
+
     /** Like {@link #write}, without a result. */
     public void update(Consumer<Transaction> work) {
         writer.write(transaction -> {
