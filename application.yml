@@ -63,6 +63,13 @@ cutset:
     # How long the ledger keeps a row for each repair. Its totals are kept for good.
     retention: 30d
 
+  # Small objects are gathered into packs of 32 MiB, which are repaired at the bound. docs/maintenance.md has the details.
+  pack:
+    # How long a small object waits for a full pack's worth to gather.
+    max-wait: 10m
+    # How long the bytes of a deleted object may stay in a pack. One that is 30% dead is rewritten at once.
+    erase-after: 7d
+
   scrub:
     # From the end of one scrub to the start of the next. With 0, a scrub runs only when asked for.
     interval: 14d

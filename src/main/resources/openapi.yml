@@ -209,6 +209,19 @@ paths:
       responses:
         "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Drill"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /pack:
+    post:
+      operationId: startPacking
+      summary: Pack the small objects that wait, and erase deleted ones from their packs
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Packing"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: getPacking
+      summary: What waits to be packed
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Packing"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /scrub:
     post:
       operationId: startScrub
@@ -368,7 +381,20 @@ components:
         part: {type: integer, description: 0 unless the object was uploaded in parts}
         size: {type: integer, format: int64}
         small: {type: boolean, description: "Stored as Reed-Solomon, because it is too small to gain from the code of its bucket"}
+        pack:
+          type: [object, "null"]
+          description: The pack that the object lies in, whose code and shards these then are
+          properties:
+            id: {type: string}
+            sealed: {type: boolean, description: "False for a group of PUTs, which still waits for the repacker"}
+            size: {type: integer, format: int64}
+            offset: {type: integer}
         shards: {type: array, items: {$ref: "#/components/schemas/Shard"}}
+    Packing:
+      type: object
+      properties:
+        running: {type: boolean}
+        waitingObjects: {type: integer, format: int64, description: Small objects that are not in a sealed pack yet}
     Shard:
       type: object
       properties:

@@ -7,7 +7,8 @@ import dev.cutset.backend.FileLayer;
 import dev.cutset.backend.HelperWork;
 import dev.cutset.backend.directory.DirectoryBackend;
 import dev.cutset.blob.BlobStore;
-import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.Md5;
+import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.commit.CatalogSnapshots;
@@ -29,6 +30,9 @@ import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.ReceivedBody;
 import dev.cutset.object.Uploads;
+import dev.cutset.object.pack.PutGroups;
+import dev.cutset.object.pack.PutGroups.SmallPut;
+import dev.cutset.object.pack.Repacker;
 import dev.cutset.object.planning.CodeChoice;
 import dev.cutset.shard.BlobLabel;
 import dev.cutset.testing.Disks;
@@ -124,6 +128,7 @@ public final class TestCore implements AutoCloseable {
                 "cutset.root.access-key=test-access-key",
                 "cutset.root.secret-key=test-secret-key",
                 "cutset.io.slow-read=20s",
+                "cutset.pack.max-wait=3650d",
                 "cutset.io.probe-timeout=30s",
                 "logging.level.dev.cutset=error"));
         lines.addAll(settings);
@@ -279,6 +284,26 @@ public final class TestCore implements AutoCloseable {
         }
     }
 
+    /** Stores the objects as one group of PUTs. */
+    public List<StoredObject> putGroup(String bucket, Map<String, byte[]> contents) throws IOException {
+        List<SmallPut> puts = new TreeMap<>(contents)
+                .entrySet().stream()
+                        .map(put -> new SmallPut(put.getKey(), put.getValue(), Md5.hexOf(put.getValue()), Map.of()))
+                        .toList();
+        return bean(PutGroups.class).flush(bean(Buckets.class).require(bucket), puts);
+    }
+
+    /** Packs what waits. No other chore runs, so nothing is logged or collected. */
+    public void pack() throws IOException {
+        Repacker repacker = bean(Repacker.class);
+        repacker.start();
+        for (int round = 0; repacker.step(); round++) {
+            if (round == MAX_ROUNDS) {
+                throw new AssertionError("Packing does not end");
+            }
+        }
+    }
+
     /** A write whose shards are in place and whose intent is open. */
     public PendingBlob beginPut(String bucket, String key, UUID owner, byte[] content, Instant written)
             throws IOException {
@@ -290,14 +315,17 @@ public final class TestCore implements AutoCloseable {
 
     public byte[] get(String bucket, String key) throws IOException {
         try (ObjectReader reader = objects().open(bucket, key);
-                RangeStream stream = reader.read(0, reader.object().size())) {
+                VerifiedStream stream = reader.read(0, reader.object().size())) {
             return stream.readAllBytes();
         }
     }
 
     /** The first blob of an object. */
     public Blob blob(String bucket, String key) {
-        return catalog().blobs().ownedBy(objects().require(bucket, key).id()).getFirst();
+        return catalog()
+                .blobs()
+                .ownedBy(objects().require(bucket, key).contentOwner())
+                .getFirst();
     }
 
     public String backendOf(Blob blob, int index) {

@@ -3,17 +3,22 @@ package dev.cutset.blob;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.gc.ReadPins;
 import dev.cutset.blob.gc.ReadPins.Pin;
+import dev.cutset.blob.read.ExtentStream;
+import dev.cutset.blob.read.ExtentStream.CheckedRun;
 import dev.cutset.blob.read.RangeStream;
 import dev.cutset.blob.read.ReadContext;
 import dev.cutset.blob.read.StoredBody;
 import dev.cutset.blob.write.BlobWriter;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.cluster.ClusterView;
+import dev.cutset.cluster.MountedDisk;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.shard.Geometry;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
+import java.util.Map;
 import org.springframework.stereotype.Component;
 
 /**
@@ -21,7 +26,24 @@ import org.springframework.stereotype.Component;
  * catalog write what the blob is for.
  */
 @Component
-public record BlobStore(BlobWriter writer, ReadContext reading, ReadPins pins) {
+public final class BlobStore {
+    private final BlobWriter writer;
+    private final ReadPins pins;
+    private final ReadContext reading;
+
+    BlobStore(BlobWriter writer, ReadPins pins, DamageReports damage) {
+        this.writer = writer;
+        this.pins = pins;
+        this.reading = new ReadContext(
+                writer.catalog(),
+                writer.cluster(),
+                damage,
+                writer.buffers(),
+                writer.kernel(),
+                writer.io().slowRead(),
+                null);
+    }
+
     /**
      * Codes a body and sends it to the backends. It finds backends and buffers before it reads the first byte. An
      * exception from the body passes through, and leaves nothing behind.
@@ -32,7 +54,13 @@ public record BlobStore(BlobWriter writer, ReadContext reading, ReadPins pins) {
                     StoreProblem.TOO_LARGE, "One upload holds at most 5 GiB. Upload larger objects in parts.");
         }
         Geometry geometry = Geometry.of(code, size);
-        return writer.receive(geometry, !geometry.code().spec().equals(code), body);
+        return writer.receive(
+                writer.cluster().view(), geometry, !geometry.code().spec().equals(code), body);
+    }
+
+    /** Like {@link #receive}, in exactly this geometry and onto the backends that take writes in this view. */
+    public PendingBlob receiveExactly(Geometry geometry, ClusterView view, InputStream body) throws IOException {
+        return writer.receive(view, geometry, false, body);
     }
 
     /** Take a pin before looking blobs up, and hold it until they have been read. */
@@ -43,5 +71,15 @@ public record BlobStore(BlobWriter writer, ReadContext reading, ReadPins pins) {
     /** A range of the bytes that these blobs, in order, make up. Read it as a {@link StoredBody}, or reserve it first. */
     public RangeStream read(List<Blob> blobs, long offset, long length) {
         return new RangeStream(reading, blobs, offset, offset + length);
+    }
+
+    /** A range of an extent of a blob, by the short path. */
+    public ExtentStream read(Blob blob, CheckedRun extent, long from, long length) {
+        return new ExtentStream(reading, blob, extent, from, length);
+    }
+
+    /** A range of a blob that the catalog may not have, from disks that the cluster may not have probed. */
+    public RangeStream readFrom(Map<Integer, MountedDisk> disks, Blob blob, long offset, long length) {
+        return new RangeStream(reading.on(disks), List.of(blob), offset, offset + length);
     }
 }

@@ -56,15 +56,31 @@ public final class RateBudget implements Pace {
         return paused || stopped;
     }
 
+    public synchronized boolean isLimited() {
+        return bytesPerSecond != UNLIMITED;
+    }
+
     public synchronized void stop() {
         stopped = true;
         notifyAll();
     }
 
     @Override
-    public synchronized void admit(long bytes) throws IOException {
+    public void admit(long bytes) throws IOException {
+        admit(bytes, true);
+    }
+
+    @Override
+    public boolean admitUnlessPaused(long bytes) throws IOException {
+        return admit(bytes, false);
+    }
+
+    private synchronized boolean admit(long bytes, boolean outwaitPause) throws IOException {
         try {
             while (!stopped && (paused || isOverdrawn())) {
+                if (paused && !outwaitPause) {
+                    return false;
+                }
                 wait(paused ? PAUSED_TICK_MILLIS : TICK_MILLIS);
             }
         } catch (InterruptedException e) {
@@ -75,6 +91,7 @@ public final class RateBudget implements Pace {
             throw new IOException("the gateway stopped");
         }
         spend(bytes);
+        return true;
     }
 
     public synchronized boolean isOverdrawn() {

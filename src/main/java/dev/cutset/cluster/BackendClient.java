@@ -23,7 +23,9 @@ public final class BackendClient {
     private static final Duration REST_AFTER_FAILED_WRITE = Duration.ofSeconds(15);
 
     /** Leaves room for markers and the catalog's log. */
-    private static final long RESERVE_BYTES = 16 << 20;
+    static final long LOG_RESERVE_BYTES = 16 << 20;
+    /** Leaves as much again for the repacker, without which deleting packed objects could not free a full disk. */
+    static final long RESERVE_BYTES = 2 * LOG_RESERVE_BYTES;
 
     public interface BackendCall<T extends @Nullable Object> {
         T on(Backend backend) throws IOException;
@@ -121,12 +123,16 @@ public final class BackendClient {
 
     /** Why new shards go around this backend although it can be read. */
     public Optional<String> writeProblem() {
+        return writeProblem(RESERVE_BYTES);
+    }
+
+    Optional<String> writeProblem(long reserveBytes) {
         ProbeAnswer probe = lastProbe;
         FailedWrite failed = failedWrite;
         if (probe != null && probe.readOnly()) {
             return Optional.of("It is read-only. Its shards can be read, and writes go around it.");
         }
-        if (!hasRoomFor(0)) {
+        if (!hasFree(reserveBytes)) {
             return Optional.of("It is full. Its shards can be read, and writes go around it.");
         }
         if (failed != null && clock.instant().isBefore(failed.at().plus(REST_AFTER_FAILED_WRITE))) {
@@ -148,9 +154,9 @@ public final class BackendClient {
         openUploads.addAndGet(change);
     }
 
-    boolean hasRoomFor(long bytes) {
+    boolean hasFree(long bytes) {
         ProbeAnswer probe = lastProbe;
-        return probe == null || probe.freeBytes() == ProbeAnswer.UNKNOWN || probe.freeBytes() - RESERVE_BYTES >= bytes;
+        return probe == null || probe.freeBytes() == ProbeAnswer.UNKNOWN || probe.freeBytes() >= bytes;
     }
 
     boolean isHanging() {

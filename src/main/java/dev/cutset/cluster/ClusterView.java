@@ -16,11 +16,17 @@ import java.util.stream.Stream;
 /** The disks' states at one moment. */
 public final class ClusterView {
     private final UUID cluster;
+    private final long reserveBytes;
     private final Map<Integer, Disk> disks = new TreeMap<>();
     private final Map<String, BackendClient> clients;
 
     ClusterView(UUID cluster, List<Disk> disks, Map<String, BackendClient> clients) {
+        this(cluster, disks, clients, BackendClient.RESERVE_BYTES);
+    }
+
+    private ClusterView(UUID cluster, Collection<Disk> disks, Map<String, BackendClient> clients, long reserveBytes) {
         this.cluster = cluster;
+        this.reserveBytes = reserveBytes;
         this.clients = clients;
         disks.forEach(disk -> this.disks.put(disk.number(), disk));
     }
@@ -35,6 +41,15 @@ public final class ClusterView {
                                 : disk)
                         .toList(),
                 clients);
+    }
+
+    /** The view for a write that frees more than it takes, to which a full disk is still open. */
+    public ClusterView withReserveOpen() {
+        return new ClusterView(cluster, disks.values(), clients, BackendClient.LOG_RESERVE_BYTES);
+    }
+
+    boolean hasRoomFor(MountedDisk disk, long bytes) {
+        return disk.client().hasFree(reserveBytes + bytes);
     }
 
     /** The disk behind each backend's name, in the order in which they joined. */
@@ -90,7 +105,7 @@ public final class ClusterView {
         return disks.values().stream()
                 .filter(disk -> disk.state() == BackendState.UP)
                 .flatMap(disk -> readable(disk.number()).stream())
-                .filter(mounted -> mounted.client().writeProblem().isEmpty())
+                .filter(mounted -> mounted.client().writeProblem(reserveBytes).isEmpty())
                 .toList();
     }
 

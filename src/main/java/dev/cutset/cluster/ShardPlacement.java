@@ -32,7 +32,7 @@ public final class ShardPlacement {
         long group = Math.floorMod(
                 blob.getLeastSignificantBits(), groupsFor(view.current().size()));
         List<MountedDisk> candidates = view.writable().stream()
-                .filter(mounted -> mounted.client().hasRoomFor(shardBytes))
+                .filter(mounted -> view.hasRoomFor(mounted, shardBytes))
                 .toList();
         long typicalFree = (long) candidates.stream()
                 .mapToLong(ShardPlacement::freeBytes)

@@ -7,6 +7,8 @@ import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.RandomIds;
+import dev.cutset.cluster.StoredFormat;
 import dev.cutset.object.planning.CodeChoice;
 import dev.cutset.object.planning.CodePlanner;
 import dev.cutset.object.planning.CodeRequest;
@@ -23,11 +25,15 @@ public final class Buckets {
     private final Catalog catalog;
     private final Cluster cluster;
     private final Namespace namespace;
+    private final StoredFormat format;
+    private final RandomIds ids;
 
-    Buckets(Catalog catalog, Cluster cluster, Namespace namespace) {
+    Buckets(Catalog catalog, Cluster cluster, Namespace namespace, StoredFormat format, RandomIds ids) {
         this.catalog = catalog;
         this.cluster = cluster;
         this.namespace = namespace;
+        this.format = format;
+        this.ids = ids;
     }
 
     /** The planner's choice for the backends in service. Those that are only down count, as they are expected back. */
@@ -65,8 +71,9 @@ public final class Buckets {
             throw new StoreException(
                     StoreProblem.TOO_MANY_BUCKETS, "There can be at most " + MAX_BUCKETS + " buckets.");
         }
-        Bucket bucket =
-                new Bucket(name, existing.map(Bucket::created).orElse(transaction.now()), code.spec(), code.model());
+        Bucket bucket = existing.map(old -> new Bucket(name, old.created(), code.spec(), code.model(), old.id()))
+                .orElseGet(() -> new Bucket(
+                        name, transaction.now(), code.spec(), code.model(), format.isCurrent() ? ids.next() : null));
         transaction.put(bucket);
         return bucket;
     }
@@ -78,6 +85,22 @@ public final class Buckets {
     public Bucket require(String name) {
         return find(name)
                 .orElseThrow(() -> new StoreException(StoreProblem.NO_SUCH_BUCKET, "The bucket does not exist."));
+    }
+
+    /** A write that began before its bucket was deleted must not land in a new one of the same name. */
+    public void requireStill(Bucket seen) {
+        if (!require(seen.name()).isSameAs(seen)) {
+            throw new StoreException(StoreProblem.NO_SUCH_BUCKET, "The bucket was deleted during the write.");
+        }
+    }
+
+    /** A PUT may go without some shards, but a rewrite has no reason to trade a whole blob for a degraded one. */
+    public static void requireWhole(Bucket bucket, int backends) {
+        if (backends < bucket.code().n()) {
+            throw new StoreException(
+                    StoreProblem.UNAVAILABLE,
+                    "the code needs " + bucket.code().n() + " backends, and " + backends + " take writes.");
+        }
     }
 
     public List<Bucket> list() {

@@ -4,12 +4,17 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.Ending;
+import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.StoredObject.Extent;
 import dev.cutset.catalog.entry.Upload;
+import dev.cutset.cluster.StoredFormat;
 import dev.cutset.shard.BlobLabel;
 import dev.cutset.shard.Footer;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
@@ -20,21 +25,32 @@ import org.springframework.stereotype.Component;
  * The one way to change what a key holds. Requests, expiry, recodes, recovery, merging and imports all come through
  * here, so a rule about what may be replaced or dropped needs stating only once.
  *
- * <p>It keeps two things true. An object is in the catalog together with all its blobs. And when an object or an upload
- * ends, its blobs go to the collector in the same write, so that no shard is left without a name or a garbage record.
+ * <p>It keeps two things true. An object is in the catalog together with all its bytes: its own blobs, or the pack that
+ * its extent names. And no blob is left without a name: when an object or an upload ends, the same write gives its blobs
+ * to the collector or, if they are many, leaves an {@link Ending} that has them released in the background. A pack goes
+ * once nothing points at it.
  *
  * <p>Every method runs inside the caller's catalog write, and does not see that write's own earlier changes: one write
  * changes each key at most once. A method that refuses throws before it has changed anything.
  */
 @Component
-public record Namespace(Catalog catalog) {
+public record Namespace(Catalog catalog, StoredFormat format) {
+    /** More blobs than this are released in the background. */
+    private static final int RELEASED_AT_ONCE = 2;
+
     /** Puts an object, whose blobs this write adds or has in place, at its key. */
     public StoredObject put(Transaction transaction, StoredObject object, Precondition precondition) {
         Optional<StoredObject> current = catalog.objects().find(object.bucket(), object.key());
         precondition.check(current.orElse(null));
-        current.ifPresent(old -> release(transaction, old.id(), List.of()));
-        transaction.put(object);
-        return object;
+        current.ifPresent(old -> end(transaction, old));
+        StoredObject committed = stamped(transaction, object);
+        transaction.put(committed);
+        return committed;
+    }
+
+    /** With this write's sequence number. A gateway of release 1 would leave a stale one behind when it overwrote the key. */
+    public StoredObject stamped(Transaction transaction, StoredObject object) {
+        return object.committedAt(format.isCurrent() ? transaction.sequence() : 0);
     }
 
     /** Changes what is known of the object at a key, and not its bytes. */
@@ -46,7 +62,7 @@ public record Namespace(Catalog catalog) {
     /** Removes the object that a key holds now. */
     public void remove(Transaction transaction, StoredObject current) {
         transaction.remove(current);
-        release(transaction, current.id(), List.of());
+        end(transaction, current);
     }
 
     public void open(Transaction transaction, Upload upload) {
@@ -61,16 +77,68 @@ public record Namespace(Catalog catalog) {
     /** Turns an open upload into its object. The parts have their offsets, and any others are dropped. */
     public StoredObject complete(
             Transaction transaction, Upload upload, StoredObject object, List<Blob> parts, Precondition precondition) {
-        put(transaction, object, precondition);
+        StoredObject committed = put(transaction, object, precondition);
         transaction.remove(upload);
         parts.forEach(transaction::put);
         release(transaction, upload.id(), parts);
-        return object;
+        return committed;
     }
 
     public void abort(Transaction transaction, Upload open) {
         transaction.remove(open);
-        release(transaction, open.id(), List.of());
+        int parts =
+                catalog.blobs().partsFrom(open.id(), 0, RELEASED_AT_ONCE + 1).size();
+        end(transaction, new Ending(open.id(), open.bucket(), open.key()), parts);
+    }
+
+    private void end(Transaction transaction, StoredObject object) {
+        Ending ending = new Ending(object.id(), object.bucket(), object.key());
+        if (object.extent() != null) {
+            transaction.remove(ending);
+        } else {
+            end(transaction, ending, object.parts());
+        }
+    }
+
+    private void end(Transaction transaction, Ending ending, int parts) {
+        if (format.isCurrent() && parts > RELEASED_AT_ONCE) {
+            transaction.put(ending);
+            return;
+        }
+        release(transaction, ending.owner(), List.of());
+        if (format.isCurrent()) {
+            transaction.remove(ending);
+        }
+    }
+
+    /** Gives the collector up to so many blobs of what has ended, and returns how many. */
+    int releaseSome(Transaction transaction, Ending ending, int limit) {
+        List<Blob> some = catalog.blobs().partsFrom(ending.owner(), 0, limit);
+        some.forEach(transaction::discard);
+        if (some.size() < limit) {
+            transaction.remove(ending);
+        }
+        return some.size();
+    }
+
+    /** Points an object at a copy of its bytes in a pack, if its key still holds it where it was seen. */
+    public boolean repoint(Transaction transaction, StoredObject seen, Extent copy) {
+        StoredObject current = catalog.objects().find(seen.bucket(), seen.key()).orElse(null);
+        if (current == null || !current.id().equals(seen.id()) || !Objects.equals(current.extent(), seen.extent())) {
+            return false;
+        }
+        if (current.extent() == null) {
+            release(transaction, current.id(), List.of());
+        }
+        transaction.put(current.at(copy));
+        return true;
+    }
+
+    public void releaseIfEmpty(Transaction transaction, UUID pack) {
+        if (catalog.packs().liveMembers(pack) == 0) {
+            catalog.packs().find(pack).ifPresent(transaction::remove);
+            release(transaction, pack, List.of());
+        }
     }
 
     /** Puts another coding of the same bytes in a blob's place. */
@@ -86,18 +154,61 @@ public record Namespace(Catalog catalog) {
      * @return the blobs as they now stand, since the catalog may know better where their shards lie
      */
     public List<Blob> restore(Transaction transaction, StoredObject object, List<Blob> blobs) {
-        if (catalog.buckets().find(object.bucket()).isEmpty()) {
-            transaction.put(new Bucket(
-                    object.bucket(), object.modified(), blobs.getFirst().code(), null));
+        restoreBucket(transaction, blobs.getFirst());
+        StoredObject old = catalog.objects().find(object.bucket(), object.key()).orElse(null);
+        if (old != null && blobs.stream().anyMatch(blob -> holds(old, blob))) {
+            release(transaction, old.id(), blobs);
+        } else if (old != null) {
+            end(transaction, old);
         }
-        catalog.objects().find(object.bucket(), object.key()).ifPresent(old -> release(transaction, old.id(), blobs));
         catalog.uploads().find(object.id()).ifPresent(transaction::remove);
+        catalog.endings().find(object.id()).ifPresent(transaction::remove);
         release(transaction, object.id(), blobs);
         List<Blob> placed =
                 blobs.stream().map(blob -> takeBack(transaction, blob)).toList();
         placed.forEach(transaction::put);
         transaction.put(object);
         return placed;
+    }
+
+    private boolean holds(StoredObject object, Blob blob) {
+        return catalog.blobs()
+                .find(blob.id())
+                .filter(known -> known.owner().equals(object.id()))
+                .isPresent();
+    }
+
+    /**
+     * Like {@link #restore}, for some members of one pack. A key that holds its member already is only pointed here.
+     *
+     * @return whether the pack was new to the catalog
+     */
+    public boolean restorePacked(Transaction transaction, Blob pack, List<StoredObject> members) {
+        restoreBucket(transaction, pack);
+        boolean isNew = catalog.packs().find(pack.owner()).isEmpty();
+        if (isNew) {
+            transaction.put(pack);
+            transaction.put(Pack.of(pack.label()));
+        }
+        for (StoredObject member : members) {
+            StoredObject old =
+                    catalog.objects().find(member.bucket(), member.key()).orElse(null);
+            if (old != null && old.id().equals(member.id())) {
+                repoint(transaction, old, Objects.requireNonNull(member.extent()));
+            } else {
+                if (old != null) {
+                    end(transaction, old);
+                }
+                transaction.put(member);
+            }
+        }
+        return isNew;
+    }
+
+    private void restoreBucket(Transaction transaction, Blob blob) {
+        if (catalog.buckets().find(blob.label().bucket()).isEmpty()) {
+            transaction.put(new Bucket(blob.label().bucket(), blob.label().written(), blob.code(), null));
+        }
     }
 
     /** The catalog may have the blob as a part of the same upload, or as an object that the administrator imported. */
@@ -122,7 +233,7 @@ public record Namespace(Catalog catalog) {
 
     /** The footer for a further copy of one of a blob's shards. Recovery never takes it for a write that the log missed. */
     public Footer footerOf(Blob blob) {
-        BlobLabel label = blob.part() > 0
+        BlobLabel label = blob.part() > 0 || blob.label().namesAPack()
                 ? blob.label()
                 : blob.label()
                         .withMetadata(objectOf(blob).map(StoredObject::metadata).orElse(Map.of()));

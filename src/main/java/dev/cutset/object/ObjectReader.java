@@ -2,12 +2,16 @@ package dev.cutset.object;
 
 import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.gc.ReadPins;
-import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.read.ExtentStream.CheckedRun;
 import dev.cutset.blob.read.StoredBody;
+import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.StoredObject.Extent;
+import dev.cutset.object.pack.PackSizes;
 import java.io.IOException;
 import java.util.List;
+import java.util.Objects;
 
 /** An object as it was when it was opened. Until this is closed, an overwrite, delete or repair changes nothing here. */
 public final class ObjectReader implements AutoCloseable {
@@ -27,19 +31,33 @@ public final class ObjectReader implements AutoCloseable {
         return object;
     }
 
-    /** By part number: all of them, or those that hold the range which the object was opened for. */
+    /** By part number: all of them, or those that hold the range which the object was opened for. For a packed object, its pack. */
     public List<Blob> blobs() {
         return blobs;
     }
 
+    /** Where a packed object lies in its pack's blob. */
+    public static CheckedRun runOf(StoredObject packed) {
+        Extent extent = Objects.requireNonNull(packed.extent());
+        return new CheckedRun(extent.offset(), (int) packed.size(), extent.crc());
+    }
+
     /** Reserves buffers for a range. Close the stream before this reader. */
-    public RangeStream read(long offset, long length) throws IOException {
+    public VerifiedStream read(long offset, long length) throws IOException {
         return unreserved(offset, length).reserve();
     }
 
     /** For a {@link StoredBody}, whose write reserves the buffers. */
-    public RangeStream unreserved(long offset, long length) {
-        return store.read(blobs, offset, length);
+    public VerifiedStream unreserved(long offset, long length) {
+        Extent extent = object.extent();
+        if (extent == null) {
+            return store.read(blobs, offset, length);
+        }
+        Objects.checkFromIndexSize(offset, length, object.size());
+        // The short path reads all of an object, which is not worth it for a small piece of a large one.
+        return object.size() <= PackSizes.MAX_GROUPED_BYTES || 4 * length >= object.size()
+                ? store.read(blobs.getFirst(), runOf(object), offset, length)
+                : store.read(blobs, extent.offset() + offset, length);
     }
 
     @Override

@@ -4,13 +4,20 @@ import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.gc.ReadPins.Pin;
+import dev.cutset.blob.read.StoredBody;
+import dev.cutset.blob.write.BodyReader;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.table.ObjectTable.Located;
 import dev.cutset.cluster.RandomIds;
+import dev.cutset.cluster.StoredFormat;
+import dev.cutset.object.pack.PackBacklog;
+import dev.cutset.object.pack.PackSizes;
+import dev.cutset.object.pack.PutGroups;
 import dev.cutset.shard.BlobLabel;
 import java.io.IOException;
 import java.io.InputStream;
@@ -41,14 +48,29 @@ public final class ObjectStore {
     private final Buckets buckets;
     private final Namespace namespace;
     private final BlobStore blobs;
+    private final PutGroups groups;
+    private final PackBacklog backlog;
+    private final StoredFormat format;
     private final RandomIds ids;
     private final Clock clock;
 
-    ObjectStore(Catalog catalog, Buckets buckets, Namespace namespace, BlobStore blobs, RandomIds ids, Clock clock) {
+    ObjectStore(
+            Catalog catalog,
+            Buckets buckets,
+            Namespace namespace,
+            BlobStore blobs,
+            PutGroups groups,
+            PackBacklog backlog,
+            StoredFormat format,
+            RandomIds ids,
+            Clock clock) {
         this.catalog = catalog;
         this.buckets = buckets;
         this.namespace = namespace;
         this.blobs = blobs;
+        this.groups = groups;
+        this.backlog = backlog;
+        this.format = format;
         this.ids = ids;
         this.clock = clock;
     }
@@ -67,6 +89,9 @@ public final class ObjectStore {
         Bucket into = buckets.require(bucket);
         if (!precondition.equals(Precondition.NONE)) {
             precondition.check(catalog.objects().find(bucket, key).orElse(null));
+        } else if (size <= PackSizes.MAX_GROUPED_BYTES && format.isCurrent() && !(body instanceof StoredBody)) {
+            backlog.requireRoom(into);
+            return new ReceivedSmallPut(groups, into, key, BodyReader.readAll(body, (int) size));
         }
         PendingBlob blob = blobs.receive(into.code(), size, body);
         return new ReceivedBlob<>(blob) {
@@ -74,8 +99,8 @@ public final class ObjectStore {
             public StoredObject commit(Map<String, String> metadata) throws IOException {
                 BlobLabel label = new BlobLabel(ids.next(), 0, bucket, key, clock.instant(), blob.md5Hex(), metadata);
                 blob.makeDurable(label);
-                return blob.commit(transaction -> {
-                    buckets.require(bucket);
+                return blob.commit(new Prefetch().bucket(bucket).object(bucket, key), transaction -> {
+                    buckets.requireStill(into);
                     return namespace.put(transaction, StoredObject.of(label, size), precondition);
                 });
             }
@@ -107,9 +132,9 @@ public final class ObjectStore {
                 StoredObject object = found.object();
                 ObjectRange wanted = range.apply(object);
                 List<Blob> holding = found.blob() == null ? partsOf(object, wanted) : List.of(found.blob());
-                // An object's blobs go all at once, so having none means that it was replaced between the look-ups.
-                if (!holding.isEmpty()) {
-                    pin.narrowTo(object.id());
+                // If any is missing, the object was replaced between the look-ups.
+                if (found.blob() != null || holdAll(holding, object, wanted)) {
+                    pin.narrowTo(object.contentOwner());
                     return new ObjectReader(blobs, object, holding, pin);
                 }
             }
@@ -120,9 +145,23 @@ public final class ObjectStore {
         }
     }
 
+    private static boolean holdAll(List<Blob> parts, StoredObject object, ObjectRange range) {
+        if (parts.isEmpty() || !isSomeOf(object, range)) {
+            return !parts.isEmpty() && parts.size() == object.parts();
+        }
+        long end = parts.getLast().offset() + parts.getLast().size();
+        return parts.getFirst().offset() <= range.offset()
+                && end >= range.offset() + range.length()
+                && parts.stream().mapToLong(Blob::size).sum()
+                        == end - parts.getFirst().offset();
+    }
+
+    private static boolean isSomeOf(StoredObject object, ObjectRange range) {
+        return object.parts() > 1 && range.length() > 0 && range.length() < object.size();
+    }
+
     private List<Blob> partsOf(StoredObject object, ObjectRange range) {
-        boolean some = object.parts() > 1 && range.length() > 0 && range.length() < object.size();
-        return some
+        return isSomeOf(object, range)
                 ? catalog.blobs().covering(object.id(), range.offset(), range.offset() + range.length(), MAX_PARTS)
                 : catalog.blobs().ownedBy(object.id());
     }
@@ -135,7 +174,7 @@ public final class ObjectStore {
     /** Says whether there was an object. */
     public boolean delete(String bucket, String key, Precondition precondition) {
         NamingRules.checkKey(key);
-        return catalog.write(transaction -> {
+        return catalog.write(new Prefetch().bucket(bucket).object(bucket, key), transaction -> {
             buckets.require(bucket);
             Optional<StoredObject> current = catalog.objects().find(bucket, key);
             precondition.check(current.orElse(null));
@@ -146,7 +185,9 @@ public final class ObjectStore {
 
     /** Deletes keys in one catalog write, each by itself. Returns, in their order, why each was refused if it was. */
     public List<Optional<RuntimeException>> deleteAll(String bucket, List<KeyDeletion> deletions) {
-        return catalog.write(transaction -> {
+        Prefetch rows = new Prefetch().bucket(bucket);
+        deletions.forEach(deletion -> rows.object(bucket, deletion.key()));
+        return catalog.write(rows, transaction -> {
             buckets.require(bucket);
             List<Optional<RuntimeException>> refusals = new ArrayList<>();
             Set<String> deleted = new HashSet<>();

@@ -1,10 +1,12 @@
 package dev.cutset.object;
 
 import dev.cutset.blob.BlobStore;
+import dev.cutset.blob.Md5;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
@@ -13,7 +15,6 @@ import dev.cutset.shard.BlobLabel;
 import java.io.IOException;
 import java.io.InputStream;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -102,7 +103,7 @@ public final class Uploads {
             public Blob commit(Map<String, String> metadata) throws IOException {
                 Blob part = blob.makeDurable(new BlobLabel(
                         upload.id(), number, upload.bucket(), upload.key(), clock.instant(), blob.md5Hex(), metadata));
-                return blob.commit(transaction -> {
+                return blob.commit(new Prefetch(), transaction -> {
                     requireOpen(upload);
                     namespace.putPart(transaction, part);
                     return part;
@@ -161,13 +162,9 @@ public final class Uploads {
 
     /** The MD5 of the parts' binary MD5s, a dash, and their count. */
     public static String etagOf(List<String> partETags) {
-        try {
-            MessageDigest md5 = MessageDigest.getInstance("MD5");
-            partETags.forEach(etag -> md5.update(HexFormat.of().parseHex(etag)));
-            return HexFormat.of().formatHex(md5.digest()) + "-" + partETags.size();
-        } catch (NoSuchAlgorithmException e) {
-            throw new IllegalStateException("Every JDK has MD5", e);
-        }
+        MessageDigest md5 = Md5.newDigest();
+        partETags.forEach(etag -> md5.update(HexFormat.of().parseHex(etag)));
+        return HexFormat.of().formatHex(md5.digest()) + "-" + partETags.size();
     }
 
     public void abort(Upload upload) {

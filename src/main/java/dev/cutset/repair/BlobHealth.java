@@ -82,6 +82,13 @@ public record BlobHealth(Blob blob, ClusterView view) {
         return newcomers;
     }
 
+    /** Whether these newcomers, chosen a while ago, still take writes and are one for each lost shard. */
+    boolean isServedBy(Map<Integer, PlacedShard> newcomers) {
+        List<MountedDisk> writable = view.writable();
+        return newcomers.keySet().equals(Set.copyOf(lost()))
+                && newcomers.values().stream().map(PlacedShard::mounted).allMatch(writable::contains);
+    }
+
     /** The ledger's name for the cause: the latest failure that the blob suffered from, or else the day's damage. */
     String incident(Instant now) {
         String kind = blob.slots().stream().anyMatch(Slot::damaged) ? "Damaged shards" : "Incomplete writes";

@@ -2,8 +2,12 @@ package dev.cutset.repair;
 
 import dev.cutset.blob.DamageReports;
 import dev.cutset.blob.gc.ReadPins;
+import dev.cutset.blob.gc.ReadPins.Pin;
 import dev.cutset.blob.gc.ShardIntents;
+import dev.cutset.blob.gc.ShardIntents.IntendedShards;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.Prefetch;
+import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Garbage;
@@ -23,16 +27,28 @@ import dev.cutset.repair.ledger.RepairLedger;
 import dev.cutset.shard.Footer;
 import java.io.IOException;
 import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
-/** Takes a claimed blob through plan and execute, again after each fault, and commits the outcome with its ledger row. */
+/**
+ * Takes a batch of claimed blobs through plan and execute, each again after a fault. One catalog write records all their
+ * intents, and one commits all their outcomes with their rows of the ledger.
+ */
 @Component
 record BlobRepairs(
         Catalog catalog,
@@ -49,71 +65,150 @@ record BlobRepairs(
         Clock clock) {
     private static final Logger log = LoggerFactory.getLogger(BlobRepairs.class);
     private static final int MAX_ATTEMPTS = 8;
+    /** A rebuilt shard protects nothing until it is committed, so a batch that drags on is committed as it goes. */
+    private static final Duration COMMIT_EVERY = Duration.ofSeconds(1);
 
-    /** Shards that are durable on their newcomers and wait for the commit. */
-    private record Rebuilt(Blob planned, Garbage intent) {}
+    /** One blob's way through a batch. */
+    private static final class BlobRepair {
+        final LedgerRowBuilder row;
+        BlobHealth health;
+        Map<Integer, PlacedShard> newcomers = Map.of();
+        /** Recorded for the newcomers' shards, and not yet ended. */
+        @Nullable
+        Garbage intent;
 
-    void repair(UUID id, Pace pace) {
-        try (ReadPins.Pin pin = pins.pin()) {
-            Optional<BlobHealth> found =
-                    healthOf(id).filter(health -> !health.lost().isEmpty());
-            if (found.isEmpty()) {
-                catalog.update(transaction -> queue.release(transaction, id));
-                return;
-            }
-            Blob blob = found.get().blob();
-            pin.narrowTo(blob.owner());
-            Bucket bucket = catalog.buckets().find(blob.label().bucket()).orElse(null);
-            LedgerRowBuilder row = new LedgerRowBuilder(
-                    blob, bucket, found.get().incident(clock.instant()), clock.instant(), new AttemptHistory(damage));
-            try {
-                commit(row, rebuild(found.get(), row, pace), null);
-            } catch (IOException | RuntimeException e) {
-                String problem = e instanceof IOException ? String.valueOf(e.getMessage()) : e.toString();
-                log.warn("Blob {} could not be repaired, and will be tried again: {}", id, problem);
-                commit(row, null, problem);
-            }
+        boolean rebuilt;
+
+        @Nullable
+        String problem;
+
+        BlobRepair(BlobHealth health, LedgerRowBuilder row) {
+            this.health = health;
+            this.row = row;
+        }
+
+        IntendedShards intended() {
+            return new IntendedShards(
+                    health.blob().id(),
+                    health.blob().owner(),
+                    newcomers.values().stream().map(PlacedShard::slot).toList());
         }
     }
 
-    private Optional<BlobHealth> healthOf(UUID id) {
-        return catalog.blobs().find(id).map(blob -> new BlobHealth(blob, cluster.view()));
+    /**
+     * Gives up the claims, whatever happens to the blobs.
+     *
+     * @param halted is asked before each blob; those that are left then go back to the queue
+     */
+    void repair(List<UUID> claimed, Pace pace, BooleanSupplier halted) {
+        try (Pin pin = pins.pin()) {
+            List<BlobRepair> batch = halted.getAsBoolean() ? List.of() : begin(claimed);
+            pin.narrowTo(
+                    batch.stream().map(repair -> repair.health.blob().owner()).toList());
+            List<UUID> uncommitted = new ArrayList<>(claimed);
+            List<BlobRepair> ended = new ArrayList<>();
+            Instant commitAt = clock.instant().plus(COMMIT_EVERY);
+            for (BlobRepair repair : batch) {
+                if (!ended.isEmpty() && clock.instant().isAfter(commitAt)) {
+                    List<UUID> done =
+                            ended.stream().map(each -> each.health.blob().id()).toList();
+                    commit(done, ended);
+                    uncommitted.removeAll(done);
+                    ended.clear();
+                    commitAt = clock.instant().plus(COMMIT_EVERY);
+                }
+                if (!halted.getAsBoolean()) {
+                    run(repair, pace);
+                }
+                ended.add(repair);
+            }
+            commit(uncommitted, ended);
+        }
     }
 
-    /** Returns null if the blob stops needing repair. */
-    private @Nullable Rebuilt rebuild(BlobHealth first, LedgerRowBuilder row, Pace pace) throws IOException {
-        AttemptHistory history = row.history();
-        BlobHealth health = first;
-        while (true) {
-            Blob blob = health.blob();
-            Map<Integer, PlacedShard> helpers = health.helpers(history.avoidedHelpers);
-            Map<Integer, PlacedShard> newcomers = health.newcomers(history.avoidedNewcomers, ids);
-            requireMeans(health, helpers, newcomers, row);
-            List<Slot> slots =
-                    newcomers.values().stream().map(PlacedShard::slot).toList();
-            BlobHealth attempted = health;
+    /** Chooses the newcomers of those blobs that still lack shards, and records the intents. */
+    private List<BlobRepair> begin(List<UUID> claimed) {
+        Map<String, Optional<Bucket>> buckets = new HashMap<>();
+        List<BlobRepair> batch = new ArrayList<>();
+        for (Blob blob : catalog.blobs().findAll(claimed)) {
+            BlobHealth health = new BlobHealth(blob, cluster.view());
+            if (!health.lost().isEmpty()) {
+                Bucket bucket = buckets.computeIfAbsent(blob.label().bucket(), catalog.buckets()::find)
+                        .orElse(null);
+                BlobRepair repair = new BlobRepair(
+                        health,
+                        new LedgerRowBuilder(
+                                blob, bucket, health.incident(clock.instant()), new AttemptHistory(damage)));
+                repair.newcomers = health.newcomers(Set.of(), ids);
+                batch.add(repair);
+            }
+        }
+        List<BlobRepair> placed =
+                batch.stream().filter(repair -> !repair.newcomers.isEmpty()).toList();
+        Iterator<Garbage> recorded = intents.record(
+                        placed.stream().map(BlobRepair::intended).toList())
+                .iterator();
+        placed.forEach(repair -> repair.intent = recorded.next());
+        return batch;
+    }
+
+    private void run(BlobRepair repair, Pace pace) {
+        repair.row.noteStart(clock.instant());
+        try {
+            rebuild(repair, pace);
+        } catch (IOException | RuntimeException e) {
+            repair.problem = e instanceof IOException ? String.valueOf(e.getMessage()) : e.toString();
+            log.warn(
+                    "Blob {} could not be repaired, and will be tried again: {}",
+                    repair.health.blob().id(),
+                    repair.problem);
+        }
+    }
+
+    /** Returns without a rebuilt shard if the blob stops needing repair. */
+    private void rebuild(BlobRepair repair, Pace pace) throws IOException {
+        AttemptHistory history = repair.row.history();
+        // The blobs before it in the batch may have found a backend at fault.
+        repair.health = new BlobHealth(repair.health.blob(), cluster.view());
+        if (!repair.health.isServedBy(repair.newcomers) && !planAgain(repair)) {
+            return;
+        }
+        do {
+            Map<Integer, PlacedShard> helpers = repair.health.helpers(history.avoidedHelpers);
+            requireMeans(repair.health, helpers, repair.newcomers, repair.row);
+            Garbage intent = repair.intent != null
+                    ? repair.intent
+                    : intents.record(List.of(repair.intended())).getFirst();
+            repair.intent = null;
             try {
-                return new Rebuilt(
-                        blob,
-                        intents.write(
-                                blob.id(),
-                                blob.owner(),
-                                slots,
-                                _ -> attempt(attempted, helpers, newcomers, row, pace)));
+                repair.intent = intents.writeUnder(
+                        intent, _ -> attempt(repair.health, helpers, repair.newcomers, repair.row, pace));
+                repair.rebuilt = true;
             } catch (RepairFault fault) {
                 if (history.traffic.attempts() == MAX_ATTEMPTS) {
                     throw fault;
                 }
-                history.learn(fault, helpers, newcomers);
-                row.noteFault(fault);
+                history.learn(fault, helpers, repair.newcomers);
+                repair.row.noteFault(fault);
             }
-            Optional<BlobHealth> next =
-                    healthOf(blob.id()).filter(again -> !again.lost().isEmpty());
-            if (next.isEmpty()) {
-                return null;
-            }
-            health = next.get();
+        } while (!repair.rebuilt && planAgain(repair));
+    }
+
+    /** Looks at the blob anew, and says whether it still lacks shards. */
+    private boolean planAgain(BlobRepair repair) {
+        if (repair.intent != null) {
+            intents.abandon(repair.intent);
+            repair.intent = null;
         }
+        Optional<BlobHealth> now = catalog.blobs()
+                .find(repair.health.blob().id())
+                .map(blob -> new BlobHealth(blob, cluster.view()))
+                .filter(health -> !health.lost().isEmpty());
+        now.ifPresent(health -> {
+            repair.health = health;
+            repair.newcomers = health.newcomers(repair.row.history().avoidedNewcomers, ids);
+        });
+        return now.isPresent();
     }
 
     private static void requireMeans(
@@ -166,23 +261,46 @@ record BlobRepairs(
         history.unmask(blob, helpers, plan.key().helpers());
     }
 
-    private void commit(LedgerRowBuilder row, @Nullable Rebuilt rebuilt, @Nullable String problem) {
-        UUID id = row.blob().id();
-        Optional<LedgerRow> written = catalog.write(transaction -> {
-            boolean done = rebuilt != null && intents.handOver(transaction, rebuilt.planned(), rebuilt.intent());
-            if (problem == null) {
-                queue.release(transaction, id);
-            } else {
-                queue.backOff(transaction, id, problem);
-            }
-            if (row.history().traffic.attempts() == 0) {
-                return Optional.empty();
-            }
-            String outcome = done ? null : problem != null ? problem : "the blob was deleted or changed meanwhile";
-            LedgerRow repair = row.close(transaction.nextSerial(), transaction.now(), outcome);
-            ledger.record(transaction, repair);
-            return Optional.of(repair);
-        });
-        written.ifPresent(ledger::count);
+    private void commit(List<UUID> claimed, List<BlobRepair> ended) {
+        Prefetch rows = new Prefetch();
+        claimed.forEach(blob -> rows.lease(blob).blob(blob));
+        ended.stream()
+                .map(repair -> repair.intent)
+                .filter(Objects::nonNull)
+                .forEach(intent -> rows.garbage(intent.id()));
+        catalog.write(rows, transaction -> {
+                    Set<UUID> released = new LinkedHashSet<>(claimed);
+                    List<LedgerRow> written = new ArrayList<>();
+                    for (BlobRepair repair : ended) {
+                        boolean done = endIntent(transaction, repair);
+                        if (repair.problem != null) {
+                            released.remove(repair.health.blob().id());
+                            queue.backOff(transaction, repair.health.blob().id(), repair.problem);
+                        }
+                        if (repair.row.history().traffic.attempts() > 0) {
+                            String outcome = done
+                                    ? null
+                                    : Objects.requireNonNullElse(
+                                            repair.problem, "the blob was deleted or changed meanwhile");
+                            written.add(repair.row.close(transaction.nextSerial(), transaction.now(), outcome));
+                        }
+                    }
+                    released.forEach(blob -> queue.release(transaction, blob));
+                    ledger.record(transaction, written);
+                    return written;
+                })
+                .forEach(ledger::count);
+    }
+
+    /** Says whether rebuilt shards took their places. */
+    private boolean endIntent(Transaction transaction, BlobRepair repair) {
+        Garbage intent = repair.intent;
+        if (intent != null && repair.rebuilt) {
+            return intents.handOver(transaction, repair.health.blob(), intent);
+        }
+        if (intent != null) {
+            transaction.remove(intent); // no shard was written under it
+        }
+        return false;
     }
 }

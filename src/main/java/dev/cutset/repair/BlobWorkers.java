@@ -1,11 +1,13 @@
 package dev.cutset.repair;
 
+import dev.cutset.chore.Background;
 import dev.cutset.chore.MonitorWaits;
 import java.io.InterruptedIOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ExecutorService;
@@ -25,6 +27,7 @@ public final class BlobWorkers implements AutoCloseable {
     private final ExecutorService threads;
 
     private final Set<UUID> inHand = new HashSet<>();
+    private int batches;
     private Instant renewed = Instant.MIN;
 
     public BlobWorkers(String name, int count, RepairQueue queue, Clock clock) {
@@ -34,25 +37,27 @@ public final class BlobWorkers implements AutoCloseable {
                 count, Thread.ofPlatform().daemon().name(name + "-", 0).factory());
     }
 
-    /** The work gives up the blob's lease. If it cannot, the lease runs out. */
-    public synchronized void start(UUID claimed, Runnable work) {
+    /** The work gives up the blobs' leases. If it cannot, they run out. */
+    public synchronized void start(List<UUID> claimed, Runnable work) {
         if (inHand.isEmpty()) {
             renewed = clock.instant();
         }
-        inHand.add(claimed);
-        threads.execute(() -> {
+        inHand.addAll(claimed);
+        batches++;
+        threads.execute(Background.marked(() -> {
             try {
                 work.run();
             } catch (RuntimeException e) {
-                log.warn("The work on blob {} ends with its lease: {}", claimed, e.toString());
+                log.warn("The work on blobs {} ends with their leases: {}", claimed, e.toString());
             } finally {
                 letGo(claimed);
             }
-        });
+        }));
     }
 
-    private synchronized void letGo(UUID blob) {
-        inHand.remove(blob);
+    private synchronized void letGo(List<UUID> blobs) {
+        blobs.forEach(inHand::remove);
+        batches--;
         notifyAll();
     }
 
@@ -60,7 +65,11 @@ public final class BlobWorkers implements AutoCloseable {
         return Set.copyOf(inHand);
     }
 
-    /** Renews the leases if they are due, then waits a while for the blobs in hand to fall to so many. */
+    public synchronized int batches() {
+        return batches;
+    }
+
+    /** Renews the leases if they are due, then waits a while for the batches in hand to fall to so many. */
     public boolean tend(int left, Duration limit) throws InterruptedIOException {
         Instant now = clock.instant();
         Set<UUID> held = inHand();
@@ -69,8 +78,8 @@ public final class BlobWorkers implements AutoCloseable {
             renewed = now;
         }
         synchronized (this) {
-            MonitorWaits.until(this, limit, () -> inHand.size() <= left);
-            return inHand.size() <= left;
+            MonitorWaits.until(this, limit, () -> batches <= left);
+            return batches <= left;
         }
     }
 

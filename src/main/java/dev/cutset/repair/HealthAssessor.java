@@ -5,7 +5,9 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Spread;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
+import dev.cutset.coding.CodeSpec;
 import dev.cutset.repair.SpreadHealth.Outlook;
+import dev.cutset.shard.BlobLabel;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -26,6 +28,9 @@ public final class HealthAssessor {
 
     /** The objects that would be degraded, unreadable and without a backend to rebuild onto, counting those that already are. */
     public record Impact(long degradedObjects, long unreadableObjects, long objectsWithoutSpare) {}
+
+    /** An object, or one part of it, that cannot be read. The code is that of the blob or pack that holds it. */
+    public record UnreadableObject(String bucket, String key, int part, CodeSpec code, long size) {}
 
     private final Catalog catalog;
     private final Cluster cluster;
@@ -93,15 +98,29 @@ public final class HealthAssessor {
         return usage;
     }
 
-    /** Some of the blobs that have fewer than k good shards within reach. */
-    public List<Blob> unreadable(int limit) {
-        List<Blob> blobs = new ArrayList<>();
+    /** Some of what has fewer than k good shards within reach. A pack stands for the objects that lie in it. */
+    public List<UnreadableObject> unreadable(int limit) {
+        List<UnreadableObject> found = new ArrayList<>();
         for (SpreadHealth health : spreads(cluster.refresh())) {
-            if (health.redundancy() < 0 && blobs.size() < limit) {
-                blobs.addAll(catalog.blobs().inSpread(health.spread().id(), null, limit - blobs.size()));
+            if (health.redundancy() < 0 && found.size() < limit) {
+                catalog.blobs().inSpread(health.spread().id(), null, limit).stream()
+                        .takeWhile(_ -> found.size() < limit)
+                        .forEach(blob -> addContent(blob, limit - found.size(), found));
             }
         }
-        return blobs;
+        return found;
+    }
+
+    private void addContent(Blob blob, int limit, List<UnreadableObject> found) {
+        BlobLabel label = blob.label();
+        if (label.namesAPack()) {
+            catalog.objects()
+                    .inPack(blob.owner(), limit)
+                    .forEach(object -> found.add(
+                            new UnreadableObject(object.bucket(), object.key(), 0, blob.code(), object.size())));
+        } else {
+            found.add(new UnreadableObject(label.bucket(), label.key(), label.part(), blob.code(), blob.size()));
+        }
     }
 
     private long objects(List<SpreadHealth> spreads, Predicate<SpreadHealth> test) {

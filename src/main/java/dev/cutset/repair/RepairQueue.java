@@ -1,6 +1,7 @@
 package dev.cutset.repair;
 
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Lease;
@@ -16,7 +17,9 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
@@ -42,6 +45,11 @@ public final class RepairQueue {
 
     private static final long MAX_CLAIM_BYTES = 128 << 20;
 
+    /** One worker takes so many blobs together, as far as their shards stay within the bytes. */
+    private static final int MAX_BATCH = 16;
+
+    private static final long MAX_BATCH_BYTES = 8 << 20;
+
     private final Catalog catalog;
     private final Cluster cluster;
     private final HealthAssessor assessor;
@@ -57,18 +65,19 @@ public final class RepairQueue {
     }
 
     /**
-     * Claims the most endangered blobs: {@code atLeast} of them if there are so many, and more if they are small.
+     * Claims the most endangered blobs: {@code atLeast} of them if there are so many, and more if they are small. Returns
+     * them in batches, each for one worker.
      *
      * @param inHand is passed over: a worker gives up its lease a moment before it lets go of the blob
      */
-    List<UUID> claimNext(int atLeast, Set<UUID> inHand) {
+    List<List<UUID>> claimNext(int atLeast, Set<UUID> inHand, boolean batched) {
         ClusterView view = cluster.view();
         List<Spread> waiting = assessor.spreads(view).stream()
                 .filter(health -> health.outlook() == Outlook.REPAIRABLE && !isAboutToLoseMore(health, view))
                 .sorted(Comparator.comparingInt(SpreadHealth::redundancy))
                 .map(SpreadHealth::spread)
                 .toList();
-        List<UUID> ids = new ArrayList<>();
+        Map<UUID, Long> ids = new LinkedHashMap<>();
         long bytes = 0;
         for (Spread spread : waiting) {
             long typical = Math.max(1, spread.shardBytes() / spread.blobs());
@@ -78,10 +87,23 @@ public final class RepairQueue {
                 break;
             }
             List<UUID> found = catalog.blobs().unclaimedIn(spread.id(), clock.instant(), (int) room);
-            ids.addAll(found);
+            found.forEach(id -> ids.put(id, typical));
             bytes += found.size() * typical;
         }
-        return claim(ids.stream().distinct().filter(id -> !inHand.contains(id)).toList());
+        List<UUID> claimed =
+                claim(ids.keySet().stream().filter(id -> !inHand.contains(id)).toList());
+        int most = batched ? Math.min(MAX_BATCH, Math.ceilDiv(claimed.size(), atLeast)) : 1;
+        List<List<UUID>> batches = new ArrayList<>();
+        long batchBytes = 0;
+        for (UUID id : claimed) {
+            batchBytes += ids.getOrDefault(id, 0L);
+            if (batches.isEmpty() || batches.getLast().size() == most || batchBytes > MAX_BATCH_BYTES) {
+                batches.add(new ArrayList<>());
+                batchBytes = ids.getOrDefault(id, 0L);
+            }
+            batches.getLast().add(id);
+        }
+        return batches;
     }
 
     private boolean isAboutToLoseMore(SpreadHealth health, ClusterView view) {
@@ -97,7 +119,9 @@ public final class RepairQueue {
         if (blobs.isEmpty()) {
             return blobs;
         }
-        return catalog.write(transaction -> {
+        Prefetch rows = new Prefetch();
+        blobs.forEach(rows::lease);
+        return catalog.write(rows, transaction -> {
             List<UUID> claimed = new ArrayList<>();
             for (UUID blob : blobs) {
                 Optional<Lease> last = catalog.leases().find(blob);

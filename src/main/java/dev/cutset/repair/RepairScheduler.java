@@ -1,12 +1,11 @@
 package dev.cutset.repair;
 
-import dev.cutset.catalog.Catalog;
 import dev.cutset.chore.Chore;
+import dev.cutset.chore.RateBudget;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
-import java.util.Set;
 import java.util.UUID;
 import org.springframework.stereotype.Component;
 
@@ -15,7 +14,6 @@ import org.springframework.stereotype.Component;
 public final class RepairScheduler implements Chore, AutoCloseable {
     private static final Duration TICK = Duration.ofMillis(250);
 
-    private final Catalog catalog;
     private final RepairQueue queue;
     private final BlobRepairs repairs;
     private final RepairControl control;
@@ -23,13 +21,8 @@ public final class RepairScheduler implements Chore, AutoCloseable {
     private final BlobWorkers workers;
 
     RepairScheduler(
-            Catalog catalog,
-            RepairQueue queue,
-            BlobRepairs repairs,
-            RepairControl control,
-            RepairSettings settings,
-            Clock clock) {
-        this.catalog = catalog;
+            RepairQueue queue, BlobRepairs repairs, RepairControl control, RepairSettings settings, Clock clock) {
+
         this.queue = queue;
         this.repairs = repairs;
         this.control = control;
@@ -40,24 +33,19 @@ public final class RepairScheduler implements Chore, AutoCloseable {
     @Override
     public boolean step() throws IOException {
         control.refresh();
-        Set<UUID> inHand = workers.inHand();
-        List<UUID> claimed = control.budget().isHalted() || inHand.size() > workerCount
-                ? List.of()
-                : queue.claimNext(workerCount, inHand);
-        claimed.forEach(blob -> workers.start(blob, () -> work(blob)));
-        int held = inHand.size() + claimed.size();
+        RateBudget budget = control.budget();
+        int held = workers.batches();
+        if (!budget.isHalted() && held <= workerCount) {
+            // Under a rate limit the catalog is not what takes the time, and a batch would only put commits off.
+            for (List<UUID> batch : queue.claimNext(workerCount, workers.inHand(), !budget.isLimited())) {
+                workers.start(batch, () -> repairs.repair(batch, budget, budget::isHalted));
+                held++;
+            }
+        }
         if (held > 0) {
             workers.tend(Math.min(workerCount, held - 1), TICK);
         }
         return held > 0;
-    }
-
-    private void work(UUID blob) {
-        if (control.budget().isHalted()) {
-            catalog.update(transaction -> queue.release(transaction, blob));
-        } else {
-            repairs.repair(blob, control.budget());
-        }
     }
 
     @Override

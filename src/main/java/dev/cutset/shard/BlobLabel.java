@@ -22,6 +22,11 @@ public record BlobLabel(
         return key.isEmpty();
     }
 
+    /** For people. */
+    public static String describe(String bucket, String key) {
+        return key.isEmpty() ? "a pack of small objects in " + bucket : bucket + "/" + key;
+    }
+
     public BlobLabel withMetadata(Map<String, String> other) {
         return new BlobLabel(owner, part, bucket, key, written, etag, other);
     }

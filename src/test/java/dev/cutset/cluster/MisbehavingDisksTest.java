@@ -13,6 +13,7 @@ import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.maintenance.scrub.Scrub;
 import dev.cutset.repair.HealthAssessor;
+import dev.cutset.repair.HealthAssessor.UnreadableObject;
 import dev.cutset.repair.StoreHealth;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend.Fault;
@@ -208,7 +209,9 @@ class MisbehavingDisksTest extends OnFreshCluster {
 
         assertThat(health().unreadableObjects()).isEqualTo(1);
         assertThat(health().blobsWithTooFewShards()).isEqualTo(1);
-        assertThat(core.bean(HealthAssessor.class).unreadable(10)).containsExactly(blob);
+        assertThat(core.bean(HealthAssessor.class).unreadable(10))
+                .containsExactly(
+                        new UnreadableObject(blob.label().bucket(), blob.label().key(), 0, blob.code(), blob.size()));
         assertThatThrownBy(() -> core.get(BUCKET, "object")).hasMessageContaining("needs 4 good shards, and has 3");
         assertThat(Disks.shardFiles(core.dataDir.resolve("backends"))).hasSize(3);
 

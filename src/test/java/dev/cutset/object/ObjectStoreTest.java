@@ -9,7 +9,7 @@ import static org.awaitility.Awaitility.await;
 import dev.cutset.TestCore;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
-import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
@@ -223,7 +223,7 @@ class ObjectStoreTest {
             delete("a");
             core.settle();
             assertThat(Disks.shardFiles(core.dataDir)).hasSize(6);
-            try (RangeStream stream = reader.read(0, content.length)) {
+            try (VerifiedStream stream = reader.read(0, content.length)) {
                 assertThat(stream.readAllBytes()).isEqualTo(content);
             }
         }
@@ -293,7 +293,7 @@ class ObjectStoreTest {
 
     private static byte[] range(String key, long offset, long length) throws IOException {
         try (ObjectReader reader = core.objects().open(BUCKET, key);
-                RangeStream stream = reader.read(offset, length)) {
+                VerifiedStream stream = reader.read(offset, length)) {
             return stream.readAllBytes();
         }
     }

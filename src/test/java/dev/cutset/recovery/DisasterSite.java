@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
 import dev.cutset.blob.write.PendingBlob;
+import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
@@ -110,7 +111,8 @@ public final class DisasterSite implements AutoCloseable {
 
     public void commit(PendingBlob pending) {
         StoredObject object = StoredObject.of(pending.blob().label(), BYTES);
-        pending.commit(transaction -> core.bean(Namespace.class).put(transaction, object, Precondition.NONE));
+        pending.commit(
+                new Prefetch(), transaction -> core.bean(Namespace.class).put(transaction, object, Precondition.NONE));
     }
 
     /** Gives the log something of the given length to carry. */

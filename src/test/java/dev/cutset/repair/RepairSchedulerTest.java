@@ -12,6 +12,7 @@ import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.maintenance.drill.Drill;
+import dev.cutset.repair.HealthAssessor.UnreadableObject;
 import dev.cutset.repair.ledger.RepairLedger;
 import dev.cutset.testing.Disks;
 import java.io.IOException;
@@ -56,8 +57,8 @@ class RepairSchedulerTest {
         core.bean(BackendOrders.class).fail(core.backendOf(blob, 0));
         RepairQueue queue = core.bean(RepairQueue.class);
 
-        assertThat(queue.claimNext(1, Set.of(blob.id()))).isEmpty();
-        assertThat(queue.claimNext(1, Set.of())).containsExactly(blob.id());
+        assertThat(queue.claimNext(1, Set.of(blob.id()), true)).isEmpty();
+        assertThat(queue.claimNext(1, Set.of(), true)).containsExactly(List.of(blob.id()));
     }
 
     @Test
@@ -164,7 +165,7 @@ class RepairSchedulerTest {
         core.settle();
         assertThat(health().unreadableObjects()).isEqualTo(3);
         assertThat(core.bean(HealthAssessor.class).unreadable(10))
-                .extracting(blob -> blob.label().key())
+                .extracting(UnreadableObject::key)
                 .containsExactlyInAnyOrder("k0", "k1", "k2");
         assertThat(Disks.shardFiles(folder)).hasSize(18);
 

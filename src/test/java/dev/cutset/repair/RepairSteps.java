@@ -26,11 +26,19 @@ public final class RepairSteps {
     }
 
     public List<UUID> claimNext() {
-        return queue.claimNext(1, Set.of());
+        return claimBatches().stream().flatMap(List::stream).toList();
+    }
+
+    public List<List<UUID>> claimBatches() {
+        return queue.claimNext(1, Set.of(), true);
     }
 
     public void repair(UUID claimed, Pace pace) {
-        repairs.repair(claimed, pace);
+        repair(List.of(claimed), pace);
+    }
+
+    public void repair(List<UUID> claimed, Pace pace) {
+        repairs.repair(claimed, pace, () -> false);
     }
 
     public boolean move(UUID blob, Pace pace) throws IOException {

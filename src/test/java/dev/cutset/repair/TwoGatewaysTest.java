@@ -8,7 +8,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
 import dev.cutset.blob.StoreException;
-import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
@@ -150,7 +150,7 @@ class TwoGatewaysTest {
             two.settle();
             assertThat(shard).as("before the reader's gateway has told of it").exists();
             settleBoth();
-            try (RangeStream stream = reader.read(0, content.length)) {
+            try (VerifiedStream stream = reader.read(0, content.length)) {
                 assertThat(stream.readAllBytes()).isEqualTo(content);
             }
         }
@@ -190,7 +190,9 @@ class TwoGatewaysTest {
         long before = lastRepair();
         String lost = one.backendOf(blobs.getFirst(), 0);
         one.bean(BackendOrders.class).fail(lost);
-        List<UUID> claimed = one.bean(RepairQueue.class).claimNext(99, Set.of());
+        List<UUID> claimed = one.bean(RepairQueue.class).claimNext(99, Set.of(), true).stream()
+                .flatMap(List::stream)
+                .toList();
         assertThat(claimed).containsExactlyInAnyOrderElementsOf(hitByLossOf(lost, blobs));
 
         clock.advance(RepairQueue.LEASE.minusMillis(1));

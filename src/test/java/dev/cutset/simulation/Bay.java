@@ -62,7 +62,7 @@ final class Bay implements Backend {
 
             @Override
             public void write(MemorySegment more) {
-                meter.written(bytes.size(), more.byteSize());
+                meter.written(shard, bytes.size(), more.byteSize());
                 bytes.writeBytes(more.toArray(ValueLayout.JAVA_BYTE));
             }
 
@@ -106,7 +106,7 @@ final class Bay implements Backend {
                     throw new DamagedShardException("the file is cut short");
                 }
                 target.copyFrom(MemorySegment.ofArray(bytes).asSlice(position, target.byteSize()));
-                meter.read(position, target.byteSize());
+                meter.read(shard, position, target.byteSize());
             }
 
             @Override

@@ -3,9 +3,10 @@ package dev.cutset.simulation;
 import static dev.cutset.testing.Samples.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cutset.blob.Md5;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
-import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
@@ -15,7 +16,10 @@ import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.Precondition;
+import dev.cutset.object.ReceivedBody;
 import dev.cutset.object.Uploads;
+import dev.cutset.object.pack.PutGroups;
+import dev.cutset.object.pack.PutGroups.SmallPut;
 import dev.cutset.shard.Geometry;
 import dev.cutset.testing.Samples;
 import java.io.ByteArrayInputStream;
@@ -57,7 +61,37 @@ final class Clients {
         Map<String, String> metadata = Map.of("at", Integer.toString(world.story.size()));
         world.tell("put", name + " " + bytes.length);
         try {
-            acknowledge(objects().put(name.bucket, name.key, bytes.length, body(bytes), metadata), bytes);
+            // A condition keeps a small PUT out of the groups, so that it streams as a large one does.
+            Precondition precondition = world.oneIn(2) ? Precondition.NONE : _ -> {};
+            try (ReceivedBody<StoredObject> received =
+                    objects().receive(name.bucket, name.key, bytes.length, body(bytes), precondition)) {
+                acknowledge(received.commit(metadata), bytes);
+            }
+        } catch (StoreException e) {
+            refused(e);
+        }
+    }
+
+    /** Small PUTs that arrive together. One thread cannot make them wait for each other, so this forms the group itself. */
+    void putGroup() throws IOException {
+        String bucket = world.anyOf(BUCKETS);
+        List<SmallPut> puts = new ArrayList<>();
+        for (int key = 0; key < KEYS; key++) {
+            if (!world.oneIn(3)) {
+                byte[] bytes = Samples.bytes(world.dice.nextLong(), world.dice.nextInt(3) * world.dice.nextInt(3000));
+                puts.add(new SmallPut(
+                        "key" + key, bytes, Md5.hexOf(bytes), Map.of("at", Integer.toString(world.story.size()))));
+            }
+        }
+        world.tell("put group", bucket + " " + puts.stream().map(SmallPut::key).toList());
+        try {
+            List<StoredObject> stored = puts.isEmpty()
+                    ? List.of()
+                    : world.bean(PutGroups.class)
+                            .flush(world.bean(Buckets.class).require(bucket), puts);
+            for (int i = 0; i < stored.size(); i++) {
+                acknowledge(stored.get(i), puts.get(i).bytes());
+            }
         } catch (StoreException e) {
             refused(e);
         }
@@ -70,7 +104,7 @@ final class Clients {
         ByteArrayOutputStream whole = new ByteArrayOutputStream();
         world.tell("multipart", name);
         try {
-            for (int part = 1; part <= 2; part++) {
+            for (int part = 1, parts = world.dice.nextInt(2, 4); part <= parts; part++) {
                 byte[] bytes = anyBytes(name);
                 world.core.putPart(upload, part, bytes);
                 whole.writeBytes(bytes);
@@ -99,8 +133,8 @@ final class Clients {
     }
 
     private void acknowledge(StoredObject object, byte[] bytes) {
-        model.put(new KeyName(object.bucket(), object.key()), new Content(object, ByteBuffer.wrap(bytes)));
-        for (Blob blob : world.catalog.blobs().ownedBy(object.id())) {
+        model.put(new KeyName(object.bucket(), object.key()), new Content(object.at(null), ByteBuffer.wrap(bytes)));
+        for (Blob blob : world.catalog.blobs().ownedBy(object.contentOwner())) {
             assertThat(blob.slots().size())
                     .as("shards of an acknowledged write")
                     .isGreaterThan(blob.code().k());
@@ -136,7 +170,7 @@ final class Clients {
     private OpenRead open(KeyName name) {
         world.tell("open", name);
         ObjectReader reader = objects().open(name.bucket, name.key);
-        assertThat(reader.object()).isEqualTo(model.get(name).object());
+        assertThat(reader.object().at(null)).isEqualTo(model.get(name).object());
         return new OpenRead(reader, model.get(name));
     }
 
@@ -146,12 +180,14 @@ final class Clients {
         int length = ranged ? world.dice.nextInt(size - offset + 1) : size;
         boolean owed = read.reader.blobs().stream().allMatch(hardware::canServe);
         try (ObjectReader reader = read.reader;
-                RangeStream stream = reader.read(offset, length)) {
+                VerifiedStream stream = reader.read(offset, length)) {
             if (!ByteBuffer.wrap(stream.readAllBytes())
                     .equals(read.expected.bytes().slice(offset, length))) {
                 throw new AssertionError("Wrong bytes from " + reader.object());
             }
-            world.tell("read", reader.object().key() + " " + offset + "+" + length);
+            world.tell(
+                    reader.object().extent() == null ? "read" : "read packed",
+                    reader.object().key() + " " + offset + "+" + length);
         } catch (StoreException e) {
             if (owed || e.kind() != StoreProblem.UNREADABLE) {
                 throw new AssertionError("A read failed with k good shards within reach: " + read.reader.blobs(), e);
@@ -171,7 +207,9 @@ final class Clients {
 
     /** The store holds the model's objects and no others, and serves each. */
     void checkEverything() throws IOException {
-        assertThat(BUCKETS.stream().flatMap(bucket -> world.catalog.objects().after(bucket, "", KEYS + 1).stream()))
+        assertThat(BUCKETS.stream()
+                        .flatMap(bucket -> world.catalog.objects().after(bucket, "", KEYS + 1).stream())
+                        .map(object -> object.at(null)))
                 .containsExactlyInAnyOrderElementsOf(
                         model.values().stream().map(Content::object).toList());
         for (KeyName name : model.keySet()) {

@@ -40,6 +40,7 @@ final class Rig implements AutoCloseable {
                 "spring.datasource.url=jdbc:h2:mem:" + folder.getFileName() + ";QUERY_CACHE_SIZE=256",
                 "cutset.repair.grace=1m",
                 "cutset.repair.workers=1",
+                "cutset.pack.max-wait=3m",
                 "logging.level.dev.cutset=off"));
         for (int i = 1; i <= BACKENDS; i++) {
             settings.add("cutset.backends.b" + i + ".url=bay:" + i);

@@ -47,6 +47,7 @@ final class Simulation {
         this.clients = new Clients(world, hardware);
         this.upkeep = new Upkeep(world);
         allow(anywhere, 4, clients::put);
+        allow(anywhere, 2, clients::putGroup);
         allow(anywhere, 1, clients::putInParts);
         allow(anywhere, 4, clients::get);
         allow(anywhere, 3, clients::getSlowly);
@@ -66,6 +67,7 @@ final class Simulation {
         allow(outermost, 6, upkeep::repair);
         allow(outermost, 3, upkeep::moveOrRewrite);
         allow(outermost, 2, upkeep::recode);
+        allow(outermost, 2, upkeep::pack);
         allow(outermost, 1, this::killAWrite);
     }
 
@@ -161,6 +163,8 @@ final class Simulation {
         upkeep.settle();
         upkeep.scrub();
         upkeep.settle();
+        upkeep.pack();
+        upkeep.settle();
     }
 
     private void replace(Predicate<Disk> wanted) {
@@ -174,6 +178,7 @@ final class Simulation {
         assertThat(health).matches(StoreHealth::isHealthy);
         clients.checkEverything();
         upkeep.checkRecodesEnded();
+        upkeep.checkPacks();
         upkeep.checkLedger();
         hardware.checkForeignDiskUntouched();
         List<String> placed = new ArrayList<>();

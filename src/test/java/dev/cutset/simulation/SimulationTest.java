@@ -54,6 +54,10 @@ class SimulationTest {
             assertThat(events)
                     .containsKeys(
                             "read",
+                            "read packed",
+                            "put group",
+                            "packing goes on",
+                            "repair of several",
                             "read refused",
                             "write refused",
                             "rot",

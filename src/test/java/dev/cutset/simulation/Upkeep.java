@@ -8,7 +8,9 @@ import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.catalog.entry.LedgerRow;
+import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.h2.JournalCheckpoints;
+import dev.cutset.catalog.table.PackTable.LivePack;
 import dev.cutset.chore.Chore;
 import dev.cutset.chore.Pace;
 import dev.cutset.cluster.BackendOrders;
@@ -20,6 +22,8 @@ import dev.cutset.maintenance.move.Drains;
 import dev.cutset.maintenance.recode.Recodes;
 import dev.cutset.maintenance.scrub.Scrub;
 import dev.cutset.object.Buckets;
+import dev.cutset.object.pack.Repacker;
+import dev.cutset.object.pack.Repacker.PackStatus;
 import dev.cutset.object.planning.CodeChoice;
 import dev.cutset.repair.RepairScheduler;
 import dev.cutset.repair.RepairSteps;
@@ -28,9 +32,11 @@ import dev.cutset.shard.Geometry;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The administrator's orders and the gateway's background work, with the backends' own count of what repair moved. */
@@ -61,6 +67,10 @@ final class Upkeep {
     private List<Chore> chores;
     /** What the backends counted for repairs that lived to write their row. */
     private LedgerFigures counted = LedgerFigures.NONE;
+
+    private LedgerFigures uncountedFrom = LedgerFigures.NONE;
+    private long ledgerRows;
+    private boolean packing;
 
     Upkeep(World world) {
         this.world = world;
@@ -124,39 +134,82 @@ final class Upkeep {
     void stepChores() throws IOException {
         world.tell("chores", "");
         for (Chore chore : chores) {
-            chore.step();
+            if (!(packing && chore instanceof Repacker)) {
+                chore.step();
+            }
         }
     }
 
     boolean repair() {
-        List<UUID> claimed = steps.claimNext();
+        List<List<UUID>> claimed = steps.claimBatches();
         claimed.forEach(this::repair);
         return !claimed.isEmpty();
     }
 
-    private void repair(UUID id) {
+    private void repair(List<UUID> batch) {
         Meter meter = world.rig.meter;
-        Geometry geometry = world.catalog.blobs().find(id).map(Blob::geometry).orElse(null);
-        world.tell("repair", id);
-        LedgerFigures before = reading();
-        meter.repairing = geometry;
+        Map<UUID, Geometry> geometries =
+                world.catalog.blobs().findAll(batch).stream().collect(Collectors.toMap(Blob::id, Blob::geometry));
+        world.tell(batch.size() == 1 ? "repair" : "repair of several", batch);
+        uncountedFrom = reading();
+        ledgerRows = world.catalog.repairs().count();
+        meter.repairing = geometries;
         try {
-            steps.repair(id, _ -> {
-                meter.repairing = null;
+            steps.repair(batch, _ -> {
+                // A batch that takes long is committed in parts, and a kill loses only the rows of the last.
+                if (world.catalog.repairs().count() > ledgerRows) {
+                    count();
+                }
+                meter.repairing = Map.of();
                 world.meanwhile.run();
-                meter.repairing = geometry;
+                meter.repairing = geometries;
             });
         } finally {
-            meter.repairing = null;
+            meter.repairing = Map.of();
         }
-        LedgerFigures after = reading();
+        count();
+    }
+
+    private void count() {
+        LedgerFigures before = uncountedFrom;
+        uncountedFrom = reading();
+        ledgerRows = world.catalog.repairs().count();
         counted = counted.plus(new LedgerFigures(
-                after.moved() - before.moved(),
+                uncountedFrom.moved() - before.moved(),
                 0,
                 0,
                 0,
-                after.diskRead() - before.diskRead(),
-                after.forwarded() - before.forwarded()));
+                uncountedFrom.diskRead() - before.diskRead(),
+                uncountedFrom.forwarded() - before.forwarded()));
+    }
+
+    /** Packs what waits, with other things happening between its reads and its writes. */
+    void pack() throws IOException {
+        world.tell("pack", "");
+        Repacker repacker = world.bean(Repacker.class);
+        repacker.start();
+        packing = true;
+        try {
+            for (int i = 0; i < 3 && repacker.step(_ -> world.meanwhile.run()); i++) {
+                world.tell("packing goes on", "");
+            }
+        } finally {
+            packing = false;
+        }
+    }
+
+    /** Once nothing is left to do, no pack holds the bytes of an object that has ended, and no small object waits. */
+    void checkPacks() {
+        assertThat(world.bean(Repacker.class).status()).isEqualTo(new PackStatus(false, 0));
+        List<LivePack> packs = world.catalog.packs().after(null, Integer.MAX_VALUE);
+        assertThat(packs)
+                .allMatch(live ->
+                        live.pack().sealed() && live.members() == live.pack().members());
+        assertThat(world.blobs().stream()
+                        .filter(blob -> blob.label().namesAPack())
+                        .map(blob -> Pack.of(blob.label())))
+                .containsExactlyInAnyOrderElementsOf(
+                        packs.stream().map(LivePack::pack).toList());
     }
 
     private LedgerFigures reading() {

@@ -4,7 +4,11 @@ import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.cutset.admin.view.PlannerAnswers;
 import dev.cutset.admin.view.ShardLayout;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.Pack;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.StoredObject.Extent;
 import dev.cutset.catalog.table.ObjectTable.BucketUsage;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
@@ -17,6 +21,7 @@ import java.io.InputStream;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -40,12 +45,31 @@ record BucketApi(Buckets buckets, ObjectStore store, PlannerAnswers planning, Ca
 
     record LayoutJson(List<PartJson> parts) {}
 
-    record PartJson(int part, @JsonUnwrapped CodeJson code, long size, boolean small, List<ShardLayout.Shard> shards) {
-        static PartJson of(ShardLayout layout) {
-            var blob = layout.blob();
-            return new PartJson(blob.part(), CodeJson.of(blob.code()), blob.size(), blob.small(), layout.shards());
+    /** For a packed object, the shards are those of its pack. */
+    record PartJson(
+            int part,
+            @JsonUnwrapped CodeJson code,
+            long size,
+            boolean small,
+            @Nullable PackJson pack,
+            List<ShardLayout.Shard> shards) {
+        static PartJson of(StoredObject object, ShardLayout layout) {
+            Blob blob = layout.blob();
+            Extent extent = object.extent();
+            PackJson pack = extent == null
+                    ? null
+                    : new PackJson(extent.pack(), Pack.of(blob.label()).sealed(), blob.size(), extent.offset());
+            return new PartJson(
+                    blob.part(),
+                    CodeJson.of(blob.code()),
+                    pack == null ? blob.size() : object.size(),
+                    blob.small(),
+                    pack,
+                    layout.shards());
         }
     }
+
+    record PackJson(UUID id, boolean sealed, long size, int offset) {}
 
     @GetMapping
     List<String> names() {
@@ -69,7 +93,7 @@ record BucketApi(Buckets buckets, ObjectStore store, PlannerAnswers planning, Ca
         try (ObjectReader object = store.open(name, key)) {
             ClusterView view = cluster.view();
             return new LayoutJson(object.blobs().stream()
-                    .map(blob -> PartJson.of(ShardLayout.of(blob, view)))
+                    .map(blob -> PartJson.of(object.object(), ShardLayout.of(blob, view)))
                     .toList());
         }
     }

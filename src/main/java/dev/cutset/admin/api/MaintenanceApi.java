@@ -11,6 +11,8 @@ import dev.cutset.maintenance.scrub.ScrubStatus;
 import dev.cutset.maintenance.scrub.UnclaimedBlob;
 import dev.cutset.maintenance.scrub.UnclaimedShards;
 import dev.cutset.object.Buckets;
+import dev.cutset.object.pack.Repacker;
+import dev.cutset.object.pack.Repacker.PackStatus;
 import java.time.Instant;
 import java.util.List;
 import java.util.UUID;
@@ -24,10 +26,17 @@ import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
 
-/** The long jobs: scrub, drain and recode. */
+/** The long jobs: packing, scrub, drain and recode. */
 @RestController
 @RequestMapping("/api/v1")
-final class MaintenanceApi {
+record MaintenanceApi(
+        Scrub scrub,
+        UnclaimedShards unclaimed,
+        Drains drains,
+        Recodes recodes,
+        Repacker repacker,
+        BackendReports backends,
+        Buckets buckets) {
     record Imported(String outcome) {}
 
     record Deleted(int shards) {}
@@ -55,26 +64,14 @@ final class MaintenanceApi {
         }
     }
 
-    private final Scrub scrub;
-    private final UnclaimedShards unclaimed;
-    private final Drains drains;
-    private final Recodes recodes;
-    private final BackendReports backends;
-    private final Buckets buckets;
+    @PostMapping("/pack")
+    PackStatus startPacking() {
+        return repacker.start();
+    }
 
-    MaintenanceApi(
-            Scrub scrub,
-            UnclaimedShards unclaimed,
-            Drains drains,
-            Recodes recodes,
-            BackendReports backends,
-            Buckets buckets) {
-        this.scrub = scrub;
-        this.unclaimed = unclaimed;
-        this.drains = drains;
-        this.recodes = recodes;
-        this.backends = backends;
-        this.buckets = buckets;
+    @GetMapping("/pack")
+    PackStatus packing() {
+        return repacker.status();
     }
 
     @PostMapping("/scrub")
@@ -83,12 +80,12 @@ final class MaintenanceApi {
     }
 
     @GetMapping("/scrub")
-    ScrubStatus scrub() {
+    ScrubStatus scrubStatus() {
         return scrub.status();
     }
 
     @GetMapping("/scrub/unclaimed")
-    List<UnclaimedBlob> unclaimed() {
+    List<UnclaimedBlob> listUnclaimed() {
         return unclaimed.list();
     }
 

@@ -46,7 +46,7 @@ record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel) {
     @GetMapping("/unreadable")
     List<Unreadable> unreadable(@RequestParam(defaultValue = "1000") int limit) {
         return assessor.unreadable(ListLimits.check(limit, 100_000)).stream()
-                .map(blob -> new Unreadable(blob.label().bucket(), blob.label().key(), blob.part()))
+                .map(object -> new Unreadable(object.bucket(), object.key(), object.part()))
                 .toList();
     }
 }

@@ -5,6 +5,7 @@ import dev.cutset.admin.view.BackendReport;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.object.pack.PackBacklog;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -16,11 +17,14 @@ import org.springframework.stereotype.Component;
 
 /** The cluster's state, the same on every gateway. What is not known is NaN, never a reassuring zero. */
 @Component
-record StateGauges(ScrapeReadings readings, Cluster cluster) implements MeterBinder {
+record StateGauges(ScrapeReadings readings, Cluster cluster, PackBacklog backlog) implements MeterBinder {
     @Override
     public void bindTo(MeterRegistry registry) {
         Gauge.builder("cutset.catalog.up", () -> bit(readings.current().isPresent()))
                 .description("Whether this gateway can read the catalog")
+                .register(registry);
+        Gauge.builder("cutset.pack.waiting.objects", backlog::lastCounted)
+                .description("Small objects that wait to be packed")
                 .register(registry);
         var store = new Gauges<ScrapeReading>(registry, readings, Tags.empty(), reading -> reading);
         store.add("objects", "Objects stored", r -> r.health().objects());

@@ -71,7 +71,7 @@ record ObjectPages(
             @RequestParam(defaultValue = "0") int firstPart,
             Model model) {
         StoredObject object = store.require(name, key);
-        List<Blob> blobs = catalog.blobs().partsFrom(object.id(), firstPart, PARTS_PER_PAGE + 1);
+        List<Blob> blobs = catalog.blobs().partsFrom(object.contentOwner(), firstPart, PARTS_PER_PAGE + 1);
         model.addAttribute("bucket", buckets.require(name));
         model.addAttribute("object", object);
         model.addAttribute("metadata", new TreeMap<>(object.metadata()));

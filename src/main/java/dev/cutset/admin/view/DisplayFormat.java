@@ -1,5 +1,6 @@
 package dev.cutset.admin.view;
 
+import dev.cutset.shard.BlobLabel;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
@@ -101,5 +102,10 @@ public final class DisplayFormat {
 
     private static String plain(BigDecimal number) {
         return number.stripTrailingZeros().toPlainString();
+    }
+
+    /** What a blob holds, by the bucket and key of its label. */
+    public static String blob(String bucket, String key) {
+        return BlobLabel.describe(bucket, key);
     }
 }

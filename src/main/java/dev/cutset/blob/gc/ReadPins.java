@@ -10,6 +10,7 @@ import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterEnrolment;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -67,15 +68,19 @@ public final class ReadPins implements Chore, StartupStep {
         }
     }
 
-    /** Holds back all new garbage until it is narrowed to one object. */
+    /** Holds back all new garbage until it is narrowed to its owners. */
     public final class Pin implements AutoCloseable {
-        private volatile @Nullable UUID owner;
+        private volatile @Nullable Collection<UUID> owners;
 
         private Pin() {}
 
         /** Call this once, after the last look-up. */
-        public void narrowTo(UUID id) {
-            owner = id;
+        public void narrowTo(UUID owner) {
+            narrowTo(List.of(owner));
+        }
+
+        public void narrowTo(Collection<UUID> some) {
+            owners = some;
         }
 
         @Override
@@ -126,11 +131,11 @@ public final class ReadPins implements Chore, StartupStep {
         seenSequence = sequence;
         Map<UUID, Long> owners = new HashMap<>();
         for (var held : pins.entrySet()) {
-            UUID owner = held.getKey().owner;
-            if (owner == null) {
+            Collection<UUID> pinned = held.getKey().owners;
+            if (pinned == null) {
                 sequence = Math.min(sequence, held.getValue());
             } else {
-                owners.merge(owner, held.getValue(), Math::min);
+                pinned.forEach(owner -> owners.merge(owner, held.getValue(), Math::min));
             }
         }
         return new Holds(sequence, owners);

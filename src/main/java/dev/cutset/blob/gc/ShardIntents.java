@@ -10,6 +10,7 @@ import dev.cutset.catalog.entry.Garbage.GarbageCause;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.RandomIds;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
@@ -37,22 +38,39 @@ public record ShardIntents(Catalog catalog, ShardCollector collector, RandomIds 
         void run(Garbage intent) throws IOException;
     }
 
+    /** Shards of one blob that are about to be written. */
+    public record IntendedShards(UUID blob, UUID owner, List<Slot> slots) {}
+
     /** Records an intent and writes the shards. If that fails they are deleted; if not, the caller ends the intent. */
     public Garbage write(UUID blob, UUID owner, List<Slot> slots, ShardWriting writing) throws IOException {
-        UUID id = ids.next();
-        Garbage intent = catalog.write(transaction -> {
-            Garbage recorded = new Garbage(
-                    id,
-                    blob,
-                    owner,
-                    GarbageCause.INTENT,
-                    transaction.sequence(),
-                    transaction.now(),
-                    Garbage.NO_DISK,
-                    slots);
-            transaction.put(recorded);
-            return recorded;
-        });
+        return writeUnder(
+                record(List.of(new IntendedShards(blob, owner, slots))).getFirst(), writing);
+    }
+
+    /** Records several intents in one catalog write. */
+    public List<Garbage> record(List<IntendedShards> all) {
+        List<UUID> intentIds = all.stream().map(_ -> ids.next()).toList();
+        return all.isEmpty()
+                ? List.of()
+                : catalog.write(transaction -> {
+                    List<Garbage> intents = new ArrayList<>();
+                    for (IntendedShards shards : all) {
+                        intents.add(new Garbage(
+                                intentIds.get(intents.size()),
+                                shards.blob,
+                                shards.owner,
+                                GarbageCause.INTENT,
+                                transaction.sequence(),
+                                transaction.now(),
+                                Garbage.NO_DISK,
+                                shards.slots));
+                    }
+                    intents.forEach(transaction::put);
+                    return intents;
+                });
+    }
+
+    public Garbage writeUnder(Garbage intent, ShardWriting writing) throws IOException {
         try {
             writing.run(intent);
             return intent;

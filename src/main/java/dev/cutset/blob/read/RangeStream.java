@@ -1,50 +1,41 @@
 package dev.cutset.blob.read;
 
 import dev.cutset.blob.BufferAllowance;
-import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StripeBuffer;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.shard.Geometry;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Verified bytes of an object. It reads one stripe ahead while memory is plentiful, and throws a {@link StoreException}
- * rather than end early.
- */
-public final class RangeStream extends InputStream {
-    /** Takes bytes, and must be done with the buffer when it returns. */
-    public interface ByteSink {
-        void write(ByteBuffer bytes) throws IOException;
-    }
-
-    final long stripeBytes;
+/** A range of one or more blobs, stripe by stripe. It reads one stripe ahead while memory is plentiful. */
+public final class RangeStream extends VerifiedStream {
+    private final long stripeBytes;
     private final ReadContext context;
     private final Iterator<Blob> blobs;
     private final long start;
     private final long end;
     private final boolean severalStripes;
-    private final Set<Integer> slowDisks = new HashSet<>();
+    private final Set<Integer> slowDisks;
     private final ArrayDeque<StripeRead> started = new ArrayDeque<>();
     private @Nullable BufferAllowance allowance;
     private @Nullable ShardStandings shards;
     private @Nullable StripeRead current;
-    private Iterator<ByteBuffer> pieces = Collections.emptyIterator();
-    private ByteBuffer piece = ByteBuffer.allocate(0);
+
     private long startedTo;
-    private boolean unusable;
 
     /** The bytes from {@code start} up to {@code end} of the object that these blobs, in order, belong to. */
     public RangeStream(ReadContext context, List<Blob> all, long start, long end) {
+        this(context, all, start, end, new HashSet<>());
+    }
+
+    /** The slow disks are read last. */
+    RangeStream(ReadContext context, List<Blob> all, long start, long end, Set<Integer> slowDisks) {
         List<Blob> covering = all.stream()
                 .filter(blob ->
                         start < end && blob.size() > 0 && blob.offset() < end && blob.offset() + blob.size() > start)
@@ -56,6 +47,7 @@ public final class RangeStream extends InputStream {
             throw new IllegalArgumentException("The blobs do not hold bytes " + start + " to " + end);
         }
         this.context = context;
+        this.slowDisks = slowDisks;
         this.blobs = covering.iterator();
         this.start = start;
         this.end = end;
@@ -69,65 +61,26 @@ public final class RangeStream extends InputStream {
                 || covering.stream().anyMatch(blob -> blob.geometry().stripes() > 1);
     }
 
-    /** Without this, the caller's own reservation must cover one stripe. */
+    @Override
+    long neededBytes() {
+        return stripeBytes;
+    }
+
+    @Override
     public RangeStream reserve() throws IOException {
-        allowance = BufferAllowance.reserve(context.buffers, stripeBytes, severalStripes ? stripeBytes : 0);
+        allowance = BufferAllowance.reserve(context.buffers(), stripeBytes, severalStripes ? stripeBytes : 0);
         return this;
     }
 
-    /** Hands over the rest without copying it. Nothing reaches the sink before the first stripe has been verified. */
-    public void transferTo(ByteSink sink) throws IOException {
-        while (advance()) {
-            sink.write(piece);
-            piece = ByteBuffer.allocate(0);
-        }
-    }
-
     @Override
-    public int read() throws IOException {
-        return advance() ? Byte.toUnsignedInt(piece.get()) : -1;
-    }
-
-    @Override
-    public int read(byte[] target, int offset, int length) throws IOException {
-        Objects.checkFromIndexSize(offset, length, target.length);
-        if (length == 0) {
-            return 0;
-        }
-        if (!advance()) {
-            return -1;
-        }
-        int count = Math.min(length, piece.remaining());
-        piece.get(target, offset, count);
-        return count;
-    }
-
-    private boolean advance() throws IOException {
-        if (unusable) {
-            throw new IOException("The read has failed or is closed");
-        }
-        while (!piece.hasRemaining()) {
-            if (!pieces.hasNext() && !nextStripe()) {
-                return false;
-            }
-            piece = pieces.next();
-        }
-        return true;
-    }
-
-    private boolean nextStripe() throws IOException {
+    List<ByteBuffer> nextPieces() throws IOException {
         closeCurrent();
-        unusable = true;
         while (startedTo < end && started.size() < (allowance != null && allowance.isDouble() ? 2 : 1)) {
             started.add(startNext());
         }
         StripeRead next = started.poll();
         current = next;
-        if (next != null) {
-            pieces = next.await().iterator();
-        }
-        unusable = false;
-        return next != null;
+        return next == null ? List.of() : next.await();
     }
 
     private StripeRead startNext() {
@@ -154,7 +107,7 @@ public final class RangeStream extends InputStream {
 
     @Override
     public void close() {
-        unusable = true;
+        super.close();
         closeCurrent();
         started.forEach(StripeRead::close);
         started.clear();

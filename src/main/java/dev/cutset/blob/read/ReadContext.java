@@ -1,31 +1,34 @@
 package dev.cutset.blob.read;
 
-import dev.cutset.backend.IoSettings;
 import dev.cutset.blob.DamageReports;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.MountedDisk;
 import dev.cutset.coding.kernel.Kernel;
 import dev.cutset.shard.BufferPool;
 import java.time.Duration;
-import org.springframework.stereotype.Component;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** What a read of blobs needs. The reader pins their object, or holds their repair lease. */
-@Component
-public final class ReadContext {
-    final Catalog catalog;
-    final Cluster cluster;
-    final DamageReports damage;
-    final BufferPool buffers;
-    final Kernel kernel;
-    final Duration slowRead;
+/**
+ * What a read of blobs needs. The reader pins their owner, or holds their repair lease.
+ *
+ * @param surveyed the disks to read from while the catalog is being rebuilt; null to go by the cluster's view
+ */
+public record ReadContext(
+        Catalog catalog,
+        Cluster cluster,
+        DamageReports damage,
+        BufferPool buffers,
+        Kernel kernel,
+        Duration slowRead,
+        @Nullable Map<Integer, MountedDisk> surveyed) {
+    public ReadContext on(Map<Integer, MountedDisk> disks) {
+        return new ReadContext(catalog, cluster, damage, buffers, kernel, slowRead, disks);
+    }
 
-    ReadContext(
-            Catalog catalog, Cluster cluster, DamageReports damage, BufferPool buffers, Kernel kernel, IoSettings io) {
-        this.catalog = catalog;
-        this.cluster = cluster;
-        this.damage = damage;
-        this.buffers = buffers;
-        this.kernel = kernel;
-        this.slowRead = io.slowRead();
+    Optional<MountedDisk> readable(int disk) {
+        return surveyed == null ? cluster.view().readable(disk) : Optional.ofNullable(surveyed.get(disk));
     }
 }

@@ -4,7 +4,6 @@ import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
-import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.Geometry;
@@ -52,10 +51,10 @@ final class ShardStandings {
 
     /** The shards that can be reached, by index. */
     List<ShardInReach> sources() {
-        ClusterView view = context.cluster.view();
+
         List<ShardInReach> sources = new ArrayList<>();
         for (Slot slot : blob.slots()) {
-            view.readable(slot.disk())
+            context.readable(slot.disk())
                     .ifPresent(mounted -> sources.add(new ShardInReach(slot, mounted, standing(slot))));
         }
         return sources;
@@ -76,14 +75,14 @@ final class ShardStandings {
         boolean news = !suspect.get(slot.index()) && !slot.damaged();
         suspect.set(slot.index());
         if (news && failure instanceof DamagedShardException) {
-            context.damage.report(blob.id(), slot, String.valueOf(failure.getMessage()));
+            context.damage().report(blob.id(), slot, String.valueOf(failure.getMessage()));
         }
     }
 
     /** Looks for shards that were rebuilt, and backends that returned, since the read began. */
     void refresh() {
-        context.cluster.refresh();
-        blob = context.catalog.blobs().find(blob.id()).orElse(blob);
+        context.cluster().refresh();
+        blob = context.catalog().blobs().find(blob.id()).orElse(blob);
     }
 
     /**
@@ -117,6 +116,10 @@ final class ShardStandings {
     }
 
     StoreException unreadable(String why) {
+        return unreadable(blob, why);
+    }
+
+    static StoreException unreadable(Blob blob, String why) {
         String part = blob.part() == 0 ? "The object" : "Part " + blob.part() + " of the object";
         return new StoreException(StoreProblem.UNREADABLE, part + " cannot be read now: " + why);
     }

@@ -30,7 +30,7 @@ final class SliceRead implements AutoCloseable {
         this.geometry = shards.geometry;
         this.stripe = stripe;
         this.whole = endSubChunk - firstSubChunk == geometry.l();
-        this.buffer = shards.context.buffers.take(geometry.sliceBytes(0));
+        this.buffer = shards.context.buffers().take(geometry.sliceBytes(0));
         MountedDisk mounted = source.mounted();
         this.result = mounted.client()
                 .submit(mounted.blamingFairly(backend -> read(backend, firstSubChunk, endSubChunk)), buffer);

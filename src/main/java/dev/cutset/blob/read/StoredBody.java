@@ -10,8 +10,8 @@ public class StoredBody extends FilterInputStream {
     public final long stripeBytes;
 
     /** The stream must hold no reservation of its own. */
-    public StoredBody(RangeStream bytes) {
+    public StoredBody(VerifiedStream bytes) {
         super(bytes);
-        this.stripeBytes = bytes.stripeBytes;
+        this.stripeBytes = bytes.neededBytes();
     }
 }

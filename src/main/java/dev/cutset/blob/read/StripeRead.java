@@ -145,7 +145,7 @@ final class StripeRead implements AutoCloseable {
     /** Waits until a read ends, or until those pending count as slow. Each ends within the backends' time limit. */
     private void harvest() throws IOException {
         try {
-            if (!endedReads.tryAcquire(shards.context.slowRead.toNanos(), TimeUnit.NANOSECONDS)) {
+            if (!endedReads.tryAcquire(shards.context.slowRead().toNanos(), TimeUnit.NANOSECONDS)) {
                 pending.forEach(read -> shards.noteSlow(read.source.slot()));
                 slow.addAll(pending);
                 decoding = true;
@@ -186,13 +186,13 @@ final class StripeRead implements AutoCloseable {
         List<Integer> sources =
                 wholeByIndex.keySet().stream().limit(geometry.k()).toList();
         for (int index : missing) {
-            Buffer buffer = shards.context.buffers.take(geometry.sliceBytes(0));
+            Buffer buffer = shards.context.buffers().take(geometry.sliceBytes(0));
             decodedBuffers.add(buffer);
             usableByIndex.put(index, buffer.segment());
         }
         geometry.code()
                 .decoder(sources, missing)
-                .run(shards.context.kernel, payloads(sources), payloads(missing), geometry.width(stripe));
+                .run(shards.context.kernel(), payloads(sources), payloads(missing), geometry.width(stripe));
     }
 
     private void holdToWrittenChecksums(List<Integer> decoded) {

@@ -7,6 +7,7 @@ import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.blob.read.StoredBody;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.ShardUpload;
 import dev.cutset.coding.kernel.Kernel;
@@ -33,10 +34,11 @@ public record BlobWriter(
         Kernel kernel,
         RandomIds ids,
         IoSettings io) {
-    /** @param small whether the geometry is Reed-Solomon only because the blob is too small for the code wanted */
-    public PendingBlob receive(Geometry geometry, boolean small, InputStream body) throws IOException {
-        ShardFanout shards = new ShardFanout(
-                cluster.view(), ids.next(), geometry, io.timeout().dividedBy(3));
+    /** A small blob is one that is in Reed-Solomon only because it is too small for the code wanted. */
+    public PendingBlob receive(ClusterView view, Geometry geometry, boolean small, InputStream body)
+            throws IOException {
+        ShardFanout shards =
+                new ShardFanout(view, ids.next(), geometry, io.timeout().dividedBy(3));
         try {
             BodyReader reader = new BodyReader(body, geometry.size());
             long readerBytes = body instanceof StoredBody stored ? stored.stripeBytes : 0;

@@ -1,5 +1,6 @@
 package dev.cutset.blob.write;
 
+import dev.cutset.blob.Md5;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.shard.Buffer;
@@ -8,13 +9,12 @@ import java.io.InputStream;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 
 /** Reads a body of known size into stripes, and hashes it on another thread: MD5 is the slowest step of a PUT. */
-final class BodyReader {
+public final class BodyReader {
     private static final int CHUNK_BYTES = 64 << 10;
     private static final int HASH_HERE_UNDER_BYTES = 256 << 10;
 
@@ -26,7 +26,7 @@ final class BodyReader {
     private final InputStream body;
     private final long size;
     private final byte[] chunk;
-    private final MessageDigest md5;
+    private final MessageDigest md5 = Md5.newDigest();
     private final Executor hasher;
     private CompletableFuture<?> hashed = CompletableFuture.allOf();
     private long position;
@@ -36,11 +36,6 @@ final class BodyReader {
         this.size = size;
         this.chunk = new byte[Math.clamp(size, 1, CHUNK_BYTES)];
         this.hasher = size < HASH_HERE_UNDER_BYTES ? Runnable::run : HASHERS;
-        try {
-            this.md5 = MessageDigest.getInstance("MD5");
-        } catch (NoSuchAlgorithmException e) {
-            throw new IllegalStateException("Every JDK has MD5", e);
-        }
     }
 
     /** Fills the target, which lies in the given buffer, and pads it with zeros once the body has ended. */
@@ -50,9 +45,7 @@ final class BodyReader {
         while (filled < wanted) {
             int count = body.read(chunk, 0, (int) Math.min(chunk.length, wanted - filled));
             if (count < 0) {
-                throw new StoreException(
-                        StoreProblem.INCOMPLETE_BODY,
-                        "The body ended after " + (position + filled) + " of its " + size + " bytes.");
+                throw endedEarly(position + filled, size);
             }
             MemorySegment.copy(chunk, 0, target, ValueLayout.JAVA_BYTE, filled, count);
             filled += count;
@@ -69,6 +62,29 @@ final class BodyReader {
                 hasher);
     }
 
+    /** All of a small body. */
+    public static byte[] readAll(InputStream body, int size) throws IOException {
+        byte[] bytes = new byte[size];
+        int count = body.readNBytes(bytes, 0, size);
+        if (count < size) {
+            throw endedEarly(count, size);
+        }
+        requireEnd(body, size);
+        return bytes;
+    }
+
+    private static StoreException endedEarly(long read, long size) {
+        return new StoreException(
+                StoreProblem.INCOMPLETE_BODY, "The body ended after " + read + " of its " + size + " bytes.");
+    }
+
+    private static void requireEnd(InputStream body, long size) throws IOException {
+        if (body.read(new byte[1], 0, 1) >= 0) {
+            throw new StoreException(
+                    StoreProblem.INCOMPLETE_BODY, "The body is longer than its declared " + size + " bytes.");
+        }
+    }
+
     /** Completes when all that has been filled so far may be overwritten. */
     CompletableFuture<?> hashed() {
         return hashed;
@@ -76,10 +92,7 @@ final class BodyReader {
 
     /** Reads the end of the body, where its sender's own checks run, and gives its MD5. */
     byte[] finish() throws IOException {
-        if (body.read(chunk, 0, 1) >= 0) {
-            throw new StoreException(
-                    StoreProblem.INCOMPLETE_BODY, "The body is longer than its declared " + size + " bytes.");
-        }
+        requireEnd(body, size);
         hashed.join();
         return md5.digest();
     }

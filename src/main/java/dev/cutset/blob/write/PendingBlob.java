@@ -3,6 +3,7 @@ package dev.cutset.blob.write;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.gc.ShardIntents;
+import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Garbage;
@@ -67,9 +68,9 @@ public final class PendingBlob implements AutoCloseable {
     }
 
     /** Adds the blob, and makes the caller's own changes in the same write. The work may throw to refuse both. */
-    public <T> T commit(Function<Transaction, T> work) {
+    public <T> T commit(Prefetch rows, Function<Transaction, T> work) {
         Garbage standing = Objects.requireNonNull(intent);
-        T result = writer.catalog().write(transaction -> {
+        T result = writer.catalog().write(rows.garbage(standing.id()).blob(shards.blob), transaction -> {
             if (!writer.catalog().garbage().stands(standing)) {
                 throw new StoreException(StoreProblem.UNAVAILABLE, "The write took too long to commit. Send it again.");
             }

@@ -23,6 +23,7 @@ import dev.cutset.repair.execute.RepairOrder;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.repair.execute.RepairTraffic;
 import dev.cutset.repair.ledger.LedgerRowBuilder;
+import dev.cutset.shard.BlobLabel;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -133,7 +134,8 @@ public final class Drill {
                 figures = figures.plus(rebuild(new BlobHealth(blob, view), began));
                 verified++;
             } catch (IOException e) {
-                problems.add(blob.label().bucket() + "/" + blob.label().key() + ": " + e.getMessage());
+                problems.add(
+                        BlobLabel.describe(blob.label().bucket(), blob.label().key()) + ": " + e.getMessage());
             }
         }
         Duration elapsed = Duration.ofNanos(System.nanoTime() - began);

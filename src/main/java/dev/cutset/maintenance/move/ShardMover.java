@@ -92,7 +92,7 @@ public final class ShardMover implements Chore, AutoCloseable {
         if (blobs.isEmpty()) {
             return endRound();
         }
-        queue.claim(blobs).forEach(blob -> workers.start(blob, () -> move(blob)));
+        queue.claim(blobs).forEach(blob -> workers.start(List.of(blob), () -> move(blob)));
         boolean done = false;
         while (!done) {
             done = workers.tend(0, TICK);

@@ -1,40 +1,44 @@
 package dev.cutset.maintenance.recode;
 
 import dev.cutset.blob.BlobStore;
-import dev.cutset.blob.StoreException;
-import dev.cutset.blob.StoreException.StoreProblem;
+import dev.cutset.blob.Md5;
 import dev.cutset.blob.gc.ReadPins.Pin;
-import dev.cutset.blob.read.RangeStream;
 import dev.cutset.blob.read.StoredBody;
+import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.Pack;
 import dev.cutset.chore.Pace;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.object.Buckets;
 import dev.cutset.object.Namespace;
+import dev.cutset.object.pack.PackSizes;
 import dev.cutset.shard.Geometry;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
 import java.util.UUID;
-import java.util.regex.Pattern;
 import org.springframework.stereotype.Component;
 
 /** Writes a blob again in its bucket's current code, and swaps it in. The object's own entry is never touched. */
 @Component
 public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Namespace namespace) {
-    private static final Pattern MD5 = Pattern.compile("[0-9a-f]{32}");
 
-    /** A blob that is too small for the bucket's code belongs in Reed-Solomon with the same n and k. */
+    /** Unless it is a sealed pack, a blob that is too small for the bucket's code belongs in Reed-Solomon with the same n and k. */
     public static boolean isOutdated(Blob blob, Bucket bucket) {
         return !blob.code()
-                .equals(Geometry.of(bucket.code(), blob.size()).code().spec());
+                .equals(
+                        isSealedPack(blob)
+                                ? bucket.code()
+                                : Geometry.of(bucket.code(), blob.size()).code().spec());
     }
 
     /** Returns false if the object was deleted or overwritten meanwhile. */
     public boolean rewrite(UUID id, Bucket bucket, Pace pace) throws IOException {
-        requireWhole(bucket, cluster.view().writable().size());
+        Buckets.requireWhole(bucket, cluster.view().writable().size());
         try (Pin pin = blobs.pin()) {
             Blob old = catalog.blobs().find(id).orElse(null);
             if (old == null) {
@@ -42,14 +46,13 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
             }
             pin.narrowTo(old.owner());
             try (InputStream body = new PacedBody(blobs.read(List.of(old), old.offset(), old.size()), pace);
-                    PendingBlob pending = blobs.receive(bucket.code(), old.size(), body)) {
-                if (MD5.matcher(old.label().etag()).matches()
-                        && !old.label().etag().equals(pending.md5Hex())) {
-                    throw new StoreException(StoreProblem.UNREADABLE, "its bytes do not match its ETag.");
-                }
+                    PendingBlob pending = isSealedPack(old)
+                            ? blobs.receiveExactly(PackSizes.sealed(bucket.code(), old.size()), cluster.view(), body)
+                            : blobs.receive(bucket.code(), old.size(), body)) {
+                Md5.requireETag(old.label().etag(), pending.md5Hex());
                 Blob fresh = pending.makeDurable(namespace.footerOf(old).label());
-                requireWhole(bucket, fresh.slots().size());
-                return pending.commit(transaction -> {
+                Buckets.requireWhole(bucket, fresh.slots().size());
+                return pending.commit(new Prefetch(), transaction -> {
                     namespace.swap(transaction, catalog.blobs().find(id).orElseThrow(Overtaken::new), fresh);
                     return true;
                 });
@@ -59,13 +62,8 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
         }
     }
 
-    /** A write may go without some shards, but a recode has no reason to trade a whole blob for a degraded one. */
-    private static void requireWhole(Bucket bucket, int backends) {
-        if (backends < bucket.code().n()) {
-            throw new StoreException(
-                    StoreProblem.UNAVAILABLE,
-                    "the code needs " + bucket.code().n() + " backends, and " + backends + " take writes.");
-        }
+    private static boolean isSealedPack(Blob blob) {
+        return blob.label().namesAPack() && Pack.of(blob.label()).sealed();
     }
 
     private static final class Overtaken extends RuntimeException {}
@@ -73,7 +71,7 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
     private static final class PacedBody extends StoredBody {
         private final Pace pace;
 
-        PacedBody(RangeStream bytes, Pace pace) {
+        PacedBody(VerifiedStream bytes, Pace pace) {
             super(bytes);
             this.pace = pace;
         }

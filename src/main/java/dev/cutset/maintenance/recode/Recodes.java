@@ -170,7 +170,7 @@ public final class Recodes implements Chore {
         for (StoredObject object : page) {
             Optional<Blob> outdated = firstOutdated(bucket, object, resumeAt);
             if (outdated.isPresent()) {
-                rewrite(bucket, outdated.get(), state, run);
+                rewrite(bucket, object.key(), outdated.get(), state, run);
                 return;
             }
             state = state.passed(object.key());
@@ -179,9 +179,9 @@ public final class Recodes implements Chore {
     }
 
     private Optional<Blob> firstOutdated(Bucket bucket, StoredObject object, @Nullable Blob last) {
-        int from = last != null && last.owner().equals(object.id()) ? last.part() : 0;
+        int from = last != null && last.owner().equals(object.contentOwner()) ? last.part() : 0;
         while (true) {
-            List<Blob> parts = catalog.blobs().partsFrom(object.id(), from, PARTS_PER_PAGE);
+            List<Blob> parts = catalog.blobs().partsFrom(object.contentOwner(), from, PARTS_PER_PAGE);
             Optional<Blob> outdated = parts.stream()
                     .filter(blob -> BlobRewrites.isOutdated(blob, bucket))
                     .findFirst();
@@ -192,7 +192,7 @@ public final class Recodes implements Chore {
         }
     }
 
-    private void rewrite(Bucket bucket, Blob blob, RecodeState state, RecodeRun run) {
+    private void rewrite(Bucket bucket, String key, Blob blob, RecodeState state, RecodeRun run) {
         try {
             boolean swapped = rewrites.rewrite(blob.id(), bucket, bytes -> {
                 control.budget().admit(bytes);
@@ -203,9 +203,9 @@ public final class Recodes implements Chore {
             run.lastRewritten = blob;
             run.job.advance(state.rewrote(swapped ? blob.size() : 0));
         } catch (IOException | StoreException e) {
-            String problem = "Cannot rewrite " + blob.label().key() + " yet: " + e.getMessage();
+            String problem = "Cannot rewrite " + key + " yet: " + e.getMessage();
             if (e instanceof StoreException refusal && refusal.kind() == StoreException.StoreProblem.UNREADABLE) {
-                run.job.advance(state.passedOver(blob.label().key(), problem));
+                run.job.advance(state.passedOver(key, problem));
             } else {
                 run.job.save(state.waiting(problem));
                 run.restsUntil = clock.instant().plus(REST_AFTER_FAILURE);

@@ -12,7 +12,10 @@ import dev.cutset.object.FoundShards;
 import dev.cutset.object.Namespace;
 import dev.cutset.repair.BlobHealth;
 import dev.cutset.shard.BlobLabel;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Stream;
 
@@ -20,14 +23,19 @@ import java.util.stream.Stream;
 record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transaction, ClusterView view) {
     private static final String LOST_AND_FOUND = "lost+found/";
 
-    /** Returns a sentence for the administrator. The owner is for a new object. */
-    String run(FoundShards found, UUID owner) {
+    /**
+     * Returns a sentence for the administrator.
+     *
+     * @param owner for a new object
+     * @param members of the blob, if it is a pack whose index could be read
+     */
+    String run(FoundShards found, UUID owner, List<StoredObject> members) {
         Blob blob = found.blob(catalog)
                 .orElseThrow(() -> refused("None of its unclaimed shards has a footer that can be read."));
         return catalog.blobs()
                 .find(blob.id())
                 .map(known -> complete(known, found))
-                .orElseGet(() -> restore(blob, found.footer().orElseThrow().label(), owner));
+                .orElseGet(() -> restore(blob, found.footer().orElseThrow().label(), owner, members));
     }
 
     private String complete(Blob blob, FoundShards found) {
@@ -39,10 +47,11 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
             throw refused("The catalog has this blob, and these shards replace none that it lacks. Delete them.");
         }
         transaction.replaceShards(blob, slots);
-        return "Gave " + blob.label().bucket() + "/" + blob.label().key() + " back " + slots.size() + " of its shards.";
+        return "Gave " + BlobLabel.describe(blob.label().bucket(), blob.label().key()) + " back " + slots.size()
+                + " of its shards.";
     }
 
-    private String restore(Blob blob, BlobLabel was, UUID owner) {
+    private String restore(Blob blob, BlobLabel was, UUID owner, List<StoredObject> members) {
         if (blob.slots().size() < blob.code().k()) {
             throw refused("The blob needs " + blob.code().k() + " shards, and "
                     + blob.slots().size() + " can be read.");
@@ -50,15 +59,63 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
         if (catalog.buckets().find(was.bucket()).isEmpty()) {
             throw refused("Create the bucket " + was.bucket() + " first.");
         }
-        String key = Stream.of(was.key(), LOST_AND_FOUND + was.owner() + "/" + was.part())
-                .skip(was.part() == 0 ? 0 : 1)
-                .filter(candidate ->
-                        catalog.objects().find(was.bucket(), candidate).isEmpty())
-                .findFirst()
+        if (was.namesAPack()) {
+            return restorePack(blob, members);
+        }
+        String key = freeKey(was.bucket(), was.key(), was.owner(), was.part())
                 .orElseThrow(() -> refused("It has been imported before, under " + LOST_AND_FOUND + was.owner() + "."));
         BlobLabel label = new BlobLabel(owner, 0, was.bucket(), key, was.written(), was.etag(), was.metadata());
-        namespace.restore(transaction, StoredObject.of(label, blob.size()), List.of(blob.withLabel(label)));
+        namespace.restore(
+                transaction,
+                namespace.stamped(transaction, StoredObject.of(label, blob.size())),
+                List.of(blob.withLabel(label)));
         return "Imported as " + was.bucket() + "/" + key + ".";
+    }
+
+    private String restorePack(Blob pack, List<StoredObject> members) {
+        if (members.isEmpty()) {
+            throw refused("It is a pack of small objects, and its index cannot be read.");
+        }
+        if (catalog.packs().find(pack.owner()).isPresent()) {
+            throw refused("The catalog has this pack in another code. Delete these shards.");
+        }
+        List<StoredObject> absent = new ArrayList<>();
+        for (StoredObject member : members) {
+            if (catalog.objects()
+                    .find(member.bucket(), member.key())
+                    .filter(held -> held.id().equals(member.id()))
+                    .isEmpty()) {
+                // Under an id of its own, like any import, since a merge may yet bring the original.
+                UUID id = UUID.nameUUIDFromBytes((pack.id() + " " + member.id()).getBytes(StandardCharsets.UTF_8));
+                freeKey(member.bucket(), member.key(), member.id(), 0)
+                        .ifPresent(key -> absent.add(namespace.stamped(
+                                transaction,
+                                new StoredObject(
+                                                member.bucket(),
+                                                key,
+                                                id,
+                                                member.size(),
+                                                member.etag(),
+                                                member.modified(),
+                                                0,
+                                                member.metadata())
+                                        .at(member.extent()))));
+            }
+        }
+        if (absent.isEmpty()) {
+            throw refused("The catalog has every object of this pack. Delete these shards.");
+        }
+        namespace.restorePacked(transaction, pack, absent);
+        return "Imported " + absent.size() + " of the pack's " + members.size() + " objects into "
+                + pack.label().bucket() + ".";
+    }
+
+    /** A whole object's own key if that is free, or else one that says where it came from. */
+    private Optional<String> freeKey(String bucket, String key, UUID owner, int part) {
+        return Stream.of(key, LOST_AND_FOUND + owner + "/" + part)
+                .skip(part == 0 ? 0 : 1)
+                .filter(candidate -> catalog.objects().find(bucket, candidate).isEmpty())
+                .findFirst();
     }
 
     private static RefusedOrderException refused(String message) {

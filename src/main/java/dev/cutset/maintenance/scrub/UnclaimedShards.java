@@ -1,17 +1,21 @@
 package dev.cutset.maintenance.scrub;
 
+import dev.cutset.blob.BlobStore;
+import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Garbage.GarbageCause;
 import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.entry.Slot;
+import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.RefusedOrderException;
 import dev.cutset.object.FoundShards;
 import dev.cutset.object.Namespace;
+import dev.cutset.object.pack.PackContent;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.Footer;
@@ -40,12 +44,14 @@ public final class UnclaimedShards {
 
     private final Catalog catalog;
     private final Namespace namespace;
+    private final BlobStore blobs;
     private final Cluster cluster;
     private final RandomIds ids;
 
-    UnclaimedShards(Catalog catalog, Namespace namespace, Cluster cluster, RandomIds ids) {
+    UnclaimedShards(Catalog catalog, Namespace namespace, BlobStore blobs, Cluster cluster, RandomIds ids) {
         this.catalog = catalog;
         this.namespace = namespace;
+        this.blobs = blobs;
         this.cluster = cluster;
         this.ids = ids;
     }
@@ -75,14 +81,27 @@ public final class UnclaimedShards {
         FoundShards found = new FoundShards();
         shards.forEach(shard -> footerOf(shard).ifPresent(footer -> found.add(shard.slot(), footer)));
         UUID owner = ids.next();
+        List<StoredObject> members = found.blob(catalog)
+                .filter(pack -> pack.label().namesAPack())
+                .map(this::membersOf)
+                .orElse(List.of());
         String outcome = catalog.write(transaction -> {
             transaction.unset(requireListed(blob));
             found.retainAll(
                     unclaimedAmong(shards).stream().map(PlacedShard::slot).toList());
-            return new UnclaimedImport(catalog, namespace, transaction, cluster.view()).run(found, owner);
+            return new UnclaimedImport(catalog, namespace, transaction, cluster.view()).run(found, owner, members);
         });
         log.info("The administrator imported unclaimed shards of blob {}", blob);
         return outcome;
+    }
+
+    private List<StoredObject> membersOf(Blob pack) {
+        try {
+            return PackContent.readIndex(pack, (offset, length) -> blobs.read(List.of(pack), offset, length));
+        } catch (IOException | StoreException e) {
+            log.warn("The index of the pack {} cannot be read: {}", pack.id(), e.getMessage());
+            return List.of();
+        }
     }
 
     void forgetAll() {
@@ -147,12 +166,12 @@ public final class UnclaimedShards {
         if (shards.isEmpty()) {
             return shards;
         }
-        Set<UUID> blobs = shards.stream().map(shard -> shard.shard().blob()).collect(Collectors.toSet());
+        Set<UUID> named = shards.stream().map(shard -> shard.shard().blob()).collect(Collectors.toSet());
         Map<UUID, List<Slot>> claims = new HashMap<>();
-        for (Garbage garbage : catalog.garbage().ofBlobs(blobs)) {
+        for (Garbage garbage : catalog.garbage().ofBlobs(named)) {
             claims.computeIfAbsent(garbage.blob(), _ -> new ArrayList<>()).addAll(garbage.slots());
         }
-        for (Blob blob : catalog.blobs().findAll(blobs)) {
+        for (Blob blob : catalog.blobs().findAll(named)) {
             claims.computeIfAbsent(blob.id(), _ -> new ArrayList<>()).addAll(blob.slots());
         }
         return shards.stream()

@@ -4,6 +4,7 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.SettingKey;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Stream;
 
@@ -54,6 +55,11 @@ public record LogLineage(List<Timeline> timelines, List<LogPosition> merged) {
                 .findFirst()
                 .orElse(timelines.getFirst());
         return new LogPosition(found.id(), sequence);
+    }
+
+    /** Like {@link #at}, but empty for 0, which is no batch, and for what is older than its memory. */
+    public Optional<LogPosition> remembered(long sequence) {
+        return sequence < Math.max(1, timelines.getFirst().first()) ? Optional.empty() : Optional.of(at(sequence));
     }
 
     /** Whether the batch is one of those that led up to {@code head}. What is older than its memory is taken to be. */

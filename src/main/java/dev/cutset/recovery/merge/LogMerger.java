@@ -92,20 +92,20 @@ final class LogMerger implements Chore {
     private void mergeLatest(FoundLog found) throws IOException {
         LogFile tip = found.tips().getFirst();
         long end = tip.reaches().orElseThrow().sequence();
-        OtherHistory theirs =
-                new OtherHistory(found, found.filesOf(found.read(tip).lineage(), end));
+        OtherHistory theirs = new OtherHistory(found, found.read(tip).lineage(), end);
         Slice first = theirs.read(0, catalog);
         catalog.update(transaction -> enrol(transaction, first.disks.values()));
         // A disk that has just been taken in counts as away until it has answered.
         prober.probeAll();
         ClusterView view = cluster.refresh();
         HistoryMerge merge = new HistoryMerge(
-                catalog, namespace, intents, new ShardSurvey(view.readable()), view, this::checkStillWanted);
+                theirs, catalog, namespace, intents, new ShardSurvey(view.readable()), view, this::checkStillWanted);
         for (int number = 0; number < theirs.slices(); number++) {
-            merge.apply(number == 0 ? first : theirs.read(number, catalog), theirs.isWhole());
+            merge.apply(number == 0 ? first : theirs.read(number, catalog));
         }
         catalog.update(transaction ->
                 transaction.set(LogLineage.KEY, LogLineage.of(catalog).withMerged(theirs.ends())));
+        merge.finish();
         log.info("Merged the log that ends at change {} into the catalog. {}", end, merge.outcome());
     }
 

@@ -6,6 +6,7 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.ChangeBatch;
 import dev.cutset.catalog.entry.Disk;
+import dev.cutset.catalog.entry.Ending;
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.recovery.log.FoundLog;
@@ -13,6 +14,7 @@ import dev.cutset.recovery.log.LogChain;
 import dev.cutset.recovery.log.LogFile;
 import dev.cutset.recovery.log.LogFile.Segment;
 import dev.cutset.recovery.log.LogFile.SnapshotPart;
+import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.log.LogPosition;
 import java.io.IOException;
 import java.util.Collection;
@@ -40,9 +42,13 @@ public final class OtherHistory {
         final Map<String, StoredObject> objects = new HashMap<>();
         final Map<String, Bucket> buckets = new HashMap<>();
         final Map<String, Disk> disks = new HashMap<>();
+        /** With every pack, since a pack's members may fall into any slice. */
         final Map<String, Blob> blobs = new HashMap<>();
 
-        /** The objects and uploads of this catalog from which the other history removed a blob. */
+        /**
+         * The objects and uploads that the other history ended, or from which it removed a blob. The second is all that
+         * format 1 says, and is also true of an object that was recoded or packed.
+         */
         final Set<UUID> dropped = new HashSet<>();
 
         private final int number;
@@ -61,11 +67,19 @@ public final class OtherHistory {
             switch (entry) {
                 case StoredObject object
                 when covers(object.bucket(), object.key()) -> objects.put(entry.entryId(), object);
+                case Ending ending -> end(ending);
                 case Blob blob
-                when covers(blob.label().bucket(), blob.label().key()) -> blobs.put(entry.entryId(), blob);
+                when blob.label().namesAPack()
+                        || covers(blob.label().bucket(), blob.label().key()) -> blobs.put(entry.entryId(), blob);
                 case Bucket bucket -> buckets.put(entry.entryId(), bucket);
                 case Disk disk -> disks.put(entry.entryId(), disk);
                 default -> {}
+            }
+        }
+
+        private void end(Ending ending) {
+            if (covers(ending.bucket(), ending.key())) {
+                dropped.add(ending.owner());
             }
         }
 
@@ -74,6 +88,8 @@ public final class OtherHistory {
                 objects.remove(id);
             } else if (type == Bucket.class) {
                 buckets.remove(id);
+            } else if (type == Ending.class) {
+                end(Ending.parse(id));
             } else if (type == Blob.class) {
                 blobs.remove(id);
                 catalog.blobs()
@@ -86,15 +102,19 @@ public final class OtherHistory {
     }
 
     private final FoundLog found;
+    private final LogLineage lineage;
+    private final long end;
     private final Set<LogFile> files;
     private final Optional<LogChain> chain;
     private final List<SnapshotPart> parts;
     private final List<Segment> segments;
 
-    /** The files are all of one history. Without a snapshot among them, they tell only what changed since it parted. */
-    OtherHistory(FoundLog found, Set<LogFile> files) {
+    /** Without a snapshot among its files, they tell only what changed since it parted. */
+    OtherHistory(FoundLog found, LogLineage lineage, long end) {
         this.found = found;
-        this.files = files;
+        this.lineage = lineage;
+        this.end = end;
+        this.files = found.filesOf(lineage, end);
         this.chain = LogChain.longestComplete(files);
         this.parts = chain.map(whole -> whole.snapshot().parts()).orElse(List.of());
         this.segments = LogChain.segmentsIn(files).toList();
@@ -103,6 +123,11 @@ public final class OtherHistory {
     /** Whether a key that a slice lacks held nothing. */
     boolean isWhole() {
         return chain.isPresent();
+    }
+
+    /** Its batch of this number; empty if it has none, or no longer remembers which that was. */
+    Optional<LogPosition> batch(long sequence) {
+        return sequence > end ? Optional.empty() : lineage.remembered(sequence);
     }
 
     /** Its last batch in each of its timelines. */

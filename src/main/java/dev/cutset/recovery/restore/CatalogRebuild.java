@@ -1,5 +1,6 @@
 package dev.cutset.recovery.restore;
 
+import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
@@ -42,6 +43,7 @@ import org.springframework.stereotype.Component;
 record CatalogRebuild(
         Catalog catalog,
         Namespace namespace,
+        BlobStore blobs,
         ShardIntents intents,
         Cluster cluster,
         CatalogSnapshots snapshots,
@@ -101,7 +103,7 @@ record CatalogRebuild(
     /** Returns the highest sequence number in the footers that it read. */
     private long survey(Collection<MountedDisk> disks, long logEnd, Runnable heartbeat) throws IOException {
         ShardSurvey survey = new ShardSurvey(disks);
-        FooterAdoption adoption = new FooterAdoption(catalog, namespace, survey, logEnd);
+        FooterAdoption adoption = new FooterAdoption(catalog, namespace, blobs, survey, logEnd);
         ShardRelinking relinking = new ShardRelinking(catalog, intents, survey, cluster.refresh());
         long pages = 0;
         long relinked = 0;

@@ -1,9 +1,13 @@
 package dev.cutset.recovery.restore;
 
+import dev.cutset.blob.BlobStore;
+import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
+import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.object.FoundShards;
+import dev.cutset.object.pack.PackContent;
 import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.Footer;
 import dev.cutset.shard.NewerFormatException;
@@ -27,11 +31,13 @@ import org.slf4j.LoggerFactory;
 public final class ShardSurvey {
     private static final Logger log = LoggerFactory.getLogger(ShardSurvey.class);
     private static final int PAGE_SHARDS = 1000;
+    private static final int REMEMBERED_COUNTS = 4096;
 
     /** The files that bear a blob's name. */
     public record Sighting(UUID blob, List<Slot> slots) {}
 
     private final Map<Integer, MountedDisk> disks = new HashMap<>();
+    private final Map<Blob, Integer> shardCounts = new HashMap<>();
     private final List<DiskListing> listings = new ArrayList<>();
 
     public ShardSurvey(Collection<MountedDisk> mountedDisks) {
@@ -81,6 +87,30 @@ public final class ShardSurvey {
         }
     }
 
+    /** What a pack was written with; empty if too little of it can be read. */
+    Optional<List<StoredObject>> index(BlobStore blobs, Blob pack) {
+        try {
+            return Optional.of(
+                    PackContent.readIndex(pack, (offset, length) -> blobs.readFrom(disks, pack, offset, length)));
+        } catch (IOException | StoreException e) {
+            log.warn("The index of the pack {} cannot be read: {}", pack.id(), e.getMessage());
+            return Optional.empty();
+        }
+    }
+
+    /** How many of a blob's shards are there. It remembers the last few answers, as the members of a pack ask alike. */
+    public int countShards(Blob blob) throws NewerFormatException {
+        Integer known = shardCounts.get(blob);
+        if (known == null) {
+            known = footers(blob).size();
+            if (shardCounts.size() == REMEMBERED_COUNTS) {
+                shardCounts.clear();
+            }
+            shardCounts.put(blob, known);
+        }
+        return known;
+    }
+
     FoundShards read(Sighting sighting) throws NewerFormatException {
         FoundShards found = new FoundShards();
         for (Slot slot : sighting.slots()) {
@@ -90,7 +120,7 @@ public final class ShardSurvey {
     }
 
     /** The footers of those of a blob's shards that are there. */
-    public List<Footer> footers(Blob blob) throws NewerFormatException {
+    List<Footer> footers(Blob blob) throws NewerFormatException {
         List<Footer> footers = new ArrayList<>();
         for (Slot slot : blob.slots()) {
             footer(blob.id(), slot).ifPresent(footers::add);
@@ -100,6 +130,7 @@ public final class ShardSurvey {
 
     private void giveUp(MountedDisk mounted, IOException cause) {
         if (disks.remove(mounted.number()) != null) {
+            shardCounts.clear();
             log.warn("Going on without backend {}: {}", mounted.name(), cause.getMessage());
         }
     }

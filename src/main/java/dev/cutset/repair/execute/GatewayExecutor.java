@@ -3,7 +3,6 @@ package dev.cutset.repair.execute;
 import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
 import dev.cutset.chore.Pace;
-import dev.cutset.coding.RepairPlan;
 import dev.cutset.coding.kernel.Kernel;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.shard.BufferPool;
@@ -15,6 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /** The fourth step, in this process: runs every site of a plan here, and sends the shards on to their newcomers. */
@@ -35,38 +35,71 @@ public final class GatewayExecutor implements RepairExecutor {
 
     @Override
     public void run(RepairOrder order, RepairTraffic traffic, Pace pace) throws IOException {
-        RepairPlan plan = order.plan();
-        int count = plan.sites().size();
-        long bytes = IntStream.range(0, count)
-                .mapToLong(site -> SiteRun.bytesFor(order.geometry(), plan, site))
-                .sum();
-        List<SiteRun> sites = new ArrayList<>();
+        int count = order.plan().sites().size();
         long[][] exchanged = new long[count][count];
-        try (Reservation _ = buffers.reserve(bytes)) {
-            try {
-                for (int site = 0; site < count; site++) {
-                    sites.add(new SiteRun(order.footer(), plan, site, kernel, buffers));
-                }
-                stream(order, sites, exchanged, traffic, pace);
-            } finally {
-                sites.forEach(SiteRun::close);
-                countExchange(order, exchanged, traffic);
+        try (SiteMemory memory = new SiteMemory(order)) {
+            pace.admit(movedBy(order, 0));
+            memory.take();
+            stream(order, memory, exchanged, traffic, pace);
+        } finally {
+            countExchange(order, exchanged, traffic);
+        }
+    }
+
+    /** The sites of one order, whose buffers go back to the pool for as long as repair is paused. */
+    private final class SiteMemory implements AutoCloseable {
+        final List<SiteRun> sites = new ArrayList<>();
+        private final RepairOrder order;
+        private @Nullable Reservation reservation;
+
+        SiteMemory(RepairOrder order) {
+            this.order = order;
+        }
+
+        void take() throws IOException {
+            int count = order.plan().sites().size();
+            reservation = buffers.reserve(IntStream.range(0, count)
+                    .mapToLong(site -> SiteRun.bytesFor(order.geometry(), order.plan(), site))
+                    .sum());
+            sites.forEach(site -> site.reopen(buffers));
+            while (sites.size() < count) {
+                sites.add(new SiteRun(order.footer(), order.plan(), sites.size(), kernel, buffers));
+            }
+        }
+
+        @Override
+        public void close() {
+            sites.forEach(SiteRun::close);
+            if (reservation != null) {
+                reservation.close();
             }
         }
     }
 
+    private static long movedBy(RepairOrder order, int stripe) {
+        long subChunks = order.plan().sentSubChunks() + order.plan().exchangedSubChunks();
+        return stripe < order.geometry().stripes()
+                ? subChunks * order.geometry().width(stripe)
+                : 0;
+    }
+
     /** One stripe is downloaded while the one before it is written. */
     private static void stream(
-            RepairOrder order, List<SiteRun> sites, long[][] exchanged, RepairTraffic traffic, Pace pace)
+            RepairOrder order, SiteMemory memory, long[][] exchanged, RepairTraffic traffic, Pace pace)
             throws IOException {
         Geometry geometry = order.geometry();
-        long subChunks = order.plan().sentSubChunks() + order.plan().exchangedSubChunks();
+        List<SiteRun> sites = memory.sites;
         List<SliceChain> rebuilt =
                 sites.stream().flatMap(site -> site.rebuilt().stream()).toList();
         try (NewcomerDeliveries deliveries = new NewcomerDeliveries(rebuilt, order.newcomers(), traffic);
                 HelperDownloads downloads = new HelperDownloads(order, sites, traffic)) {
             for (int stripe = 0; stripe < geometry.stripes(); stripe++) {
-                pace.admit(subChunks * geometry.width(stripe));
+                if (stripe > 0 && !pace.admitUnlessPaused(movedBy(order, stripe))) {
+                    deliveries.await();
+                    memory.close();
+                    pace.admit(movedBy(order, stripe));
+                    memory.take();
+                }
                 downloads.startNextStripe();
                 try {
                     deliveries.await();

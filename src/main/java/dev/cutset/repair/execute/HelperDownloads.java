@@ -13,10 +13,11 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 
 /** The helpers' shares as they stream into the gateway, all at once. Closing adds their counts to the traffic. */
 final class HelperDownloads implements AutoCloseable {
-    private record Download(PlacedShard helper, int site, Buffer buffer, BackendHandle<ShareStream> stream) {}
+    private record Download(PlacedShard helper, int site, Supplier<Buffer> buffer, BackendHandle<ShareStream> stream) {}
 
     private final List<Download> downloads = new ArrayList<>();
     private final List<CompletableFuture<?>> pending = new ArrayList<>();
@@ -32,19 +33,24 @@ final class HelperDownloads implements AutoCloseable {
                         helper.shard(), order.geometry(), order.plan().key(), site);
                 BackendHandle<ShareStream> stream =
                         new BackendHandle<>(helper.mounted().client(), backend -> backend.share(request));
-                downloads.add(new Download(helper, site, run.download(position), stream));
+                downloads.add(new Download(helper, site, bufferOf(run, position), stream));
             }
         }
     }
 
+    private static Supplier<Buffer> bufferOf(SiteRun run, int position) {
+        return () -> run.download(position);
+    }
+
     void startNextStripe() {
         for (Download download : downloads) {
+            Buffer buffer = download.buffer().get();
             MountedDisk mounted = download.helper().mounted();
             BackendClient.BackendCall<Boolean> next = backend -> {
-                download.stream().on(backend).next(download.buffer().segment());
+                download.stream().on(backend).next(buffer.segment());
                 return true;
             };
-            pending.add(mounted.client().submit(mounted.blamingFairly(next), download.buffer()));
+            pending.add(mounted.client().submit(mounted.blamingFairly(next), buffer));
         }
     }
 

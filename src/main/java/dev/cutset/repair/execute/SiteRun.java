@@ -12,6 +12,7 @@ import dev.cutset.shard.Footer;
 import dev.cutset.shard.Geometry;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
@@ -38,6 +39,7 @@ public final class SiteRun implements AutoCloseable {
     private final List<Buffer> inboxes = new ArrayList<>();
     private final List<SliceChain> rebuilt = new ArrayList<>();
     private final Set<Integer> liars = new TreeSet<>();
+    private boolean holdsBuffers;
 
     /** The caller reserves {@link #bytesFor} first. */
     public SiteRun(Footer footer, RepairPlan plan, int number, Kernel kernel, BufferPool pool) {
@@ -52,22 +54,38 @@ public final class SiteRun implements AutoCloseable {
                 : geometry.code()
                         .checked(plan.lost(), plan.key().helpers(), liarsAllowed)
                         .orElseThrow();
-        long width = geometry.width(0);
         for (Share share : site.shares()) {
-            if (share.sends() == geometry.l() && share.combine() == null) {
-                SliceChain whole = new SliceChain(footer, share.helper(), pool);
-                wholeShares.add(whole);
-                whole.buffer().retain();
-                downloads.add(whole.buffer());
-            } else {
-                downloads.add(pool.take(share.sends() * width));
+            if (isWhole(share)) {
+                wholeShares.add(new SliceChain(footer, share.helper(), pool));
             }
         }
+        site.rebuilds().forEach(index -> rebuilt.add(new SliceChain(footer, index, pool)));
+        takeDownloadBuffers(pool);
+    }
+
+    private boolean isWhole(Share share) {
+        return share.sends() == geometry.l() && share.combine() == null;
+    }
+
+    private void takeDownloadBuffers(BufferPool pool) {
+        long width = geometry.width(0);
+        Iterator<SliceChain> whole = wholeShares.iterator();
+        for (Share share : site.shares()) {
+            downloads.add(isWhole(share) ? whole.next().buffer() : pool.take(share.sends() * width));
+        }
+        wholeShares.forEach(shard -> shard.buffer().retain());
         for (int other = 0; isCooperative() && other < plan.sites().size(); other++) {
             messages.add(pool.take(site.messageSubChunks(other) * width));
             inboxes.add(pool.take(inboxSubChunks(other) * width));
         }
-        site.rebuilds().forEach(index -> rebuilt.add(new SliceChain(footer, index, pool)));
+        holdsBuffers = true;
+    }
+
+    /** Goes on with the next stripe after {@link #close}, which gave the buffers back and kept all else. */
+    void reopen(BufferPool pool) {
+        wholeShares.forEach(shard -> shard.takeBuffer(pool));
+        rebuilt.forEach(shard -> shard.takeBuffer(pool));
+        takeDownloadBuffers(pool);
     }
 
     /** Enough for the run, and for helpers in this process to compute their shares. */
@@ -168,7 +186,14 @@ public final class SiteRun implements AutoCloseable {
 
     @Override
     public void close() {
-        List.of(downloads, messages, inboxes).forEach(buffers -> buffers.forEach(Buffer::close));
+        if (!holdsBuffers) {
+            return;
+        }
+        holdsBuffers = false;
+        for (List<Buffer> buffers : List.of(downloads, messages, inboxes)) {
+            buffers.forEach(Buffer::close);
+            buffers.clear();
+        }
         wholeShares.forEach(SliceChain::close);
         rebuilt.forEach(SliceChain::close);
     }

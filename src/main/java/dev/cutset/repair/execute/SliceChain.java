@@ -13,7 +13,7 @@ public final class SliceChain implements AutoCloseable {
     private final Geometry geometry;
     private final ShardChecksums checksums;
     private final int written;
-    private final Buffer buffer;
+    private Buffer buffer;
     private int chain = ShardChecksums.CHAIN_START;
     private long payloadBytes;
 
@@ -23,6 +23,11 @@ public final class SliceChain implements AutoCloseable {
         this.checksums = new ShardChecksums(footer.blob(), index, geometry);
         this.written = footer.checksums().get(index);
         this.buffer = pool.take(geometry.sliceBytes(0));
+    }
+
+    /** Between two stripes, after {@link #close}. */
+    void takeBuffer(BufferPool pool) {
+        buffer = pool.take(geometry.sliceBytes(0));
     }
 
     public int index() {

@@ -26,24 +26,19 @@ public final class LedgerRowBuilder {
     private final Blob blob;
     private final @Nullable Bucket bucket;
     private final String incident;
-    private final Instant started;
+    private Instant started = Instant.EPOCH;
     private final AttemptHistory history;
     private @Nullable RepairPlan plan;
     private List<Newcomer> newcomers = List.of();
     private boolean salvaged;
     private String lastFault = "";
 
-    public LedgerRowBuilder(
-            Blob blob, @Nullable Bucket bucket, String incident, Instant started, AttemptHistory history) {
+    public LedgerRowBuilder(Blob blob, @Nullable Bucket bucket, String incident, AttemptHistory history) {
         this.blob = blob;
         this.bucket = bucket;
         this.incident = incident;
-        this.started = started;
-        this.history = history;
-    }
 
-    public Blob blob() {
-        return blob;
+        this.history = history;
     }
 
     public AttemptHistory history() {
@@ -52,6 +47,10 @@ public final class LedgerRowBuilder {
 
     public @Nullable RepairModel model() {
         return bucket == null ? null : bucket.model();
+    }
+
+    public void noteStart(Instant now) {
+        started = now;
     }
 
     /** A salvage has no plan. */

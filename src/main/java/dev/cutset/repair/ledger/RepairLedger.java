@@ -6,14 +6,18 @@ import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.catalog.entry.LedgerRow.Transfer;
 import dev.cutset.catalog.entry.LedgerTally;
 import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
 import dev.cutset.chore.Chore;
+import dev.cutset.coding.Bound;
+import dev.cutset.coding.CodeSpec;
 import dev.cutset.repair.RepairSettings;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -35,6 +39,7 @@ public final class RepairLedger implements Chore {
     private final Duration retention;
     private final Clock clock;
     private final Map<String, LedgerFigures> sinceStart = new ConcurrentHashMap<>();
+    private final Map<String, Long> bestSinceStart = new ConcurrentHashMap<>();
 
     RepairLedger(Catalog catalog, RepairSettings settings, Clock clock) {
         this.catalog = catalog;
@@ -45,6 +50,11 @@ public final class RepairLedger implements Chore {
     /** What this process has directed since it started. */
     public LedgerFigures sinceStart(String family) {
         return sinceStart.getOrDefault(family, LedgerFigures.NONE);
+    }
+
+    /** The cut-set bound for the same repairs with every survivor helping, whatever their codes' d. */
+    public long bestSinceStart(String family) {
+        return bestSinceStart.getOrDefault(family, 0L);
     }
 
     /** Of all the repairs that the cluster has ever made. */
@@ -61,20 +71,38 @@ public final class RepairLedger implements Chore {
         return catalog.tallies().newest(TallyGrouping.FAMILY, 0, PAGE).stream();
     }
 
-    public void record(Transaction transaction, LedgerRow repair) {
-        transaction.put(repair);
-        add(transaction, TallyGrouping.FAMILY, repair.code().family(), repair, repair.figures());
-        add(transaction, TallyGrouping.INCIDENT, repair.incident(), repair, repair.figures());
-        add(transaction, TallyGrouping.PERIOD, periodOf(repair, PERIOD), repair, repair.figures());
-        add(transaction, TallyGrouping.LONG_PERIOD, periodOf(repair, LONG_PERIOD), repair, repair.figures());
+    /** Each tally that the rows add to is written once. */
+    public void record(Transaction transaction, List<LedgerRow> rows) {
+        Map<String, LedgerTally> additions = new LinkedHashMap<>();
+        for (LedgerRow row : rows) {
+            transaction.put(row);
+            additionsOf(row).forEach(addition -> additions.merge(addition.entryId(), addition, LedgerTally::plus));
+        }
+        for (LedgerTally addition : additions.values()) {
+            transaction.put(catalog.tallies()
+                    .find(addition.grouping(), addition.name())
+                    .map(addition::plus)
+                    .orElse(addition));
+        }
+    }
+
+    private static List<LedgerTally> additionsOf(LedgerRow row) {
+        List<LedgerTally> additions = new ArrayList<>(List.of(
+                tally(TallyGrouping.FAMILY, row.code().family(), row, row.figures()),
+                tally(TallyGrouping.INCIDENT, row.incident(), row, row.figures()),
+                tally(TallyGrouping.PERIOD, periodOf(row, PERIOD), row, row.figures()),
+                tally(TallyGrouping.LONG_PERIOD, periodOf(row, LONG_PERIOD), row, row.figures())));
         Map<String, LedgerFigures> byHelper = new TreeMap<>();
-        repair.transfers().stream()
-                .filter(transfer -> transfer.leg() == Leg.DOWNLOAD)
-                .forEach(transfer -> byHelper.merge(
+        for (Transfer transfer : row.transfers()) {
+            if (transfer.leg() == Leg.DOWNLOAD) {
+                byHelper.merge(
                         transfer.from(),
                         new LedgerFigures(transfer.bytes(), 0, 0, 0, transfer.diskReadBytes(), 0),
-                        LedgerFigures::plus));
-        byHelper.forEach((helper, figures) -> add(transaction, TallyGrouping.HELPER, helper, repair, figures));
+                        LedgerFigures::plus);
+            }
+        }
+        byHelper.forEach((helper, figures) -> additions.add(tally(TallyGrouping.HELPER, helper, row, figures)));
+        return additions;
     }
 
     private static String periodOf(LedgerRow repair, Duration length) {
@@ -82,18 +110,20 @@ public final class RepairLedger implements Chore {
         return Long.toString(second - second % length.toSeconds());
     }
 
-    private void add(
-            Transaction transaction, TallyGrouping grouping, String name, LedgerRow repair, LedgerFigures figures) {
-        int succeeded = repair.problem() == null ? 1 : 0;
-        LedgerTally addition = new LedgerTally(
-                grouping, name, repair.started(), repair.finished(), succeeded, 1L - succeeded, figures);
-        transaction.put(
-                catalog.tallies().find(grouping, name).map(addition::plus).orElse(addition));
+    private static LedgerTally tally(TallyGrouping grouping, String name, LedgerRow row, LedgerFigures figures) {
+        int succeeded = row.problem() == null ? 1 : 0;
+        return new LedgerTally(grouping, name, row.started(), row.finished(), succeeded, 1L - succeeded, figures);
     }
 
     /** Counts a row that has been committed. */
     public void count(LedgerRow repair) {
         sinceStart.merge(repair.code().family(), repair.figures(), LedgerFigures::plus);
+        if (repair.problem() == null) {
+            CodeSpec code = repair.code();
+            int h = repair.bound().h();
+            long best = new Bound(repair.bound().model(), code.k(), h, code.n() - h, 0).bytes(repair.shardBytes());
+            bestSinceStart.merge(code.family(), best, Long::sum);
+        }
     }
 
     @Override

@@ -3,7 +3,7 @@ package dev.cutset.s3.controller;
 import static dev.cutset.s3.wire.S3Error.INVALID_PART;
 import static dev.cutset.s3.wire.S3Error.SLOW_DOWN;
 
-import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.object.ObjectReader;
@@ -165,7 +165,7 @@ record ReadController(ObjectStore objects, Uploads uploads) {
         @Override
         public void writeTo(S3Reply.BodySink sink) throws IOException {
             if (range.length() > 0) {
-                try (RangeStream bytes = reader.read(range.offset(), range.length())) {
+                try (VerifiedStream bytes = reader.read(range.offset(), range.length())) {
                     bytes.transferTo(sink::write);
                 }
             }

@@ -231,7 +231,7 @@ class DrainTest extends OnFreshCluster {
                 .isFalse();
 
         core.settle();
-        assertThat(Disks.shardFiles(core.dataDir)).isEmpty();
+        assertThat(Disks.shardFiles(core.dataDir.resolve("backends"))).isEmpty();
     }
 
     @Test

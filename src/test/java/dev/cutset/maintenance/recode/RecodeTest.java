@@ -4,7 +4,7 @@ import static dev.cutset.testing.Samples.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.cutset.blob.read.RangeStream;
+import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
@@ -54,8 +54,7 @@ class RecodeTest extends OnFreshCluster {
                         assertThat(blob.code()).isEqualTo(blob.size() > 100 ? NEW_CODE : CodeSpec.reedSolomon(5, 3)));
         assertThat(core.catalog().objects().after(BUCKET, "", 100)).isEqualTo(objects);
         assertThat(core.catalog().blobs().ownedBy(parts.getFirst().owner()))
-                .usingRecursiveFieldByFieldElementComparatorOnFields(
-                        "part", "offset", "size", "etag", "written", "metadata")
+                .usingRecursiveFieldByFieldElementComparatorOnFields("label", "offset", "size")
                 .containsExactlyElementsOf(parts);
         assertHealed();
 
@@ -117,7 +116,7 @@ class RecodeTest extends OnFreshCluster {
             core.settle();
 
             assertThat(progress().running()).isFalse();
-            try (RangeStream stream = reader.read(0, 20_000)) {
+            try (VerifiedStream stream = reader.read(0, 20_000)) {
                 assertThat(stream.readAllBytes()).isEqualTo(stored.get("object"));
             }
         }

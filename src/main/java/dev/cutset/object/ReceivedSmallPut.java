@@ -1,0 +1,40 @@
+package dev.cutset.object;
+
+import dev.cutset.blob.Md5;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.object.pack.PutGroups;
+import dev.cutset.object.pack.PutGroups.SmallPut;
+import java.io.IOException;
+import java.util.HexFormat;
+import java.util.Map;
+
+/** A small body, held in memory until it joins a group. */
+final class ReceivedSmallPut implements ReceivedBody<StoredObject> {
+    private final PutGroups groups;
+    private final Bucket bucket;
+    private final String key;
+    private final byte[] bytes;
+    private final byte[] md5;
+
+    ReceivedSmallPut(PutGroups groups, Bucket bucket, String key, byte[] bytes) {
+        this.groups = groups;
+        this.bucket = bucket;
+        this.key = key;
+        this.bytes = bytes;
+        this.md5 = Md5.newDigest().digest(bytes);
+    }
+
+    @Override
+    public byte[] md5() {
+        return md5.clone();
+    }
+
+    @Override
+    public StoredObject commit(Map<String, String> metadata) throws IOException {
+        return groups.store(bucket, new SmallPut(key, bytes, HexFormat.of().formatHex(md5), metadata));
+    }
+
+    @Override
+    public void close() {}
+}

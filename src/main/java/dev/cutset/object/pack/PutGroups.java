@@ -1,0 +1,213 @@
+package dev.cutset.object.pack;
+
+import dev.cutset.blob.BlobStore;
+import dev.cutset.blob.StoreException;
+import dev.cutset.blob.StoreException.StoreProblem;
+import dev.cutset.blob.write.PendingBlob;
+import dev.cutset.catalog.Prefetch;
+import dev.cutset.catalog.Transaction;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.Pack;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.cluster.RandomIds;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.Namespace;
+import dev.cutset.object.Precondition;
+import dev.cutset.object.pack.PackContent.PackBytes;
+import dev.cutset.shard.BlobLabel;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.locks.LockSupport;
+import org.springframework.stereotype.Component;
+
+/**
+ * Group commit for small, unconditional PUTs. One that finds its bucket idle is written at once. Those that arrive
+ * meanwhile wait, and the first of them then writes them all as one pack: one intent, n files and one commit. There is
+ * no timer, and no thread but the requests' own.
+ *
+ * <p>A group is stored or refused as a whole, so a live pack's index never names an object that was refused. That is
+ * why a PUT with a condition must not join one: recovery could bring it to life.
+ */
+@Component
+public final class PutGroups {
+    private static final int MAX_MEMBERS = 256;
+    private static final long MAX_BYTES = 4 << 20;
+    /** Once the newest write is this old another may start, so that one slow disk does not stall the bucket. */
+    private static final Duration OVERTAKE_AFTER = Duration.ofMillis(50);
+
+    private static final int MAX_WRITES_AT_ONCE = 32;
+    private static final Duration MAX_WAIT = Duration.ofSeconds(60);
+
+    /** A PUT whose body has been read and verified. */
+    @SuppressWarnings("ArrayRecordComponent") // only passed along, never compared
+    public record SmallPut(String key, byte[] bytes, String etag, Map<String, String> metadata) {}
+
+    private static final class WaitingPut {
+        final SmallPut put;
+        final Thread thread = Thread.currentThread();
+        final CompletableFuture<StoredObject> outcome = new CompletableFuture<>();
+        boolean taken;
+
+        WaitingPut(SmallPut put) {
+            this.put = put;
+        }
+    }
+
+    private static final class BucketLine {
+        final List<WaitingPut> waiting = new ArrayList<>();
+        int writing;
+        long newestWriteNanos;
+    }
+
+    private final Buckets buckets;
+    private final Namespace namespace;
+    private final BlobStore blobs;
+    private final RandomIds ids;
+    private final Clock clock;
+    /** Only buckets with PUTs under way. Each of those holds a request's thread, which bounds this. */
+    private final Map<Bucket, BucketLine> lines = new HashMap<>();
+
+    PutGroups(Buckets buckets, Namespace namespace, BlobStore blobs, RandomIds ids, Clock clock) {
+        this.buckets = buckets;
+        this.namespace = namespace;
+        this.blobs = blobs;
+        this.ids = ids;
+        this.clock = clock;
+    }
+
+    /** Returns once the object is durable and at its key. */
+    public StoredObject store(Bucket bucket, SmallPut put) throws IOException {
+        WaitingPut own = new WaitingPut(put);
+        long startNanos = System.nanoTime();
+        synchronized (this) {
+            lines.computeIfAbsent(bucket, _ -> new BucketLine()).waiting.add(own);
+        }
+        while (!own.outcome.isDone()) {
+            List<WaitingPut> group = takeGroup(bucket, own, startNanos);
+            if (group.isEmpty()) {
+                LockSupport.parkNanos(OVERTAKE_AFTER.toNanos());
+            } else {
+                writeFor(bucket, group);
+            }
+        }
+        try {
+            return own.outcome.join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException refusal
+                    ? refusal
+                    : new UncheckedIOException(new IOException(e.getCause()));
+        }
+    }
+
+    /** The group for this thread to write, its own PUT among them; none if it is not its turn. */
+    private synchronized List<WaitingPut> takeGroup(Bucket bucket, WaitingPut own, long startNanos) {
+        if (own.taken) {
+            return List.of();
+        }
+        BucketLine line = Objects.requireNonNull(lines.get(bucket));
+        long now = System.nanoTime();
+        if (line.writing > 0
+                && (line.writing == MAX_WRITES_AT_ONCE || now - line.newestWriteNanos < OVERTAKE_AFTER.toNanos())) {
+            if (now - startNanos > MAX_WAIT.toNanos()) {
+                line.waiting.remove(own);
+                throw new StoreException(StoreProblem.BUSY, "The backends take small writes too slowly. Try again.");
+            }
+            return List.of();
+        }
+        List<WaitingPut> group = new ArrayList<>();
+        Set<String> keys = new HashSet<>();
+        long bytes = 0;
+        line.waiting.remove(own);
+        line.waiting.addFirst(own);
+        for (WaitingPut next : line.waiting) {
+            // One catalog write changes a key once, so a second PUT of it waits for the next group.
+            if (group.size() < MAX_MEMBERS && bytes < MAX_BYTES && keys.add(next.put.key)) {
+                next.taken = true;
+                group.add(next);
+                bytes += PackContent.weightOf(next.put.key, next.put.metadata, next.put.bytes.length);
+            }
+        }
+        line.waiting.removeIf(put -> put.taken);
+        line.writing++;
+        line.newestWriteNanos = now;
+        return group;
+    }
+
+    private void writeFor(Bucket bucket, List<WaitingPut> group) throws IOException {
+        try {
+            Iterator<StoredObject> stored = flush(
+                            bucket, group.stream().map(member -> member.put).toList())
+                    .iterator();
+            group.forEach(member -> member.outcome.complete(stored.next()));
+        } catch (IOException | RuntimeException | Error e) {
+            group.forEach(member -> member.outcome.completeExceptionally(e));
+            throw e;
+        } finally {
+            passTurnOn(bucket);
+            group.stream().skip(1).forEach(member -> LockSupport.unpark(member.thread));
+        }
+    }
+
+    private synchronized void passTurnOn(Bucket bucket) {
+        BucketLine line = Objects.requireNonNull(lines.get(bucket));
+        line.writing--;
+        if (!line.waiting.isEmpty()) {
+            LockSupport.unpark(line.waiting.getFirst().thread);
+        } else if (line.writing == 0) {
+            lines.remove(bucket);
+        }
+    }
+
+    /** Stores PUTs of different keys together. A lone one becomes a blob of its own, which needs no index. */
+    public List<StoredObject> flush(Bucket bucket, List<SmallPut> puts) throws IOException {
+        Instant now = clock.instant();
+        Prefetch rows = new Prefetch().bucket(bucket.name());
+        List<BlobLabel> labels = new ArrayList<>();
+        for (SmallPut put : puts) {
+            labels.add(new BlobLabel(ids.next(), 0, bucket.name(), put.key, now, put.etag, put.metadata));
+            rows.object(bucket.name(), put.key);
+        }
+        if (puts.size() == 1) {
+            byte[] bytes = puts.getFirst().bytes;
+            StoredObject object = StoredObject.of(labels.getFirst(), bytes.length);
+            try (PendingBlob blob = blobs.receive(bucket.code(), bytes.length, new ByteArrayInputStream(bytes))) {
+                blob.makeDurable(labels.getFirst());
+                return blob.commit(rows, transaction -> putAll(transaction, bucket, List.of(object)));
+            }
+        }
+        PackContent content = new PackContent(ids.next());
+        for (int i = 0; i < puts.size(); i++) {
+            content.add(StoredObject.of(labels.get(i), puts.get(i).bytes.length), puts.get(i).bytes);
+        }
+        Pack pack = content.entry(bucket.name(), false, now);
+        PackBytes bytes = content.bytes(size -> size);
+        try (PendingBlob blob = blobs.receive(bucket.code(), bytes.size(), bytes.stream())) {
+            blob.makeDurable(pack.label(blob.md5Hex()));
+            return blob.commit(rows, transaction -> {
+                transaction.put(pack);
+                return putAll(transaction, bucket, content.members());
+            });
+        }
+    }
+
+    private List<StoredObject> putAll(Transaction transaction, Bucket bucket, List<StoredObject> objects) {
+        buckets.requireStill(bucket);
+        return objects.stream()
+                .map(object -> namespace.put(transaction, object, Precondition.NONE))
+                .toList();
+    }
+}
