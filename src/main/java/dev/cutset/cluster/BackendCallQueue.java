@@ -1,5 +1,6 @@
 package dev.cutset.cluster;
 
+import dev.cutset.chore.RequestsFirst;
 import dev.cutset.shard.Buffer;
 import java.io.Closeable;
 import java.io.IOException;
@@ -21,22 +22,29 @@ import org.slf4j.LoggerFactory;
 /**
  * One backend's threads. A blocked file operation cannot be interrupted safely, so a call that is overdue is failed
  * for its caller and left to end by itself.
+ *
+ * <p>Calls wait in a line of their own, requests first. The threads are handed one turn for each call, and a turn runs
+ * whichever call is next.
  */
 final class BackendCallQueue {
     private static final Logger log = LoggerFactory.getLogger(BackendCallQueue.class);
     private static final int THREADS = 24;
+
+    /** For requests and for background work each, so that neither can crowd out the other. */
     private static final int MAX_WAITING = 4096;
 
     private final String name;
     private final Duration timeout;
     private final ThreadPoolExecutor threads;
+    private final RequestsFirst<Runnable> waiting = new RequestsFirst<>();
+    private final Runnable turn = this::runNext;
     private final Set<Task<?>> unfinished = ConcurrentHashMap.newKeySet();
     private final ScheduledFuture<?> watchdog;
 
     BackendCallQueue(String name, Duration timeout, BackendThreads source) {
         this.name = name;
         this.timeout = timeout;
-        this.threads = source.create(name, THREADS, MAX_WAITING);
+        this.threads = source.create(name, THREADS, 2 * MAX_WAITING);
         long period = Math.max(1, timeout.toMillis() / 10);
         this.watchdog = Watchdog.TIMER.scheduleWithFixedDelay(this::failOverdue, period, period, TimeUnit.MILLISECONDS);
     }
@@ -52,12 +60,43 @@ final class BackendCallQueue {
 
     private <T extends @Nullable Object> CompletableFuture<T> start(Task<T> task) {
         unfinished.add(task);
-        try {
-            threads.execute(task);
-        } catch (RejectedExecutionException e) {
+        if (!enqueue(task)) {
             task.fail(name + " has too many calls waiting");
         }
         return task.result;
+    }
+
+    private boolean enqueue(Runnable call) {
+        synchronized (waiting) {
+            if (threads.isShutdown() || waiting.waitingLikeCaller() >= MAX_WAITING) {
+                return false;
+            }
+            waiting.add(call);
+        }
+        try {
+            threads.execute(turn);
+        } catch (RejectedExecutionException e) {
+            Thread.startVirtualThread(turn); // A close came between, and no call may be left without a turn.
+        }
+        return true;
+    }
+
+    private void runNext() {
+        Runnable call;
+        synchronized (waiting) {
+            call = waiting.poll();
+        }
+        if (call != null) {
+            call.run();
+        }
+    }
+
+    private void dequeue(Runnable call) {
+        synchronized (waiting) {
+            if (waiting.remove(call)) {
+                threads.remove(turn);
+            }
+        }
     }
 
     void release(Closeable resource) {
@@ -68,9 +107,7 @@ final class BackendCallQueue {
                 log.debug("Could not close a file of {}", name, e);
             }
         };
-        try {
-            threads.execute(closing);
-        } catch (RejectedExecutionException e) {
+        if (!enqueue(closing)) {
             Thread.startVirtualThread(closing);
         }
     }
@@ -153,7 +190,7 @@ final class BackendCallQueue {
 
         void fail(String message) {
             if (taken.compareAndSet(false, true)) {
-                threads.remove(this);
+                dequeue(this);
                 finish();
             }
             result.completeExceptionally(new IOException(message));

@@ -11,15 +11,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Bounds the memory that stripes take. A request reserves all that it will need at once, so that requests cannot
- * deadlock over halves, and then takes buffers without waiting.
+ * deadlock over halves, and then takes buffers without waiting. Waiting requests get room before background work.
  */
 public final class BufferPool implements AutoCloseable {
     private static final int MIN_BLOCK_BYTES = 4096;
@@ -27,7 +25,7 @@ public final class BufferPool implements AutoCloseable {
 
     private final long capacityBytes;
     private final Duration maxWait;
-    private final Semaphore unreservedKib;
+    private final PoolCapacity unreserved;
     private final TreeMap<Long, ArrayDeque<NativeBlock>> idleBySize = new TreeMap<>();
     private final AtomicLong blocksMade = new AtomicLong();
     private long allocatedBytes;
@@ -36,7 +34,7 @@ public final class BufferPool implements AutoCloseable {
     public BufferPool(long capacityBytes, Duration maxWait) {
         this.capacityBytes = capacityBytes;
         this.maxWait = maxWait;
-        this.unreservedKib = new Semaphore(kib(capacityBytes), true);
+        this.unreserved = new PoolCapacity(kib(capacityBytes));
     }
 
     /** Half as much as the heap may take, so that sizing the heap sizes the process. */
@@ -48,7 +46,7 @@ public final class BufferPool implements AutoCloseable {
     public Reservation reserve(long bytes) throws IOException {
         int wanted = kib(Math.min(bytes, capacityBytes));
         try {
-            if (!unreservedKib.tryAcquire(wanted, maxWait.toNanos(), TimeUnit.NANOSECONDS)) {
+            if (!unreserved.take(wanted, maxWait)) {
                 throw new PoolExhaustedException(capacityBytes);
             }
         } catch (InterruptedException e) {
@@ -61,8 +59,7 @@ public final class BufferPool implements AutoCloseable {
     /** Room for memory that only buys speed, granted while the pool stays at least half free. */
     public Optional<Reservation> reserveIfPlentiful(long bytes) {
         int wanted = kib(bytes);
-        boolean plentiful = unreservedKib.availablePermits() - wanted >= kib(capacityBytes) / 2;
-        return plentiful && !unreservedKib.hasQueuedThreads() && unreservedKib.tryAcquire(wanted)
+        return unreserved.takeLeaving(wanted, kib(capacityBytes) / 2)
                 ? Optional.of(new Reservation(wanted))
                 : Optional.empty();
     }
@@ -86,7 +83,7 @@ public final class BufferPool implements AutoCloseable {
     }
 
     public long reservedBytes() {
-        return (kib(capacityBytes) - unreservedKib.availablePermits()) * 1024L;
+        return (kib(capacityBytes) - unreserved.freeKib()) * 1024L;
     }
 
     /** The memory in buffers that have been taken and not yet closed. */
@@ -156,7 +153,7 @@ public final class BufferPool implements AutoCloseable {
 
         @Override
         public void close() {
-            unreservedKib.release(heldKib.getAndSet(0));
+            unreserved.giveBack(heldKib.getAndSet(0));
         }
     }
 }

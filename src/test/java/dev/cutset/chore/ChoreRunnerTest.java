@@ -3,9 +3,12 @@ package dev.cutset.chore;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ChoreRunnerTest {
     @Test
@@ -19,6 +22,31 @@ class ChoreRunnerTest {
         runner.start();
         try {
             assertThat(steps.await(60, TimeUnit.SECONDS)).isTrue();
+        } finally {
+            runner.stop();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aChoreIsBackgroundWorkUnlessItIsUrgent(boolean urgent) throws Exception {
+        CompletableFuture<Boolean> marked = new CompletableFuture<>();
+        Chore chore = new Chore() {
+            @Override
+            public boolean step() {
+                marked.complete(Background.isCurrentThread());
+                return false;
+            }
+
+            @Override
+            public boolean isUrgent() {
+                return urgent;
+            }
+        };
+        ChoreRunner runner = new ChoreRunner(List.of(), List.of(chore));
+        runner.start();
+        try {
+            assertThat(marked.get(60, TimeUnit.SECONDS)).isEqualTo(!urgent);
         } finally {
             runner.stop();
         }
