@@ -2,6 +2,7 @@ package dev.cutset;
 
 import dev.cutset.chore.Chore;
 import dev.cutset.chore.ChoreRunner;
+import dev.cutset.chore.RequestActivity;
 import dev.cutset.chore.StartupStep;
 import java.time.Clock;
 import java.time.ZoneOffset;
@@ -32,6 +33,11 @@ class CoreConfiguration {
     @ConditionalOnMissingBean
     Clock clock() {
         return Clock.tickMillis(ZoneOffset.UTC);
+    }
+
+    @Bean
+    RequestActivity requestActivity() {
+        return new RequestActivity();
     }
 
     @Bean
