@@ -33,6 +33,11 @@ public interface Backend extends Closeable {
     /** Opens a shard. A missing one may show only at the first read. */
     ShardSource open(ShardId shard) throws IOException;
 
+    /** Opens a shard of which only some pieces will be read, so that the disk should not read ahead of them. */
+    default ShardSource openScattered(ShardId shard) throws IOException {
+        return open(shard);
+    }
+
     /** Opens a helper's whole share of one repair, verified against the sub-chunks' checksums. */
     ShareStream share(ShareRequest request) throws IOException;
 

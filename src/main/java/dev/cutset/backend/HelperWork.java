@@ -30,8 +30,15 @@ public final class HelperWork {
 
     /** The share as a helper beside the disk sends it. Only the combinations count as sent. */
     public ShareStream share(Backend backend, ShareRequest request) throws IOException {
+        return share(backend, request, 0);
+    }
+
+    /** The share from a given stripe on. Readahead would fetch the very sub-chunks that the code saves reading. */
+    public ShareStream share(Backend backend, ShareRequest request, int firstStripe) throws IOException {
         Share share = request.share();
-        return new ComputedShare(backend.open(request.shard()), request, share, 0);
+        boolean readsAll = share.readSubChunks() == request.geometry().l();
+        ShardSource source = readsAll ? backend.open(request.shard()) : backend.openScattered(request.shard());
+        return new ComputedShare(source, request, share, firstStripe);
     }
 
     /** The share from a given stripe on, out of a source that it will close. */

@@ -113,7 +113,7 @@ record DiskRoutes(BufferPool buffers, HelperWork work) {
         long mostBytes = subChunks * geometry.width(0);
         try (var _ = buffers.reserve(mostBytes + geometry.sliceBytes(0));
                 Buffer buffer = buffers.take(mostBytes);
-                ShareStream share = work.share(backend(call).open(help.shard()), request, help.firstStripe())) {
+                ShareStream share = work.share(backend(call), request, help.firstStripe())) {
             for (int stripe = help.firstStripe(); stripe < geometry.stripes(); stripe++) {
                 try {
                     share.next(buffer.segment());

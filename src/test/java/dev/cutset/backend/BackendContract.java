@@ -8,6 +8,7 @@ import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.coding.Share;
 import dev.cutset.coding.kernel.Kernels;
+import dev.cutset.shard.Buffer;
 import dev.cutset.shard.BufferPool;
 import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.Geometry;
@@ -141,6 +142,25 @@ public abstract class BackendContract {
         assertThatThrownBy(() -> read(backend, shard, 10, 100_000)).isInstanceOf(DamagedShardException.class);
         assertThatThrownBy(() -> read(backend, shard, 100_000, 1)).isInstanceOf(DamagedShardException.class);
         assertThatThrownBy(() -> backend.open(newShard()).size()).isInstanceOf(DamagedShardException.class);
+    }
+
+    @Test
+    void scatteredReadsGiveTheSameBytesAndTheSameErrors() throws IOException {
+        ShardId shard = newShard();
+        byte[] content = Samples.bytes(3, MIB);
+        store(backend, shard, content);
+
+        try (ShardSource source = backend.openScattered(shard);
+                Buffer buffer = BUFFERS.take(600_001)) {
+            assertThat(source.size()).isEqualTo(MIB);
+            for (MemorySegment target : List.of(buffer.segment(), MemorySegment.ofArray(new byte[600_001]))) {
+                source.read(77, target);
+                assertThat(target.mismatch(MemorySegment.ofArray(content).asSlice(77, 600_001)))
+                        .isEqualTo(-1);
+                assertThatThrownBy(() -> source.read(MIB - 600_000, target)).isInstanceOf(DamagedShardException.class);
+            }
+        }
+        assertThatThrownBy(() -> backend.openScattered(newShard()).size()).isInstanceOf(DamagedShardException.class);
     }
 
     @Test

@@ -15,7 +15,7 @@ import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
 import dev.cutset.shard.ShardSource;
 import java.io.IOException;
-import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileStore;
 import java.nio.file.FileSystemException;
@@ -23,22 +23,29 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A backend on a local file system. */
 public final class DirectoryBackend implements Backend {
+    private record KnownMarker(ByteBuffer bytes, IdentityMarker marker) {}
+
     private final BackendFolders folders;
     private final HelperWork work;
     private final FileLayer files;
+    private volatile @Nullable KnownMarker lastMarker;
 
     public DirectoryBackend(Path root, HelperWork work, FileLayer files) {
         this.folders = new BackendFolders(root.toAbsolutePath().normalize(), files);
         this.work = work;
         this.files = files;
+        ScatteredSource.linkSoon();
     }
 
     @Override
@@ -52,10 +59,20 @@ public final class DirectoryBackend implements Backend {
         }
     }
 
+    /** Always from the disk, which may have been swapped. Bytes seen before need no second read and no parsing. */
     @Override
     public @Nullable IdentityMarker readMarker() throws IOException {
-        try (InputStream in = Files.newInputStream(folders.marker())) {
-            return IdentityMarker.decode(in.readNBytes(IdentityMarker.MAX_BYTES));
+        try (FileChannel channel = FileChannel.open(folders.marker())) {
+            ByteBuffer bytes = ByteBuffer.allocate(IdentityMarker.MAX_BYTES);
+            KnownMarker known = lastMarker;
+            while (channel.read(bytes) > 0) {
+                if (known != null && known.bytes().equals(bytes.slice(0, bytes.position()))) {
+                    return known.marker();
+                }
+            }
+            IdentityMarker marker = IdentityMarker.decode(Arrays.copyOf(bytes.array(), bytes.position()));
+            lastMarker = new KnownMarker(bytes.flip(), marker);
+            return marker;
         } catch (NoSuchFileException e) {
             return null;
         }
@@ -70,8 +87,7 @@ public final class DirectoryBackend implements Backend {
 
     @Override
     public ShardSink create(ShardId shard) throws IOException {
-        Path temporary = folders.newTemporary();
-        return new FileSink(files, folders, temporary, shard);
+        return new FileSink(files, folders, shard);
     }
 
     @Override
@@ -88,6 +104,13 @@ public final class DirectoryBackend implements Backend {
             }
             throw new DamagedShardException("the file cannot be opened: " + e, e);
         }
+    }
+
+    @Override
+    public ShardSource openScattered(ShardId shard) throws IOException {
+        // The ordinary way serves on other systems, and tells why a file does not open.
+        Optional<ShardSource> source = ScatteredSource.open(folders.fileOf(shard));
+        return source.isPresent() ? source.get() : open(shard);
     }
 
     @Override
@@ -109,7 +132,7 @@ public final class DirectoryBackend implements Backend {
             }
         }
         for (Path folder : changed) {
-            files.syncDirectory(folder);
+            folders.sync(folder);
         }
         folders.requireMarker();
     }
@@ -120,9 +143,9 @@ public final class DirectoryBackend implements Backend {
         List<ShardId> shards = new ArrayList<>();
         for (String folder : BackendFolders.namesIn(folders.shards())) {
             if (shards.size() < limit && (from.startsWith(folder) || folder.compareTo(from) > 0)) {
-                BackendFolders.namesIn(folders.shards().resolve(folder)).stream()
-                        .filter(name -> ShardId.isName(name) && name.startsWith(folder) && name.compareTo(from) > 0)
-                        .limit((long) limit - shards.size())
+                Predicate<String> wanted =
+                        name -> name.compareTo(from) > 0 && name.startsWith(folder) && ShardId.isName(name);
+                BackendFolders.firstNamesIn(folders.shards().resolve(folder), wanted, limit - shards.size())
                         .forEach(name -> shards.add(ShardId.parse(name)));
             }
         }

@@ -31,12 +31,12 @@ final class FileSink implements ShardSink {
     private long unsyncedBytes;
     private volatile boolean renamed;
 
-    FileSink(FileLayer files, BackendFolders folders, Path temporary, ShardId shard) throws IOException {
+    FileSink(FileLayer files, BackendFolders folders, ShardId shard) throws IOException {
         this.files = files;
         this.folders = folders;
-        this.temporary = temporary;
+        this.temporary = folders.temporaries().resolve(TemporaryNames.next());
         this.shard = shard;
-        this.channel = files.create(temporary);
+        this.channel = folders.createTemporary(temporary);
     }
 
     @Override
@@ -55,11 +55,9 @@ final class FileSink implements ShardSink {
         awaitEarlySync();
         files.sync(temporary, channel);
         channel.close();
-        folders.ensure(folders.shards());
-        folders.ensure(folders.folderOf(shard));
-        files.rename(temporary, folders.fileOf(shard));
+        folders.rename(temporary, shard);
         renamed = true;
-        files.syncDirectory(folders.folderOf(shard));
+        folders.sync(folders.folderOf(shard));
     }
 
     private void syncUnchecked() {
