@@ -1,5 +1,6 @@
 package dev.cutset.chore;
 
+import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -63,12 +64,27 @@ public final class RequestActivity {
 
     /** A pace that rests before it asks the inner one. A step is the time since the thread was last admitted. */
     public Pace yielding(Pace inner) {
-        return bytes -> {
-            long sinceNanos = admittedNanos.get();
-            rest(restAfter(Duration.ofNanos(nanoTime.getAsLong() - sinceNanos)));
-            inner.admit(bytes);
-            admittedNanos.set(nanoTime.getAsLong());
+        return new Pace() {
+            @Override
+            public void admit(long bytes) throws IOException {
+                restAfterStep();
+                inner.admit(bytes);
+                admittedNanos.set(nanoTime.getAsLong());
+            }
+
+            @Override
+            public boolean admitUnlessPaused(long bytes) throws IOException {
+                restAfterStep();
+                boolean admitted = inner.admitUnlessPaused(bytes);
+                admittedNanos.set(nanoTime.getAsLong());
+                return admitted;
+            }
         };
+    }
+
+    private void restAfterStep() throws InterruptedIOException {
+        long sinceNanos = admittedNanos.get();
+        rest(restAfter(Duration.ofNanos(nanoTime.getAsLong() - sinceNanos)));
     }
 
     private boolean isIdle() {

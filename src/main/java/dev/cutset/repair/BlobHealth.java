@@ -43,6 +43,11 @@ public record BlobHealth(Blob blob, ClusterView view) {
         return helpers;
     }
 
+    /** How many more shards may go. */
+    int redundancy() {
+        return helpers(Set.of()).size() - blob.code().k();
+    }
+
     /** Every shard within reach, the damaged ones last. */
     List<PlacedShard> remains() {
         return reachable(blob.slots().stream().sorted(Comparator.comparing(Slot::damaged)))

@@ -14,6 +14,7 @@ import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.chore.Pace;
+import dev.cutset.chore.RequestActivity;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.coding.RepairPlan;
@@ -61,6 +62,7 @@ record BlobRepairs(
         Namespace namespace,
         DamageReports damage,
         ReadPins pins,
+        RequestActivity requests,
         RandomIds ids,
         Clock clock) {
     private static final Logger log = LoggerFactory.getLogger(BlobRepairs.class);
@@ -155,7 +157,8 @@ record BlobRepairs(
     private void run(BlobRepair repair, Pace pace) {
         repair.row.noteStart(clock.instant());
         try {
-            rebuild(repair, pace);
+            // With no shard to spare, the data matters more than the requests.
+            rebuild(repair, repair.health.redundancy() > 0 ? requests.yielding(pace) : pace);
         } catch (IOException | RuntimeException e) {
             repair.problem = e instanceof IOException ? String.valueOf(e.getMessage()) : e.toString();
             log.warn(

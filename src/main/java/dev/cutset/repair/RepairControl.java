@@ -4,7 +4,9 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Lease;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.SettingKey;
+import dev.cutset.chore.Pace;
 import dev.cutset.chore.RateBudget;
+import dev.cutset.chore.RequestActivity;
 import dev.cutset.cluster.Cluster;
 import java.time.Clock;
 import java.util.OptionalLong;
@@ -29,14 +31,16 @@ public final class RepairControl {
     private final Clock clock;
     private final long configuredRate;
     private final RateBudget budget;
+    private final Pace yielding;
 
-    RepairControl(Catalog catalog, Cluster cluster, RepairSettings settings, Clock clock) {
+    RepairControl(Catalog catalog, Cluster cluster, RepairSettings settings, RequestActivity requests, Clock clock) {
         DataSize maxRate = settings.maxRate();
         this.catalog = catalog;
         this.cluster = cluster;
         this.clock = clock;
         this.configuredRate = maxRate == null ? RateBudget.UNLIMITED : maxRate.toBytes();
         this.budget = new RateBudget(clock);
+        this.yielding = requests.yielding(budget);
     }
 
     public boolean isPaused() {
@@ -72,6 +76,11 @@ public final class RepairControl {
     /** What repairs and moves in this process go by. */
     public RateBudget budget() {
         return budget;
+    }
+
+    /** The same, for work that can always wait for requests. */
+    public Pace yieldingPace() {
+        return yielding;
     }
 
     /** Brings the throttle up to date with the catalog. The gateways that are repairing share the rate evenly. */

@@ -124,7 +124,7 @@ final class ExactRead {
         }
         long pieceBytes = target.byteSize() / pieces;
         BackendCall<Boolean> read = backend -> {
-            try (ShardSource source = backend.open(slot.shardOf(blob.id()))) {
+            try (ShardSource source = backend.openScattered(slot.shardOf(blob.id()))) {
                 for (int i = 0; i < pieces; i++) {
                     source.read(position + i * stride, target.asSlice(i * pieceBytes, pieceBytes));
                 }

@@ -13,12 +13,12 @@ import java.util.UUID;
 import java.util.stream.Stream;
 
 /**
- * An immutable run of coded bytes: a whole object, or one part.
+ * An immutable run of coded bytes: a whole object, one part, or a pack.
  *
+ * @param label what it belongs to
  * @param offset where it starts in its object; 0 until an upload is completed
  * @param width the sub-chunk width of its full stripes
  * @param small stored as Reed-Solomon because it was too small for its bucket's code
- * is with the object
  * @param checksums of each of the n shards, from write time
  * @param slots by index; a shard that was never stored has none
  */

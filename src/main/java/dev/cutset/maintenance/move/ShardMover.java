@@ -148,7 +148,7 @@ public final class ShardMover implements Chore, AutoCloseable {
 
     private void move(UUID blob) {
         try {
-            if (copies.move(blob, control.budget())) {
+            if (copies.move(blob, control.yieldingPace())) {
                 roundMoved = true;
             }
         } catch (IOException | RuntimeException e) {

@@ -195,7 +195,7 @@ public final class Recodes implements Chore {
     private void rewrite(Bucket bucket, String key, Blob blob, RecodeState state, RecodeRun run) {
         try {
             boolean swapped = rewrites.rewrite(blob.id(), bucket, bytes -> {
-                control.budget().admit(bytes);
+                control.yieldingPace().admit(bytes);
                 if (!run.job.lead()) {
                     throw new IOException("another gateway has taken the recode over");
                 }

@@ -6,7 +6,9 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.chore.Chore;
+import dev.cutset.chore.Pace;
 import dev.cutset.chore.RateBudget;
+import dev.cutset.chore.RequestActivity;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.maintenance.SavedJob;
@@ -50,6 +52,7 @@ public final class Scrub implements Chore {
     private final Clock clock;
     private final SavedJob<ScrubState> job;
     private final RateBudget budget;
+    private final Pace yielding;
     private @Nullable BlobCheck check;
 
     Scrub(
@@ -59,6 +62,7 @@ public final class Scrub implements Chore {
             UnclaimedShards unclaimed,
             BufferPool buffers,
             ScrubSettings settings,
+            RequestActivity requests,
             Clock clock) {
         this.catalog = catalog;
         this.cluster = cluster;
@@ -69,6 +73,7 @@ public final class Scrub implements Chore {
         this.clock = clock;
         this.job = new SavedJob<>(catalog, cluster.gateway(), clock, STATE);
         this.budget = RateBudget.fixed(clock, settings.maxRate().toBytes(), BURST);
+        this.yielding = requests.yielding(Pace.UNLIMITED);
     }
 
     /** Starts a scrub, unless one is running. */
@@ -164,6 +169,7 @@ public final class Scrub implements Chore {
         BlobCheck unfinished = check;
         for (int i = 0; i < (unfinished == null ? page.size() : 1) && !budget.isOverdrawn(); i++) {
             BlobCheck current = unfinished == null ? new BlobCheck(catalog, damage, page.get(i)) : unfinished;
+            yielding.admit(0);
             budget.spend(
                     current.checkRun(cluster.view(), buffers, settings.maxRate().toBytes() / RUNS_PER_SECOND));
             if (!current.isDone()) {

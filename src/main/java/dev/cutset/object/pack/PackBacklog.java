@@ -73,9 +73,8 @@ public final class PackBacklog {
         }
     }
 
-    boolean isUrgent(Bucket bucket) {
-        BucketBacklog known = byBucket.get(bucket.name());
-        return known != null && known.exceeds(1);
+    boolean isUrgent() {
+        return byBucket.values().stream().anyMatch(known -> known.exceeds(1));
     }
 
     /** Whether the bucket has a full pack's worth, or anything that was written by the given time. */

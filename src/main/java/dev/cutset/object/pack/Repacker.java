@@ -12,6 +12,7 @@ import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.table.PackTable.LivePack;
 import dev.cutset.chore.Chore;
 import dev.cutset.chore.Pace;
+import dev.cutset.chore.RequestActivity;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RefusedOrderException;
@@ -65,6 +66,7 @@ public final class Repacker implements Chore {
     private final PackSealer sealer;
     private final PackBacklog backlog;
     private final PackSettings settings;
+    private final Pace yielding;
     private final Clock clock;
     private final JobLease lease;
     private final Map<UUID, Instant> unreadableUntil = new HashMap<>();
@@ -84,6 +86,7 @@ public final class Repacker implements Chore {
             PackSealer sealer,
             PackBacklog backlog,
             PackSettings settings,
+            RequestActivity requests,
             Clock clock) {
         this.catalog = catalog;
         this.cluster = cluster;
@@ -92,6 +95,7 @@ public final class Repacker implements Chore {
         this.sealer = sealer;
         this.backlog = backlog;
         this.settings = settings;
+        this.yielding = requests.yielding(Pace.UNLIMITED);
         this.clock = clock;
         this.lease = new JobLease(catalog, "repacker", cluster.gateway(), clock, LEASE);
     }
@@ -113,7 +117,7 @@ public final class Repacker implements Chore {
 
     @Override
     public boolean step() throws IOException {
-        return step(Pace.UNLIMITED);
+        return step(backlog.isUrgent() ? Pace.UNLIMITED : yielding);
     }
 
     /** The pace is asked before each source is read, and before each batch of members is moved. */
