@@ -81,7 +81,7 @@ class ArchitectureTest {
     }
 
     @Test
-    void thePackagesAreThoseOfTheManual() {
+    void everyPackageHasItsPlaceInTheLayout() {
         List<String> expected = new ArrayList<>(List.of("dev.cutset"));
         for (String top : Stream.concat(LAYERS.stream(), FRONTS.stream()).toList()) {
             expected.add("dev.cutset." + top);

@@ -1,4 +1,4 @@
-/** The admin port: its connector, and who may use it. The API, the pages and the metrics are in sub-packages. */
+/** The admin port: the API, the metrics and the dashboard. */
 @NullMarked
 package dev.cutset.admin;
 

@@ -2,7 +2,7 @@ package dev.cutset.chore;
 
 import java.io.IOException;
 
-/** The rate limit and the pause, as background work feels them. */
+/** What background work asks before each step, so that a rate limit, a pause or requests can hold it up. */
 public interface Pace {
     Pace UNLIMITED = _ -> {};
 

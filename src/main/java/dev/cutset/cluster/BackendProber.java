@@ -69,6 +69,11 @@ public final class BackendProber implements Chore, AutoCloseable {
     }
 
     @Override
+    public boolean isUrgent() {
+        return true;
+    }
+
+    @Override
     public boolean step() {
         probe(ROUND);
         return false;

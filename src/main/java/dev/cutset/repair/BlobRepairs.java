@@ -31,6 +31,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
@@ -132,7 +133,9 @@ record BlobRepairs(
     private List<BlobRepair> begin(List<UUID> claimed) {
         Map<String, Optional<Bucket>> buckets = new HashMap<>();
         List<BlobRepair> batch = new ArrayList<>();
-        for (Blob blob : catalog.blobs().findAll(claimed)) {
+        List<Blob> found = new ArrayList<>(catalog.blobs().findAll(claimed));
+        found.sort(Comparator.comparingInt(blob -> claimed.indexOf(blob.id()))); // the most endangered first
+        for (Blob blob : found) {
             BlobHealth health = new BlobHealth(blob, cluster.view());
             if (!health.lost().isEmpty()) {
                 Bucket bucket = buckets.computeIfAbsent(blob.label().bucket(), catalog.buckets()::find)

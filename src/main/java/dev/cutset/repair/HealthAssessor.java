@@ -18,7 +18,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
-/** The first step of repair: which blobs lack which shards. It reads spreads, so its cost does not grow with objects. */
+/** Finds out which blobs lack which shards. It reads spreads, so its cost does not grow with objects. */
 @Component
 public final class HealthAssessor {
     /** What the catalog places on a disk. The bytes are payload, without checksums and footers. */

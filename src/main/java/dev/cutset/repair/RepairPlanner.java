@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** The third step: the plan, and the place to run it, that together move and forward least. */
+/** Chooses the plan of a repair, and the place to run it, that together move and forward least. */
 @Component
 record RepairPlanner(List<RepairExecutor> executors, GatewayExecutor gateway) {
     record PlannedRepair(RepairOrder order, RepairExecutor executor, long subChunks) {}

@@ -26,7 +26,7 @@ import java.util.UUID;
 import org.springframework.stereotype.Component;
 
 /**
- * The second step: whose turn it is. The queue is the catalog itself. A blob joins it in the transaction that puts it
+ * Decides which blobs are repaired next. The queue is the catalog itself. A blob joins it in the transaction that puts it
  * in a spread which lacks shards, and leaves it in the one that gives it those shards. Leases keep gateways apart, and
  * keep a blob that cannot be repaired out of the others' way.
  */

@@ -8,7 +8,7 @@ import java.util.Comparator;
 import java.util.stream.Stream;
 
 /**
- * How each blob of a spread stands.
+ * The health that all the blobs of one spread share.
  *
  * @param available its good shards on backends that can be read
  * @param lost its shards that are missing, damaged or on failed backends; any others are on backends that are down

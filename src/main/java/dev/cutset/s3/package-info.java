@@ -1,4 +1,4 @@
-/** The S3 port: its place in Jetty, and a controller for each family of operations. */
+/** The S3 port: from a Jetty connector to the controllers. */
 @NullMarked
 package dev.cutset.s3;
 

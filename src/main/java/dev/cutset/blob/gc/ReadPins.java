@@ -147,6 +147,11 @@ public final class ReadPins implements Chore, StartupStep {
     }
 
     @Override
+    public boolean isUrgent() {
+        return true;
+    }
+
+    @Override
     public boolean step() {
         if (catalog.isShared()) {
             String note = Holds.NOTE.write(own());

@@ -27,7 +27,7 @@ import org.springframework.stereotype.Component;
  *   <li>The writer fails, or dies and the collector notices. It is <em>abandoned</em>, and its shards are deleted.
  * </ul>
  *
- * <p>Both happen in catalog writes, so never both: no blob gets a shard that may have been deleted, and no shard is
+ * <p>Catalog writes run one after another, so only one of the two can happen: no blob gets a shard that may have been deleted, and no shard is
  * left behind that nothing knows of.
  */
 @Component

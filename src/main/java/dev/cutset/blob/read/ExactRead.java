@@ -11,9 +11,7 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -34,11 +32,13 @@ final class ExactRead {
     /** Bytes that lie together in one data shard's slice, and where they go. */
     private record SliceRun(int stripe, int shard, int start, MemorySegment target) {}
 
+    private record DiskCall(int disk, CompletableFuture<?> result) {}
+
     private final ReadContext context;
     private final Blob blob;
     private final Geometry geometry;
     private final Set<Integer> slowDisks;
-    private final Map<CompletableFuture<?>, Integer> calls = new LinkedHashMap<>();
+    private final List<DiskCall> calls = new ArrayList<>();
     private final List<Runnable> decodes = new ArrayList<>();
 
     /** A disk that does not answer in time is added to the slow ones. */
@@ -72,7 +72,7 @@ final class ExactRead {
             decodes.forEach(Runnable::run);
             return true;
         } finally {
-            calls.keySet().forEach(call -> call.cancel(false));
+            calls.forEach(call -> call.result.cancel(false));
         }
     }
 
@@ -131,7 +131,7 @@ final class ExactRead {
             }
             return true;
         };
-        calls.put(disk.client().submit(read, held), slot.disk());
+        calls.add(new DiskCall(slot.disk(), disk.client().submit(read, held)));
         return true;
     }
 
@@ -142,11 +142,11 @@ final class ExactRead {
     private boolean awaitCalls() throws InterruptedIOException {
         long deadline = System.nanoTime() + context.slowRead().toNanos();
         boolean all = true;
-        for (Map.Entry<CompletableFuture<?>, Integer> call : calls.entrySet()) {
+        for (DiskCall call : calls) {
             try {
-                call.getKey().get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+                call.result.get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
             } catch (TimeoutException e) {
-                slowDisks.add(call.getValue());
+                slowDisks.add(call.disk);
                 all = false;
             } catch (ExecutionException e) {
                 all = false; // the verified read that follows finds out what is wrong, and reports it

@@ -1,7 +1,7 @@
 package dev.cutset.catalog.entry;
 
 /**
- * One fact in the catalog, always replaced whole. The components of these records are the stored format of the journal
+ * One fact in the catalog, always replaced whole. But for leases, the components of these records are the stored format of the journal
  * and of the log on the backends: add to them with care, and never rename one.
  */
 public sealed interface Entry

@@ -17,7 +17,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** The fourth step, in this process: runs every site of a plan here, and sends the shards on to their newcomers. */
+/** Executes a repair in this process: runs every site of a plan here, and sends the shards on to their newcomers. */
 @Component
 public final class GatewayExecutor implements RepairExecutor {
     private final Kernel kernel;

@@ -21,7 +21,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
-/** The fourth step, on the newcomers. It takes the orders in which every helper and every newcomer is a node. */
+/** Executes a repair on its newcomers. It takes the orders in which every helper and every newcomer is a node. */
 @Component
 final class NodeExecutor implements RepairExecutor {
     private static final Logger log = LoggerFactory.getLogger(NodeExecutor.class);

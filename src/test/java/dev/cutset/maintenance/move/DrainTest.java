@@ -13,6 +13,7 @@ import dev.cutset.maintenance.recode.Recodes;
 import dev.cutset.maintenance.scrub.Scrub;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.Precondition;
+import dev.cutset.object.pack.PackSizes;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.RepairSteps;
 import dev.cutset.testing.Disks;
@@ -144,8 +145,10 @@ class DrainTest extends OnFreshCluster {
     @Test
     void waitsForAWriteThatBeganBefore() throws IOException {
         orders().fail("b7");
+        // A smaller body is read whole before any backend is chosen.
+        int size = PackSizes.MAX_GROUPED_BYTES + 1;
         AtomicReference<DrainProgress> duringWrite = new AtomicReference<>();
-        InputStream body = new FilterInputStream(new ByteArrayInputStream(new byte[1000])) {
+        InputStream body = new FilterInputStream(new ByteArrayInputStream(new byte[size])) {
             @Override
             public int read(byte[] target, int offset, int length) throws IOException {
                 if (duringWrite.get() == null) {
@@ -157,7 +160,7 @@ class DrainTest extends OnFreshCluster {
             }
         };
 
-        core.objects().put(BUCKET, "slow", 1000, body, Map.of());
+        core.objects().put(BUCKET, "slow", size, body, Map.of());
 
         assertThat(duringWrite.get().safeToUnplug()).isFalse();
         assertThat(filesOn("b1")).hasSize(1);
