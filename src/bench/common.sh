@@ -1,4 +1,4 @@
-# Shared by the store and growth benchmarks: a throwaway gateway on loopback, and curl as the client.
+# For the store benchmark: a throwaway gateway on loopback, and curl as the client.
 export LC_ALL=C
 jar=${CUTSET_JAR:-$(dirname "${BASH_SOURCE[0]}")/../../target/cutset.jar}
 java=${JAVA_HOME:+$JAVA_HOME/bin/}java
