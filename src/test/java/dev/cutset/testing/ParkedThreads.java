@@ -14,7 +14,7 @@ public final class ParkedThreads {
             if (!thread.isAlive() || System.nanoTime() - deadline > 0) {
                 throw new AssertionError("The thread did not wait");
             }
-            Thread.yield();
+            Thread.onSpinWait();
         }
         return thread;
     }
