@@ -19,6 +19,7 @@ import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.catalog.table.SpreadTable;
 import dev.cutset.catalog.table.TallyTable;
 import dev.cutset.catalog.table.UploadTable;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -46,21 +47,21 @@ public final class Catalog {
 
     /**
      * Runs the work alone, and returns its result once its changes are durable. An exception from it is passed on, and
-     * nothing changes. The work runs on the writer's thread, and perhaps twice: it must do no I/O and have no other
+     * nothing changes. The work runs on the writer's thread, and perhaps several times: it must do no I/O and have no other
      * effect.
      */
     public <T extends @Nullable Object> T write(Function<Transaction, T> work) {
-        return writer.write(work);
+        return writer.write(List.of(), work);
     }
 
     /** Like {@link #write(Function)}, and cheaper where the work reads these rows. */
     public <T extends @Nullable Object> T write(Prefetch rows, Function<Transaction, T> work) {
-        return writer.write(work);
+        return writer.write(List.copyOf(rows.hints()), work);
     }
 
     /** Like {@link #write}, without a result. */
     public void update(Consumer<Transaction> work) {
-        writer.write(transaction -> {
+        write(transaction -> {
             work.accept(transaction);
             return true;
         });

@@ -7,15 +7,19 @@ import dev.cutset.catalog.h2.CatalogFolder;
 import dev.cutset.catalog.h2.H2Pool;
 import dev.cutset.catalog.h2.Journal;
 import dev.cutset.catalog.postgres.PostgresServer;
+import dev.cutset.catalog.table.CatalogDatabase;
 import dev.cutset.catalog.table.QueryGuard;
 import dev.cutset.chore.StartRefusedException;
+import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.boot.flyway.autoconfigure.FlywayConfigurationCustomizer;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceProperties;
 import org.springframework.boot.persistence.autoconfigure.EntityScan;
+import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitialization;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.data.jpa.repository.config.EnableJpaRepositories;
@@ -28,8 +32,14 @@ import org.springframework.util.StringUtils;
 @EnableConfigurationProperties(CatalogSettings.class)
 class CatalogConfiguration {
     @Bean
-    static QueryGuard queryGuard() {
-        return new QueryGuard();
+    static QueryGuard queryGuard(BeanFactory beans) {
+        return new QueryGuard(beans);
+    }
+
+    @Bean
+    @DependsOnDatabaseInitialization
+    CatalogDatabase catalogDatabase(DataSource source, DataSourceProperties database) {
+        return new CatalogDatabase(source, PostgresServer.isNamedBy(database));
     }
 
     @Bean

@@ -16,7 +16,7 @@ public final class Prefetch {
 
     private final List<RowHint> hints = new ArrayList<>();
 
-    /** The object at a key, and the blob that it owns. */
+    /** The object at a key, and its blob if it has exactly one of its own. */
     public Prefetch object(String bucket, String key) {
         return add(EntryKind.OBJECT, bucket + '/' + key);
     }

@@ -7,17 +7,16 @@ import dev.cutset.catalog.entry.EntryChange;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.EntryKind;
 import dev.cutset.catalog.h2.JournalCheckpoints;
+import dev.cutset.catalog.table.CatalogDatabase;
 import dev.cutset.catalog.table.EntryTable;
 import dev.cutset.catalog.table.EntryTables;
 import dev.cutset.catalog.table.Outbox;
-import dev.cutset.catalog.table.Outbox.HeadRow;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.springframework.stereotype.Component;
-import org.springframework.transaction.support.TransactionTemplate;
 
 /**
  * Copies the whole catalog out and back in, a page at a time.
@@ -35,12 +34,12 @@ public final class CatalogSnapshots {
         void accept(byte[] page) throws IOException;
     }
 
-    private final TransactionTemplate transactions;
+    private final CatalogDatabase database;
     private final EntryTables tables;
     private final Outbox outbox;
 
-    CatalogSnapshots(TransactionTemplate transactions, EntryTables tables, Outbox outbox) {
-        this.transactions = transactions;
+    CatalogSnapshots(CatalogDatabase database, EntryTables tables, Outbox outbox) {
+        this.database = database;
         this.tables = tables;
         this.outbox = outbox;
     }
@@ -76,8 +75,9 @@ public final class CatalogSnapshots {
 
     /** Starts a load: removes the entries that travel at least as far as {@code reach}, and zeroes the sequence. */
     public void clear(ChangeReach reach) {
-        transactions.executeWithoutResult(_ -> {
-            outbox.lockHead().sequence = 0;
+        database.update(() -> {
+            outbox.lockHead();
+            outbox.setSequence(0);
             outbox.trimThrough(Long.MAX_VALUE);
             for (EntryKind kind : EntryKind.values()) {
                 if (kind.reach.includes(reach)) {
@@ -88,43 +88,45 @@ public final class CatalogSnapshots {
     }
 
     public void load(byte[] page) {
-        transactions.executeWithoutResult(_ -> {
-            EntryJson.decode(page)
-                    .forEach(change -> tables.of(change.kind()).insert(Objects.requireNonNull(change.entry())));
-            tables.flushAndForget();
-        });
+        database.update(() -> EntryJson.decode(page)
+                .forEach(change -> tables.of(change.kind()).insert(Objects.requireNonNull(change.entry()))));
     }
 
     /** Ends a load, with the sequence number that was read before the dump. */
     public void finishLoad(long sequence) {
-        transactions.executeWithoutResult(_ -> outbox.lockHead().sequence = sequence);
+        database.update(() -> outbox.setSequence(sequence));
     }
 
     /** Goes on from a later sequence number, and leaves the outbox empty. */
     public void skipTo(long sequence) {
-        transactions.executeWithoutResult(_ -> {
-            outbox.lockHead().sequence = sequence;
+        database.update(() -> {
+            outbox.setSequence(sequence);
             outbox.trimThrough(sequence);
         });
     }
 
     /** Applies the batches that follow the catalog's sequence number, and passes over those that it has. */
     public void replay(List<ChangeBatch> batches) {
-        transactions.executeWithoutResult(_ -> {
-            HeadRow head = outbox.lockHead();
+        database.update(() -> {
+            long head = outbox.lockHead().sequence();
             for (ChangeBatch batch : batches) {
-                if (batch.sequence() > head.sequence + 1) {
-                    throw new IllegalStateException(
-                            "Batch " + batch.sequence() + " does not follow batch " + head.sequence);
+                if (batch.sequence() > head + 1) {
+                    throw new IllegalStateException("Batch " + batch.sequence() + " does not follow batch " + head);
                 }
-                if (batch.sequence() > head.sequence) {
+                if (batch.sequence() > head) {
                     List<EntryChange> changes = EntryJson.decode(batch.changes());
                     tables.apply(changes);
-                    outbox.add(new ChangeBatch(batch.sequence(), EntryJson.encode(changes, ChangeReach.BACKENDS)));
-                    head.sequence = batch.sequence();
+                    outbox.add(new ChangeBatch(batch.sequence(), forBackends(changes, batch.changes())));
+                    head = batch.sequence();
                 }
             }
-            tables.flushAndForget();
+            outbox.setSequence(head);
         });
+    }
+
+    private static byte[] forBackends(List<EntryChange> changes, byte[] encoded) {
+        return changes.stream().allMatch(change -> change.kind().reach == ChangeReach.BACKENDS)
+                ? encoded
+                : EntryJson.encode(changes, ChangeReach.BACKENDS);
     }
 }

@@ -1,6 +1,7 @@
 package dev.cutset.catalog.commit;
 
 import dev.cutset.catalog.CatalogException;
+import dev.cutset.catalog.Prefetch.RowHint;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.ChangeBatch;
 import dev.cutset.catalog.entry.ChangeReach;
@@ -8,9 +9,11 @@ import dev.cutset.catalog.entry.EntryChange;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.h2.Journal;
 import dev.cutset.catalog.postgres.FrozenWriters;
+import dev.cutset.catalog.table.CatalogDatabase;
 import dev.cutset.catalog.table.EntryTables;
 import dev.cutset.catalog.table.Outbox;
-import dev.cutset.catalog.table.Outbox.HeadRow;
+import dev.cutset.catalog.table.Outbox.LockedHead;
+import dev.cutset.chore.Background;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Clock;
@@ -18,23 +21,17 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.ArrayBlockingQueue;
-import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
-import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.core.NestedExceptionUtils;
 import org.springframework.stereotype.Component;
-import org.springframework.transaction.support.TransactionTemplate;
 
 /**
- * The one thread that changes the catalog. It takes whatever writes are waiting, locks the head row, runs the writes in
- * turn inside one database transaction, and syncs once for all of them. That batch gets the next <em>sequence</em>
- * number, which promises this on every gateway:
+ * The one thread that changes the catalog. It takes whatever writes are waiting, locks the head row, loads the rows
+ * that they hint at, and runs them in turn in memory. Then it writes each table once, and syncs once. That batch gets
+ * the next <em>sequence</em> number, which promises this on every gateway:
  *
  * <ul>
  *   <li>Writes run one after another, each seeing all before it. Conditions, claims and intents need no other lock.
@@ -49,14 +46,11 @@ import org.springframework.transaction.support.TransactionTemplate;
 @Component
 public final class CatalogWriter implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(CatalogWriter.class);
-    private static final int MAX_WAITING = 4096;
-    private static final int MAX_BATCH = 32;
-    private static final int SERIALS_PER_BATCH = 100;
     private static final Duration MAX_WAIT = Duration.ofSeconds(60);
-    private static final long IDLE_POLL_MILLIS = 50;
+    private static final Duration IDLE_POLL = Duration.ofMillis(50);
 
-    private final BlockingQueue<PendingWrite<?>> waiting = new ArrayBlockingQueue<>(MAX_WAITING);
-    private final TransactionTemplate transactions;
+    private final WriteQueue waiting = new WriteQueue();
+    private final CatalogDatabase database;
     private final EntryTables tables;
     private final Outbox outbox;
     private final @Nullable Journal journal;
@@ -67,13 +61,13 @@ public final class CatalogWriter implements AutoCloseable {
     private volatile @Nullable String lastFailure;
 
     CatalogWriter(
-            TransactionTemplate transactions,
+            CatalogDatabase database,
             EntryTables tables,
             Outbox outbox,
             CommitDurability durability,
             FrozenWriters frozenWriters,
             Clock clock) {
-        this.transactions = transactions;
+        this.database = database;
         this.tables = tables;
         this.outbox = outbox;
         this.journal = durability.journal();
@@ -82,17 +76,23 @@ public final class CatalogWriter implements AutoCloseable {
         this.thread = Thread.ofPlatform().daemon().name("CatalogWriter").start(this::run);
     }
 
-    public <T extends @Nullable Object> T write(Function<Transaction, T> work) {
+    public <T extends @Nullable Object> T write(List<RowHint> hints, Function<Transaction, T> work) {
+        return submit(new PendingWrite<>(hints, work, () -> {}));
+    }
+
+    /** Runs a short step on the writer's thread, after one transaction and before the next, and passes on what it throws. */
+    public void betweenBatches(Runnable step) {
+        submit(new PendingWrite<>(List.of(), _ -> true, step));
+    }
+
+    private <T extends @Nullable Object> T submit(PendingWrite<T> write) {
         if (Thread.currentThread().equals(thread)) {
             throw new IllegalStateException("A catalog write cannot start another");
         }
-        PendingWrite<T> write = new PendingWrite<>(work);
         if (closed) {
             throw new CatalogException("The catalog is closing", null);
         }
-        if (!waiting.offer(write)) {
-            throw new CatalogException("The catalog has " + MAX_WAITING + " writes waiting", null);
-        }
+        waiting.add(write, Background.isCurrentThread());
         return write.await(MAX_WAIT);
     }
 
@@ -102,101 +102,122 @@ public final class CatalogWriter implements AutoCloseable {
 
     private void run() {
         try {
-            while (!closed || !waiting.isEmpty()) {
-                commitWhatWaits();
+            boolean finished = false;
+            while (!finished) {
+                boolean closing = closed;
+                finished = !commitWhatWaits(closing ? Duration.ZERO : IDLE_POLL) && closing;
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
     }
 
-    private void commitWhatWaits() throws InterruptedException {
+    /** Says whether anything waited. */
+    private boolean commitWhatWaits(Duration patience) throws InterruptedException {
         try {
-            PendingWrite<?> first = waiting.poll(IDLE_POLL_MILLIS, TimeUnit.MILLISECONDS);
-            if (first != null) {
-                List<PendingWrite<?>> batch = new ArrayList<>(List.of(first));
-                waiting.drainTo(batch, MAX_BATCH - 1);
-                commitOrFail(batch);
-            }
+            List<PendingWrite<?>> writes = waiting.take(patience);
+            commitOrFail(writes);
+            return !writes.isEmpty();
         } catch (OutOfMemoryError e) {
             // There was no room even to tell these callers. They time out, and the only writer lives on.
+            return true;
         }
     }
 
+    /** Gives every one of these writes its outcome, in as many batches as they need. */
     private void commitOrFail(List<PendingWrite<?>> writes) {
-        List<PendingWrite<?>> batch =
-                writes.stream().filter(write -> !write.isGivenUp()).toList();
-        if (batch.isEmpty()) {
-            return;
-        }
+        List<PendingWrite<?>> left = new ArrayList<>(writes);
+        left.removeIf(PendingWrite::isGivenUp);
         try {
-            if (Boolean.TRUE.equals(transactions.execute(_ -> commit(batch)))) {
-                lastFailure = null;
+            while (!left.isEmpty()) {
+                DecidedBatch batch = database.inTransaction(() -> commit(left));
+                if (batch.isNumbered()) {
+                    lastFailure = null;
+                }
+                List<PendingWrite<?>> done = left.subList(0, batch.writes());
+                done.forEach(PendingWrite::succeed);
+                done.clear();
             }
-            batch.forEach(PendingWrite::succeed);
         } catch (RuntimeException | Error e) {
-            if (e instanceof RejectedBatch && batch.size() > 1) {
-                batch.forEach(write -> commitOrFail(List.of(write)));
-                return;
-            }
-            if (frozenWriters.evictAfter(e)) {
-                commitOrFail(batch);
-                return;
-            }
-            Throwable cause = NestedExceptionUtils.getMostSpecificCause(e);
+            retryOrFail(left, e);
+        }
+    }
+
+    private void retryOrFail(List<PendingWrite<?>> writes, Throwable failure) {
+        if (failure instanceof RejectedBatch && writes.size() > 1) {
+            commitOrFail(writes.subList(0, writes.size() / 2));
+            commitOrFail(writes.subList(writes.size() / 2, writes.size()));
+        } else if (frozenWriters.evictAfter(failure)) {
+            commitOrFail(writes);
+        } else {
+            Throwable cause = NestedExceptionUtils.getMostSpecificCause(failure);
             log.error("The catalog could not commit: {}", String.valueOf(cause));
-            if (!(e instanceof RejectedBatch)) {
+            if (!(failure instanceof RejectedBatch)) {
                 lastFailure = String.valueOf(cause.getMessage());
             }
-            batch.forEach(write -> write.fail(new CatalogException("The catalog could not commit: " + cause, e)));
+            writes.forEach(
+                    write -> write.fail(new CatalogException("The catalog could not commit: " + cause, failure)));
         }
     }
 
-    /** Says whether there was anything to make durable. */
-    private boolean commit(List<PendingWrite<?>> batch) {
-        HeadRow head = outbox.lockHead();
-        long sequence = head.sequence + 1;
-        List<EntryChange> changes = decideAndApply(batch, sequence);
-        if (changes.stream().noneMatch(change -> change.kind().reach.includes(ChangeReach.JOURNAL))) {
-            return false;
+    /** The changes of the first so many writes. */
+    private record DecidedBatch(int writes, List<EntryChange> changes) {
+        boolean isNumbered() {
+            return has(ChangeReach.BACKENDS) || has(ChangeReach.JOURNAL);
         }
-        head.sequence = sequence;
-        outbox.add(new ChangeBatch(sequence, EntryJson.encode(changes, ChangeReach.BACKENDS)));
-        tables.flush();
-        if (journal != null) {
+
+        boolean has(ChangeReach reach) {
+            return changes.stream().anyMatch(change -> change.kind().reach == reach);
+        }
+    }
+
+    private DecidedBatch commit(List<PendingWrite<?>> writes) {
+        LockedHead head = outbox.lockHead();
+        long sequence = head.sequence() + 1;
+        DecidedBatch batch;
+        byte[] forBackends;
+        try {
+            batch = decide(writes, sequence, new BatchSerials(head.format(), sequence));
+            forBackends = EntryJson.encode(batch.changes(), ChangeReach.BACKENDS);
+            if (batch.isNumbered()) {
+                outbox.setSequence(sequence);
+                outbox.add(new ChangeBatch(sequence, forBackends));
+            }
+            database.flush();
+        } catch (RuntimeException e) {
+            throw new RejectedBatch(e);
+        }
+        if (journal != null && batch.isNumbered()) {
             try {
-                journal.append(sequence, EntryJson.encode(changes, ChangeReach.JOURNAL));
+                journal.append(
+                        sequence,
+                        batch.has(ChangeReach.JOURNAL)
+                                ? EntryJson.encode(batch.changes(), ChangeReach.JOURNAL)
+                                : forBackends);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
         }
-        return true;
+        return batch;
     }
 
-    private List<EntryChange> decideAndApply(List<PendingWrite<?>> batch, long sequence) {
+    private DecidedBatch decide(List<PendingWrite<?>> writes, long sequence, BatchSerials serials) {
+        List<RowHint> hints = new ArrayList<>();
+        writes.forEach(write -> hints.addAll(write.hints()));
+        tables.prefetch(hints);
         List<EntryChange> changes = new ArrayList<>();
-        LongSupplier serials = serialsOf(sequence);
-        try {
-            for (PendingWrite<?> write : batch) {
-                List<EntryChange> decided = write.decide(new Transaction(sequence, clock.instant(), serials));
-                tables.apply(decided);
-                changes.addAll(decided);
+        int count = 0;
+        while (count < writes.size() && changes.size() < WriteQueue.MAX_BATCH_ROWS) {
+            List<EntryChange> decided = writes.get(count).decide(new Transaction(sequence, clock.instant(), serials));
+            database.requireSound();
+            if (serials.isOverdrawn() && count > 0) {
+                break; // It runs again, as the first of the next batch.
             }
-            tables.flush();
-        } catch (RuntimeException e) {
-            throw new RejectedBatch(e);
+            tables.apply(decided);
+            changes.addAll(decided);
+            count++;
         }
-        return changes;
-    }
-
-    private static LongSupplier serialsOf(long sequence) {
-        AtomicLong drawn = new AtomicLong();
-        return () -> {
-            if (drawn.get() == SERIALS_PER_BATCH) {
-                throw new IllegalStateException("A batch has only " + SERIALS_PER_BATCH + " serial numbers");
-            }
-            return sequence * SERIALS_PER_BATCH + drawn.getAndIncrement();
-        };
+        return new DecidedBatch(count, changes);
     }
 
     @Override
@@ -211,7 +232,7 @@ public final class CatalogWriter implements AutoCloseable {
         }
     }
 
-    /** The database refused a change before anything was committed, so the other writes can try again alone. */
+    /** The database refused a change before anything was committed, so the other writes can try again without it. */
     private static final class RejectedBatch extends RuntimeException {
         RejectedBatch(RuntimeException cause) {
             super(cause);

@@ -1,9 +1,9 @@
 package dev.cutset.catalog.commit;
 
 import dev.cutset.catalog.CatalogException;
+import dev.cutset.catalog.Prefetch.RowHint;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.EntryChange;
-import jakarta.persistence.PersistenceException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -13,18 +13,25 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.springframework.dao.DataAccessException;
 
 /** A write on its way through the writer. Its caller hears the outcome, even a refusal, only after the commit. */
 final class PendingWrite<T extends @Nullable Object> {
+    private final List<RowHint> hints;
     private final Function<Transaction, T> work;
+    private final Runnable afterCommit;
     private final CompletableFuture<Supplier<T>> committed = new CompletableFuture<>();
     private Supplier<T> outcome = () -> {
         throw new IllegalStateException("The write has not run");
     };
 
-    PendingWrite(Function<Transaction, T> work) {
+    PendingWrite(List<RowHint> hints, Function<Transaction, T> work, Runnable afterCommit) {
+        this.hints = hints;
         this.work = work;
+        this.afterCommit = afterCommit;
+    }
+
+    List<RowHint> hints() {
+        return hints;
     }
 
     List<EntryChange> decide(Transaction transaction) {
@@ -32,8 +39,6 @@ final class PendingWrite<T extends @Nullable Object> {
             T result = work.apply(transaction);
             outcome = () -> result;
             return transaction.changes();
-        } catch (DataAccessException | PersistenceException e) {
-            throw e;
         } catch (RuntimeException refusal) {
             outcome = throwing(refusal);
             return List.of();
@@ -41,7 +46,12 @@ final class PendingWrite<T extends @Nullable Object> {
     }
 
     void succeed() {
-        committed.complete(outcome);
+        try {
+            afterCommit.run();
+            committed.complete(outcome);
+        } catch (RuntimeException e) {
+            committed.complete(throwing(e));
+        }
     }
 
     void fail(CatalogException failure) {

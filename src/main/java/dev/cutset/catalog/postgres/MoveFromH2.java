@@ -10,6 +10,7 @@ import dev.cutset.catalog.h2.CatalogFolder;
 import dev.cutset.catalog.h2.DamagedJournalException;
 import dev.cutset.catalog.h2.Journal;
 import dev.cutset.catalog.h2.JournalCheckpoints;
+import dev.cutset.catalog.table.CatalogDatabase;
 import dev.cutset.catalog.table.EntryTables;
 import dev.cutset.chore.StartRefusedException;
 import dev.cutset.chore.StartupStep;
@@ -25,7 +26,6 @@ import org.springframework.beans.factory.annotation.Value;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
-import org.springframework.transaction.support.TransactionTemplate;
 
 /**
  * Fills an empty PostgreSQL catalog from the journal of an H2 one. It is one transaction, so a move that is killed
@@ -37,7 +37,7 @@ public record MoveFromH2(
         Catalog catalog,
         JournalCheckpoints checkpoints,
         EntryTables tables,
-        TransactionTemplate transactions,
+        CatalogDatabase database,
         CatalogFolder folder,
         FileLayer files,
         CatalogSettings settings,
@@ -84,7 +84,7 @@ public record MoveFromH2(
                 throw unreadable(new IOException("it is empty"));
             }
             String receipt = folder.path() + " at change " + last;
-            transactions.executeWithoutResult(_ -> copyOnce(journal, receipt));
+            database.update(() -> copyOnce(journal, receipt));
         } catch (UncheckedIOException e) {
             throw unreadable(Objects.requireNonNull(e.getCause()));
         } catch (DamagedJournalException | NewerFormatException e) {
@@ -93,7 +93,7 @@ public record MoveFromH2(
     }
 
     private void copyOnce(Journal journal, String receipt) {
-        if (catalog.outbox().lockHead().sequence > 0) {
+        if (catalog.outbox().lockHead().sequence() > 0) {
             if (catalog.settings().get(RECEIPT).filter(receipt::equals).isPresent()) {
                 return;
             }

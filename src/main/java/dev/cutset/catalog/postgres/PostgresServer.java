@@ -30,8 +30,12 @@ public record PostgresServer(DataSourceProperties database, CatalogSettings sett
         pool.setDataSourceProperties(driverProperties());
         // Under a stricter level, a writer that had waited for the head row would be refused it.
         pool.setTransactionIsolation("TRANSACTION_READ_COMMITTED");
+        // A prepared statement keeps its plan, and one made while a table was small would go on reading all of it.
+        // The penalty on such plans would in turn make the server compile every query that has no other.
         pool.setConnectionInitSql("""
                 set idle_in_transaction_session_timeout = %s;
+                set enable_seqscan = off;
+                set jit = off;
                 set lock_timeout = %s;
                 set statement_timeout = %s;
                 select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off'

@@ -5,18 +5,19 @@ import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.Spread;
 import dev.cutset.catalog.table.PackTable.Backlog;
-import dev.cutset.coding.CodeSpec;
 import dev.cutset.shard.BlobLabel;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.domain.Limit;
@@ -26,15 +27,15 @@ import org.springframework.stereotype.Component;
 
 /** The blobs, by owner for readers and by spread for repair. */
 @Component
-public final class BlobTable extends EntryTable<Blob> {
+public final class BlobTable extends CountedTable<Blob> {
     /** No spread is empty, so this also keeps a list of them within PostgreSQL's 65,535 parameters. */
     public static final int MAX_PARTS_READ = 60_000;
 
     private final BlobQueries rows;
     private final SpreadTable spreads;
 
-    BlobTable(EntityManager entities, BlobQueries rows, SpreadTable spreads) {
-        super(entities, Blob.class, BlobRow.class, BlobRow::new, UUID::fromString);
+    BlobTable(CatalogDatabase database, BlobQueries rows, SpreadTable spreads) {
+        super(database, Blob.class, BlobRow.class, BlobRow::new, UUID::fromString);
         this.rows = rows;
         this.spreads = spreads;
     }
@@ -44,12 +45,13 @@ public final class BlobTable extends EntryTable<Blob> {
     }
 
     public List<Blob> findAll(Collection<UUID> ids) {
-        return entries(rows.findByIdIn(ids));
+        return entries(database.findAll(
+                mapping, ids.stream().distinct().map(RowKey::new).toList()));
     }
 
     /** All the blobs of an object or upload, by part number. There are at most 10,000. */
     public List<Blob> ownedBy(UUID owner) {
-        return entries(rows.ownedBy(owner));
+        return partsFrom(owner, 0, Integer.MAX_VALUE);
     }
 
     public Optional<Blob> part(UUID owner, int number) {
@@ -60,7 +62,32 @@ public final class BlobTable extends EntryTable<Blob> {
 
     /** An owner's blobs from the given part number on. */
     public List<Blob> partsFrom(UUID owner, int firstPart, int limit) {
-        return entries(rows.partsFrom(owner, firstPart, Limit.of(limit)));
+        BatchOverlay batch = database.batchIfOpen();
+        Set<RowKey> prefetched = batch == null ? null : batch.blobsByOwner.get(owner);
+        if (prefetched == null) {
+            return select("where owner = ? and part >= ? order by owner, part limit ?", owner, firstPart, limit);
+        }
+        return entries(database.findAll(mapping, prefetched)).stream()
+                .filter(blob -> blob.owner().equals(owner) && blob.part() >= firstPart)
+                .sorted(Comparator.comparingInt(Blob::part))
+                .limit(limit)
+                .toList();
+    }
+
+    /** Loads all the blobs of these owners, so that the batch can answer {@link #partsFrom} by itself. */
+    void prefetchOwnedBy(BatchOverlay batch, Set<UUID> owners) {
+        if (!owners.isEmpty()) {
+            owners.forEach(owner -> batch.blobsByOwner.put(owner, new LinkedHashSet<>()));
+            List<RowKey> values = owners.stream().map(RowKey::new).toList();
+            batch.load(mapping, "owner", values, (key, row) -> noteOwner(batch, ((BlobRow) row).owner, key));
+        }
+    }
+
+    private static void noteOwner(BatchOverlay batch, UUID owner, RowKey blob) {
+        Set<RowKey> owned = batch.blobsByOwner.get(owner);
+        if (owned != null) {
+            owned.add(blob);
+        }
     }
 
     /** The blobs of an object that hold any of its bytes from {@code start} up to {@code end}, in order. */
@@ -70,7 +97,7 @@ public final class BlobTable extends EntryTable<Blob> {
 
     /** The next blobs in the order of their ids. */
     public List<Blob> after(@Nullable UUID id, int limit) {
-        return entries(rows.findByIdGreaterThanOrderById(id == null ? FIRST_ID : id, Limit.of(limit)));
+        return select("where id > ? order by id limit ?", id == null ? FIRST_ID : id, limit);
     }
 
     public List<Blob> inSpread(UUID spread, @Nullable UUID after, int limit) {
@@ -117,36 +144,29 @@ public final class BlobTable extends EntryTable<Blob> {
     }
 
     @Override
-    public List<Blob> scan(@Nullable Blob after, int limit) {
-        return after(after == null ? null : after.id(), limit);
+    void set(BatchOverlay batch, RowKey key, @Nullable Blob blob) {
+        super.set(batch, key, blob);
+        if (blob != null) {
+            noteOwner(batch, blob.owner(), key);
+        }
     }
 
     @Override
-    void count(Blob blob, int sign) {
-        spreads.count(blob, sign);
+    void count(BatchOverlay batch, Blob blob, int sign) {
+        spreads.count(batch, blob, sign);
     }
 
     @Override
     public void clear() {
         super.clear();
-        deleteAll(SpreadTable.SpreadRow.class);
+        database.truncate(spreads.mapping);
     }
 
     interface BlobQueries extends Repository<BlobRow, UUID> {
-        List<BlobRow> findByIdIn(Collection<UUID> ids);
-
-        @Query("from BlobRow where owner = :owner order by owner, part")
-        List<BlobRow> ownedBy(UUID owner);
-
-        @Query("from BlobRow where owner = :owner and part >= :part order by owner, part")
-        List<BlobRow> partsFrom(UUID owner, int part, Limit limit);
-
         @Query("""
                 select b from BlobRow b where b.owner = :owner and b.size > 0
                 and b.startOffset < :endOffset and b.startOffset + b.size > :startOffset order by b.owner, b.part""")
         List<BlobRow> covering(UUID owner, long startOffset, long endOffset, Limit limit);
-
-        List<BlobRow> findByIdGreaterThanOrderById(UUID id, Limit limit);
 
         @Query("from BlobRow where spread = :spread and id > :after order by spread, id")
         List<BlobRow> inSpread(UUID spread, UUID after, Limit limit);
@@ -206,7 +226,7 @@ public final class BlobTable extends EntryTable<Blob> {
                     new BlobLabel(
                             owner, part, bucket, text(objectKey), written, etag, EntryJson.readMetadata(metadata)),
                     startOffset,
-                    CodeSpec.parse(code),
+                    StoredCodes.parse(code),
                     size,
                     width,
                     small,

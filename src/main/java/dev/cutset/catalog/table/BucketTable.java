@@ -1,10 +1,8 @@
 package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.entry.Bucket;
-import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
@@ -13,7 +11,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
-import org.springframework.data.domain.Limit;
 import org.springframework.data.repository.Repository;
 import org.springframework.stereotype.Component;
 
@@ -22,8 +19,8 @@ import org.springframework.stereotype.Component;
 public final class BucketTable extends EntryTable<Bucket> {
     private final BucketQueries rows;
 
-    BucketTable(EntityManager entities, BucketQueries rows) {
-        super(entities, Bucket.class, BucketRow.class, BucketRow::new, name -> name);
+    BucketTable(CatalogDatabase database, BucketQueries rows) {
+        super(database, Bucket.class, BucketRow.class, BucketRow::new, name -> name);
         this.rows = rows;
     }
 
@@ -42,14 +39,7 @@ public final class BucketTable extends EntryTable<Bucket> {
         return rows.count();
     }
 
-    @Override
-    public List<Bucket> scan(@Nullable Bucket after, int limit) {
-        return entries(rows.findByNameGreaterThanOrderByName(after == null ? "" : after.name(), Limit.of(limit)));
-    }
-
     interface BucketQueries extends Repository<BucketRow, String> {
-        List<BucketRow> findByNameGreaterThanOrderByName(String name, Limit limit);
-
         long count();
     }
 
@@ -71,7 +61,7 @@ public final class BucketTable extends EntryTable<Bucket> {
         @Override
         public Bucket entry() {
             return new Bucket(
-                    name, created, CodeSpec.parse(code), model == null ? null : RepairModel.valueOf(model), id);
+                    name, created, StoredCodes.parse(code), model == null ? null : RepairModel.valueOf(model), id);
         }
 
         @Override

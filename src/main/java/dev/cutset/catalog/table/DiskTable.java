@@ -3,25 +3,18 @@ package dev.cutset.catalog.table;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Disk;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
-import org.springframework.data.domain.Limit;
-import org.springframework.data.repository.Repository;
 import org.springframework.stereotype.Component;
 
 /** Every disk that the cluster has had. */
 @Component
 public final class DiskTable extends EntryTable<Disk> {
-    private final DiskQueries rows;
-
-    DiskTable(EntityManager entities, DiskQueries rows) {
-        super(entities, Disk.class, DiskRow.class, DiskRow::new, Integer::valueOf);
-        this.rows = rows;
+    DiskTable(CatalogDatabase database) {
+        super(database, Disk.class, DiskRow.class, DiskRow::new, Integer::valueOf);
     }
 
     public Optional<Disk> find(int number) {
@@ -30,15 +23,6 @@ public final class DiskTable extends EntryTable<Disk> {
 
     public List<Disk> all() {
         return scan(null, Integer.MAX_VALUE);
-    }
-
-    @Override
-    public List<Disk> scan(@Nullable Disk after, int limit) {
-        return entries(rows.findByIdGreaterThanOrderById(after == null ? 0 : after.number(), Limit.of(limit)));
-    }
-
-    interface DiskQueries extends Repository<DiskRow, Integer> {
-        List<DiskRow> findByIdGreaterThanOrderById(int id, Limit limit);
     }
 
     @Entity(name = "DiskRow")

@@ -2,30 +2,23 @@ package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.entry.Ending;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
-import org.jspecify.annotations.Nullable;
-import org.springframework.data.domain.Limit;
-import org.springframework.data.repository.Repository;
 import org.springframework.stereotype.Component;
 
 /** The objects and uploads that have ended, and whose blobs are still to be released. */
 @Component
 public final class EndingTable extends EntryTable<Ending> {
-    private final EndingQueries rows;
-
-    EndingTable(EntityManager entities, EndingQueries rows) {
+    EndingTable(CatalogDatabase database) {
         super(
-                entities,
+                database,
                 Ending.class,
                 EndingRow.class,
                 EndingRow::new,
                 id -> Ending.parse(id).owner());
-        this.rows = rows;
     }
 
     public Optional<Ending> find(UUID owner) {
@@ -34,16 +27,6 @@ public final class EndingTable extends EntryTable<Ending> {
 
     public List<Ending> first(int limit) {
         return scan(null, limit);
-    }
-
-    @Override
-    public List<Ending> scan(@Nullable Ending after, int limit) {
-        return entries(
-                rows.findByOwnerGreaterThanOrderByOwner(after == null ? FIRST_ID : after.owner(), Limit.of(limit)));
-    }
-
-    interface EndingQueries extends Repository<EndingRow, UUID> {
-        List<EndingRow> findByOwnerGreaterThanOrderByOwner(UUID owner, Limit limit);
     }
 
     @Entity(name = "EndingRow")

@@ -2,13 +2,10 @@ package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.EntryChange;
-import dev.cutset.catalog.entry.TextForm;
-import jakarta.persistence.EntityManager;
-import jakarta.persistence.PersistenceException;
-import jakarta.persistence.Table;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
@@ -20,81 +17,83 @@ public abstract class EntryTable<E extends Entry> {
     /** Sorts before every other id, in both databases. */
     static final UUID FIRST_ID = new UUID(0, 0);
 
-    final EntityManager entities;
+    final CatalogDatabase database;
     final Class<E> entryType;
-    private final Class<? extends EntryRow<E>> rowType;
-    private final Supplier<? extends EntryRow<E>> newRow;
+    final RowMapping<EntryRow<E>> mapping;
     private final Function<String, Object> primaryKey;
 
+    /** @param primaryKey turns an entry's id into the key's one value, or into a {@link RowKey} of several */
     <R extends EntryRow<E>> EntryTable(
-            EntityManager entities,
+            CatalogDatabase database,
             Class<E> entryType,
             Class<R> rowType,
             Supplier<R> newRow,
             Function<String, Object> primaryKey) {
-        this.entities = entities;
+        this.database = database;
         this.entryType = entryType;
-        this.rowType = rowType;
-        this.newRow = newRow;
+        this.mapping = new RowMapping<>(rowType, newRow);
         this.primaryKey = primaryKey;
     }
 
     /** The next entries in the order of the primary key. */
-    public abstract List<E> scan(@Nullable E after, int limit);
-
-    /** Keeps derived rows in step as an entry comes (+1) or goes (−1). */
-    void count(E entry, int sign) {}
-
-    /** Inside a batch of writes this asks the database at most once for a row that exists, and flushes nothing. */
-    final Optional<E> withKey(Object key) {
-        try {
-            return Optional.ofNullable(
-                            entities.find(rowType, key instanceof String text ? TextForm.storable(text) : key))
-                    .map(EntryRow::entry);
-        } catch (PersistenceException e) {
-            throw QueryGuard.translate(e);
-        }
+    public List<E> scan(@Nullable E after, int limit) {
+        String key = mapping.key.getFirst().name();
+        String page = "order by " + key + " limit ?";
+        return after == null
+                ? select(page, limit)
+                : select("where " + key + " > ? " + page, primaryKey.apply(after.entryId()), limit);
     }
 
-    final void apply(EntryChange change) {
-        EntryRow<E> row = entities.find(rowType, primaryKey.apply(change.id()));
-        Entry changed = change.entry();
-        if (row == null) {
-            if (changed != null) {
-                insert(changed);
-            }
-            return;
+    /** Inside a batch of writes this asks the database at most once for a row, and flushes nothing. */
+    final Optional<E> withKey(Object... key) {
+        return database.find(mapping, new RowKey(key)).map(EntryRow::entry);
+    }
+
+    /** A query without Hibernate. The clauses are a constant. */
+    final List<E> select(String clauses, Object... parameters) {
+        return entries(database.rows(mapping, mapping.select(clauses), parameters));
+    }
+
+    final RowKey keyOf(String entryId) {
+        Object key = primaryKey.apply(entryId);
+        return key instanceof RowKey several ? several : new RowKey(key);
+    }
+
+    final void apply(BatchOverlay batch, EntryChange change) {
+        Entry entry = change.entry();
+        set(batch, keyOf(change.id()), entry == null ? null : entryType.cast(entry));
+    }
+
+    /** Puts or removes a row, without asking what was there. */
+    void set(BatchOverlay batch, RowKey key, @Nullable E entry) {
+        batch.of(mapping).set(key, rowOf(entry));
+    }
+
+    final Optional<EntryRow<E>> rowOf(@Nullable E entry) {
+        if (entry == null) {
+            return Optional.empty();
         }
-        E previous = row.entry();
-        if (changed == null) {
-            entities.remove(row);
-        } else {
-            row.set(entryType.cast(changed));
-            count(entryType.cast(changed), 1);
-        }
-        count(previous, -1);
+        EntryRow<E> row = mapping.newRow();
+        row.set(entry);
+        return Optional.of(row);
     }
 
     /** Adds an entry that is known not to be there. */
     public final void insert(Entry entry) {
-        EntryRow<E> row = newRow.get();
-        row.set(entryType.cast(entry));
-        entities.persist(row);
-        count(entryType.cast(entry), 1);
+        BatchOverlay batch = database.batch();
+        RowKey key = keyOf(entry.entryId());
+        batch.of(mapping).noteAbsent(key);
+        set(batch, key, entryType.cast(entry));
     }
 
     public void clear() {
-        deleteAll(rowType);
-    }
-
-    /** Deleting row by row would take a large table past the limit for one statement. */
-    final void deleteAll(Class<?> type) {
-        String table = Objects.requireNonNull(type.getAnnotation(Table.class)).name();
-        entities.createNativeQuery("truncate table " + table).executeUpdate();
+        database.truncate(mapping);
     }
 
     static <E extends Entry> List<E> entries(List<? extends EntryRow<E>> rows) {
-        return rows.stream().<E>map(EntryRow::entry).toList();
+        List<E> entries = new ArrayList<>(rows.size());
+        rows.forEach(row -> entries.add(row.entry()));
+        return Collections.unmodifiableList(entries);
     }
 
     public static byte[] utf8(String key) {

@@ -1,22 +1,25 @@
 package dev.cutset.catalog.table;
 
+import dev.cutset.catalog.Prefetch.RowHint;
 import dev.cutset.catalog.entry.EntryChange;
 import dev.cutset.catalog.entry.EntryKind;
-import jakarta.persistence.EntityManager;
+import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.springframework.stereotype.Component;
 
-/** Routes changes to the table of their kind. */
+/** Routes changes and hints to the table of their kind. */
 @Component
 public final class EntryTables {
     private final Map<EntryKind, EntryTable<?>> byKind = new EnumMap<>(EntryKind.class);
-    private final EntityManager entities;
+    private final CatalogDatabase database;
+    private final ObjectTable objects;
 
-    EntryTables(List<EntryTable<?>> tables, EntityManager entities) {
-        this.entities = entities;
+    EntryTables(List<EntryTable<?>> tables, CatalogDatabase database, ObjectTable objects) {
+        this.database = database;
+        this.objects = objects;
         for (EntryKind kind : EntryKind.values()) {
             byKind.put(
                     kind,
@@ -31,18 +34,24 @@ public final class EntryTables {
         return Objects.requireNonNull(byKind.get(kind));
     }
 
+    /** Loads these rows into the transaction, before it has changed anything. */
+    public void prefetch(List<RowHint> hints) {
+        BatchOverlay batch = database.batch();
+        List<RowKey> objectKeys = new ArrayList<>();
+        for (RowHint hint : hints) {
+            EntryTable<?> table = of(hint.kind());
+            RowKey key = table.keyOf(hint.id());
+            batch.of(table.mapping).want(key);
+            if (hint.kind() == EntryKind.OBJECT) {
+                objectKeys.add(key);
+            }
+        }
+        batch.loadWanted();
+        objects.prefetchBlobs(batch, objectKeys);
+    }
+
     public void apply(List<EntryChange> changes) {
-        changes.forEach(change -> of(change.kind()).apply(change));
-    }
-
-    /** Sends what has been applied to the database, so that a refusal comes before anything is journaled. */
-    public void flush() {
-        entities.flush();
-    }
-
-    /** Also forgets the rows read so far, so that a transaction over many pages needs the memory of one. */
-    public void flushAndForget() {
-        entities.flush();
-        entities.clear();
+        BatchOverlay batch = database.batch();
+        changes.forEach(change -> of(change.kind()).apply(batch, change));
     }
 }

@@ -3,7 +3,6 @@ package dev.cutset.catalog.table;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Slot;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
@@ -23,8 +22,8 @@ import org.springframework.stereotype.Component;
 public final class GarbageTable extends EntryTable<Garbage> {
     private final GarbageQueries rows;
 
-    GarbageTable(EntityManager entities, GarbageQueries rows) {
-        super(entities, Garbage.class, GarbageRow.class, GarbageRow::new, UUID::fromString);
+    GarbageTable(CatalogDatabase database, GarbageQueries rows) {
+        super(database, Garbage.class, GarbageRow.class, GarbageRow::new, UUID::fromString);
         this.rows = rows;
     }
 
@@ -82,11 +81,6 @@ public final class GarbageTable extends EntryTable<Garbage> {
         return rows.count();
     }
 
-    @Override
-    public List<Garbage> scan(@Nullable Garbage after, int limit) {
-        return entries(rows.findByIdGreaterThanOrderById(after == null ? FIRST_ID : after.id(), Limit.of(limit)));
-    }
-
     interface GarbageQueries extends Repository<GarbageRow, UUID> {
         List<GarbageRow> findByBlobIdIn(Collection<UUID> blobs);
 
@@ -102,8 +96,6 @@ public final class GarbageTable extends EntryTable<Garbage> {
                 and (sequence > :afterSequence or id > :afterId) and cause <> 'INTENT'
                 order by waitingFor, sequence, id""")
         List<GarbageRow> due(int disk, long lastSequence, long afterSequence, UUID afterId, Limit limit);
-
-        List<GarbageRow> findByIdGreaterThanOrderById(UUID id, Limit limit);
 
         @Query("select g.waitingFor from GarbageRow g where g.waitingFor >= :disk order by g.waitingFor limit 1")
         Optional<Integer> awaitedFrom(int disk);

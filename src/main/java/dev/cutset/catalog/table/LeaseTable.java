@@ -2,14 +2,12 @@ package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.entry.Lease;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
-import org.jspecify.annotations.Nullable;
 import org.springframework.data.domain.Limit;
 import org.springframework.data.jpa.repository.Query;
 import org.springframework.data.repository.Repository;
@@ -20,8 +18,8 @@ import org.springframework.stereotype.Component;
 public final class LeaseTable extends EntryTable<Lease> {
     private final LeaseQueries rows;
 
-    LeaseTable(EntityManager entities, LeaseQueries rows) {
-        super(entities, Lease.class, LeaseRow.class, LeaseRow::new, UUID::fromString);
+    LeaseTable(CatalogDatabase database, LeaseQueries rows) {
+        super(database, Lease.class, LeaseRow.class, LeaseRow::new, UUID::fromString);
         this.rows = rows;
     }
 
@@ -42,11 +40,6 @@ public final class LeaseTable extends EntryTable<Lease> {
         return entries(rows.findByExpiresBeforeOrderByExpires(time, Limit.of(limit)));
     }
 
-    @Override
-    public List<Lease> scan(@Nullable Lease after, int limit) {
-        return entries(rows.findByIdGreaterThanOrderById(after == null ? FIRST_ID : after.id(), Limit.of(limit)));
-    }
-
     interface LeaseQueries extends Repository<LeaseRow, UUID> {
         @Query("from LeaseRow where purpose = :purpose and expires > :now order by purpose, expires")
         List<LeaseRow> held(String purpose, Instant now, Limit limit);
@@ -54,8 +47,6 @@ public final class LeaseTable extends EntryTable<Lease> {
         long countByPurposeAndExpiresAfter(String purpose, Instant now);
 
         List<LeaseRow> findByExpiresBeforeOrderByExpires(Instant time, Limit limit);
-
-        List<LeaseRow> findByIdGreaterThanOrderById(UUID id, Limit limit);
     }
 
     @Entity(name = "LeaseRow")

@@ -3,7 +3,6 @@ package dev.cutset.catalog.table;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.LedgerRow;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
@@ -20,8 +19,8 @@ import org.springframework.stereotype.Component;
 public final class LedgerRowTable extends EntryTable<LedgerRow> {
     private final RepairQueries rows;
 
-    LedgerRowTable(EntityManager entities, RepairQueries rows) {
-        super(entities, LedgerRow.class, RepairRow.class, RepairRow::new, Long::valueOf);
+    LedgerRowTable(CatalogDatabase database, RepairQueries rows) {
+        super(database, LedgerRow.class, RepairRow.class, RepairRow::new, Long::valueOf);
         this.rows = rows;
     }
 
@@ -45,18 +44,11 @@ public final class LedgerRowTable extends EntryTable<LedgerRow> {
         return rows.count();
     }
 
-    @Override
-    public List<LedgerRow> scan(@Nullable LedgerRow after, int limit) {
-        return entries(rows.findByIdGreaterThanOrderById(after == null ? -1 : after.id(), Limit.of(limit)));
-    }
-
     interface RepairQueries extends Repository<RepairRow, Long> {
         List<RepairRow> findByIdLessThanOrderByIdDesc(long id, Limit limit);
 
         @Query("from RepairRow where incident = :incident and turn < :id order by incident, turn desc")
         List<RepairRow> ofIncident(String incident, long id, Limit limit);
-
-        List<RepairRow> findByIdGreaterThanOrderById(long id, Limit limit);
 
         long count();
     }

@@ -4,19 +4,20 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.StoredObject.Extent;
-import dev.cutset.catalog.entry.TextForm;
-import dev.cutset.catalog.table.BlobTable.BlobRow;
 import jakarta.persistence.Column;
-import jakarta.persistence.Embeddable;
-import jakarta.persistence.EmbeddedId;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
+import jakarta.persistence.IdClass;
 import jakarta.persistence.Table;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.domain.Limit;
@@ -26,14 +27,27 @@ import org.springframework.stereotype.Component;
 
 /** The objects, and how much each bucket holds. */
 @Component
-public final class ObjectTable extends EntryTable<StoredObject> {
+public final class ObjectTable extends CountedTable<StoredObject> {
+    private final RowMapping<UsageRow> usageMapping = new RowMapping<>(UsageRow.class, UsageRow::new);
     private final ObjectQueries rows;
+    private final BlobTable blobs;
     private final PackTable packs;
+    private final String locateSql;
 
-    ObjectTable(EntityManager entities, ObjectQueries rows, PackTable packs) {
-        super(entities, StoredObject.class, ObjectRow.class, ObjectRow::new, ObjectName::parse);
+    ObjectTable(CatalogDatabase database, ObjectQueries rows, BlobTable blobs, PackTable packs) {
+        super(database, StoredObject.class, ObjectRow.class, ObjectRow::new, ObjectTable::parseKey);
         this.rows = rows;
+        this.blobs = blobs;
         this.packs = packs;
+        this.locateSql = """
+                select %s, %s from stored_object o
+                left join stored_blob b on b.owner = coalesce(o.pack, o.id) and b.part = 0
+                where o.bucket = ? and o.object_key = ?""".formatted(mapping.selected("o"), blobs.mapping.selected("b"));
+    }
+
+    private static RowKey parseKey(String entryId) {
+        int slash = entryId.indexOf('/');
+        return new RowKey(entryId.substring(0, slash), utf8(entryId.substring(slash + 1)));
     }
 
     /** Sizes are those of the objects, before coding. */
@@ -42,23 +56,25 @@ public final class ObjectTable extends EntryTable<StoredObject> {
     /** An object with its blob or its pack's, which is null if it was uploaded in parts. */
     public record Located(StoredObject object, @Nullable Blob blob) {}
 
-    record LocatedRows(ObjectRow object, @Nullable BlobRow blob) {}
-
     public Optional<StoredObject> find(String bucket, String key) {
-        return withKey(new ObjectName(TextForm.storable(bucket), utf8(key)));
+        return withKey(bucket, utf8(key));
     }
 
     /** In one query, which is all that most GETs need. */
     public Optional<Located> locate(String bucket, String key) {
-        return rows.locate(bucket, utf8(key))
-                .map(found -> new Located(
-                        found.object().entry(),
-                        found.blob() == null ? null : found.blob().entry()));
+        return CatalogDatabase.first(database.query(locateSql, this::located, bucket, utf8(key)));
+    }
+
+    private Located located(ResultSet result) throws SQLException {
+        EntryRow<StoredObject> object = Objects.requireNonNull(mapping.read(result, 1));
+        EntryRow<Blob> blob = blobs.mapping.read(result, 1 + mapping.columns.size());
+        return new Located(object.entry(), blob == null ? null : blob.entry());
     }
 
     /** The objects from the given key bytes on, in the order of their keys' UTF-8 bytes. */
     public List<StoredObject> from(String bucket, byte[] firstKey, int limit) {
-        return entries(rows.from(bucket, firstKey, Limit.of(limit)));
+        return select(
+                "where bucket = ? and object_key >= ? order by bucket, object_key limit ?", bucket, firstKey, limit);
     }
 
     /** The objects after the given key; the empty key comes before them all. */
@@ -93,42 +109,42 @@ public final class ObjectTable extends EntryTable<StoredObject> {
     }
 
     @Override
-    void count(StoredObject object, int sign) {
+    void count(BatchOverlay batch, StoredObject object, int sign) {
         if (object.extent() != null) {
-            packs.countMember(object.extent().pack(), object.size(), sign);
+            packs.countMember(batch, object.extent().pack(), object.size(), sign);
         }
-        UsageRow usage = entities.find(UsageRow.class, object.bucket());
-        if (usage == null) {
-            usage = new UsageRow();
+        RowKey key = new RowKey(object.bucket());
+        TableOverlay<UsageRow> usages = batch.of(usageMapping);
+        usages.whenKnown(key, found -> {
+            UsageRow usage = found.orElseGet(UsageRow::new);
             usage.bucket = object.bucket();
-            entities.persist(usage);
+            usage.objects += sign;
+            usage.bytes += sign * object.size();
+            usages.set(key, usage.objects == 0 ? Optional.empty() : Optional.of(usage));
+        });
+    }
+
+    /** Loads the blobs of those of these objects that have exactly one. An object in parts can have 10,000. */
+    void prefetchBlobs(BatchOverlay batch, List<RowKey> keys) {
+        Set<UUID> owners = new LinkedHashSet<>();
+        for (RowKey key : keys) {
+            if (batch.find(mapping, key).orElse(null) instanceof ObjectRow row && row.pack == null && row.parts == 0) {
+                owners.add(row.owner);
+            }
         }
-        usage.objects += sign;
-        usage.bytes += sign * object.size();
-        if (usage.objects == 0) {
-            entities.remove(usage);
-        }
+        blobs.prefetchOwnedBy(batch, owners);
     }
 
     @Override
     public void clear() {
         super.clear();
-        deleteAll(UsageRow.class);
-        deleteAll(PackTable.PackUsageRow.class);
+        database.truncate(usageMapping);
+        database.truncate(packs.usageMapping);
     }
 
     /** H2 walks an index only if the query is ordered by all of its leading columns. */
     interface ObjectQueries extends Repository<ObjectRow, ObjectName> {
-        @Query("""
-                select o, b from ObjectRow o left join BlobRow b on b.owner = coalesce(o.pack, o.owner) and b.part = 0
-                where o.name.bucket = :bucket and o.name.objectKey = :key""")
-        Optional<LocatedRows> locate(String bucket, byte[] key);
-
-        @Query(
-                "from ObjectRow where name.bucket = :bucket and name.objectKey >= :key order by name.bucket, name.objectKey")
-        List<ObjectRow> from(String bucket, byte[] key, Limit limit);
-
-        @Query("from ObjectRow where name.bucket > :bucket order by name.bucket, name.objectKey")
+        @Query("from ObjectRow where bucket > :bucket order by bucket, objectKey")
         List<ObjectRow> inLaterBuckets(String bucket, Limit limit);
 
         @Query("from ObjectRow where pack = :pack order by pack, packOffset")
@@ -141,14 +157,8 @@ public final class ObjectTable extends EntryTable<StoredObject> {
         List<UsageRow> usages();
     }
 
-    @Embeddable
     @SuppressWarnings("ArrayRecordComponent") // the column is bytes; equality is by content
     record ObjectName(String bucket, byte[] objectKey) {
-        static ObjectName parse(String entryId) {
-            int slash = entryId.indexOf('/');
-            return new ObjectName(entryId.substring(0, slash), utf8(entryId.substring(slash + 1)));
-        }
-
         @Override
         public boolean equals(@Nullable Object other) {
             return other instanceof ObjectName that
@@ -164,9 +174,13 @@ public final class ObjectTable extends EntryTable<StoredObject> {
 
     @Entity(name = "ObjectRow")
     @Table(name = "stored_object")
+    @IdClass(ObjectName.class)
     static class ObjectRow implements EntryRow<StoredObject> {
-        @EmbeddedId
-        ObjectName name;
+        @Id
+        String bucket;
+
+        @Id
+        byte[] objectKey;
 
         @Column(name = "id")
         UUID owner;
@@ -187,8 +201,8 @@ public final class ObjectTable extends EntryTable<StoredObject> {
         @Override
         public StoredObject entry() {
             return new StoredObject(
-                    name.bucket(),
-                    text(name.objectKey()),
+                    bucket,
+                    text(objectKey),
                     owner,
                     size,
                     etag,
@@ -201,7 +215,8 @@ public final class ObjectTable extends EntryTable<StoredObject> {
 
         @Override
         public void set(StoredObject entry) {
-            name = new ObjectName(entry.bucket(), utf8(entry.key()));
+            bucket = entry.bucket();
+            objectKey = utf8(entry.key());
             owner = entry.id();
             size = entry.size();
             etag = entry.etag();

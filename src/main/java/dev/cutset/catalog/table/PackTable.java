@@ -2,7 +2,6 @@ package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.entry.Pack;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Clock;
@@ -39,11 +38,12 @@ public final class PackTable extends EntryTable<Pack> {
         }
     }
 
+    final RowMapping<PackUsageRow> usageMapping = new RowMapping<>(PackUsageRow.class, PackUsageRow::new);
     private final PackQueries rows;
     private final Clock clock;
 
-    PackTable(EntityManager entities, PackQueries rows, Clock clock) {
-        super(entities, Pack.class, PackRow.class, PackRow::new, UUID::fromString);
+    PackTable(CatalogDatabase database, PackQueries rows, Clock clock) {
+        super(database, Pack.class, PackRow.class, PackRow::new, UUID::fromString);
         this.rows = rows;
         this.clock = clock;
     }
@@ -54,7 +54,9 @@ public final class PackTable extends EntryTable<Pack> {
 
     /** How many objects point at the pack. */
     public long liveMembers(UUID pack) {
-        return rows.members(pack).orElse(0L);
+        return CatalogDatabase.first(database.rows(usageMapping, usageMapping.selectByKey(), pack))
+                .map(usage -> usage.members)
+                .orElse(0L);
     }
 
     /** The next packs in the order of their ids. */
@@ -76,34 +78,26 @@ public final class PackTable extends EntryTable<Pack> {
         return rows.inGroups(bucket);
     }
 
-    @Override
-    public List<Pack> scan(@Nullable Pack after, int limit) {
-        return after(after == null ? null : after.id(), limit).stream()
-                .map(LivePack::pack)
-                .toList();
-    }
-
-    void countMember(UUID pack, long bytes, int sign) {
-        PackUsageRow usage = entities.find(PackUsageRow.class, pack);
-        if (usage == null) {
-            usage = new PackUsageRow();
+    void countMember(BatchOverlay batch, UUID pack, long bytes, int sign) {
+        RowKey key = new RowKey(pack);
+        TableOverlay<PackUsageRow> usages = batch.of(usageMapping);
+        usages.whenKnown(key, found -> {
+            PackUsageRow usage = found.orElseGet(PackUsageRow::new);
             usage.pack = pack;
-            entities.persist(usage);
-        }
-        usage.members += sign;
-        usage.bytes += sign * bytes;
-        if (usage.members == 0) {
-            entities.remove(usage);
-        } else if (sign < 0 && usage.shrunk == null) {
-            usage.shrunk = clock.instant();
-        }
+            usage.members += sign;
+            usage.bytes += sign * bytes;
+            if (sign < 0 && usage.shrunk == null) {
+                usage.shrunk = clock.instant();
+            }
+            usages.set(key, usage.members == 0 ? Optional.empty() : Optional.of(usage));
+        });
     }
 
     interface PackQueries extends Repository<PackRow, UUID> {
-        @Query("select u.members from PackUsageRow u where u.pack = :pack")
-        Optional<Long> members(UUID pack);
-
-        @Query("select p, u from PackRow p left join PackUsageRow u on u.pack = p.id where p.id > :id order by p.id")
+        /** Without its own lower bound, PostgreSQL would read the usages from their start for every page. */
+        @Query("""
+                select p, u from PackRow p left join PackUsageRow u on u.pack = p.id and u.pack > :id
+                where p.id > :id order by p.id""")
         List<PackRows> after(UUID id, Limit limit);
 
         @Query("""

@@ -3,7 +3,6 @@ package dev.cutset.catalog.table;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.SettingKey;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.util.LinkedHashMap;
@@ -11,18 +10,24 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.springframework.data.domain.Limit;
 import org.springframework.data.repository.Repository;
 import org.springframework.stereotype.Component;
 
 /** The cluster-wide settings. */
 @Component
 public final class SettingTable extends EntryTable<Setting> {
-    private final SettingQueries rows;
+    /** The cluster's stored format, 1 if it is not set. The head row follows it: see {@link Outbox}. */
+    public static final SettingKey<Integer> FORMAT = SettingKey.of("format", Integer.class);
 
-    SettingTable(EntityManager entities, SettingQueries rows) {
-        super(entities, Setting.class, SettingRow.class, SettingRow::new, name -> name);
+    private static final RowKey FORMAT_ROW = new RowKey(FORMAT.name());
+
+    private final SettingQueries rows;
+    private final Outbox outbox;
+
+    SettingTable(CatalogDatabase database, SettingQueries rows, Outbox outbox) {
+        super(database, Setting.class, SettingRow.class, SettingRow::new, name -> name);
         this.rows = rows;
+        this.outbox = outbox;
     }
 
     public Optional<Setting> find(String name) {
@@ -49,14 +54,21 @@ public final class SettingTable extends EntryTable<Setting> {
     }
 
     @Override
-    public List<Setting> scan(@Nullable Setting after, int limit) {
-        return entries(rows.findByNameGreaterThanOrderByName(after == null ? "" : after.name(), Limit.of(limit)));
+    void set(BatchOverlay batch, RowKey key, @Nullable Setting setting) {
+        super.set(batch, key, setting);
+        if (key.equals(FORMAT_ROW)) {
+            outbox.setFormat(setting == null ? 1 : FORMAT.form().read(setting.content()));
+        }
+    }
+
+    @Override
+    public void clear() {
+        super.clear();
+        outbox.setFormat(1);
     }
 
     interface SettingQueries extends Repository<SettingRow, String> {
         List<SettingRow> findByNameStartingWithOrderByName(String prefix);
-
-        List<SettingRow> findByNameGreaterThanOrderByName(String name, Limit limit);
     }
 
     @Entity(name = "SettingRow")

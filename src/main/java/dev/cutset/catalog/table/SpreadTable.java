@@ -4,13 +4,13 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.Spread;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Collectors;
 import org.springframework.data.jpa.repository.Query;
@@ -20,12 +20,11 @@ import org.springframework.stereotype.Component;
 /** The spreads, which follow from the blobs and change in the same transactions. */
 @Component
 public final class SpreadTable {
-    private final EntityManager entities;
+    final RowMapping<SpreadRow> mapping = new RowMapping<>(SpreadRow.class, SpreadRow::new);
     private final SpreadQueries rows;
     private final Clock clock;
 
-    SpreadTable(EntityManager entities, SpreadQueries rows, Clock clock) {
-        this.entities = entities;
+    SpreadTable(SpreadQueries rows, Clock clock) {
         this.rows = rows;
         this.clock = clock;
     }
@@ -40,26 +39,30 @@ public final class SpreadTable {
                         + disks(blob, true) + (blob.label().namesAPack() ? "/packs" : "")));
     }
 
-    void count(Blob blob, int sign) {
+    void count(BatchOverlay batch, Blob blob, int sign) {
         UUID id = idOf(blob);
-        SpreadRow row = entities.find(SpreadRow.class, id);
-        if (row == null) {
-            row = new SpreadRow();
-            row.id = id;
-            row.n = blob.code().n();
-            row.k = blob.code().k();
-            row.multipart = blob.part() > 0;
-            row.packs = blob.label().namesAPack();
-            row.good = disks(blob, false);
-            row.damaged = disks(blob, true);
-            row.since = clock.instant();
-            entities.persist(row);
-        }
-        row.blobs += sign;
-        row.shardBytes += sign * blob.geometry().shardBytes();
-        if (row.blobs == 0) {
-            entities.remove(row);
-        }
+        long shardBytes = blob.geometry().shardBytes();
+        RowKey key = new RowKey(id);
+        TableOverlay<SpreadRow> spreads = batch.of(mapping);
+        spreads.whenKnown(key, found -> {
+            SpreadRow row = found.orElseGet(() -> emptySpread(id, blob));
+            row.blobs += sign;
+            row.shardBytes += sign * shardBytes;
+            spreads.set(key, row.blobs == 0 ? Optional.empty() : Optional.of(row));
+        });
+    }
+
+    private SpreadRow emptySpread(UUID id, Blob blob) {
+        SpreadRow row = new SpreadRow();
+        row.id = id;
+        row.n = blob.code().n();
+        row.k = blob.code().k();
+        row.multipart = blob.part() > 0;
+        row.packs = blob.label().namesAPack();
+        row.good = disks(blob, false);
+        row.damaged = disks(blob, true);
+        row.since = clock.instant();
+        return row;
     }
 
     private static String disks(Blob blob, boolean damaged) {

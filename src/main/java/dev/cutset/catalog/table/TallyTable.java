@@ -3,13 +3,11 @@ package dev.cutset.catalog.table;
 import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.catalog.entry.LedgerTally;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 import org.springframework.data.domain.Limit;
 import org.springframework.data.domain.PageRequest;
 import org.springframework.data.domain.Pageable;
@@ -22,8 +20,8 @@ import org.springframework.stereotype.Component;
 public final class TallyTable extends EntryTable<LedgerTally> {
     private final TallyQueries rows;
 
-    TallyTable(EntityManager entities, TallyQueries rows) {
-        super(entities, LedgerTally.class, TallyRow.class, TallyRow::new, id -> id);
+    TallyTable(CatalogDatabase database, TallyQueries rows) {
+        super(database, LedgerTally.class, TallyRow.class, TallyRow::new, id -> id);
         this.rows = rows;
     }
 
@@ -41,19 +39,12 @@ public final class TallyTable extends EntryTable<LedgerTally> {
         return entries(rows.between(grouping.name(), start, end, Limit.of(limit)));
     }
 
-    @Override
-    public List<LedgerTally> scan(@Nullable LedgerTally after, int limit) {
-        return entries(rows.findByIdGreaterThanOrderById(after == null ? "" : after.entryId(), Limit.of(limit)));
-    }
-
     interface TallyQueries extends Repository<TallyRow, String> {
         List<TallyRow> findByGroupedByOrderByLastAtDescId(String grouping, Pageable page);
 
         @Query(
                 "from TallyRow where groupedBy = :kind and lastAt >= :since and lastAt < :until order by groupedBy, lastAt")
         List<TallyRow> between(String kind, Instant since, Instant until, Limit limit);
-
-        List<TallyRow> findByIdGreaterThanOrderById(String id, Limit limit);
     }
 
     @Entity(name = "TallyRow")

@@ -3,14 +3,12 @@ package dev.cutset.catalog.table;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.Upload;
 import jakarta.persistence.Entity;
-import jakarta.persistence.EntityManager;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
-import org.jspecify.annotations.Nullable;
 import org.springframework.data.domain.Limit;
 import org.springframework.data.jpa.repository.Query;
 import org.springframework.data.repository.Repository;
@@ -21,8 +19,8 @@ import org.springframework.stereotype.Component;
 public final class UploadTable extends EntryTable<Upload> {
     private final UploadQueries rows;
 
-    UploadTable(EntityManager entities, UploadQueries rows) {
-        super(entities, Upload.class, UploadRow.class, UploadRow::new, UUID::fromString);
+    UploadTable(CatalogDatabase database, UploadQueries rows) {
+        super(database, Upload.class, UploadRow.class, UploadRow::new, UUID::fromString);
         this.rows = rows;
     }
 
@@ -44,11 +42,6 @@ public final class UploadTable extends EntryTable<Upload> {
         return entries(rows.findByInitiatedBeforeOrderByInitiated(time, Limit.of(limit)));
     }
 
-    @Override
-    public List<Upload> scan(@Nullable Upload after, int limit) {
-        return entries(rows.findByIdGreaterThanOrderById(after == null ? FIRST_ID : after.id(), Limit.of(limit)));
-    }
-
     interface UploadQueries extends Repository<UploadRow, UUID> {
         @Query("from UploadRow where bucket = :bucket and objectKey >= :key order by bucket, objectKey, initiated, id")
         List<UploadRow> from(String bucket, byte[] key, Limit limit);
@@ -60,8 +53,6 @@ public final class UploadTable extends EntryTable<Upload> {
         List<UploadRow> after(String bucket, byte[] key, Instant initiated, UUID id, Limit limit);
 
         List<UploadRow> findByInitiatedBeforeOrderByInitiated(Instant time, Limit limit);
-
-        List<UploadRow> findByIdGreaterThanOrderById(UUID id, Limit limit);
     }
 
     @Entity(name = "UploadRow")
