@@ -5,6 +5,7 @@ import static dev.cutset.catalog.table.EntryTable.utf8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Ending;
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Garbage.GarbageCause;
@@ -25,7 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.springframework.jdbc.core.simple.JdbcClient;
 
 /** The whole suite: the answers, the writes, and here that no frequent query costs more as its table grows. */
-abstract class CatalogContract extends WriteContract {
+abstract class CatalogContract extends BatchContract {
     private static final int ROWS = 20_000;
     private static final int PAGE = 20;
     private static final int MAX_VISITED = 10 * PAGE;
@@ -44,6 +45,8 @@ abstract class CatalogContract extends WriteContract {
         Garbage garbage = some.garbage(GarbageCause.SUPERSEDED, ROWS / 10, 1);
         Instant midway = START.plusSeconds(ROWS / 10);
 
+        UUID pack = catalog.objects().find("bucket", "packed7/1").orElseThrow().contentOwner();
+
         Map<String, Runnable> queries = new LinkedHashMap<>();
         queries.put("object", () -> catalog.objects().find("bucket", object.key()));
         queries.put("object and blob", () -> catalog.objects().locate("bucket", object.key()));
@@ -56,6 +59,17 @@ abstract class CatalogContract extends WriteContract {
         queries.put("next blobs", () -> catalog.blobs().after(blob.id(), PAGE));
         queries.put("spread", () -> catalog.blobs().inSpread(spread, blob.id(), PAGE));
         queries.put("repair queue", () -> catalog.blobs().unclaimedIn(spread, midway, PAGE));
+        queries.put("packed object", () -> catalog.objects().locate("bucket", "packed7/1"));
+        queries.put("members", () -> catalog.objects().inPack(pack, PAGE));
+        queries.put("pack", () -> catalog.packs().find(pack));
+        queries.put("live members", () -> catalog.packs().liveMembers(pack));
+        queries.put("next packs", () -> catalog.packs().after(pack, PAGE));
+        queries.put("small packs", () -> catalog.packs().smallest("bucket", false, 1 << 20, PAGE));
+        queries.put("backlog in groups", () -> catalog.packs().inGroups("other"));
+        queries.put("small objects", () -> catalog.blobs().smallObjects("bucket", 1 << 20, PAGE));
+        queries.put("backlog of small objects", () -> catalog.blobs().countSmallObjects("bucket", 99));
+        queries.put("ending", () -> catalog.endings().find(pack));
+        queries.put("endings", () -> catalog.endings().first(PAGE));
         queries.put("uploads", () -> catalog.uploads().from("bucket", utf8("key2"), PAGE));
         queries.put("next uploads", () -> catalog.uploads().after(upload, PAGE));
         queries.put("old uploads", () -> catalog.uploads().initiatedBefore(midway, PAGE));
@@ -97,7 +111,9 @@ abstract class CatalogContract extends WriteContract {
             StoredObject object = some.object(i % 4 == 0 ? "other" : "bucket", "key" + i, 1 << 20);
             page.addAll(List.of(object, some.blob(object, 1 + i % 10)));
             if (i < ROWS / 5) {
+                page.addAll(some.group("packed" + i + "/", 2));
                 page.addAll(List.of(
+                        new Ending(some.id(), "bucket", "key" + i),
                         some.upload("key" + i, i),
                         some.garbage(i % 100 == 0 ? GarbageCause.INTENT : GarbageCause.SUPERSEDED, i, i % 2),
                         some.lease(some.id(), i % 1000 == 0 ? Purpose.GATEWAY : Purpose.BACKOFF, i),

@@ -19,6 +19,7 @@ import org.junit.jupiter.api.io.TempDir;
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 abstract class CatalogFixture {
     final QueryPlans plans = new QueryPlans();
+    final SentStatements statements = new SentStatements();
     TestCore core;
     Catalog catalog;
     CatalogSnapshots snapshots;
@@ -29,7 +30,10 @@ abstract class CatalogFixture {
     @BeforeAll
     void start(@TempDir Path folder) throws IOException {
         core = new TestCore(
-                folder, new TestClock(), context -> context.getBeanFactory().addBeanPostProcessor(plans), settings());
+                folder,
+                new TestClock(),
+                context -> List.of(plans, statements).forEach(context.getBeanFactory()::addBeanPostProcessor),
+                settings());
         catalog = core.catalog();
         snapshots = core.bean(CatalogSnapshots.class);
     }

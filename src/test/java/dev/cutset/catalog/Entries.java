@@ -73,6 +73,16 @@ final class Entries {
         return part(object.id(), 0, object.size(), firstDisk);
     }
 
+    /** A pack, its blob and then its members, whose keys are the prefix and a number. */
+    List<Entry> group(String prefix, int members) {
+        Pack pack = new Pack(id(), "bucket", false, members, members * 100L, START);
+        List<Entry> entries = new ArrayList<>(List.of(pack, part(pack.id(), 0, pack.bytes(), 1)));
+        for (int i = 0; i < members; i++) {
+            entries.add(object("bucket", prefix + i, 100).at(new Extent(pack.id(), i * 100, i)));
+        }
+        return entries;
+    }
+
     /** Its shards lie on six disks in a row. */
     Blob part(UUID owner, int part, long size, int firstDisk) {
         return new Blob(

@@ -9,6 +9,11 @@ class H2CatalogTest extends CatalogContract {
     }
 
     @Override
+    int ofThisDatabase(int onH2, int onPostgres) {
+        return onH2;
+    }
+
+    @Override
     Pattern rowCounts() {
         return Pattern.compile("scanCount: (\\d+)");
     }

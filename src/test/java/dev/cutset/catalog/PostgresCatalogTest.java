@@ -12,6 +12,11 @@ class PostgresCatalogTest extends CatalogContract {
     }
 
     @Override
+    int ofThisDatabase(int onH2, int onPostgres) {
+        return onPostgres;
+    }
+
+    @Override
     Pattern rowCounts() {
         return Pattern.compile("(?:actual time=\\S+ rows=|loops=|Removed by [\\w ]+: )(\\d+)");
     }

@@ -15,7 +15,7 @@ import org.springframework.jdbc.datasource.DelegatingDataSource;
 
 /** Has the database explain the very statements that the catalog sends, with their real parameters. */
 final class QueryPlans implements BeanPostProcessor {
-    private interface Handler {
+    interface Handler {
         Object handle(Method method, Object[] arguments) throws Throwable;
     }
 
@@ -67,7 +67,7 @@ final class QueryPlans implements BeanPostProcessor {
         });
     }
 
-    private static <T> T proxy(Class<T> type, Handler handler) {
+    static <T> T proxy(Class<T> type, Handler handler) {
         return type.cast(Proxy.newProxyInstance(
                 QueryPlans.class.getClassLoader(), new Class<?>[] {type}, (_, method, arguments) -> {
                     try {

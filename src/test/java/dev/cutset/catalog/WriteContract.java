@@ -30,7 +30,7 @@ import org.junit.jupiter.api.Test;
 
 /** What the writer and the snapshots promise, on either database. */
 abstract class WriteContract extends QueryContract {
-    private static final Duration PATIENCE = Duration.ofMinutes(2);
+    static final Duration PATIENCE = Duration.ofMinutes(2);
     private static final List<String> BUCKETS = List.of("a-z", "a.b", "aaa");
 
     @Test
@@ -179,7 +179,7 @@ abstract class WriteContract extends QueryContract {
         };
     }
 
-    private void assertDerivedRowsMatchARecount() throws IOException {
+    void assertDerivedRowsMatchARecount() throws IOException {
         List<Entry> entries = Entries.dump(snapshots, ChangeReach.BACKENDS);
         List<StoredObject> objects = ofType(entries, StoredObject.class);
         assertThat(catalog.objects().totalUsage()).isEqualTo(usageOf(objects));
@@ -187,6 +187,12 @@ abstract class WriteContract extends QueryContract {
                 .collect(groupingBy(StoredObject::bucket))
                 .forEach((bucket, held) ->
                         assertThat(catalog.objects().usage(bucket)).isEqualTo(usageOf(held)));
+
+        objects.stream()
+                .filter(object -> object.extent() != null)
+                .collect(groupingBy(StoredObject::contentOwner))
+                .forEach((pack, members) ->
+                        assertThat(catalog.packs().liveMembers(pack)).isEqualTo(members.size()));
 
         Map<List<List<Integer>>, List<Blob>> byDisks = ofType(entries, Blob.class).stream()
                 .collect(groupingBy(blob -> List.of(disks(blob, false), disks(blob, true))));
@@ -214,11 +220,18 @@ abstract class WriteContract extends QueryContract {
         return blob.slots().stream()
                 .filter(slot -> slot.damaged() == damaged)
                 .map(Slot::disk)
+                .sorted()
                 .toList();
     }
 
     /** Holds the writer up until all these writes wait in this order, and returns them once they have ended. */
-    private List<FutureTask<Void>> inOneBatch(List<Consumer<Transaction>> works) {
+    List<FutureTask<Void>> inOneBatch(List<Consumer<Transaction>> works) {
+        return queuedTogether(
+                works.stream().<Runnable>map(work -> () -> catalog.update(work)).toList());
+    }
+
+    /** Likewise for callers that each make one write. */
+    List<FutureTask<Void>> queuedTogether(List<Runnable> callers) {
         CompletableFuture<Void> held = new CompletableFuture<>();
         CompletableFuture<Void> released = new CompletableFuture<>();
         Thread.ofPlatform()
@@ -228,8 +241,8 @@ abstract class WriteContract extends QueryContract {
                 }));
         held.join();
         List<FutureTask<Void>> writes = new ArrayList<>();
-        for (Consumer<Transaction> work : works) {
-            writes.add(new FutureTask<>(() -> catalog.update(work), null));
+        for (Runnable write : callers) {
+            writes.add(new FutureTask<>(write, null));
             Thread caller = Thread.ofPlatform().start(writes.getLast());
             await().atMost(PATIENCE)
                     .pollInterval(Duration.ofMillis(2))
