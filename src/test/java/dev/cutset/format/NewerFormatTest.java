@@ -62,7 +62,7 @@ class NewerFormatTest {
     void theJournal() throws IOException {
         raiseFramesIn(folder.resolve("catalog/journal"), "segment-");
 
-        assertRefused("has format version 99");
+        assertRefused("has format version 3, and this release reads version 2");
     }
 
     @Test
@@ -70,7 +70,7 @@ class NewerFormatTest {
         Disks.wipe(folder.resolve("catalog"));
         raiseFramesIn(folder.resolve("backends"), "log/");
 
-        assertRefused("has format version 99", "cutset.recover=true");
+        assertRefused("has format version 3, and this release reads version 2", "cutset.recover=true");
     }
 
     @Test
@@ -85,7 +85,7 @@ class NewerFormatTest {
         assertRefused("The catalog's schema has format version 99");
     }
 
-    /** Gives the first record of each such file an intact header of a later version. */
+    /** Gives the first record of each such file an intact header of the next version. */
     private static void raiseFramesIn(Path parent, String partOfPath) throws IOException {
         try (Stream<Path> files = Files.walk(parent)) {
             for (Path file : files.filter(found -> Files.isRegularFile(found)
@@ -94,7 +94,7 @@ class NewerFormatTest {
                 ByteBuffer bytes = ByteBuffer.wrap(Files.readAllBytes(file));
                 if (bytes.capacity() > 0) {
                     CRC32C crc = new CRC32C();
-                    crc.update(bytes.putInt(0, 99).array(), 0, 20);
+                    crc.update(bytes.putInt(0, 3).array(), 0, 20);
                     Files.write(file, bytes.putInt(20, (int) crc.getValue()).array());
                 }
             }

@@ -1,5 +1,6 @@
 package dev.cutset.recovery.log;
 
+import dev.cutset.cluster.StoredFormat;
 import dev.cutset.backend.IoSettings;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.commit.CatalogSnapshots;
@@ -22,7 +23,6 @@ import org.springframework.stereotype.Component;
 /** Writes snapshots to the keepers, beside the shipper and without holding it up, and deletes what they replace. */
 @Component
 public final class LogCompactor implements Chore {
-    static final int PART_BYTES = 2 << 20;
     private static final Duration REST = Duration.ofMillis(250);
 
     private final Catalog catalog;
@@ -30,6 +30,7 @@ public final class LogCompactor implements Chore {
     private final CatalogLog catalogLog;
     private final LogReplicas replicas;
     private final SnapshotPolicy snapshotPolicy;
+    private final StoredFormat format;
     private final Duration patience;
     private volatile boolean stopping;
 
@@ -39,12 +40,14 @@ public final class LogCompactor implements Chore {
             CatalogLog catalogLog,
             LogReplicas replicas,
             SnapshotPolicy snapshotPolicy,
+            StoredFormat format,
             IoSettings io) {
         this.catalog = catalog;
         this.snapshots = snapshots;
         this.catalogLog = catalogLog;
         this.replicas = replicas;
         this.snapshotPolicy = snapshotPolicy;
+        this.format = format;
         this.patience = io.timeout();
     }
 
@@ -127,7 +130,7 @@ public final class LogCompactor implements Chore {
             if (stopping) {
                 throw new Abandoned();
             }
-            if (!pages.isEmpty() && pendingBytes + page.length > PART_BYTES) {
+            if (!pages.isEmpty() && pendingBytes + page.length > LogContent.FULL_FILE_BYTES) {
                 flush();
                 prune(replicas.takeOutgrown());
             }
@@ -143,7 +146,7 @@ public final class LogCompactor implements Chore {
         }
 
         private void put(LogFile file, LogContent content) throws IOException {
-            byte[] bytes = content.encode(file);
+            byte[] bytes = content.encode(file, format.isCurrent());
             targets = LogShelves.onEach(
                             targets, target -> LogShelves.put(target, file, bytes), patience, replicas::failed)
                     .keySet();

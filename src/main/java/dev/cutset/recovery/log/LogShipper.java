@@ -1,5 +1,6 @@
 package dev.cutset.recovery.log;
 
+import dev.cutset.cluster.StoredFormat;
 import dev.cutset.backend.IoSettings;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.ChangeBatch;
@@ -30,7 +31,9 @@ public final class LogShipper implements Chore, AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(LogShipper.class);
     private static final Duration REST = Duration.ofMillis(500);
     private static final Duration PATIENCE_AT_STOP = Duration.ofSeconds(2);
-    private static final int PAGE_BATCHES = 250;
+
+    /** Few, since those that do not fit in the file are read again for the next. */
+    private static final int PAGE_BATCHES = 64;
 
     /** Beyond this the outbox drops its oldest batches, and the next keepers start from a snapshot. */
     static final int MAX_UNSENT_BATCHES = 1000;
@@ -40,7 +43,7 @@ public final class LogShipper implements Chore, AutoCloseable {
     private final CatalogLog catalogLog;
     private final LogReplicas replicas;
     private final SnapshotPolicy snapshotPolicy;
-
+    private final StoredFormat format;
     private final Clock clock;
     private final Duration patience;
     private final LogTail tail = new LogTail();
@@ -56,6 +59,7 @@ public final class LogShipper implements Chore, AutoCloseable {
             CatalogLog catalogLog,
             LogReplicas replicas,
             SnapshotPolicy snapshotPolicy,
+            StoredFormat format,
             Clock clock,
             IoSettings io) {
         this.catalog = catalog;
@@ -63,7 +67,7 @@ public final class LogShipper implements Chore, AutoCloseable {
         this.catalogLog = catalogLog;
         this.replicas = replicas;
         this.snapshotPolicy = snapshotPolicy;
-
+        this.format = format;
         this.clock = clock;
         this.patience = io.probeTimeout();
     }
@@ -181,10 +185,15 @@ public final class LogShipper implements Chore, AutoCloseable {
             replicas.passOver(batches.getFirst().sequence());
             return true;
         }
+        boolean hasRoom = tail.extend(batches, snapshotPolicy.segmentBytes());
+        while (hasRoom && batches.size() == PAGE_BATCHES) {
+            batches = catalog.outbox().after(tail.last(), PAGE_BATCHES);
+            hasRoom = tail.fill(batches);
+        }
         LogLineage lineage = LogLineage.of(catalog);
-        tail.extend(batches, snapshotPolicy.segmentBytes());
         Segment segment = tail.segment(lineage);
-        byte[] content = tail.content(lineage).encode(segment);
+        byte[] content = tail.content(lineage).encode(segment, format.isCurrent());
+        snapshotPolicy.shipped(segment, tail.bytes());
         Set<MountedDisk> took = LogShelves.onEach(
                         keepers, keeper -> LogShelves.put(keeper, segment, content), limit, replicas::failed)
                 .keySet();

@@ -16,26 +16,37 @@ final class LogTail {
     private long bytes;
 
     /**
-     * Adds those of the batches that fit, which is at least the first.
+     * Adds the first batch, in a new segment if need be, and those after it that fit.
      *
      * @param fullBytes the size from which a new segment starts
+     * @return whether all of them fitted
      */
-    void extend(List<ChangeBatch> arrived, long fullBytes) {
+    boolean extend(List<ChangeBatch> arrived, long fullBytes) {
         ChangeBatch next = arrived.getFirst();
-        if (next.sequence() != last() + 1 || bytes + next.changes().length > fullBytes) {
+        if (next.sequence() != last() + 1 || bytes + weightOf(next) > fullBytes) {
             clear();
         }
         if (batches.isEmpty()) {
             first = next.sequence();
         }
+        return fill(arrived);
+    }
+
+    /** Adds the batches that follow on and fit in this file, and says whether all did. */
+    boolean fill(List<ChangeBatch> arrived) {
         for (ChangeBatch batch : arrived) {
-            long more = (long) batch.changes().length + JournalFrames.HEADER_BYTES;
-            if (!batches.isEmpty() && (batch.sequence() != last() + 1 || bytes + more > LogContent.MAX_RECORD_BYTES)) {
-                break;
+            if (!batches.isEmpty()
+                    && (batch.sequence() != last() + 1 || bytes + weightOf(batch) > LogContent.FULL_FILE_BYTES)) {
+                return false;
             }
             batches.add(batch.changes());
-            bytes += more;
+            bytes += weightOf(batch);
         }
+        return true;
+    }
+
+    private static long weightOf(ChangeBatch batch) {
+        return (long) batch.changes().length + JournalFrames.HEADER_BYTES;
     }
 
     void clear() {
@@ -43,10 +54,11 @@ final class LogTail {
         bytes = 0;
     }
 
-    private long last() {
+    long last() {
         return first + batches.size() - 1;
     }
 
+    /** Before compression, like every size that the log goes by. */
     long bytes() {
         return bytes;
     }

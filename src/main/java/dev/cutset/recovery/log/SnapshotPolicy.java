@@ -1,5 +1,8 @@
 package dev.cutset.recovery.log;
 
+import dev.cutset.recovery.log.LogFile.Segment;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import dev.cutset.recovery.log.LogFile.Manifest;
 import java.time.Clock;
 import java.time.Duration;
@@ -9,7 +12,8 @@ import org.springframework.stereotype.Component;
 
 /**
  * When the log is due a new snapshot: once the batches since the last one outweigh it. Snapshots then cost a constant
- * factor of the log's own writes, and the number of files does not grow with time.
+ * factor of the log's own writes, and the number of files does not grow with time. Sizes are those of the
+ * JSON, since that is what a recovery has to work through.
  */
 @Component
 final class SnapshotPolicy {
@@ -17,11 +21,16 @@ final class SnapshotPolicy {
     private static final long MIN_SEGMENT_BYTES = 64 << 10;
     private static final long MAX_SEGMENT_BYTES = 1 << 20;
     private static final int SEGMENTS_PER_SNAPSHOT = 128;
+    private static final int MAX_REMEMBERED_SEGMENTS = 4096;
 
     /** Nothing reads the log until it is needed, so it is written afresh before rot can spoil every copy. */
     private static final Duration MAX_AGE = Duration.ofDays(1);
 
     private final Clock clock;
+
+    /** The segments that a busy catalog filled past {@link #segmentBytes}, by their first batch. */
+    private final NavigableMap<Long, Long> overfullBytes = new TreeMap<>();
+
     private @Nullable Manifest measured;
     private long measuredBytes;
     private long segmentBytes = MIN_SEGMENT_BYTES;
@@ -38,18 +47,30 @@ final class SnapshotPolicy {
         written = clock.instant();
     }
 
+    synchronized void shipped(Segment segment, long bytes) {
+        if (bytes > segmentBytes) {
+            overfullBytes.put(segment.first(), bytes);
+        }
+        if (overfullBytes.size() > MAX_REMEMBERED_SEGMENTS) {
+            overfullBytes.pollFirstEntry();
+        }
+    }
+
     /** The size at which a segment is left alone. */
     synchronized long segmentBytes() {
         return segmentBytes;
     }
 
-    /** Counts every segment as full, so that those cut short by restarts are compacted too. */
+    /** Counts every segment as at least full, so that those cut short by restarts are compacted too. */
     synchronized boolean hasOutgrown(LogChain chain) {
         long snapshotBytes = chain.snapshot().equals(measured)
                 ? measuredBytes
-                : (chain.snapshot().partCount() - 1L) * LogCompactor.PART_BYTES;
+                : (chain.snapshot().partCount() - 1L) * LogContent.FULL_FILE_BYTES;
         segmentBytes = Math.clamp(snapshotBytes / SEGMENTS_PER_SNAPSHOT, MIN_SEGMENT_BYTES, MAX_SEGMENT_BYTES);
-        return chain.segments().size() * segmentBytes > Math.max(MIN_BYTES_BETWEEN_SNAPSHOTS, snapshotBytes)
+        long batchBytes = chain.segments().stream()
+                .mapToLong(segment -> Math.max(segmentBytes, overfullBytes.getOrDefault(segment.first(), 0L)))
+                .sum();
+        return batchBytes > Math.max(MIN_BYTES_BETWEEN_SNAPSHOTS, snapshotBytes)
                 || clock.instant().isAfter(written.plus(MAX_AGE));
     }
 }

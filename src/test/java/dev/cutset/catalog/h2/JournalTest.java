@@ -1,5 +1,6 @@
 package dev.cutset.catalog.h2;
 
+import dev.cutset.testing.Samples;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -82,7 +83,7 @@ class JournalTest {
             journal.startOver(3, pages -> pages.accept(new byte[10]));
             assertThat(replay(journal)).isEmpty();
             Path snapshot = named("snapshot-").getFirst();
-            Files.write(snapshot, Arrays.copyOf(Files.readAllBytes(snapshot), JournalFrames.HEADER_BYTES + 10));
+            Files.write(snapshot, Arrays.copyOf(Files.readAllBytes(snapshot), JournalFrames.HEADER_BYTES + 1 + 10));
             assertThatThrownBy(() -> journal.readSnapshot(_ -> {})).hasMessageContaining("is cut short");
         }
     }
@@ -124,7 +125,7 @@ class JournalTest {
         int snapshots = 0;
         for (int sequence = 1; sequence <= 100; sequence++) {
             try (Journal journal = open()) {
-                journal.append(sequence, new byte[sequence % 50 == 0 ? 5 << 20 : 100]);
+                journal.append(sequence, Samples.bytes(sequence, sequence % 50 == 0 ? 5 << 20 : 100));
                 if (journal.wantsSnapshot()) {
                     journal.writeSnapshot(sequence, pages -> pages.accept(new byte[1000]));
                     snapshots++;

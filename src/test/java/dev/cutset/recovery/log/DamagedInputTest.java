@@ -44,7 +44,9 @@ class DamagedInputTest {
             7,
             new BlobLabel(new UUID(8, 9), 0, "photos", "ü/key", Instant.ofEpochMilli(10), "etag", Map.of("a", "b")));
     private static final List<byte[]> RECORDS =
-            IntStream.range(0, 5).mapToObj(i -> Samples.bytes(i, 40 * i)).toList();
+            IntStream.range(0, 6)
+            .mapToObj(i -> i == 3 ? "compresses ".repeat(200).getBytes(StandardCharsets.UTF_8) : Samples.bytes(i, 40 * i))
+            .toList();
 
     @Property(seed = SEED, tries = 3000)
     void aShardFooter(@ForAll long seed) throws Exception {
@@ -103,7 +105,7 @@ class DamagedInputTest {
         Optional<Boolean> whole = Damage.parse(
                 () -> JournalFrames.read(new ByteArrayInputStream(damaged), "segment", (number, body) -> {
                     assertThat(Arrays.equals(body, RECORDS.get((int) number))).isTrue();
-                    lengths.add(JournalFrames.HEADER_BYTES + body.length);
+                    lengths.add(JournalFrames.encode(number, body).remaining());
                 }),
                 MAX_BYTES);
 
@@ -115,7 +117,7 @@ class DamagedInputTest {
     @Property(seed = SEED, tries = 300)
     void aJournalHeaderThatPromisesTooMuch(@ForAll int length) throws Exception {
         ByteBuffer frame = ByteBuffer.allocate(JournalFrames.HEADER_BYTES + 10);
-        frame.put(JournalFrames.encode(1, new byte[10])).putInt(4, length);
+        frame.put(JournalFrames.encodeVersion1(1, new byte[10])).putInt(4, length);
         frame.putInt(20, crc(frame.array(), 20));
 
         Optional<Boolean> whole = Damage.parse(
@@ -125,9 +127,22 @@ class DamagedInputTest {
     }
 
     @Property(seed = SEED, tries = 3000)
-    void aFileOfTheLog(@ForAll long seed) throws Exception {
+    void aCompressedFrameWhoseChecksumsFit(@ForAll long seed) throws Exception {
+        byte[] intact = JournalFrames.encode(1, RECORDS.get(3)).array();
+        byte[] body = Damage.to(Arrays.copyOfRange(intact, JournalFrames.HEADER_BYTES, intact.length), seed);
+        ByteBuffer frame = JournalFrames.encodeVersion1(1, body).putInt(0, 2);
+        frame.putInt(20, crc(frame.array(), 20));
+
+        Optional<Boolean> whole = Damage.parse(
+                () -> JournalFrames.read(new ByteArrayInputStream(frame.array()), "segment", (_, _) -> {}), MAX_BYTES);
+
+        assertThat(whole).as("never taken for a torn end").isNotEqualTo(Optional.of(false));
+    }
+
+    @Property(seed = SEED, tries = 3000)
+    void aFileOfTheLog(@ForAll long seed, @ForAll boolean inFormat2) throws Exception {
         Segment name = new Segment(1, new LogPosition(-2, 5));
-        byte[] intact = new LogContent(LogLineage.FOUNDED, RECORDS).encode(name);
+        byte[] intact = new LogContent(LogLineage.FOUNDED, RECORDS).encode(name, inFormat2);
         byte[] damaged = Damage.to(intact, seed);
 
         Optional<LogContent> parsed = Damage.parse(() -> LogContent.decode(name, damaged), MAX_BYTES);

@@ -1,5 +1,7 @@
 package dev.cutset.recovery.log;
 
+import dev.cutset.catalog.h2.JournalFrames;
+import java.io.ByteArrayInputStream;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
@@ -229,6 +231,40 @@ class LogShippingTest {
     }
 
     @Test
+    void halfASecondOfABusyCatalogIsOneCompressedFileAndABacklogIsCutIntoFullOnes() throws IOException {
+        String keeper = site.keepers().getFirst();
+        List<Path> before = site.logFiles(keeper);
+        for (int i = 0; i < 260; i++) {
+            site.note("note", 3000);
+        }
+        core.bean(LogShipper.class).step();
+        assertEveryKeeperIsCurrent();
+        assertThat(site.logFiles(keeper))
+                .filteredOn(file -> !before.contains(file))
+                .singleElement()
+                .satisfies(file -> assertThat(Files.size(file)).isLessThan(260 * 3000 / 4));
+
+        for (int i = 0; i < 20; i++) {
+            site.note("note", 300_000);
+        }
+        site.note("note", 1);
+        core.settleWithout(LogCompactor.class);
+        assertEveryKeeperIsCurrent();
+        for (Path file : site.logFiles(keeper)) {
+            LogFile name = LogFile.parse(file.getFileName().toString()).orElseThrow();
+            assertThat(LogContent.decode(name, Files.readAllBytes(file)).records().stream()
+                            .mapToInt(changes -> changes.length)
+                            .sum())
+                    .isLessThanOrEqualTo(LogContent.FULL_FILE_BYTES);
+        }
+
+        core.settle();
+        assertThat(completeChainOn(keeper).orElseThrow().segments())
+                .as("few files, but they outweighed the snapshot")
+                .hasSizeLessThan(2);
+    }
+
+    @Test
     void theLogMovesWhenAKeeperRefusesItOrIsDrained() throws IOException {
         String refusing = site.keepers().getFirst();
         String drained = site.keepers().getLast();
@@ -291,7 +327,10 @@ class LogShippingTest {
         StringBuilder text = new StringBuilder();
         for (String keeper : site.keepers()) {
             for (Path file : site.logFiles(keeper)) {
-                text.append(Files.readString(file, StandardCharsets.ISO_8859_1));
+                JournalFrames.read(
+                        new ByteArrayInputStream(Files.readAllBytes(file)),
+                        file.toString(),
+                        (_, content) -> text.append(new String(content, StandardCharsets.ISO_8859_1)));
             }
         }
         return text.toString();
