@@ -1,5 +1,9 @@
 package dev.cutset.catalog.h2;
 
+import java.nio.file.Files;
+import java.sql.Statement;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
 import com.zaxxer.hikari.HikariDataSource;
 import com.zaxxer.hikari.SQLExceptionOverride;
 import dev.cutset.chore.StartRefusedException;
@@ -26,9 +30,23 @@ public final class H2Pool extends HikariDataSource {
     private final Journal journal;
     private final Connection witness;
 
+    /** False where a URL of the user's puts the database somewhere else than beside the journal. */
+    private final boolean inCatalogFolder;
+
+    private final boolean openedFromCopy;
+
     public H2Pool(String url, DataSourceProperties login, Journal journal) {
         this.journal = journal;
-        this.witness = open(withLogin(new DriverManagerDataSource(url), login), journal);
+        this.inCatalogFolder = (url.split(";", 2)[0] + ".mv.db").equals("jdbc:h2:file:" + journal.databaseFile());
+        DriverManagerDataSource source = withLogin(new DriverManagerDataSource(url), login);
+        try {
+            Connection trusted = journal.wasClosedCleanly() ? openTrusted(source) : null;
+            Connection copy = trusted == null && inCatalogFolder ? openCopy(source) : null;
+            this.openedFromCopy = copy != null;
+            this.witness = trusted != null ? trusted : copy != null ? copy : source.getConnection();
+        } catch (SQLException | IOException e) {
+            throw new StartRefusedException("The H2 catalog cannot be opened: " + e.getMessage(), e);
+        }
         setDataSource(withLogin(new SameRun(url), login));
         setExceptionOverride(new SQLExceptionOverride() {
             @java.lang.Override
@@ -49,18 +67,55 @@ public final class H2Pool extends HikariDataSource {
     }
 
     /** H2 has been known to spoil its file even in a clean shutdown. */
-    private static Connection open(DriverManagerDataSource source, Journal journal) {
+    private @Nullable Connection openTrusted(DriverManagerDataSource source) throws IOException {
         try {
-            try {
-                return source.getConnection();
-            } catch (SQLException e) {
-                log.warn("H2 cannot open its file, so the journal replaces it: {}", e.getMessage());
-                journal.discardDatabase();
-                return source.getConnection();
-            }
-        } catch (SQLException | IOException e) {
-            throw new StartRefusedException("The H2 catalog cannot be opened: " + e.getMessage(), e);
+            return source.getConnection();
+        } catch (SQLException e) {
+            log.warn("H2 cannot open its file, so the journal replaces it: {}", e.getMessage());
+            journal.discardDatabase();
+            return null;
         }
+    }
+
+    /** Puts the known-good copy in the place of the database. Null, and no database, if there is no such copy. */
+    private @Nullable Connection openCopy(DriverManagerDataSource source) throws IOException {
+        OptionalLong sequence = journal.copySequence();
+        if (sequence.isEmpty()) {
+            return null;
+        }
+        try {
+            journal.copy().restore(sequence.getAsLong(), journal.databaseFile());
+            return prepared(source.getConnection(), sequence.getAsLong());
+        } catch (SQLException | IOException e) {
+            log.warn("The catalog's copy cannot be used, so the journal replaces it: {}", e.getMessage());
+            journal.copy().delete();
+            Files.deleteIfExists(journal.databaseFile());
+            return null;
+        }
+    }
+
+    private static Connection prepared(Connection copy, long sequence) throws SQLException {
+        try (Statement statement = copy.createStatement()) {
+            if (new H2File(copy).sequence() != sequence) {
+                throw new SQLException("it does not end at batch " + sequence);
+            }
+            statement.execute("delete from lease"); // the journal has no changes to leases, so these are out of date
+            return copy;
+        } catch (SQLException e) {
+            copy.close();
+            throw e;
+        }
+    }
+
+    /** Whether the database is the known-good copy, and so lacks only the batches after its sequence number. */
+    boolean wasOpenedFromCopy() {
+        return openedFromCopy;
+    }
+
+    /** Null for a database outside the catalog's folder, which is neither copied nor shrunk. */
+    @Nullable
+    H2File file() throws SQLException {
+        return inCatalogFolder ? new H2File(witness) : null;
     }
 
     private void requireSameRun() throws SQLException {

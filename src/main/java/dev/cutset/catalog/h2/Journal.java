@@ -1,16 +1,18 @@
 package dev.cutset.catalog.h2;
 
+import java.nio.channels.Channels;
+import java.util.OptionalLong;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import dev.cutset.backend.FileLayer;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * earlier ones hold from its number on.
  */
 public final class Journal implements Closeable {
+    private static final Logger log = LoggerFactory.getLogger(Journal.class);
     private static final String SEGMENT = "segment-";
     private static final String SNAPSHOT = "snapshot-";
     private static final long MIN_BYTES_BETWEEN_SNAPSHOTS = 4 << 20;
@@ -26,6 +29,9 @@ public final class Journal implements Closeable {
 
     /** A segment counts for at least this much, so that many restarts do not leave many files. */
     private static final long SEGMENT_WEIGHT_BYTES = 128 << 10;
+
+    /** Replaying a batch costs about as much as this much JSON, besides its own. */
+    private static final int BATCH_WEIGHT_BYTES = 256;
 
     public interface SnapshotSink {
         void accept(byte[] page) throws IOException;
@@ -40,20 +46,25 @@ public final class Journal implements Closeable {
     private final Path folder;
     private final FileLayer files;
     private final FolderGuard guard;
+    private final Path databaseFile;
+    private final KnownGoodCopy copy;
+    private final AtomicLong appendedBytes = new AtomicLong();
     private @Nullable OpenSegment current;
     private long nextSequence;
     private boolean suspended;
 
-    private Journal(Path folder, FileLayer files, FolderGuard guard) {
+    private Journal(Path folder, Path databaseFile, FileLayer files, FolderGuard guard) {
         this.folder = folder;
         this.files = files;
         this.guard = guard;
+        this.databaseFile = databaseFile;
+        this.copy = new KnownGoodCopy(folder, files);
     }
 
     /** Takes the catalog's folder for this process. After an unclean stop, the database file is moved aside. */
     public static Journal open(Path catalogFolder, Path databaseFile, FileLayer files) throws IOException {
         Path folder = catalogFolder.resolve("journal");
-        return new Journal(folder, files, new FolderGuard(catalogFolder, folder, databaseFile, files));
+        return new Journal(folder, databaseFile, files, new FolderGuard(catalogFolder, folder, databaseFile, files));
     }
 
     public boolean wasClosedCleanly() {
@@ -65,9 +76,42 @@ public final class Journal implements Closeable {
         guard.discardDatabase();
     }
 
-    /** Has the next start rebuild the database, however this process ends. */
+    /** Has the next start rebuild the database, however this process ends. The copy may share its fault, and goes. */
     public void distrustDatabase() {
         guard.distrust();
+        try {
+            copy.renounce();
+        } catch (IOException e) {
+            log.warn("The copy of a failed catalog could not be deleted: {}", e.toString());
+        }
+    }
+
+    /** Has the next start set the database aside, unless this one gets as far as {@link #markRestored}. */
+    void distrustUntilRestored() {
+        guard.distrust();
+    }
+
+    Path databaseFile() {
+        return databaseFile;
+    }
+
+    KnownGoodCopy copy() {
+        return copy;
+    }
+
+    /** The sequence number of the copy, if there is one that the batches follow on from. */
+    OptionalLong copySequence() throws IOException {
+        long snapshot = snapshotSequence();
+        return copy.sequence().stream().filter(sequence -> sequence >= snapshot).findFirst();
+    }
+
+    /** The work of replaying all that this run has appended, in bytes of JSON. */
+    long appendedBytes() {
+        return appendedBytes.get();
+    }
+
+    static long weightOf(byte[] changes) {
+        return (long) changes.length + BATCH_WEIGHT_BYTES;
     }
 
     /** Says that the database now holds all that the journal does. */
@@ -81,9 +125,14 @@ public final class Journal implements Closeable {
         suspended = true;
     }
 
+    synchronized boolean isSuspended() {
+        return suspended;
+    }
+
     /** Makes a dump the whole of the journal. Nothing may be appended meanwhile. */
     public synchronized void startOver(long sequence, Dump dump) throws IOException {
         closeSegment();
+        copy.delete(); // it is of the history that ends here, whatever its number
         writeSnapshot(sequence, dump);
         for (long segment : numbers(SEGMENT)) {
             files.delete(fileOf(SEGMENT, segment));
@@ -106,6 +155,7 @@ public final class Journal implements Closeable {
             files.write(segment.file(), segment.channel(), JournalFrames.encode(sequence, changes));
             files.sync(segment.file(), segment.channel());
             nextSequence = sequence + 1;
+            appendedBytes.addAndGet(weightOf(changes));
         } catch (IOException e) {
             overrideFrom(sequence, e);
             throw e;
@@ -147,13 +197,20 @@ public final class Journal implements Closeable {
         return snapshots.isEmpty() ? 0 : snapshots.getLast();
     }
 
+    /** As stored, or 0 if there is none. */
+    long snapshotBytes() throws IOException {
+        Path snapshot = fileOf(SNAPSHOT, snapshotSequence());
+        return Files.exists(snapshot) ? Files.size(snapshot) : 0;
+    }
+
     public void readSnapshot(SnapshotSink pages) throws IOException {
         Path file = fileOf(SNAPSHOT, snapshotSequence());
         if (!Files.exists(file)) {
             return;
         }
         AtomicLong expected = new AtomicLong();
-        read(file, (number, page) -> {
+        RestoreProgress progress = new RestoreProgress("Loading the catalog's snapshot");
+        read(file, progress, (number, page) -> {
             if (number != expected.get()) {
                 throw new DamagedJournalException(file.getFileName() + " lacks a page");
             }
@@ -169,13 +226,18 @@ public final class Journal implements Closeable {
 
     /** Visits the batches after the snapshot, and returns the number of the last. */
     public long readBatches(JournalFrames.Visitor visitor) throws IOException {
-        AtomicLong last = new AtomicLong(snapshotSequence());
+        return readBatchesAfter(snapshotSequence(), visitor);
+    }
+
+    /** Like {@link #readBatches}, from a later batch on. Segments that end before it are not read. */
+    long readBatchesAfter(long known, JournalFrames.Visitor visitor) throws IOException {
+        AtomicLong last = new AtomicLong(known);
         List<Long> segments = numbers(SEGMENT);
         for (int i = 0; i < segments.size(); i++) {
             long overriddenFrom = i + 1 < segments.size() ? segments.get(i + 1) : Long.MAX_VALUE;
             requireNext(last.get(), segments.get(i));
             if (overriddenFrom > last.get() + 1) {
-                read(fileOf(SEGMENT, segments.get(i)), (sequence, changes) -> {
+                read(fileOf(SEGMENT, segments.get(i)), null, (sequence, changes) -> {
                     if (sequence > last.get() && sequence < overriddenFrom) {
                         requireNext(last.get(), sequence);
                         visitor.accept(sequence, changes);
@@ -185,6 +247,12 @@ public final class Journal implements Closeable {
             }
         }
         return last.get();
+    }
+
+    /** Where the last segment starts, which is near the journal's end. */
+    long lastSegmentSequence() throws IOException {
+        List<Long> segments = numbers(SEGMENT);
+        return segments.isEmpty() ? 0 : segments.getLast();
     }
 
     /** A process that was killed may have written a batch without syncing it. Once replayed, it must stay. */
@@ -211,8 +279,7 @@ public final class Journal implements Closeable {
         for (long segment : numbers(SEGMENT)) {
             bytes += Math.max(SEGMENT_WEIGHT_BYTES, Files.size(fileOf(SEGMENT, segment)));
         }
-        Path snapshot = fileOf(SNAPSHOT, snapshotSequence());
-        return bytes > Math.max(MIN_BYTES_BETWEEN_SNAPSHOTS, Files.exists(snapshot) ? Files.size(snapshot) : 0);
+        return bytes > Math.max(MIN_BYTES_BETWEEN_SNAPSHOTS, snapshotBytes());
     }
 
     /** Stores a dump that starts after batch {@code sequence}, and deletes the files that it makes needless. */
@@ -228,6 +295,7 @@ public final class Journal implements Closeable {
             files.delete(temporary);
         }
         files.syncDirectory(folder);
+        copy.deleteBefore(sequence);
         deleteBefore(sequence);
     }
 
@@ -246,24 +314,24 @@ public final class Journal implements Closeable {
         }
     }
 
-    private static void read(Path file, JournalFrames.Visitor visitor) throws IOException {
-        try (InputStream in = Files.newInputStream(file)) {
-            JournalFrames.read(in, String.valueOf(file.getFileName()), visitor);
+    private static void read(Path file, @Nullable RestoreProgress progress, JournalFrames.Visitor visitor)
+            throws IOException {
+        try (FileChannel in = FileChannel.open(file)) {
+            JournalFrames.read(Channels.newInputStream(in), String.valueOf(file.getFileName()), (number, body) -> {
+                visitor.accept(number, body);
+                if (progress != null) {
+                    progress.reached(in.position(), in.size());
+                }
+            });
         }
     }
 
     private Path fileOf(String prefix, long number) {
-        return folder.resolve(prefix + "%016x".formatted(number));
+        return NumberedFiles.of(folder, prefix, number);
     }
 
     private List<Long> numbers(String prefix) throws IOException {
-        try (Stream<Path> entries = Files.list(folder)) {
-            return entries.map(entry -> String.valueOf(entry.getFileName()))
-                    .filter(name -> name.matches(prefix + "[0-7][0-9a-f]{15}"))
-                    .map(name -> Long.parseLong(name.substring(prefix.length()), 16))
-                    .sorted()
-                    .toList();
-        }
+        return NumberedFiles.in(folder, prefix);
     }
 
     @Override

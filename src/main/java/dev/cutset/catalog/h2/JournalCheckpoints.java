@@ -1,5 +1,9 @@
 package dev.cutset.catalog.h2;
 
+import dev.cutset.catalog.commit.CatalogWriter;
+import java.sql.SQLException;
+import java.util.OptionalLong;
+import javax.sql.DataSource;
 import dev.cutset.catalog.commit.CatalogSnapshots;
 import dev.cutset.catalog.commit.CommitDurability;
 import dev.cutset.catalog.entry.ChangeBatch;
@@ -20,13 +24,17 @@ import org.springframework.stereotype.Component;
 
 /**
  * Keeps H2 and the journal in step. The journal is the truth: after an unclean stop H2 may lack any of its commits, so
- * it is rebuilt from the last snapshot and the batches since. A new snapshot lets the older files go.
+ * it is rebuilt from the last snapshot and the batches since. A new snapshot lets the older files go. A large catalog
+ * also has a {@link KnownGoodCopy}, which stands in for the snapshot and all but the latest batches.
  */
 @Component
 public final class JournalCheckpoints implements Chore, InitializingBean {
     private static final Logger log = LoggerFactory.getLogger(JournalCheckpoints.class);
     private static final int REPLAY_BATCHES = 200;
     private static final int REPLAY_BYTES = 1 << 20;
+
+    /** About how much JSON a byte of a compressed snapshot holds. */
+    private static final int SNAPSHOT_EXPANSION = 5;
 
     /** Work that fills the catalog anew. */
     public interface Replacement {
@@ -36,10 +44,24 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
     private final @Nullable Journal journal;
     private final CatalogSnapshots snapshots;
     private final Outbox outbox;
+    private final boolean openedFromCopy;
+    private final @Nullable CopyTaker copies;
+    private final @Nullable IdleShrinker shrinker;
+    private long replayedBatches;
     private volatile boolean stopping;
 
-    JournalCheckpoints(CommitDurability durability, CatalogSnapshots snapshots, Outbox outbox) {
+    JournalCheckpoints(
+            CommitDurability durability,
+            DataSource database,
+            CatalogWriter writer,
+            CatalogSnapshots snapshots,
+            Outbox outbox)
+            throws SQLException {
         this.journal = durability.journal();
+        H2File file = database instanceof H2Pool pool ? pool.file() : null;
+        this.openedFromCopy = database instanceof H2Pool pool && pool.wasOpenedFromCopy();
+        this.copies = journal == null || file == null ? null : new CopyTaker(file, journal, writer);
+        this.shrinker = journal == null || file == null ? null : new IdleShrinker(file, journal);
         this.snapshots = snapshots;
         this.outbox = outbox;
     }
@@ -63,8 +85,12 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
     }
 
     private void restore(Journal from) throws IOException {
-        boolean trusted = from.wasClosedCleanly() && outbox.sequence() >= from.snapshotSequence();
         from.syncLastSegment();
+        from.copy().deleteUnfinished();
+        if (openedFromCopy && catchUpCopy(from)) {
+            return;
+        }
+        boolean trusted = from.wasClosedCleanly() && outbox.sequence() >= from.snapshotSequence();
         if (!trusted) {
             log.info("Rebuilding the catalog from its journal, as it was not closed cleanly");
             load(from);
@@ -83,6 +109,22 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
         }
     }
 
+    /** Says whether it worked. If not, the copy is gone, so that no later start stumbles over it either. */
+    private boolean catchUpCopy(Journal from) throws IOException {
+        log.info("The catalog was not closed cleanly. Replaying its journal over the copy of change {}", outbox.sequence());
+        try {
+            // From one batch earlier, which shows whether the journal still reaches the copy.
+            if (replayAfter(Math.max(from.snapshotSequence(), outbox.sequence() - 1), from) < outbox.sequence()) {
+                startOver(from);
+            }
+            return true;
+        } catch (RuntimeException e) {
+            log.warn("The catalog's copy cannot be brought up to date, so the journal replaces it: {}", e.toString());
+            from.copy().delete();
+            return false;
+        }
+    }
+
     /** Replaces the whole catalog with a journal's snapshot. */
     public void load(Journal from) throws IOException {
         snapshots.clear(ChangeReach.DATABASE);
@@ -92,21 +134,43 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
 
     /** Applies what the catalog lacks of a journal's batches, and returns the last sequence number in the journal. */
     public long replay(Journal from) throws IOException {
+        return replayAfter(from.snapshotSequence(), from);
+    }
+
+    private long replayAfter(long known, Journal from) throws IOException {
         long applied = outbox.sequence();
+        OptionalLong copied = from.copySequence();
+        long toReplay = from.lastSegmentSequence() - applied;
+        RestoreProgress progress = new RestoreProgress("Replaying the catalog's journal");
+        AtomicLong tailBytes = new AtomicLong(copied.isPresent() ? 0 : SNAPSHOT_EXPANSION * from.snapshotBytes());
         List<ChangeBatch> batches = new ArrayList<>();
         AtomicLong bytes = new AtomicLong();
-        long last = from.readBatches((sequence, changes) -> {
-            if (sequence > applied) {
-                batches.add(new ChangeBatch(sequence, changes));
+        long last = from.readBatchesAfter(known, (sequence, changes) -> {
+            if (sequence > copied.orElse(0)) {
+                tailBytes.addAndGet(Journal.weightOf(changes));
             }
+            if (sequence <= applied) {
+                return;
+            }
+            batches.add(new ChangeBatch(sequence, changes));
+            replayedBatches++;
             if (batches.size() == REPLAY_BATCHES || bytes.addAndGet(changes.length) > REPLAY_BYTES) {
                 snapshots.replay(batches);
                 batches.clear();
                 bytes.set(0);
+                progress.reached(sequence - applied, toReplay);
             }
         });
         snapshots.replay(batches);
+        if (copies != null) {
+            copies.tailIs(tailBytes.get());
+        }
         return last;
+    }
+
+    /** How many batches this start had to apply. */
+    long replayedBatches() {
+        return replayedBatches;
     }
 
     /**
@@ -125,13 +189,33 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
 
     /** Writes a snapshot to the journal, if there is one, and drops what it makes needless. */
     public synchronized void checkpoint() throws IOException {
-        if (journal != null) {
-            journal.writeSnapshot(outbox.sequence(), this::dump);
+        if (journal == null) {
+            return;
+        }
+        // The batches before the snapshot go, so it starts no later than the copy.
+        OptionalLong copied = journal.copySequence().isPresent() ? takeCopy() : OptionalLong.empty();
+        journal.writeSnapshot(copied.orElseGet(outbox::sequence), pages -> dump(page -> {
+            pages.accept(page);
+            copyIfDue(); // a large dump takes longer than the tail may grow
+        }));
+    }
+
+    /** Renews the known-good copy now, and returns its sequence number if that worked. */
+    public synchronized OptionalLong takeCopy() {
+        return copies == null ? OptionalLong.empty() : copies.take();
+    }
+
+    private void copyIfDue() {
+        if (copies != null && copies.isDue()) {
+            copies.take();
         }
     }
 
     private void startOver(Journal into) throws IOException {
         into.startOver(outbox.sequence(), this::dump);
+        if (copies != null) {
+            copies.tailIs(SNAPSHOT_EXPANSION * into.snapshotBytes());
+        }
     }
 
     private void dump(Journal.SnapshotSink pages) throws IOException {
@@ -144,9 +228,13 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
     }
 
     @Override
-    public boolean step() throws IOException {
+    public synchronized boolean step() throws IOException {
         if (journal != null && journal.wantsSnapshot()) {
             checkpoint();
+        }
+        copyIfDue();
+        if (shrinker != null) {
+            shrinker.step();
         }
         return false;
     }

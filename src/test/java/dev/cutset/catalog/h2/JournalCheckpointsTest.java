@@ -1,5 +1,18 @@
 package dev.cutset.catalog.h2;
 
+import static org.awaitility.Awaitility.await;
+import dev.cutset.backend.FileLayer;
+import dev.cutset.catalog.commit.CommitDurability;
+import dev.cutset.catalog.entry.Lease;
+import dev.cutset.testing.Samples;
+import dev.cutset.testing.TestClock;
+import dev.cutset.testing.VolatileFiles;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -140,6 +153,237 @@ class JournalCheckpointsTest {
         core.restart("spring.datasource.hikari.connection-timeout=30000");
         assertMatchesModel();
         assertThat(core.catalog().settings().find("late")).isEmpty();
+    }
+
+    @Test
+    void afterACrashOnlyTheBatchesSinceTheCopyAreReplayed() throws IOException {
+        SplittableRandom random = new SplittableRandom(6);
+        IntStream.range(0, 30).forEach(_ -> change(random, 50));
+        UUID job = new UUID(6, 6);
+        core.catalog().update(write -> write.put(new Lease(job, Lease.Purpose.JOB, job, write.now(), 0, "")));
+        long copied = checkpoints().takeCopy().orElseThrow();
+        IntStream.range(0, 7).forEach(_ -> change(random, 50));
+
+        for (int crash = 0; crash < 2; crash++) {
+            long last = crashAndRestart(() -> {});
+            assertThat(checkpoints().replayedBatches()).isEqualTo(last - copied).isBetween(7L, 20L);
+            assertMatchesModel();
+            assertThat(core.catalog().leases().find(job)).isEmpty();
+            change(random, 50);
+        }
+    }
+
+    @Test
+    void everyCopyTakenUnderWritesLiesExactlyBetweenTwoBatches(@TempDir Path scratch) throws Exception {
+        SplittableRandom random = new SplittableRandom(7);
+        AtomicBoolean enough = new AtomicBoolean();
+        Map<Long, Integer> objectsAt = new ConcurrentHashMap<>();
+        change(random, 1500);
+        objectsAt.put(core.catalog().outbox().sequence(), model.size());
+        Map<Long, Path> copies = new TreeMap<>();
+        try (ExecutorService thread = Executors.newSingleThreadExecutor()) {
+            Future<?> writes = thread.submit(() -> {
+                while (!enough.get()) {
+                    change(random, 40);
+                    objectsAt.put(core.catalog().outbox().sequence(), model.size());
+                }
+            });
+            try {
+                while (copies.size() < 12 && !writes.isDone()) {
+                    long sequence = checkpoints().takeCopy().orElseThrow();
+                    copies.put(sequence, scratch.resolve("at" + sequence));
+                    journal().copy().restore(sequence, scratch.resolve("at" + sequence + ".mv.db"));
+                }
+            } finally {
+                enough.set(true);
+            }
+            writes.get();
+        }
+
+        assertThat(copyFiles()).hasSize(1);
+        copies.forEach((sequence, database) -> {
+            long objects = objectsAt.get(sequence);
+            assertThat(JdbcClient.create(new DriverManagerDataSource("jdbc:h2:file:" + database))
+                            .sql("""
+                                    select sequence, (select count(*) from stored_object),
+                                        (select objects from bucket_usage) from head""")
+                            .query((row, _) -> List.of(row.getLong(1), row.getLong(2), row.getLong(3)))
+                            .single())
+                    .containsExactly(sequence, objects, objects);
+        });
+        crashAndRestart(() -> {});
+        assertMatchesModel();
+    }
+
+    @Test
+    void theTailStaysShortThroughWritesSnapshotsAndRestarts() throws IOException {
+        SplittableRandom random = new SplittableRandom(8);
+        int batchesPerTail = 12;
+        String ballast = "x".repeat((int) (CopyTaker.MIN_TAIL_BYTES / batchesPerTail));
+        for (int batch = 1; batch <= 2 * batchesPerTail + 3; batch++) {
+            core.catalog().update(write -> write.put(new Setting("ballast", ballast)));
+            core.catalog().trimOutbox(core.catalog().outbox().sequence());
+            checkpoints().step();
+            assertThat(copyFiles()).hasSize(batch < batchesPerTail ? 0 : 1);
+            if (batch == batchesPerTail / 2) {
+                core.restart();
+            }
+        }
+        crashAndRestart(() -> {});
+        assertThat(checkpoints().replayedBatches()).isEqualTo(3);
+
+        change(random, 100);
+        checkpoints().checkpoint();
+        change(random, 100);
+        crashAndRestart(() -> {});
+        assertThat(wasOpenedFromCopy()).isTrue();
+        assertThat(checkpoints().replayedBatches()).isEqualTo(1);
+        assertMatchesModel();
+    }
+
+    @Test
+    void aCopyThatIsDamagedCutShortOrMisnamedGivesWayToTheJournal() throws IOException {
+        SplittableRandom random = new SplittableRandom(9);
+        List<JournalCheckpoints.Replacement> faults = List.of(
+                () -> Disks.flipBit(copyFiles().getFirst(), 10_000),
+                () -> Files.write(copyFiles().getFirst(), new byte[5]),
+                () -> Files.move(copyFiles().getFirst(), data.resolve("catalog/journal/copy-00000000000000ff")),
+                () -> {
+                    Files.delete(copyFiles().getFirst());
+                    new KnownGoodCopy(data.resolve("catalog/journal"), FileLayer.REAL)
+                            .replace(1, file -> Files.write(file, Samples.bytes(9, 20_000)));
+                });
+        for (JournalCheckpoints.Replacement fault : faults) {
+            change(random, 100);
+            checkpoints().takeCopy().orElseThrow();
+            change(random, 100);
+
+            long last = crashAndRestart(fault);
+
+            assertThat(checkpoints().replayedBatches()).isEqualTo(last);
+            assertThat(copyFiles()).isEmpty();
+            assertMatchesModel();
+        }
+    }
+
+    @Test
+    void aJournalThatEndsBeforeTheCopyIsWrittenAfresh() throws IOException {
+        change(new SplittableRandom(13), 100);
+        checkpoints().takeCopy().orElseThrow();
+        Path segment = NumberedFiles.of(
+                data.resolve("catalog/journal"), "segment-", journal().lastSegmentSequence());
+        crashAndRestart(() -> Disks.flipBit(segment, (int) Files.size(segment) - 1));
+        assertMatchesModel();
+
+        crashAndRestart(() -> {});
+        assertThat(wasOpenedFromCopy()).isFalse();
+        assertMatchesModel();
+    }
+
+    @Test
+    void aCopyOutlivesNeitherItsHistoryNorAFailureOfH2() throws IOException {
+        change(new SplittableRandom(10), 100);
+        checkpoints().takeCopy().orElseThrow();
+        core.startOver();
+        assertThat(copyFiles()).isEmpty();
+
+        checkpoints().takeCopy().orElseThrow();
+        journal().distrustDatabase();
+        assertThat(checkpoints().takeCopy()).isEmpty();
+        assertThat(copyFiles()).isEmpty();
+    }
+
+    @Test
+    void powerMayFailAtAnyMomentOfACopy(@TempDir Path root, @TempDir Path images) throws IOException {
+        core.close();
+        VolatileFiles files = new VolatileFiles(root);
+        core = new TestCore(
+                root.toRealPath().resolve("data"),
+                new TestClock(),
+                beans -> beans.registerBean(FileLayer.class, () -> files));
+        core.bucket("photos", "reed-solomon(3,2,2,1)");
+        SplittableRandom random = new SplittableRandom(11);
+        change(random, 100);
+        checkpoints().takeCopy().orElseThrow();
+        change(random, 100);
+        List<Map<Path, byte[]>> moments = new ArrayList<>();
+        files.watch(() -> moments.addAll(List.of(files.synced(), files.partlyWritten(random))));
+        checkpoints().checkpoint();
+        files.watch(() -> {});
+        long last = core.catalog().outbox().sequence();
+
+        assertThat(moments).hasSizeGreaterThan(20);
+        for (Map<Path, byte[]> moment : moments) {
+            Path image = Files.createTempDirectory(images, "image");
+            VolatileFiles.writeOut(moment, image);
+            try (Journal journal = Journal.open(image.resolve("data/catalog"), image.resolve("db"), FileLayer.REAL)) {
+                long copied = journal.copySequence().orElseThrow();
+                journal.copy().restore(copied, journal.databaseFile());
+                assertThat(journal.readBatchesAfter(copied, (_, _) -> {})).isEqualTo(last);
+            }
+        }
+        core.close();
+        VolatileFiles.writeOut(moments.get(moments.size() / 4), images.resolve("after"));
+        core = new TestCore(images.resolve("after/data"));
+        assertThat(wasOpenedFromCopy()).isTrue();
+        assertMatchesModel();
+    }
+
+    @Test
+    void anIdleDatabaseGivesBackTheSpaceOfABurst() throws Exception {
+        SplittableRandom random = new SplittableRandom(12);
+        Path file = data.resolve("catalog/cutset.mv.db");
+        String ballast = "x".repeat(1 << 20);
+        for (int batch = 0; batch < 10; batch++) {
+            core.catalog().update(write -> write.put(new Setting("ballast", ballast)));
+            change(random, 200);
+            JdbcClient.create(core.bean(DataSource.class)).sql("checkpoint").update();
+        }
+        core.catalog().trimOutbox(core.catalog().outbox().sequence());
+        assertThat(Files.size(file)).isGreaterThan(15 << 20);
+
+        // H2 frees a chunk a second after it was written, by the real clock.
+        await().atMost(Duration.ofMinutes(1)).pollInSameThread().pollInterval(Duration.ofMillis(500)).until(() -> {
+            checkpoints().step();
+            return Files.size(file) < 4 << 20;
+        });
+
+        core.restart();
+        assertThat(checkpoints().replayedBatches()).isZero();
+        assertMatchesModel();
+    }
+
+    /** Returns the number of the last batch before the crash. */
+    private long crashAndRestart(JournalCheckpoints.Replacement meanwhile) throws IOException {
+        core.close();
+        long last;
+        try (Journal journal = CatalogFolder.under(data.toString()).openJournal(FileLayer.REAL)) {
+            last = journal.readBatches((_, _) -> {});
+        }
+        Files.createFile(data.resolve("catalog/journal/running"));
+        Files.writeString(data.resolve("catalog/cutset.mv.db"), "whatever the crash left");
+        meanwhile.run();
+        core.restart();
+        return last;
+    }
+
+    private JournalCheckpoints checkpoints() {
+        return core.bean(JournalCheckpoints.class);
+    }
+
+    private Journal journal() {
+        return core.bean(CommitDurability.class).journal();
+    }
+
+    private boolean wasOpenedFromCopy() {
+        return core.bean(H2Pool.class).wasOpenedFromCopy();
+    }
+
+    private List<Path> copyFiles() throws IOException {
+        try (Stream<Path> files = Files.list(data.resolve("catalog/journal"))) {
+            return files.filter(file -> file.getFileName().toString().startsWith("copy"))
+                    .toList();
+        }
     }
 
     private static boolean mentionsRestart(Throwable failure) {
