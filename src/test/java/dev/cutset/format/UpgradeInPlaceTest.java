@@ -28,6 +28,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.UUID;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.flywaydb.core.Flyway;
 import org.junit.jupiter.api.BeforeEach;
@@ -46,6 +47,7 @@ class UpgradeInPlaceTest {
     @BeforeEach
     void copy(@TempDir Path temporary) throws IOException {
         folder = temporary;
+        IntStream.range(0, 10).forEach(_ -> clock.nextSeed()); // the first seeds would repeat the fixture's ids
         FileSystemUtils.copyRecursively(FormatVersion1Test.FIXTURE.resolve("data"), folder);
         expected = Files.readAllLines(FormatVersion1Test.FIXTURE.resolve("objects.tsv")).stream()
                 .map(FixtureObject::parse)
@@ -246,7 +248,8 @@ class UpgradeInPlaceTest {
     private Set<Integer> frameVersionsIn(String folderName) throws IOException {
         Set<Integer> versions = new TreeSet<>();
         try (Stream<Path> all = Files.walk(folder)) {
-            for (Path file : all.filter(found -> found.getParent().endsWith(folderName)).toList()) {
+            for (Path file :
+                    all.filter(found -> found.getParent().endsWith(folderName)).toList()) {
                 if (Files.size(file) > 0) {
                     versions.add(ByteBuffer.wrap(Files.readAllBytes(file)).getInt());
                 }

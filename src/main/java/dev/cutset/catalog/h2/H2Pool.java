@@ -1,17 +1,17 @@
 package dev.cutset.catalog.h2;
 
-import java.nio.file.Files;
-import java.sql.Statement;
-import java.util.OptionalLong;
-import org.jspecify.annotations.Nullable;
 import com.zaxxer.hikari.HikariDataSource;
 import com.zaxxer.hikari.SQLExceptionOverride;
 import dev.cutset.chore.StartRefusedException;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.OptionalLong;
 import java.util.Properties;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceProperties;

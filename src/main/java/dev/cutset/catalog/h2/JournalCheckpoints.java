@@ -1,10 +1,7 @@
 package dev.cutset.catalog.h2;
 
-import dev.cutset.catalog.commit.CatalogWriter;
-import java.sql.SQLException;
-import java.util.OptionalLong;
-import javax.sql.DataSource;
 import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.commit.CatalogWriter;
 import dev.cutset.catalog.commit.CommitDurability;
 import dev.cutset.catalog.entry.ChangeBatch;
 import dev.cutset.catalog.entry.ChangeReach;
@@ -13,9 +10,12 @@ import dev.cutset.chore.Chore;
 import dev.cutset.chore.StartRefusedException;
 import dev.cutset.shard.NewerFormatException;
 import java.io.IOException;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicLong;
+import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -111,7 +111,9 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
 
     /** Says whether it worked. If not, the copy is gone, so that no later start stumbles over it either. */
     private boolean catchUpCopy(Journal from) throws IOException {
-        log.info("The catalog was not closed cleanly. Replaying its journal over the copy of change {}", outbox.sequence());
+        log.info(
+                "The catalog was not closed cleanly. Replaying its journal over the copy of change {}",
+                outbox.sequence());
         try {
             // From one batch earlier, which shows whether the journal still reaches the copy.
             if (replayAfter(Math.max(from.snapshotSequence(), outbox.sequence() - 1), from) < outbox.sequence()) {
@@ -194,10 +196,12 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
         }
         // The batches before the snapshot go, so it starts no later than the copy.
         OptionalLong copied = journal.copySequence().isPresent() ? takeCopy() : OptionalLong.empty();
-        journal.writeSnapshot(copied.orElseGet(outbox::sequence), pages -> dump(page -> {
-            pages.accept(page);
-            copyIfDue(); // a large dump takes longer than the tail may grow
-        }));
+        journal.writeSnapshot(
+                copied.orElseGet(outbox::sequence),
+                pages -> dump(page -> {
+                    pages.accept(page);
+                    copyIfDue(); // a large dump takes longer than the tail may grow
+                }));
     }
 
     /** Renews the known-good copy now, and returns its sequence number if that worked. */

@@ -1,19 +1,19 @@
 package dev.cutset.catalog.h2;
 
+import dev.cutset.shard.NewerFormatException;
+import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.zip.CRC32C;
 import java.util.zip.Deflater;
 import java.util.zip.Inflater;
 import java.util.zip.InflaterInputStream;
 import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
-import dev.cutset.shard.NewerFormatException;
-import java.io.BufferedInputStream;
-import java.io.IOException;
-import java.io.InputStream;
-import java.nio.ByteBuffer;
-import java.util.zip.CRC32C;
 
 /**
  * Numbered, checksummed records. A header has the format version, the body's length, the number, the body's CRC32C and

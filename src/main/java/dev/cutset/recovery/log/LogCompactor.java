@@ -1,6 +1,5 @@
 package dev.cutset.recovery.log;
 
-import dev.cutset.cluster.StoredFormat;
 import dev.cutset.backend.IoSettings;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.commit.CatalogSnapshots;
@@ -8,6 +7,7 @@ import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.chore.Chore;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.cluster.StoredFormat;
 import dev.cutset.recovery.log.LogFile.Manifest;
 import dev.cutset.recovery.log.LogFile.SnapshotPart;
 import java.io.IOException;

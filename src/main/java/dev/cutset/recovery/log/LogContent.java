@@ -1,11 +1,11 @@
 package dev.cutset.recovery.log;
 
-import java.nio.ByteBuffer;
 import dev.cutset.backend.LogShelf;
 import dev.cutset.catalog.h2.JournalFrames;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;

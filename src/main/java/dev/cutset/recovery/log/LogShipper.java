@@ -1,6 +1,5 @@
 package dev.cutset.recovery.log;
 
-import dev.cutset.cluster.StoredFormat;
 import dev.cutset.backend.IoSettings;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.ChangeBatch;
@@ -8,6 +7,7 @@ import dev.cutset.chore.Chore;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.cluster.StoredFormat;
 import dev.cutset.recovery.log.CatalogLog.Progress;
 import dev.cutset.recovery.log.LogFile.Segment;
 import java.io.IOException;

@@ -1,12 +1,12 @@
 package dev.cutset.recovery.log;
 
-import dev.cutset.recovery.log.LogFile.Segment;
-import java.util.NavigableMap;
-import java.util.TreeMap;
 import dev.cutset.recovery.log.LogFile.Manifest;
+import dev.cutset.recovery.log.LogFile.Segment;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 

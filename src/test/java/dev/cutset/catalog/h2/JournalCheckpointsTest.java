@@ -1,35 +1,31 @@
 package dev.cutset.catalog.h2;
 
-import static org.awaitility.Awaitility.await;
-import dev.cutset.backend.FileLayer;
-import dev.cutset.catalog.commit.CommitDurability;
-import dev.cutset.catalog.entry.Lease;
-import dev.cutset.testing.Samples;
-import dev.cutset.testing.TestClock;
-import dev.cutset.testing.VolatileFiles;
-import java.time.Duration;
-import java.util.ArrayList;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
-import org.springframework.jdbc.core.simple.JdbcClient;
-import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
 import dev.cutset.access.AccessKeys;
 import dev.cutset.access.Credentials;
+import dev.cutset.backend.FileLayer;
 import dev.cutset.catalog.CatalogException;
+import dev.cutset.catalog.commit.CommitDurability;
+import dev.cutset.catalog.entry.Lease;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.testing.Disks;
+import dev.cutset.testing.Samples;
+import dev.cutset.testing.TestClock;
+import dev.cutset.testing.VolatileFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -38,9 +34,11 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -49,6 +47,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
 
 /** The ways in which H2 and its journal can disagree at a start. */
 class JournalCheckpointsTest {
@@ -343,10 +343,13 @@ class JournalCheckpointsTest {
         assertThat(Files.size(file)).isGreaterThan(15 << 20);
 
         // H2 frees a chunk a second after it was written, by the real clock.
-        await().atMost(Duration.ofMinutes(1)).pollInSameThread().pollInterval(Duration.ofMillis(500)).until(() -> {
-            checkpoints().step();
-            return Files.size(file) < 4 << 20;
-        });
+        await().atMost(Duration.ofMinutes(1))
+                .pollInSameThread()
+                .pollInterval(Duration.ofMillis(500))
+                .until(() -> {
+                    checkpoints().step();
+                    return Files.size(file) < 4 << 20;
+                });
 
         core.restart();
         assertThat(checkpoints().replayedBatches()).isZero();

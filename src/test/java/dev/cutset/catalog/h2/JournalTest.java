@@ -1,12 +1,12 @@
 package dev.cutset.catalog.h2;
 
-import dev.cutset.testing.Samples;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.backend.FileLayer;
 import dev.cutset.chore.StartRefusedException;
 import dev.cutset.testing.Disks;
+import dev.cutset.testing.Samples;
 import dev.cutset.testing.VolatileFiles;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;

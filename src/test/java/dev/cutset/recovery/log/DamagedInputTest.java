@@ -43,9 +43,9 @@ class DamagedInputTest {
             List.of(1, 2, 3, 4, 5, 6),
             7,
             new BlobLabel(new UUID(8, 9), 0, "photos", "ü/key", Instant.ofEpochMilli(10), "etag", Map.of("a", "b")));
-    private static final List<byte[]> RECORDS =
-            IntStream.range(0, 6)
-            .mapToObj(i -> i == 3 ? "compresses ".repeat(200).getBytes(StandardCharsets.UTF_8) : Samples.bytes(i, 40 * i))
+    private static final List<byte[]> RECORDS = IntStream.range(0, 6)
+            .mapToObj(
+                    i -> i == 3 ? "compresses ".repeat(200).getBytes(StandardCharsets.UTF_8) : Samples.bytes(i, 40 * i))
             .toList();
 
     @Property(seed = SEED, tries = 3000)

@@ -1,7 +1,5 @@
 package dev.cutset.recovery.log;
 
-import dev.cutset.catalog.h2.JournalFrames;
-import java.io.ByteArrayInputStream;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.TestCore;
@@ -10,6 +8,7 @@ import dev.cutset.access.Credentials;
 import dev.cutset.backend.LogShelf;
 import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.h2.JournalFrames;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.object.Buckets;
@@ -18,6 +17,7 @@ import dev.cutset.recovery.log.LogFile.Manifest;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend.Fault;
 import dev.cutset.testing.FaultyBackend.GuardedCall;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
