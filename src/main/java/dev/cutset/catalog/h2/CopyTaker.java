@@ -71,7 +71,7 @@ final class CopyTaker {
             long sequence = freezeBetweenBatches(frozen);
             journal.copy().replace(sequence, target -> {
                 frozen.copyTo(target);
-                frozen.close(); // H2's file only grows until then, so not while the copy is synced
+                frozen.release(); // H2's file only grows until then, so not while the copy is synced
             });
             return sequence;
         }

@@ -106,7 +106,12 @@ final class FrozenStore implements AutoCloseable {
     }
 
     @Override
-    public synchronized void close() {
+    public void close() {
+        release();
+    }
+
+    /** Lets H2 use its free space again. */
+    synchronized void release() {
         if (!closed) {
             closed = true;
             live.setReuseSpace(true);
