@@ -36,7 +36,7 @@ public record LogContent(LogLineage lineage, List<byte[]> records) {
             byte[] body = bodies.get(number);
             ByteBuffer frame =
                     inFormat2 ? JournalFrames.encode(number, body) : JournalFrames.encodeVersion1(number, body);
-            bytes.writeBytes(frame.array());
+            bytes.write(frame.array(), frame.arrayOffset(), frame.limit());
         }
         if (bytes.size() > LogShelf.MAX_FILE_BYTES) {
             throw new IOException(file.name() + " would take " + bytes.size() + " bytes, more than a backend accepts");

@@ -130,7 +130,8 @@ class DamagedInputTest {
     void aCompressedFrameWhoseChecksumsFit(@ForAll long seed) throws Exception {
         byte[] intact = JournalFrames.encode(1, RECORDS.get(3)).array();
         byte[] body = Damage.to(Arrays.copyOfRange(intact, JournalFrames.HEADER_BYTES, intact.length), seed);
-        ByteBuffer frame = JournalFrames.encodeVersion1(1, body).putInt(0, 2);
+        ByteBuffer frame = ByteBuffer.allocate(JournalFrames.HEADER_BYTES + body.length);
+        frame.put(JournalFrames.encodeVersion1(1, body)).putInt(0, 2);
         frame.putInt(20, crc(frame.array(), 20));
 
         Optional<Boolean> whole = Damage.parse(
