@@ -3,7 +3,7 @@ package dev.cutset.cluster;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Lease;
-import dev.cutset.catalog.entry.SettingKey;
+import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.chore.Chore;
 import dev.cutset.chore.StartupStep;
 import java.nio.charset.StandardCharsets;
@@ -22,7 +22,6 @@ import org.springframework.stereotype.Component;
 @Order(ClusterEnrolment.ORDER + 3)
 public final class StoredFormat implements StartupStep, Chore {
     public static final int CURRENT = 2;
-    public static final SettingKey<Integer> VERSION = SettingKey.of("format", Integer.class);
 
     private static final Logger log = LoggerFactory.getLogger(StoredFormat.class);
     private static final Duration REPORT_TERM = Duration.ofSeconds(30);
@@ -58,7 +57,7 @@ public final class StoredFormat implements StartupStep, Chore {
     }
 
     private boolean isStored() {
-        return catalog.settings().get(VERSION).orElse(1) >= CURRENT;
+        return catalog.settings().get(SettingTable.FORMAT).orElse(1) >= CURRENT;
     }
 
     private boolean switchOrReport(Transaction transaction) {
@@ -69,7 +68,7 @@ public final class StoredFormat implements StartupStep, Chore {
                         .allMatch(gateway -> gateway.equals(self)
                                 || catalog.leases().find(reportOf(gateway)).isPresent());
         if (allKnowIt) {
-            transaction.set(VERSION, CURRENT);
+            transaction.set(SettingTable.FORMAT, CURRENT);
         } else {
             transaction.put(new Lease(
                     reportOf(self), Lease.Purpose.JOB, self, transaction.now().plus(REPORT_TERM), 0, ""));

@@ -22,8 +22,8 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.StoredObject.Extent;
 import dev.cutset.catalog.table.ObjectTable.BucketUsage;
 import dev.cutset.catalog.table.PackTable.LivePack;
+import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.chore.Background;
-import dev.cutset.cluster.StoredFormat;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -260,7 +260,7 @@ abstract class BatchContract extends WriteContract {
         assertThatThrownBy(() -> catalog.update(draw.andThen(draw).andThen(draw)))
                 .hasMessageContaining("100 serial");
 
-        put(StoredFormat.VERSION.holding(2));
+        put(SettingTable.FORMAT.holding(2));
         long[] many = catalog.write(transaction ->
                 LongStream.generate(transaction::nextSerial).limit(5000).toArray());
         assertThat(many).isSorted().doesNotHaveDuplicates().startsWith(400_000);

@@ -9,6 +9,7 @@ import dev.cutset.catalog.commit.CatalogSnapshots;
 import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.cluster.StoredFormat;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Postgres;
@@ -78,7 +79,7 @@ class PostgresSharingTest {
         FutureTask<Boolean> switching = aside(() -> first.catalog().write(transaction -> {
             locked.complete(null);
             released.join();
-            transaction.set(StoredFormat.VERSION, StoredFormat.CURRENT);
+            transaction.set(SettingTable.FORMAT, StoredFormat.CURRENT);
             return true;
         }));
         locked.get();
@@ -103,7 +104,7 @@ class PostgresSharingTest {
 
     @Test
     void aCatalogThatIsLoadedInFormat2ShutsOutRelease1() throws SQLException {
-        Entries.load(first.bean(CatalogSnapshots.class), List.of(StoredFormat.VERSION.holding(StoredFormat.CURRENT)));
+        Entries.load(first.bean(CatalogSnapshots.class), List.of(SettingTable.FORMAT.holding(StoredFormat.CURRENT)));
         assertThat(finds(RELEASE_1_LOCK)).isFalse();
     }
 

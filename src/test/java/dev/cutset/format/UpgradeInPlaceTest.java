@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
 import dev.cutset.catalog.entry.Lease;
+import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.cluster.StoredFormat;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Postgres;
@@ -105,7 +106,7 @@ class UpgradeInPlaceTest {
         try (TestCore core = start(database.settings())) {
             writeLater(core);
             assertThat(core.bean(StoredFormat.class).isCurrent()).isFalse();
-            assertThat(core.catalog().settings().get(StoredFormat.VERSION)).isEmpty();
+            assertThat(core.catalog().settings().get(SettingTable.FORMAT)).isEmpty();
             assertThat(frameVersionsIn("log")).containsExactly(1);
             assertHoldsEverything(core);
 
@@ -162,7 +163,7 @@ class UpgradeInPlaceTest {
 
     private void assertIsUpgraded(TestCore core) throws IOException {
         assertThat(core.bean(StoredFormat.class).isCurrent()).isTrue();
-        assertThat(core.catalog().settings().get(StoredFormat.VERSION)).contains(2);
+        assertThat(core.catalog().settings().get(SettingTable.FORMAT)).contains(2);
         assertHoldsEverything(core);
     }
 

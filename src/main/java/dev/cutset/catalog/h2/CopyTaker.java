@@ -4,11 +4,9 @@ import dev.cutset.catalog.commit.CatalogWriter;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.util.OptionalLong;
-import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.transaction.support.TransactionSynchronization;
-import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
  * Renews the {@link KnownGoodCopy}, so that a start after a crash has little to replay.
@@ -78,25 +76,15 @@ final class CopyTaker {
     }
 
     private long freezeBetweenBatches(FrozenStore frozen) {
-        CompletableFuture<Long> sequence = new CompletableFuture<>();
-        TransactionSynchronization freeze = new TransactionSynchronization() {
-            @Override
-            public void afterCompletion(int status) {
-                if (status == STATUS_COMMITTED && !sequence.isDone()) {
-                    try {
-                        frozen.freeze();
-                        sequence.complete(file.sequence());
-                    } catch (SQLException | RuntimeException e) {
-                        sequence.completeExceptionally(e);
-                    }
-                }
+        AtomicLong sequence = new AtomicLong();
+        writer.betweenBatches(() -> {
+            frozen.freeze();
+            try {
+                sequence.set(file.sequence());
+            } catch (SQLException e) {
+                throw new IllegalStateException(e);
             }
-        };
-        writer.write(_ -> {
-            TransactionSynchronizationManager.registerSynchronization(freeze);
-            return true;
         });
-        sequence.completeExceptionally(new IllegalStateException("The writer answered before it had committed"));
-        return sequence.join();
+        return sequence.get();
     }
 }

@@ -232,6 +232,11 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
     }
 
     @Override
+    public boolean isUrgent() {
+        return true;
+    }
+
+    @Override
     public synchronized boolean step() throws IOException {
         if (journal != null && journal.wantsSnapshot()) {
             checkpoint();

@@ -73,6 +73,11 @@ public final class LogShipper implements Chore, AutoCloseable {
     }
 
     @Override
+    public boolean isUrgent() {
+        return true;
+    }
+
+    @Override
     public boolean step() throws IOException {
         return ship(patience);
     }
