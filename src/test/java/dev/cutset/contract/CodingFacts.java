@@ -19,6 +19,9 @@ import java.util.stream.Stream;
 final class CodingFacts {
     private static final String CODING = "dev.cutset.coding";
 
+    /** Its types are public only so that {@code coding} can reach them. */
+    private static final String COMPILER = CODING + ".compiler";
+
     /** Every object has these, whether or not its class declares them. */
     private static final Set<String> UNIVERSAL = Set.of("equals", "hashCode", "toString");
 
@@ -28,7 +31,10 @@ final class CodingFacts {
 
     static List<String> all() throws IOException {
         var coding = new CodingFacts();
-        MainClasses.under(CODING).stream().filter(CodingFacts::isVisible).forEach(coding::addType);
+        MainClasses.under(CODING).stream()
+                .filter(type -> !type.getPackageName().equals(COMPILER))
+                .filter(CodingFacts::isVisible)
+                .forEach(coding::addType);
         return coding.facts.stream()
                 .map(fact -> fact.replace(CODING + ".", "").replace('$', '.'))
                 .toList();
