@@ -38,7 +38,11 @@ final class BlockCompiler {
      * @param fromKnowns numbers y from 0, and then x if there is no second routine, or else the syndromes
      * @param fromSyndromes numbers the syndromes from 0, then x, then its own temporaries
      */
-    private record Recipe(Routine fromKnowns, Optional<Routine> fromSyndromes) {}
+    private record Recipe(Routine fromKnowns, Optional<Routine> fromSyndromes) {
+        long cost() {
+            return fromKnowns.cost() + fromSyndromes.map(Routine::cost).orElse(0L);
+        }
+    }
 
     private final Map<Left, Optional<Routine>> solvers = new HashMap<>();
     private final Map<List<Row>, List<Row>> inverses = new HashMap<>();
@@ -66,7 +70,7 @@ final class BlockCompiler {
         BlockShape shape = shape(block, knowns, wanted);
         Recipe recipe = recipes.get(shape);
         if (recipe == null) {
-            recipe = recipe(shape, knowns.length);
+            recipe = cheapestRecipe(shape, knowns.length);
             if (hasRoomFor(shape.left().matrix(), 1) && hasRoomFor(shape.right(), 1)) {
                 recipes.put(shape, recipe);
             }
@@ -119,6 +123,23 @@ final class BlockCompiler {
         return true;
     }
 
+    /** Only small blocks are tried in a second form, since that doubles the time to compile them. */
+    private Recipe cheapestRecipe(BlockShape shape, int knowns) {
+        Left left = shape.left();
+        Recipe plain = recipe(shape, knowns);
+        if (plain.fromSyndromes().isEmpty() || left.xorOnly() || left.matrix().size() > SMALL_BLOCK) {
+            return plain;
+        }
+        GroupReduction reduction = new GroupReduction(left.matrix(), shape.right());
+        BitSet syndromes = new BitSet();
+        for (int equation = 0; equation < reduction.right().size(); equation++) {
+            syndromes.set(equation, reduction.right().get(equation).size() > 0);
+        }
+        Recipe reduced = recipe(
+                new BlockShape(new Left(reduction.left(), left.wanted(), syndromes, false), reduction.right()), knowns);
+        return reduced.cost() < plain.cost() ? reduced : plain;
+    }
+
     /** Blocks with the same A differ little in K, so the first of them decides the form for all. */
     private Recipe recipe(BlockShape shape, int knowns) {
         Left left = shape.left();
@@ -128,7 +149,7 @@ final class BlockCompiler {
         }
         Routine second = solver(left);
         Recipe recipe = new Recipe(syndromes(shape, knowns), Optional.of(second));
-        long cost = recipe.fromKnowns().cost() + second.cost();
+        long cost = recipe.cost();
         if (left.matrix().size() <= SMALL_BLOCK || (long) left.wanted().cardinality() * knowns <= cost) {
             Routine fused = fused(shape, knowns);
             recipe = fused.cost() <= cost ? new Recipe(fused, Optional.empty()) : recipe;
