@@ -20,6 +20,10 @@ public final class ProgramWorkspace {
     private static final int MEMORY_BYTES = 1 << 20;
     private static final int MAX_TILE_BYTES = 8 << 10;
     private static final int CACHE_LINE_BYTES = 64;
+
+    /** Slots that lie whole pages apart would all compete for the same sets of the cache. */
+    private static final int SLOT_GAP_BYTES = 5 * CACHE_LINE_BYTES;
+
     private static final int MAX_BUFFERS = 512;
 
     /**
@@ -79,13 +83,14 @@ public final class ProgramWorkspace {
         long slots = (long) scratchSlots + (anyOnHeap ? mostArguments : 0);
         tile = Math.clamp(MEMORY_BYTES / Math.max(1, slots), CACHE_LINE_BYTES / 4, MAX_TILE_BYTES);
         tile -= tile < CACHE_LINE_BYTES ? 0 : tile % CACHE_LINE_BYTES;
-        if (memory.byteSize() < slots * tile) {
-            memory = Arena.ofAuto().allocate(Math.max(MEMORY_BYTES, slots * tile), CACHE_LINE_BYTES);
+        int slotBytes = slots * (tile + SLOT_GAP_BYTES) <= MEMORY_BYTES ? tile + SLOT_GAP_BYTES : tile;
+        if (memory.byteSize() < slots * slotBytes) {
+            memory = Arena.ofAuto().allocate(Math.max(MEMORY_BYTES, slots * slotBytes), CACHE_LINE_BYTES);
         }
         buffers[SCRATCH] = memory;
         bases[SCRATCH] = memory.address();
-        strides[SCRATCH] = tile;
-        stagingOffset = (long) scratchSlots * tile;
+        strides[SCRATCH] = slotBytes;
+        stagingOffset = (long) scratchSlots * slotBytes;
         if (addresses.length < mostArguments) {
             addresses = new long[mostArguments];
         }
@@ -150,6 +155,6 @@ public final class ProgramWorkspace {
     }
 
     private long staged(int argument) {
-        return stagingOffset + (long) argument * tile;
+        return stagingOffset + (long) argument * strides[SCRATCH];
     }
 }
