@@ -13,10 +13,11 @@ import java.lang.foreign.MemorySegment;
 import java.lang.foreign.SymbolLookup;
 import java.lang.invoke.MethodHandle;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Intel's ISA-L, whose {@code ec_encode_data} works in our field. It is not asked to multiply by 1: sums are done in
- * Java.
+ * Intel's ISA-L, whose {@code ec_encode_data} works in our field. It needs no warm-up. Once it is given a compiled
+ * {@link Adder}, the library is no longer asked for an output that a plain sum can give.
  */
 @SuppressWarnings("restricted") // Calling a native library is this class's job.
 final class IsalKernel implements Kernel {
@@ -39,7 +40,7 @@ final class IsalKernel implements Kernel {
 
     private final int tableWords;
 
-    private volatile Adder sums = new ScalarKernel();
+    private volatile @Nullable Adder sums;
 
     private IsalKernel(SymbolLookup library) {
         encodeFunction = library.findOrThrow("ec_encode_data");
@@ -95,22 +96,30 @@ final class IsalKernel implements Kernel {
 
     @Override
     public void multiply(Matrix matrix, Operands operands, int length) {
-        int products = matrix.outputs() - (matrix.preservesSum() ? 1 : 0);
-        if (products > 0) {
-            encode(matrix, products, operands, length);
-        }
-        if (products < matrix.outputs()) {
-            sums.sum(matrix.inputs() + products, operands, length);
+        Adder adder = sums;
+        int outputs = matrix.outputs();
+        if (adder != null && matrix.preservesSum()) {
+            encode(matrix, 0, outputs - 1, operands, length);
+            adder.sum(matrix.inputs() + outputs - 1, operands, length);
+        } else if (adder != null && matrix.startsWithSum()) {
+            encode(matrix, 1, outputs - 1, operands, length);
+            adder.sum(matrix.inputs(), operands, length);
+        } else {
+            encode(matrix, 0, outputs, operands, length);
         }
     }
 
-    private void encode(Matrix matrix, int outputs, Operands operands, int length) {
+    private void encode(Matrix matrix, int firstOutput, int outputs, Operands operands, int length) {
+        if (outputs == 0) {
+            return;
+        }
         int inputs = matrix.inputs();
+        int pointers = inputs + matrix.outputs();
         long tableBytes = (long) inputs * outputs * MAX_TABLE_BYTES;
-        long tablesAt = operands.arguments(tableBytes + (long) (inputs + outputs) * Long.BYTES);
+        long tablesAt = operands.arguments(tableBytes + (long) pointers * Long.BYTES);
         long pointersAt = tablesAt + tableBytes;
-        writeTables(matrix, outputs, tablesAt);
-        MemorySegment.copy(operands.addresses, 0, ALL, JAVA_LONG, pointersAt, inputs + outputs);
+        writeTables(matrix, firstOutput, outputs, tablesAt);
+        MemorySegment.copy(operands.addresses, 0, ALL, JAVA_LONG, pointersAt, pointers);
         try {
             ENCODE.invokeExact(
                     encodeFunction,
@@ -119,15 +128,15 @@ final class IsalKernel implements Kernel {
                     outputs,
                     tablesAt,
                     pointersAt,
-                    pointersAt + (long) inputs * Long.BYTES);
+                    pointersAt + (long) (inputs + firstOutput) * Long.BYTES);
         } catch (Throwable e) {
             throw new IllegalStateException("ec_encode_data failed", e);
         }
     }
 
-    private void writeTables(Matrix matrix, int outputs, long address) {
+    private void writeTables(Matrix matrix, int firstOutput, int outputs, long address) {
         long at = address;
-        for (int output = 0; output < outputs; output++) {
+        for (int output = firstOutput; output < firstOutput + outputs; output++) {
             for (int input = 0; input < matrix.inputs(); input++) {
                 MemorySegment.copy(
                         tables, matrix.coefficient(output, input) * tableWords, ALL, JAVA_LONG, at, tableWords);

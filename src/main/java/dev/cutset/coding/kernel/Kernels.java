@@ -5,6 +5,7 @@ import static java.lang.System.Logger.Level.WARNING;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** Finds the kernels that this machine can run. Each is loaded once, and must pass a known-answer check. */
@@ -13,6 +14,12 @@ public final class Kernels {
     private static final System.Logger LOG = System.getLogger(Kernels.class.getName());
     private static final ScalarKernel SCALAR = new ScalarKernel();
     private static final Map<String, Kernel> SELECTED = new HashMap<>();
+
+    /**
+     * Compiling the vector loops takes two or three seconds of processor time, and saves some hundredths of a second for
+     * each gigabyte encoded. So it waits until ISA-L has worked for about as long, and spares a young process.
+     */
+    private static final long ISAL_PRODUCTS_UNTIL_SEARCH = 128L << 30;
 
     private Kernels() {}
 
@@ -29,7 +36,10 @@ public final class Kernels {
         }
     }
 
-    /** The first of {@code isa-l}, {@code vector} and {@code scalar} that can run here. */
+    /**
+     * Starts as {@code isa-l}, or as {@code scalar} without that library. Once there has been work enough, it compiles
+     * {@code vector} in the background and becomes that if it proves faster. Its name says which it is at the moment.
+     */
     public static Kernel best() {
         return get(AUTO);
     }
@@ -49,7 +59,7 @@ public final class Kernels {
 
     private static Kernel load(String setting) {
         return switch (setting) {
-            case AUTO -> firstAvailable();
+            case AUTO -> auto();
             case IsalKernel.NAME -> isal();
             case VectorKernel.NAME -> vector();
             case ScalarKernel.NAME -> SCALAR;
@@ -59,20 +69,52 @@ public final class Kernels {
         };
     }
 
-    private static Kernel firstAvailable() {
+    static Kernel auto() {
         try {
-            return get(IsalKernel.NAME);
+            IsalKernel isal = checkedIsal();
+            return new AutoKernel(
+                    isal, ISAL_PRODUCTS_UNTIL_SEARCH, () -> fasterOfVectorAnd(isal), Kernels::inBackground);
         } catch (KernelUnavailableException e) {
-            LOG.log(
-                    INFO,
-                    "The isa-l kernel, which is faster unless the CPU has AVX-512 VBMI, cannot run: " + e.getMessage());
+            LOG.log(INFO, "The isa-l kernel, which is fast without a warm-up, cannot run: " + e.getMessage());
+            return vectorOnceCompiled();
         }
+    }
+
+    /** The scalar kernel is so slow that the first request should not have to start the warm-up. */
+    private static Kernel vectorOnceCompiled() {
+        AutoKernel kernel = new AutoKernel(SCALAR, 0, Kernels::vectorOrScalar, Kernels::inBackground);
+        kernel.startSearch();
+        return kernel;
+    }
+
+    private static Kernel vectorOrScalar() {
         try {
-            return get(VectorKernel.NAME);
+            return compiledVector(_ -> true);
         } catch (KernelUnavailableException e) {
             LOG.log(WARNING, "Using the slow scalar kernel, since the vector kernel cannot run: " + e.getMessage());
+            return SCALAR;
         }
-        return SCALAR;
+    }
+
+    private static Kernel fasterOfVectorAnd(IsalKernel isal) {
+        try {
+            VectorKernel vector = compiledVector(_ -> true);
+            isal.leaveSumsTo(vector);
+            Kernel faster = new Trial(vector).isFasterThan(new Trial(isal)) ? vector : isal;
+            LOG.log(INFO, "Using the " + faster.name() + " kernel, which a trial shows to be the fastest here");
+            return faster;
+        } catch (KernelUnavailableException e) {
+            LOG.log(INFO, "Staying on the isa-l kernel, since the vector kernel cannot run: " + e.getMessage());
+            return isal;
+        }
+    }
+
+    private static VectorKernel compiledVector(Predicate<Matrix> needed) {
+        VectorKernel vector = checked(VectorSupport::load);
+        if (!new Trial(vector).warmUp(needed)) {
+            throw new KernelUnavailableException("the JVM does not compile its loops to vector instructions");
+        }
+        return vector;
     }
 
     static <K extends Kernel> K checked(Supplier<K> loader) {
@@ -87,13 +129,15 @@ public final class Kernels {
         }
     }
 
+    private static IsalKernel checkedIsal() {
+        return checked(() -> IsalKernel.load(IsalKernel.LIBRARY_NAMES));
+    }
+
     private static Kernel isal() {
-        IsalKernel kernel = checked(() -> IsalKernel.load(IsalKernel.LIBRARY_NAMES));
+        IsalKernel kernel = checkedIsal();
         inBackground(() -> {
             try {
-                VectorKernel vector = checked(VectorSupport::load);
-                new Trial(vector).warmUp(Matrix::isXor);
-                kernel.leaveSumsTo(vector);
+                kernel.leaveSumsTo(compiledVector(Matrix::isXor));
             } catch (KernelUnavailableException e) {
                 LOG.log(INFO, "The isa-l kernel would be faster with the Vector API, but " + e.getMessage());
             }
@@ -107,7 +151,7 @@ public final class Kernels {
         return kernel;
     }
 
-    /** The Vector API crawls until it is compiled, which takes about a second that the start should not wait for. */
+    /** The Vector API crawls until it is compiled, which takes seconds that the start should not wait for. */
     private static void inBackground(Runnable warmUp) {
         Thread.ofPlatform().daemon().name("kernel-warm-up").start(warmUp);
     }

@@ -9,6 +9,7 @@ public final class Matrix {
 
     private final int outputs;
     private final boolean preservesSum;
+    private final boolean startsWithSum;
 
     /** For each input its coefficients, a byte for each output, the first output's being the lowest. */
     final int[] columns;
@@ -21,6 +22,7 @@ public final class Matrix {
         this.outputs = outputs;
         columns = new int[coefficients.length / outputs];
         boolean allSumToOne = true;
+        boolean allStartWithOne = true;
         for (int input = 0; input < columns.length; input++) {
             int sum = 0;
             for (int output = 0; output < outputs; output++) {
@@ -29,8 +31,10 @@ public final class Matrix {
                 sum ^= coefficient;
             }
             allSumToOne &= sum == 1;
+            allStartWithOne &= (columns[input] & 0xFF) == 1;
         }
         preservesSum = allSumToOne;
+        startsWithSum = allStartWithOne;
     }
 
     public int outputs() {
@@ -51,6 +55,11 @@ public final class Matrix {
      */
     public boolean preservesSum() {
         return preservesSum;
+    }
+
+    /** Whether the first output is the plain sum of the inputs, as the first of a block's syndromes often is. */
+    boolean startsWithSum() {
+        return startsWithSum;
     }
 
     /** Whether this is a single plain sum. */

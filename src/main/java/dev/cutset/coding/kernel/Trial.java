@@ -2,38 +2,55 @@ package dev.cutset.coding.kernel;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
+import com.sun.management.ThreadMXBean;
 import dev.cutset.coding.algebra.Gf256;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.lang.management.ManagementFactory;
 import java.lang.ref.Reference;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 
-/** Runs a kernel through every shape of pass: once to check its answers, or many times to get it compiled. */
+/** Runs a kernel through every shape of pass: to check its answers, to get it compiled, or to time it. */
 final class Trial {
     private static final int INPUTS = 6;
 
     /** Whole vectors of every size, and a tail. */
     private static final int LENGTH = 2 * 64 + 7;
 
-    /** Enough calls of each loop for the optimizing compiler to take it up. */
-    private static final int WARM_UP_ROUNDS = 3000;
+    /** Less than any vector. Compiled code is thrown away when it first takes a branch that the warm-up did not. */
+    private static final int SHORT_LENGTH = 7;
+
+    /** A program's passes are about this long. */
+    private static final int TIMED_LENGTH = 4096;
+
+    /** Not a multiple of a page, so that the operands do not compete for one set of the cache. */
+    private static final int STRIDE = TIMED_LENGTH + 5 * 64;
+
+    private static final int TIMED_TURNS = 200;
+    private static final int ROUNDS_BETWEEN_PAUSES = 50;
+    private static final Duration PAUSE = Duration.ofMillis(20);
+
+    /** A minute or more, since a busy compiler takes its time. */
+    private static final int MAX_PAUSES = 3000;
 
     private final Kernel kernel;
-    private final MemorySegment memory = Arena.ofAuto().allocate((INPUTS + Matrix.MAX_OUTPUTS) * LENGTH);
+    private final MemorySegment memory = Arena.ofAuto().allocate((INPUTS + Matrix.MAX_OUTPUTS) * STRIDE, 64);
     private final Operands operands = new Operands();
     private final List<Matrix> matrices = new ArrayList<>();
 
     Trial(Kernel kernel) {
         this.kernel = kernel;
         SplittableRandom random = new SplittableRandom(1);
-        byte[] data = new byte[INPUTS * LENGTH];
+        byte[] data = new byte[INPUTS * STRIDE];
         random.nextBytes(data);
         memory.copyFrom(MemorySegment.ofArray(data));
-        Arrays.setAll(operands.addresses(INPUTS + Matrix.MAX_OUTPUTS), i -> memory.address() + (long) i * LENGTH);
+        Arrays.setAll(operands.addresses(INPUTS + Matrix.MAX_OUTPUTS), i -> memory.address() + (long) i * STRIDE);
         for (int outputs = 1; outputs <= Matrix.MAX_OUTPUTS; outputs++) {
             byte[] coefficients = new byte[INPUTS * outputs];
             random.nextBytes(coefficients);
@@ -55,9 +72,9 @@ final class Trial {
                 int expected = 0;
                 for (int input = 0; input < INPUTS; input++) {
                     expected ^=
-                            Gf256.multiply(matrix.coefficient(i / LENGTH, input), byteAt(input * LENGTH + i % LENGTH));
+                            Gf256.multiply(matrix.coefficient(i / LENGTH, input), byteAt(input * STRIDE + i % LENGTH));
                 }
-                if (byteAt(INPUTS * LENGTH + i) != expected) {
+                if (byteAt((INPUTS + i / LENGTH) * STRIDE + i % LENGTH) != expected) {
                     return false;
                 }
             }
@@ -69,12 +86,51 @@ final class Trial {
         return memory.get(JAVA_BYTE, offset) & 0xFF;
     }
 
-    void warmUp(Predicate<Matrix> needed) {
-        List<Matrix> shapes = matrices.stream().filter(needed).toList();
-        try {
-            for (int round = 0; round < WARM_UP_ROUNDS; round++) {
-                shapes.forEach(matrix -> kernel.multiply(matrix, operands, LENGTH));
+    /**
+     * Runs the vector loops until they are compiled, which shows in that they stop allocating their vectors.
+     *
+     * @return false if that does not happen
+     */
+    boolean warmUp(Predicate<Matrix> needed) {
+        ThreadMXBean threads = ManagementFactory.getPlatformMXBean(ThreadMXBean.class);
+        Matrix[] shapes = matrices.stream().filter(needed).toArray(Matrix[]::new);
+        for (int pauses = 0; pauses < MAX_PAUSES; pauses++) {
+            long before = threads.getCurrentThreadAllocatedBytes();
+            for (int round = 0; round < ROUNDS_BETWEEN_PAUSES; round++) {
+                for (Matrix matrix : shapes) {
+                    run(matrix, round == 0 ? SHORT_LENGTH : LENGTH);
+                }
             }
+            if (threads.getCurrentThreadAllocatedBytes() == before) {
+                return true;
+            }
+            LockSupport.parkNanos(PAUSE.toNanos());
+        }
+        return false;
+    }
+
+    /** The two take many short turns and each keeps its best, so other load on the machine does not decide. */
+    boolean isFasterThan(Trial rival) {
+        long best = Long.MAX_VALUE;
+        long rivalsBest = Long.MAX_VALUE;
+        for (int turn = 0; turn < TIMED_TURNS; turn++) {
+            best = Math.min(best, nanosForEveryShape());
+            rivalsBest = Math.min(rivalsBest, rival.nanosForEveryShape());
+        }
+        return best < rivalsBest;
+    }
+
+    private long nanosForEveryShape() {
+        long start = System.nanoTime();
+        for (Matrix matrix : matrices) {
+            run(matrix, TIMED_LENGTH);
+        }
+        return System.nanoTime() - start;
+    }
+
+    private void run(Matrix matrix, int length) {
+        try {
+            kernel.multiply(matrix, operands, length);
         } finally {
             Reference.reachabilityFence(memory);
         }

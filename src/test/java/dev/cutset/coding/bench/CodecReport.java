@@ -54,7 +54,7 @@ public final class CodecReport {
 
     private final Optional<Peers> peers;
     private final List<String> kernels =
-            Stream.of("vector", Kernels.best().name()).distinct().toList();
+            Kernels.best().name().equals("isa-l") ? List.of("vector", "isa-l") : List.of("vector");
     private final StringBuilder report = new StringBuilder();
     private final Map<String, Double> ratios = new LinkedHashMap<>();
     private double mostAllocatedBytes;

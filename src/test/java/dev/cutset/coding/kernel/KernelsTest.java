@@ -106,12 +106,62 @@ class KernelsTest {
     }
 
     @Test
-    void autoTakesIsalWhereItIsInstalled() {
+    void autoStartsOnIsalWhereItIsInstalled() {
         requireIsal();
-        assertThat(Kernels.select("auto"))
-                .isSameAs(Kernels.best())
-                .extracting(Kernel::name)
-                .isEqualTo("isa-l");
+        assertThat(Kernels.select("auto")).isSameAs(Kernels.best());
+        assertThat(Kernels.auto().name()).isEqualTo("isa-l");
+    }
+
+    @Test
+    void autoSearchesOnceAfterEnoughWorkAndNamesTheKernelInUse() {
+        List<Runnable> background = new ArrayList<>();
+        Kernel auto =
+                new AutoKernel(Kernels.scalar(), 2 * 5 * 100 + 1, () -> Kernels.select("vector"), background::add);
+        check(auto, matrix(2, 5, true), 100);
+        assertThat(background).isEmpty();
+
+        check(auto, matrix(2, 5, true), 100);
+        check(auto, matrix(2, 5, true), 100);
+        assertThat(background).hasSize(1);
+        assertThat(auto.name()).isEqualTo("scalar");
+
+        background.getFirst().run();
+        check(auto, matrix(2, 5, true), 100);
+        assertThat(auto.name()).isEqualTo("vector");
+        assertThat(background).hasSize(1);
+    }
+
+    @Test
+    void theTrialTellsTheFasterKernel() {
+        requireIsal();
+        Trial isal = new Trial(IsalKernel.load(IsalKernel.LIBRARY_NAMES));
+        assertThat(isal.isFasterThan(new Trial(Kernels.scalar()))).isTrue();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void isalGivesTheSameBytesWithAndWithoutAnAdder(boolean withAdder) {
+        requireIsal();
+        IsalKernel isal = IsalKernel.load(IsalKernel.LIBRARY_NAMES);
+        if (withAdder) {
+            isal.leaveSumsTo(new ScalarKernel());
+        }
+        for (int length : new int[] {1, 31, 64, 200}) {
+            for (int outputs = 1; outputs <= Matrix.MAX_OUTPUTS; outputs++) {
+                check(isal, matrix(outputs, 5, true), length);
+                check(isal, matrix(outputs, 5, false), length);
+                check(isal, startingWithSum(outputs, 5), length);
+            }
+        }
+    }
+
+    private Matrix startingWithSum(int outputs, int inputs) {
+        byte[] coefficients = new byte[outputs * inputs];
+        random.nextBytes(coefficients);
+        for (int first = 0; first < coefficients.length; first += outputs) {
+            coefficients[first] = 1;
+        }
+        return new Matrix(outputs, coefficients);
     }
 
     @Test
