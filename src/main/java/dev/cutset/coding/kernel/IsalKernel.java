@@ -97,22 +97,18 @@ final class IsalKernel implements Kernel {
     @Override
     public void multiply(Matrix matrix, Operands operands, int length) {
         Adder adder = sums;
-        int outputs = matrix.outputs();
-        if (adder != null && matrix.preservesSum()) {
-            encode(matrix, 0, outputs - 1, operands, length);
-            adder.sum(matrix.inputs() + outputs - 1, operands, length);
-        } else if (adder != null && matrix.startsWithSum()) {
-            encode(matrix, 1, outputs - 1, operands, length);
-            adder.sum(matrix.inputs(), operands, length);
-        } else {
-            encode(matrix, 0, outputs, operands, length);
+        boolean withSum = adder != null && (matrix.preservesSum() || matrix.startsWithSum());
+        boolean sumIsFirst = withSum && matrix.startsWithSum();
+        int products = matrix.outputs() - (withSum ? 1 : 0);
+        if (products > 0) {
+            encode(matrix, sumIsFirst ? 1 : 0, products, operands, length);
+        }
+        if (adder != null && withSum) {
+            adder.sum(matrix.inputs() + (sumIsFirst ? 0 : products), operands, length);
         }
     }
 
     private void encode(Matrix matrix, int firstOutput, int outputs, Operands operands, int length) {
-        if (outputs == 0) {
-            return;
-        }
         int inputs = matrix.inputs();
         int pointers = inputs + matrix.outputs();
         long tableBytes = (long) inputs * outputs * MAX_TABLE_BYTES;

@@ -23,9 +23,6 @@ final class Trial {
     /** Whole vectors of every size, and a tail. */
     private static final int LENGTH = 2 * 64 + 7;
 
-    /** Less than any vector. Compiled code is thrown away when it first takes a branch that the warm-up did not. */
-    private static final int SHORT_LENGTH = 7;
-
     /** A program's passes are about this long. */
     private static final int TIMED_LENGTH = 4096;
 
@@ -98,7 +95,7 @@ final class Trial {
             long before = threads.getCurrentThreadAllocatedBytes();
             for (int round = 0; round < ROUNDS_BETWEEN_PAUSES; round++) {
                 for (Matrix matrix : shapes) {
-                    run(matrix, round == 0 ? SHORT_LENGTH : LENGTH);
+                    run(matrix, LENGTH);
                 }
             }
             if (threads.getCurrentThreadAllocatedBytes() == before) {
