@@ -95,7 +95,8 @@ final class Trial {
             long before = threads.getCurrentThreadAllocatedBytes();
             for (int round = 0; round < ROUNDS_BETWEEN_PAUSES; round++) {
                 for (Matrix matrix : shapes) {
-                    run(matrix, LENGTH);
+                    // The compiler shapes a loop by the lengths it has seen. Only sums are cheap enough to run long.
+                    run(matrix, matrix.isXor() ? TIMED_LENGTH : LENGTH);
                 }
             }
             if (threads.getCurrentThreadAllocatedBytes() == before) {
