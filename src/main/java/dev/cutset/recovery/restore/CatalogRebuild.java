@@ -128,6 +128,7 @@ record CatalogRebuild(
                 log.info("Listed {} blobs on the backends so far", pages * PAGE_BLOBS);
             }
         }
+        adoption.resumeRepointing();
         catalog.update(transaction -> spareDoubtfulIntents(transaction, survey));
         log.info(
                 "Rebuilt the catalog from {} backends. Buckets: {}. Objects: {}. Blobs newer than the log: {}. Shards that had moved: {}.",

@@ -10,6 +10,8 @@ import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.table.ObjectTable.Located;
+import dev.cutset.catalog.table.PackTable.LivePack;
+import dev.cutset.cluster.StoredFormat;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.object.FoundShards;
 import dev.cutset.object.Namespace;
@@ -19,15 +21,22 @@ import dev.cutset.shard.Footer;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** Gives a rebuilt catalog the blobs that were written after its log's end, from what their footers say. */
 final class FooterAdoption {
     static final long NO_LOG = -1;
+
+    /** One repacker works on one pack at a time. The others allow for a change of gateway, and for its clock. */
+    private static final int PACKS_RESUMED = 8;
+
+    private static final int PAGE_PACKS = 1000;
 
     private final Catalog catalog;
     private final Namespace namespace;
@@ -37,6 +46,11 @@ final class FooterAdoption {
 
     /** Buckets made from a Reed-Solomon blob. That may have been just a small object, so a later one may know better. */
     private final Set<String> guessedBuckets = new HashSet<>();
+
+    /** The last sealed packs of the log that have fewer members than they were written with. */
+    private final List<Pack> lastSealed;
+
+    private final boolean logPredatesPacks;
 
     private long highestSequence;
     private long adopted;
@@ -48,6 +62,49 @@ final class FooterAdoption {
         this.blobs = blobs;
         this.survey = survey;
         this.logEnd = logEnd;
+        this.lastSealed = lastSealedIn(catalog);
+        this.logPredatesPacks =
+                logEnd != NO_LOG && catalog.settings().get(StoredFormat.VERSION).orElse(1) == 1;
+    }
+
+    private static List<Pack> lastSealedIn(Catalog catalog) {
+        List<Pack> last = List.of();
+        for (List<LivePack> page = catalog.packs().after(null, PAGE_PACKS);
+                !page.isEmpty();
+                page = catalog.packs().after(page.getLast().pack().id(), PAGE_PACKS)) {
+            Stream<Pack> more = page.stream()
+                    .filter(live ->
+                            live.pack().sealed() && live.members() < live.pack().members())
+                    .map(LivePack::pack);
+            last = Stream.concat(last.stream(), more)
+                    .sorted(Comparator.comparing(Pack::written).reversed())
+                    .limit(PACKS_RESUMED)
+                    .toList();
+        }
+        return last;
+    }
+
+    /**
+     * The log may end between a pack's commit and the re-pointing of its members. If their old places have been collected
+     * since, the pack holds the only copies, and the repacker would take them for dead.
+     */
+    void resumeRepointing() throws IOException {
+        for (Pack sealed : lastSealed) {
+            Blob pack = catalog.blobs().part(sealed.id(), 0).orElse(null);
+            if (pack == null) {
+                continue;
+            }
+            int spare = spareShards(pack);
+            List<StoredObject> stranded = new ArrayList<>();
+            for (StoredObject member : survey.index(blobs, pack).orElse(List.of())) {
+                if (hasFewerSpareShards(member, spare)) {
+                    stranded.add(member);
+                }
+            }
+            if (!stranded.isEmpty()) {
+                catalog.update(transaction -> namespace.restorePacked(transaction, pack, stranded));
+            }
+        }
     }
 
     /** The highest sequence number in any footer that was read. */
@@ -83,7 +140,6 @@ final class FooterAdoption {
     }
 
     private void decide(Blob blob, Footer footer, List<Garbage> intents) throws IOException {
-
         Optional<Blob> twin = catalog.blobs().part(blob.owner(), blob.part());
         if (blob.part() > 0 && catalog.uploads().find(blob.owner()).isPresent()) {
             if (twin.isEmpty()
@@ -130,8 +186,11 @@ final class FooterAdoption {
         boolean sealed = Pack.of(blob.label()).sealed();
         List<StoredObject> wanted = new ArrayList<>();
         for (StoredObject member : index) {
-            long written = sealed ? member.sequence() : sequence;
-            if (((!sealed || written > logEnd) && replaces(member, written)) || isBetterCopy(member, blob)) {
+            // Format 1 has no sequence numbers, but what was packed after the upgrade outlived a log from before it.
+            long written = sealed && !(logPredatesPacks && member.sequence() == 0) ? member.sequence() : sequence;
+            if (((!sealed || written > logEnd) && replaces(member, written))
+                    || hasFewerSpareShards(
+                            member, blob.slots().size() - blob.code().k() + 1)) {
                 wanted.add(unlogged(member, written));
             }
         }
@@ -142,15 +201,18 @@ final class FooterAdoption {
         }
     }
 
-    private boolean isBetterCopy(StoredObject member, Blob pack) throws IOException {
+    /** Whether the catalog has this very object, in a blob that can lose fewer shards than so many. */
+    private boolean hasFewerSpareShards(StoredObject member, int spare) throws IOException {
         Blob source = catalog.objects()
                 .locate(member.bucket(), member.key())
                 .filter(found -> found.object().id().equals(member.id()))
                 .map(Located::blob)
                 .orElse(null);
-        return source != null
-                && pack.slots().size() - pack.code().k()
-                        >= survey.countShards(source) - source.code().k();
+        return source != null && spareShards(source) < spare;
+    }
+
+    private int spareShards(Blob blob) throws IOException {
+        return survey.countShards(blob) - blob.code().k();
     }
 
     /** Its number lies past the log's end, so that a merge never takes it for an object that both histories had. */

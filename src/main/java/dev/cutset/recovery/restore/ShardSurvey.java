@@ -88,7 +88,7 @@ public final class ShardSurvey {
     }
 
     /** What a pack was written with; empty if too little of it can be read. */
-    Optional<List<StoredObject>> index(BlobStore blobs, Blob pack) {
+    public Optional<List<StoredObject>> index(BlobStore blobs, Blob pack) {
         try {
             return Optional.of(
                     PackContent.readIndex(pack, (offset, length) -> blobs.readFrom(disks, pack, offset, length)));
@@ -111,7 +111,7 @@ public final class ShardSurvey {
         return known;
     }
 
-    FoundShards read(Sighting sighting) throws NewerFormatException {
+    public FoundShards read(Sighting sighting) throws NewerFormatException {
         FoundShards found = new FoundShards();
         for (Slot slot : sighting.slots()) {
             footer(sighting.blob(), slot).ifPresent(footer -> found.add(slot, footer));
