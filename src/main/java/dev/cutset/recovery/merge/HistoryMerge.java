@@ -1,5 +1,6 @@
 package dev.cutset.recovery.merge;
 
+import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
@@ -13,6 +14,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.object.Namespace;
 import dev.cutset.recovery.log.LogLineage;
+import dev.cutset.recovery.log.LogPosition;
 import dev.cutset.recovery.merge.OtherHistory.Slice;
 import dev.cutset.recovery.restore.ShardRelinking;
 import dev.cutset.recovery.restore.ShardSurvey;
@@ -20,11 +22,13 @@ import dev.cutset.recovery.restore.ShardSurvey.Sighting;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Gatherers;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Brings another history's objects into the running catalog. Where both wrote a key the later write wins. Each claim is
@@ -36,8 +40,6 @@ import java.util.stream.Gatherers;
  */
 final class HistoryMerge {
     private static final int PAGE_OBJECTS = 500;
-    /** The packs that an unfinished merge has brought in, of whose members the catalog may have only some as yet. */
-    private static final SettingKey<Boolean> BROUGHT_IN = SettingKey.of("merge.pack.", Boolean.class);
 
     private final OtherHistory other;
     private final Catalog catalog;
@@ -47,6 +49,7 @@ final class HistoryMerge {
     private final ClusterView view;
     private final Runnable heartbeat;
     private final LogLineage lineage;
+    private final PackEvidence packs;
     private long installed;
     private long deleted;
 
@@ -54,6 +57,7 @@ final class HistoryMerge {
             OtherHistory other,
             Catalog catalog,
             Namespace namespace,
+            BlobStore blobs,
             ShardIntents intents,
             ShardSurvey survey,
             ClusterView view,
@@ -66,6 +70,7 @@ final class HistoryMerge {
         this.view = view;
         this.heartbeat = heartbeat;
         this.lineage = LogLineage.of(catalog);
+        this.packs = new PackEvidence(catalog, blobs, survey, heartbeat);
     }
 
     /** In words, for the operator. */
@@ -85,7 +90,7 @@ final class HistoryMerge {
         }
         for (StoredObject object : theirs.objects.values()) {
             heartbeat.run();
-            takeObject(object, blobs.getOrDefault(object.contentOwner(), List.of()), theirs);
+            takeObject(object, blobs, theirs);
         }
         for (Bucket bucket : catalog.buckets().all()) {
             for (List<StoredObject> page = catalog.objects().after(bucket.name(), "", PAGE_OBJECTS);
@@ -93,12 +98,8 @@ final class HistoryMerge {
                     page = catalog.objects().after(bucket.name(), page.getLast().key(), PAGE_OBJECTS)) {
                 heartbeat.run();
                 for (StoredObject ours : page) {
-                    // A recode drops a blob too, but leaves its object another. So does packing, and leaves an extent.
-                    StoredObject same = theirs.objects.get(ours.entryId());
-                    boolean livesOn = blobs.containsKey(ours.id())
-                            || (same != null && same.id().equals(ours.id()));
-                    if (theirs.covers(ours.bucket(), ours.key()) && !livesOn && theyEnded(ours, theirs)) {
-                        ifStill(Optional.of(ours), ours, transaction -> namespace.remove(transaction, ours));
+                    if (theirs.covers(ours.bucket(), ours.key()) && theyEnded(ours, blobs, theirs)) {
+                        ifStill(ours, namespace::remove);
                         deleted++;
                     }
                 }
@@ -108,7 +109,7 @@ final class HistoryMerge {
 
     /** Once every slice has been applied, and the lineage says so. */
     void finish() {
-        for (List<Setting> page : catalog.settings().startingWith(BROUGHT_IN.name()).stream()
+        for (List<Setting> page : catalog.settings().startingWith(BroughtInPack.KEY.name()).stream()
                 .gather(Gatherers.windowFixed(PAGE_OBJECTS))
                 .toList()) {
             catalog.update(transaction -> page.forEach(transaction::remove));
@@ -145,56 +146,64 @@ final class HistoryMerge {
         return survey.countShards(blob) - blob.code().k();
     }
 
-    private void takeObject(StoredObject theirs, List<Blob> blobs, Slice slice) throws IOException {
-        Optional<StoredObject> ours = catalog.objects().find(theirs.bucket(), theirs.key());
-        boolean later = ours.map(object -> object.modified().isBefore(theirs.modified()))
-                .orElse(true);
+    private void takeObject(StoredObject theirs, Map<UUID, List<Blob>> theirBlobs, Slice slice) throws IOException {
+        StoredObject ours =
+                catalog.objects().find(theirs.bucket(), theirs.key()).orElse(null);
+        boolean later = ours == null || ours.modified().isBefore(theirs.modified());
+        List<Blob> listed = theirBlobs.getOrDefault(theirs.contentOwner(), List.of());
         // A history that tells only what changed lacks the packs that both had.
         List<Blob> holding = theirs.extent() == null
-                ? blobs
-                : catalog.blobs().part(theirs.contentOwner(), 0).map(List::of).orElse(blobs);
-        if (ours.filter(object -> object.id().equals(theirs.id())).isPresent()) {
+                ? listed
+                : catalog.blobs().part(theirs.contentOwner(), 0).map(List::of).orElse(listed);
+        if (ours != null && ours.id().equals(theirs.id())) {
             if (later) {
                 ifStill(
                         ours,
-                        theirs,
-                        transaction -> namespace.relabel(
-                                transaction, ours.get().withMetadata(theirs.metadata(), theirs.modified())));
+                        (transaction, current) -> namespace.relabel(
+                                transaction, current.withMetadata(theirs.metadata(), theirs.modified())));
             }
-            followIntoPack(ours.get(), theirs, holding);
-            return;
-        }
-        boolean replacedOurs =
-                ours.filter(object -> slice.dropped.contains(object.id())).isPresent();
-        if ((later || replacedOurs)
+            followIntoPack(ours, theirs, holding, slice);
+        } else if ((later || theyEnded(Objects.requireNonNull(ours), theirBlobs, slice))
                 && holding.size() == Math.max(1, theirs.parts())
                 && !weEnded(theirs, holding)
                 && !isAnyGone(holding)) {
-            ifStill(ours, theirs, transaction -> install(transaction, namespace.stamped(transaction, theirs), holding));
+            catalog.update(transaction -> {
+                if (isUnchanged(
+                        ours,
+                        catalog.objects().find(theirs.bucket(), theirs.key()).orElse(null))) {
+                    install(transaction, namespace.stamped(transaction, theirs), holding, slice);
+                }
+            });
             installed++;
         }
     }
 
     /** They may have collected the place that we still point at. */
-    private void followIntoPack(StoredObject ours, StoredObject theirs, List<Blob> pack) throws IOException {
+    private void followIntoPack(StoredObject ours, StoredObject theirs, List<Blob> holding, Slice slice)
+            throws IOException {
+        if (theirs.extent() == null || theirs.extent().equals(ours.extent())) {
+            return;
+        }
         Blob source = catalog.blobs().part(ours.contentOwner(), 0).orElse(null);
-        if (theirs.extent() != null
-                && !theirs.extent().equals(ours.extent())
-                && source != null
-                && pack.size() == 1
-                && isSafer(pack.getFirst(), source)) {
+        if (source == null) {
+            return;
+        }
+        // If the histories parted while a pack's members were re-pointed, we have taken the rest of it for dead.
+        List<Blob> pack =
+                holding.isEmpty() && isAnyGone(List.of(source)) ? packs.releasedPack(theirs.contentOwner()) : holding;
+        if (pack.size() == 1 && isSafer(pack.getFirst(), source)) {
             catalog.update(transaction -> {
                 if (catalog.objects()
                         .find(ours.bucket(), ours.key())
                         .filter(still -> still.id().equals(ours.id()))
                         .isPresent()) {
-                    install(transaction, theirs, pack);
+                    install(transaction, theirs, pack, slice);
                 }
             });
         }
     }
 
-    private void install(Transaction transaction, StoredObject object, List<Blob> blobs) {
+    private void install(Transaction transaction, StoredObject object, List<Blob> blobs, Slice slice) {
         if (object.extent() == null) {
             namespace
                     .restore(transaction, object, blobs)
@@ -202,45 +211,68 @@ final class HistoryMerge {
             return;
         }
         Blob pack = blobs.getFirst();
-        if (namespace.restorePacked(transaction, pack, List.of(object))) {
+        SettingKey<BroughtInPack> progress = BroughtInPack.KEY.member(pack.owner());
+        boolean isNew = namespace.restorePacked(transaction, pack, List.of(object));
+        if (isNew) {
             intents.reprieve(transaction, pack.id(), pack.slots());
-            transaction.set(BROUGHT_IN.member(pack.owner()), true);
+        }
+        if (isNew || catalog.settings().get(progress).isPresent()) {
+            transaction.set(progress, new BroughtInPack(other.end(), slice.count, slice.number, object.key()));
         }
     }
 
     /** For an object that they have and we lack. */
     private boolean weEnded(StoredObject theirs, List<Blob> blobs) {
+        if (other.batch(theirs.sequence())
+                .filter(batch -> lineage.accountsFor(batch, catalog.outbox().sequence()))
+                .isPresent()) {
+            return true; // we had the write that committed it
+        }
         // We may have aborted as unfinished the upload that they completed, which is no reason to lose it.
         if (theirs.parts() > 0) {
             return false;
+        }
+        if (catalog.garbage().hasSuperseded(theirs.id())) {
+            return true; // we had it as a blob of its own, whatever they have made of that
         }
         if (theirs.extent() == null) {
             return blobs.stream().anyMatch(this::isSuperseded);
         }
         UUID pack = theirs.contentOwner();
-        boolean weHadItsWrite = other.batch(theirs.sequence())
-                .filter(batch -> lineage.accountsFor(batch, catalog.outbox().sequence()))
-                .isPresent();
-        return weHadItsWrite
-                || (catalog.settings().get(BROUGHT_IN.member(pack)).isEmpty()
-                        && (catalog.packs().find(pack).isPresent() || isSuperseded(blobs.getFirst())));
+        return catalog.settings()
+                .get(BroughtInPack.KEY.member(pack))
+                .map(progress -> progress.hasPassed(theirs, other))
+                .orElseGet(() -> catalog.packs().find(pack).isPresent() || isSuperseded(blobs.getFirst()));
     }
 
-    /** For an object that we have and they lack. */
-    private boolean theyEnded(StoredObject ours, Slice theirs) throws IOException {
-        if (theirs.dropped.contains(ours.id())) {
-            return true;
+    /** For an object that we have. */
+    private boolean theyEnded(StoredObject ours, Map<UUID, List<Blob>> theirBlobs, Slice theirs) throws IOException {
+        StoredObject same = theirs.objects.get(ours.entryId());
+        boolean ended = theirs.ended.contains(ours.id());
+        // A recode drops a blob too, but leaves its object another. So does packing, and leaves an extent.
+        if ((same != null && same.id().equals(ours.id())) || (!ended && theirBlobs.containsKey(ours.id()))) {
+            return false;
+        }
+        if (ended || theirs.dropped.contains(ours.id())) {
+            // They may have aborted as unfinished the upload that we completed.
+            return ours.parts() == 0
+                    || lineage.remembered(ours.sequence())
+                            .map(other::accountsFor)
+                            .orElse(true)
+                    || isAnyGone(catalog.blobs().ownedBy(ours.id()));
         }
         if (!other.isWhole()) {
             return false;
         }
-        if (other.batch(ours.sequence())
-                .filter(batch -> lineage.remembered(ours.sequence()).equals(Optional.of(batch)))
-                .isPresent()) {
+        Optional<LogPosition> theirBatch = other.batch(ours.sequence());
+        if (theirBatch.isPresent() && theirBatch.equals(lineage.remembered(ours.sequence()))) {
             return true; // it was committed before the histories parted
         }
         // Otherwise a snapshot does not tell what it lacks because it was deleted from what it never had. The shards
-        // do.
+        // do. An object that recovery adopted from a pack has kept its number from their history.
+        if (ours.parts() == 0 && ours.sequence() <= other.end() && packs.isInTheirPacks(ours, theirs)) {
+            return true;
+        }
         for (Blob blob : catalog.blobs().partsFrom(ours.contentOwner(), 0, 1)) {
             if (survey.countShards(blob) == 0 && isAnyGone(List.of(blob))) {
                 return true;
@@ -249,13 +281,19 @@ final class HistoryMerge {
         return false;
     }
 
-    /** A client may have written the key since it was looked at, and then has the last word. */
-    private void ifStill(Optional<StoredObject> seen, StoredObject at, Consumer<Transaction> change) {
-        catalog.update(transaction -> {
-            if (catalog.objects().find(at.bucket(), at.key()).equals(seen)) {
-                change.accept(transaction);
-            }
-        });
+    /** The change is given the object as it is by then. */
+    private void ifStill(StoredObject seen, BiConsumer<Transaction, StoredObject> change) {
+        catalog.update(transaction -> catalog.objects()
+                .find(seen.bucket(), seen.key())
+                .filter(current -> isUnchanged(seen, current))
+                .ifPresent(current -> change.accept(transaction, current)));
+    }
+
+    /** A client may have written the key since it was looked at, and then has the last word. The repacker has not. */
+    private static boolean isUnchanged(@Nullable StoredObject seen, @Nullable StoredObject current) {
+        return seen == null
+                ? current == null
+                : current != null && current.at(null).equals(seen.at(null));
     }
 
     /** Whether a blob has fewer than k shards even if all those on the disks that are away are there. */

@@ -1,5 +1,6 @@
 package dev.cutset.recovery.merge;
 
+import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
@@ -42,6 +43,7 @@ final class LogMerger implements Chore {
 
     private final Catalog catalog;
     private final Namespace namespace;
+    private final BlobStore blobs;
     private final ShardIntents intents;
     private final Cluster cluster;
     private final BackendProber prober;
@@ -54,6 +56,7 @@ final class LogMerger implements Chore {
     LogMerger(
             Catalog catalog,
             Namespace namespace,
+            BlobStore blobs,
             ShardIntents intents,
             Cluster cluster,
             BackendProber prober,
@@ -62,6 +65,7 @@ final class LogMerger implements Chore {
             Clock clock) {
         this.catalog = catalog;
         this.namespace = namespace;
+        this.blobs = blobs;
         this.intents = intents;
         this.cluster = cluster;
         this.prober = prober;
@@ -99,7 +103,14 @@ final class LogMerger implements Chore {
         prober.probeAll();
         ClusterView view = cluster.refresh();
         HistoryMerge merge = new HistoryMerge(
-                theirs, catalog, namespace, intents, new ShardSurvey(view.readable()), view, this::checkStillWanted);
+                theirs,
+                catalog,
+                namespace,
+                blobs,
+                intents,
+                new ShardSurvey(view.readable()),
+                view,
+                this::checkStillWanted);
         for (int number = 0; number < theirs.slices(); number++) {
             merge.apply(number == 0 ? first : theirs.read(number, catalog));
         }

@@ -8,6 +8,7 @@ import dev.cutset.catalog.entry.ChangeBatch;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Ending;
 import dev.cutset.catalog.entry.Entry;
+import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.recovery.log.FoundLog;
 import dev.cutset.recovery.log.LogChain;
@@ -25,6 +26,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -39,20 +41,25 @@ public final class OtherHistory {
 
     /** The end state of some keys. */
     static final class Slice {
-        final Map<String, StoredObject> objects = new HashMap<>();
+        /** In order, for the sake of {@link BroughtInPack}. */
+        final Map<String, StoredObject> objects = new TreeMap<>();
+
         final Map<String, Bucket> buckets = new HashMap<>();
         final Map<String, Disk> disks = new HashMap<>();
         /** With every pack, since a pack's members may fall into any slice. */
         final Map<String, Blob> blobs = new HashMap<>();
 
-        /**
-         * The objects and uploads that the other history ended, or from which it removed a blob. The second is all that
-         * format 1 says, and is also true of an object that was recoded or packed.
-         */
+        /** The objects and uploads that the other history ended. Some of their blobs may be left. */
+        final Set<UUID> ended = new HashSet<>();
+
+        /** The owners from which it removed a blob. That is all that format 1 says, and is also true of a recode. */
         final Set<UUID> dropped = new HashSet<>();
 
-        private final int number;
-        private final int count;
+        /** The names of its {@link BroughtInPack} settings. */
+        final Set<String> halfMerged = new HashSet<>();
+
+        final int number;
+        final int count;
 
         private Slice(int number, int count) {
             this.number = number;
@@ -60,7 +67,11 @@ public final class OtherHistory {
         }
 
         boolean covers(String bucket, String key) {
-            return Math.floorMod(Objects.hash(bucket, key), count) == number;
+            return numberOf(bucket, key, count) == number;
+        }
+
+        static int numberOf(String bucket, String key, int slices) {
+            return Math.floorMod(Objects.hash(bucket, key), slices);
         }
 
         private void put(Entry entry) {
@@ -73,13 +84,15 @@ public final class OtherHistory {
                         || covers(blob.label().bucket(), blob.label().key()) -> blobs.put(entry.entryId(), blob);
                 case Bucket bucket -> buckets.put(entry.entryId(), bucket);
                 case Disk disk -> disks.put(entry.entryId(), disk);
+                case Setting setting
+                when setting.entryId().startsWith(BroughtInPack.KEY.name()) -> halfMerged.add(setting.entryId());
                 default -> {}
             }
         }
 
         private void end(Ending ending) {
             if (covers(ending.bucket(), ending.key())) {
-                dropped.add(ending.owner());
+                ended.add(ending.owner());
             }
         }
 
@@ -88,6 +101,8 @@ public final class OtherHistory {
                 objects.remove(id);
             } else if (type == Bucket.class) {
                 buckets.remove(id);
+            } else if (type == Setting.class) {
+                halfMerged.remove(id);
             } else if (type == Ending.class) {
                 end(Ending.parse(id));
             } else if (type == Blob.class) {
@@ -128,6 +143,15 @@ public final class OtherHistory {
     /** Its batch of this number; empty if it has none, or no longer remembers which that was. */
     Optional<LogPosition> batch(long sequence) {
         return sequence > end ? Optional.empty() : lineage.remembered(sequence);
+    }
+
+    long end() {
+        return end;
+    }
+
+    /** Whether it had the batch, or has merged it. */
+    boolean accountsFor(LogPosition batch) {
+        return lineage.accountsFor(batch, end);
     }
 
     /** Its last batch in each of its timelines. */

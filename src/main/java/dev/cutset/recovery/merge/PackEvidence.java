@@ -1,0 +1,94 @@
+package dev.cutset.recovery.merge;
+
+import dev.cutset.blob.BlobStore;
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.catalog.entry.Slot;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.recovery.merge.OtherHistory.Slice;
+import dev.cutset.recovery.restore.ShardSurvey;
+import dev.cutset.recovery.restore.ShardSurvey.Sighting;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** What the packs on the backends tell a merge that neither catalog does. It is costly, and so found out on demand. */
+final class PackEvidence {
+    private static final int PAGE_RECORDS = 1000;
+
+    private final Catalog catalog;
+    private final BlobStore blobs;
+    private final ShardSurvey survey;
+    private final Runnable heartbeat;
+    private final Map<UUID, List<Blob>> released = new HashMap<>();
+    private final Set<UUID> indexed = new HashSet<>();
+    private @Nullable Slice indexedFor;
+
+    PackEvidence(Catalog catalog, BlobStore blobs, ShardSurvey survey, Runnable heartbeat) {
+        this.catalog = catalog;
+        this.blobs = blobs;
+        this.survey = survey;
+        this.heartbeat = heartbeat;
+    }
+
+    /** Whether a pack that both sides know was written with this object, which proves that they once had it. */
+    boolean isInTheirPacks(StoredObject ours, Slice theirs) {
+        if (!theirs.equals(indexedFor)) {
+            indexed.clear();
+            for (Blob blob : theirs.blobs.values()) {
+                if (blob.label().namesAPack() && isKnownToBoth(blob.owner(), theirs)) {
+                    heartbeat.run();
+                    survey.index(blobs, blob).orElse(List.of()).stream()
+                            .filter(member -> theirs.covers(member.bucket(), member.key()))
+                            .forEach(member -> indexed.add(member.id()));
+                }
+            }
+            indexedFor = theirs;
+        }
+        return indexed.contains(ours.id());
+    }
+
+    private boolean isKnownToBoth(UUID pack, Slice theirs) {
+        return !theirs.halfMerged.contains(BroughtInPack.KEY.member(pack).name())
+                && (catalog.packs().find(pack).isPresent() || catalog.garbage().hasSuperseded(pack));
+    }
+
+    /** The blob of a pack that we have released and not yet collected; none if too little of it is left. */
+    List<Blob> releasedPack(UUID pack) throws IOException {
+        List<Blob> known = released.get(pack);
+        if (known == null) {
+            known = searchGarbage(pack);
+            released.put(pack, known);
+        }
+        return known;
+    }
+
+    private List<Blob> searchGarbage(UUID pack) throws IOException {
+        Map<UUID, List<Slot>> slots = new HashMap<>();
+        for (List<Garbage> page = catalog.garbage().scan(null, PAGE_RECORDS);
+                !page.isEmpty();
+                page = catalog.garbage().scan(page.getLast(), PAGE_RECORDS)) {
+            heartbeat.run();
+            page.stream()
+                    .filter(garbage -> garbage.owner().equals(pack))
+                    .forEach(garbage -> slots.computeIfAbsent(garbage.blob(), _ -> new ArrayList<>())
+                            .addAll(garbage.slots()));
+        }
+        for (Map.Entry<UUID, List<Slot>> shards : slots.entrySet()) {
+            Blob blob = survey.read(new Sighting(shards.getKey(), shards.getValue()))
+                    .blob(catalog)
+                    .orElse(null);
+            if (blob != null && blob.slots().size() >= blob.code().k()) {
+                return List.of(blob);
+            }
+        }
+        return List.of();
+    }
+}

@@ -1,0 +1,315 @@
+package dev.cutset.recovery;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.cutset.blob.gc.ShardCollector;
+import dev.cutset.catalog.commit.CatalogSnapshots;
+import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.catalog.entry.Ending;
+import dev.cutset.catalog.h2.JournalCheckpoints;
+import dev.cutset.object.Uploads;
+import dev.cutset.recovery.log.LogFile;
+import dev.cutset.recovery.log.LogLineage;
+import dev.cutset.testing.FaultyBackend.Fault;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/**
+ * The catalog is backed up and goes on: that is their history. The backup is restored with the log away and goes on too:
+ * that is ours. Then the log returns. Throughout, {@link #stored} is what the merge must come to.
+ */
+class PackMergeTest extends OnPackedCluster {
+    enum TheirLog {
+        /** Only the batches since the backup can be read. */
+        CHANGES,
+        /** An older snapshot, and every batch since. */
+        WHOLE,
+        /** A snapshot has replaced them, so nothing says what was deleted. */
+        SNAPSHOT
+    }
+
+    private final List<byte[]> backup = new ArrayList<>();
+    private long backedUpAt;
+
+    @Test
+    void aRestoredBackupCatchesUpWithPacks() throws IOException {
+        group("kept", "deleted", "overwritten");
+        backUp();
+        core.pack();
+        delete("deleted");
+        group("overwritten", "new");
+        core.settle();
+        keepLog();
+        group("newer than the log", "new");
+
+        restore(this::bringKeptLogBack);
+
+        assertNothingLostOrBack();
+        assertHealed();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "CHANGES, true, false",
+        "CHANGES, true, true",
+        "WHOLE, false, true",
+        "SNAPSHOT, true, false",
+        "SNAPSHOT, true, true"
+    })
+    void theChangesOfBothSidesHoldWhoeverPacked(TheirLog log, boolean theyPack, boolean wePack) throws IOException {
+        group("kept", "they delete", "we delete", "they overwrite", "we overwrite", "both overwrite");
+        for (String key : List.of("plain", "they delete plain", "we delete plain")) {
+            plain(key);
+        }
+        backUp();
+        group("they overwrite", "both overwrite", "theirs", "theirs, deleted");
+        if (theyPack) {
+            core.pack();
+        }
+        delete("they delete", "they delete plain", "theirs, deleted");
+        // If they collect what we still point at, we have nothing to pack.
+        part(log, !wePack);
+        if (wePack) {
+            core.pack();
+        }
+        delete("we delete", "we delete plain");
+        group("we overwrite", "both overwrite", "ours");
+
+        merge();
+
+        assertNothingLostOrBack();
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"CHANGES", "SNAPSHOT"})
+    void theirOverwriteHoldsThoughWeRelabelledTheOldObjectLater(TheirLog log) throws IOException {
+        group("key", "a", "b", "c");
+        backUp();
+        group("key", "d");
+        part(log, true);
+        core.objects().update(BUCKET, "key", old -> old.withMetadata(Map.of("a", "b"), core.clock.instant()));
+
+        merge();
+
+        assertNothingLostOrBack();
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"CHANGES", "SNAPSHOT"})
+    void aBackupFromBeforeTheRepointingGetsThePackThatItReleasedBack(TheirLog log) throws IOException {
+        group("a", "b");
+        plain("c");
+        packWith(0, this::backUp);
+        part(log, true);
+        core.settleWithout(ShardCollector.class);
+        assertThat(packs()).noneMatch(live -> live.pack().sealed());
+
+        merge();
+
+        assertNothingLostOrBack();
+        assertHealed();
+    }
+
+    @Test
+    void whatOnlyAPackBroughtBackIsDeletedAgainWhenTheLogReturns() throws IOException {
+        group(keys(8));
+        core.pack();
+        group("grouped", "deleted");
+        delete("member 001", "deleted");
+        compact();
+        keepLog();
+        group("newer than the log", "so is this");
+        core.startOver(this::wipeLog);
+        assertThat(core.catalog().objects().find(BUCKET, "member 001")).isPresent();
+        core.pack();
+
+        merge();
+
+        assertNothingLostOrBack();
+    }
+
+    @Test
+    void aMergeThatIsRepeatedTakesTheRestOfAPackAndNotWhatWasDeletedInBetween() throws IOException {
+        backUp();
+        group("a", "b", "d", "e");
+        plain("c");
+        part(TheirLog.CHANGES, true);
+        returnLog();
+        AtomicBoolean stopped = onFirstRead(() -> holds("a"), chore("LogMerger")::stop);
+        chore("LogMerger").step();
+        assertThat(stopped).isTrue();
+        assertThat(holds("d")).isFalse();
+        delete("a");
+        core.pack();
+
+        merge();
+
+        assertNothingLostOrBack();
+        assertThat(core.catalog().settings().startingWith("merge.")).isEmpty();
+    }
+
+    @Test
+    void theirOverwriteHoldsThoughWePackTheOldObjectDuringTheMerge() throws IOException {
+        group("key", "other");
+        backUp();
+        group("key", "new");
+        part(TheirLog.WHOLE, false);
+        returnLog();
+        AtomicBoolean packed = onFirstRead(() -> true, core::pack);
+
+        core.settle();
+
+        assertThat(packed).isTrue();
+        assertNothingLostOrBack();
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"CHANGES", "SNAPSHOT"})
+    void aMultipartObjectWhosePartsAreHalfReleasedStaysDeletedOnEitherSide(TheirLog log) throws IOException {
+        complete(upload("they delete", 4));
+        complete(upload("we delete", 4));
+        backUp();
+        deleteAndReleaseOnePart("they delete");
+        if (log == TheirLog.SNAPSHOT) {
+            core.clock.advance(Duration.ofDays(2));
+        }
+        keepLog(log);
+        restore(() -> {});
+        deleteAndReleaseOnePart("we delete");
+        returnLog();
+
+        chore("LogMerger").step();
+
+        assertNothingLostOrBack();
+        assertThat(blobs()).isEmpty();
+        assertHealed();
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"CHANGES", "WHOLE"})
+    void anUploadThatOneSideCompletedOutlastsItsAbortOnTheOther(TheirLog log) throws IOException {
+        OpenUpload theirs = upload("they complete", 3);
+        OpenUpload ours = upload("we complete", 3);
+        backUp();
+        complete(theirs);
+        core.bean(Uploads.class).abort(ours.upload());
+        part(log, false);
+        complete(ours);
+        core.bean(Uploads.class).abort(theirs.upload());
+        releaseOnePart(core.catalog().endings().first(1).getFirst());
+        returnLog();
+
+        chore("LogMerger").step();
+
+        assertNothingLostOrBack();
+        assertHealed();
+    }
+
+    private void deleteAndReleaseOnePart(String key) {
+        delete(key);
+        releaseOnePart(core.catalog().endings().first(1).getFirst());
+    }
+
+    private void releaseOnePart(Ending ending) {
+        Blob part = core.catalog().blobs().ownedBy(ending.owner()).getFirst();
+        core.catalog().update(transaction -> transaction.discard(part));
+    }
+
+    private boolean holds(String key) {
+        return core.catalog().objects().find(BUCKET, key).isPresent();
+    }
+
+    /** Says whether the interlude has run, which it does when a shard is read and the time has come. */
+    private AtomicBoolean onFirstRead(BooleanSupplier due, Interlude interlude) {
+        AtomicBoolean done = new AtomicBoolean();
+        Fault fault = call -> {
+            if (call == GuardedCall.READ && !done.get() && due.getAsBoolean() && !done.getAndSet(true)) {
+                interlude.run();
+            }
+        };
+        DisasterSite.BACKENDS.forEach(name -> core.backend(name).inject(fault));
+        return done;
+    }
+
+    private void backUp() throws IOException {
+        ship();
+        backup.clear();
+        backedUpAt = core.catalog().outbox().sequence();
+        core.bean(CatalogSnapshots.class).dump(ChangeReach.BACKENDS, backup::add);
+        core.clock.advance(Duration.ofSeconds(1));
+    }
+
+    private void compact() throws IOException {
+        ship();
+        core.clock.advance(Duration.ofDays(2));
+        ship();
+    }
+
+    /** Ends their history and begins ours. */
+    private void part(TheirLog log, boolean theyCollect) throws IOException {
+        if (theyCollect) {
+            core.settle();
+        } else {
+            core.settleWithout(ShardCollector.class);
+        }
+        if (log == TheirLog.SNAPSHOT) {
+            compact();
+        }
+        keepLog(log);
+        restore(() -> {});
+        core.clock.advance(Duration.ofSeconds(1));
+    }
+
+    private void keepLog(TheirLog log) throws IOException {
+        keepLog();
+        if (log == TheirLog.CHANGES) {
+            try (Stream<Path> files = Files.walk(shelf())) {
+                for (Path file : files.filter(Files::isRegularFile).toList()) {
+                    if (!(LogFile.parse(file.getFileName().toString()).orElseThrow() instanceof LogFile.Segment segment
+                            && segment.last().sequence() > backedUpAt)) {
+                        Files.delete(file);
+                    }
+                }
+            }
+        }
+    }
+
+    private void restore(Interlude beforeTheStart) throws IOException {
+        core.startOver(() -> {
+            CatalogSnapshots snapshots = core.bean(CatalogSnapshots.class);
+            core.bean(JournalCheckpoints.class).replaceCatalog(() -> {
+                backup.forEach(snapshots::load);
+                snapshots.finishLoad(backedUpAt);
+            });
+            wipeLog();
+            beforeTheStart.run();
+        });
+    }
+
+    private void returnLog() throws IOException {
+        bringKeptLogBack();
+        core.restartServices();
+        core.probe();
+        ship();
+    }
+
+    private void merge() throws IOException {
+        returnLog();
+        core.settle();
+        assertThat(LogLineage.of(core.catalog()).merged()).isNotEmpty();
+    }
+}
