@@ -5,6 +5,7 @@ import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.table.ObjectTable.Located;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RefusedOrderException;
 import dev.cutset.cluster.RefusedOrderException.OrderProblem;
@@ -79,16 +80,22 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
         if (catalog.packs().find(pack.owner()).isPresent()) {
             throw refused("The catalog has this pack in another code. Delete these shards.");
         }
-        List<StoredObject> absent = new ArrayList<>();
+        List<StoredObject> wanted = new ArrayList<>();
         for (StoredObject member : members) {
-            if (catalog.objects()
-                    .find(member.bucket(), member.key())
-                    .filter(held -> held.id().equals(member.id()))
-                    .isEmpty()) {
+            Located held = catalog.objects()
+                    .locate(member.bucket(), member.key())
+                    .filter(found -> found.object().id().equals(member.id()))
+                    .orElse(null);
+            if (held != null) {
+                // This may be the only copy left of an object that the catalog has.
+                if (held.blob() != null && isBeyondRepair(held.blob())) {
+                    wanted.add(member);
+                }
+            } else {
                 // Under an id of its own, like any import, since a merge may yet bring the original.
                 UUID id = UUID.nameUUIDFromBytes((pack.id() + " " + member.id()).getBytes(StandardCharsets.UTF_8));
                 freeKey(member.bucket(), member.key(), member.id(), 0)
-                        .ifPresent(key -> absent.add(namespace.stamped(
+                        .ifPresent(key -> wanted.add(namespace.stamped(
                                 transaction,
                                 new StoredObject(
                                                 member.bucket(),
@@ -102,12 +109,17 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
                                         .at(member.extent()))));
             }
         }
-        if (absent.isEmpty()) {
+        if (wanted.isEmpty()) {
             throw refused("The catalog has every object of this pack. Delete these shards.");
         }
-        namespace.restorePacked(transaction, pack, absent);
-        return "Imported " + absent.size() + " of the pack's " + members.size() + " objects into "
+        namespace.restorePacked(transaction, pack, wanted);
+        return "Imported " + wanted.size() + " of the pack's " + members.size() + " objects into "
                 + pack.label().bucket() + ".";
+    }
+
+    private boolean isBeyondRepair(Blob blob) {
+        return new BlobHealth(blob, view).lost().size()
+                > blob.code().n() - blob.code().k();
     }
 
     /** A whole object's own key if that is free, or else one that says where it came from. */
