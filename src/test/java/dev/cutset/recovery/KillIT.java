@@ -5,24 +5,32 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
+import dev.cutset.catalog.entry.Pack;
+import dev.cutset.shard.BlobLabel;
+import dev.cutset.shard.Footer;
 import dev.cutset.testing.CutsetProcess;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;
 import java.io.IOException;
 import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -41,7 +49,9 @@ import tools.jackson.databind.JsonNode;
 class KillIT {
     private static final int KILLS = Integer.getInteger("kills", 3);
     private static final long SEED = Long.getLong("kills.seed", 1);
-    private static final int CLIENTS = 4;
+    private static final int LARGE_CLIENTS = 4;
+    private static final int CLIENTS = LARGE_CLIENTS + 8;
+    private static final int TRAILER_BYTES = 16;
     private static final long MAX_JOURNAL_BYTES = 12 << 20;
 
     @TempDir
@@ -50,8 +60,9 @@ class KillIT {
     private final SplittableRandom random = new SplittableRandom(SEED);
     private final ModelClient.ClientCounts tally = new ModelClient.ClientCounts();
     private final List<ModelClient> clients = IntStream.range(0, CLIENTS)
-            .mapToObj(number -> new ModelClient(number, random.split(), tally))
+            .mapToObj(number -> new ModelClient(number, number >= LARGE_CLIENTS, random.split(), tally))
             .toList();
+    private final Set<Boolean> sealedAtKill = new HashSet<>();
     private CutsetProcess gateway;
     private int killsDuringRepair;
     private int killsWithGarbage;
@@ -68,6 +79,7 @@ class KillIT {
         gateway.api("PUT", "/buckets/" + ModelClient.BUCKET, "{\"n\": 6, \"k\": 4}");
         for (int kill = 1; kill <= KILLS; kill++) {
             killUnderLoad();
+            notePacks();
             int shardsAtKill = shardFiles().size();
             assertThat(journalBytes()).isLessThan(MAX_JOURNAL_BYTES);
             if (kill % 10 == 0) {
@@ -89,6 +101,7 @@ class KillIT {
                     killsWithGarbage);
         }
         assertThat(tally.cutOff).isNotEmpty();
+        assertThat(sealedAtKill).as("groups and sealed packs").containsExactlyInAnyOrder(false, true);
         assertThatThrownBy(() -> new TestCore(data())).hasStackTraceContaining("Another Cutset process is using");
 
         // Garbage goes only once its record is in the log, so by now the log has every change.
@@ -103,6 +116,7 @@ class KillIT {
         // The limit stretches repair over the moment of the kill.
         arguments.addAll(
                 List.of("--cutset.repair.max-rate=4MB", "--cutset.kernel=scalar", "--cutset.io.probe-timeout=30s"));
+        arguments.add("--cutset.pack.max-wait=200ms");
         return CutsetProcess.launch(
                 folder, List.of("-XX:TieredStopAtLevel=1", System.getProperty("kills.jvm", "-Xshare:auto")), arguments);
     }
@@ -115,7 +129,7 @@ class KillIT {
                     .<Future<?>>map(client -> threads.submit(() -> client.load(s3Url)))
                     .toList();
             try {
-                int enough = acknowledged + 5 + random.nextInt(25);
+                int enough = acknowledged + 30 + random.nextInt(60);
                 await().atMost(Gateway.PATIENCE)
                         .until(() -> acknowledged() >= enough || loads.stream().anyMatch(Future::isDone));
                 String lost = "b" + (1 + random.nextInt(8));
@@ -152,26 +166,59 @@ class KillIT {
     private int awaitOnlyLiveShards(List<String> keys) {
         abortUploads();
         gateway.awaitHealthy();
-        Map<String, Long> expected = new HashMap<>();
-        for (String key : keys) {
-            for (JsonNode part : gateway.api("GET", "/buckets/" + ModelClient.BUCKET + "/layout?key=" + key)
-                    .get("parts")) {
-                assertThat(part.get("shards")).hasSize(6);
-                part.get("shards")
-                        .forEach(shard -> expected.merge(shard.get("backend").asString(), 1L, Long::sum));
-            }
-        }
+        AtomicLong live = new AtomicLong();
+        // The repacker may still be moving objects, so the layouts are read anew each time.
         await().atMost(Gateway.PATIENCE)
                 .pollInterval(Duration.ofMillis(200))
                 .ignoreExceptions()
                 .untilAsserted(() -> {
+                    JsonNode packing = gateway.api("GET", "/pack");
+                    assertThat(packing.get("running").asBoolean()).isFalse();
+                    assertThat(packing.get("waitingObjects").asLong()).isZero();
+                    Map<String, Long> expected = shardsByBackend(keys);
                     assertThat(shardFiles().stream()
                                     .collect(Collectors.groupingBy(this::backendOf, Collectors.counting())))
                             .isEqualTo(expected);
                     assertThat(filesUnder(data().resolve("backends")))
                             .noneMatch(file -> file.toString().endsWith(".tmp"));
+                    live.set(expected.values().stream()
+                            .mapToLong(Long::longValue)
+                            .sum());
                 });
-        return (int) expected.values().stream().mapToLong(Long::longValue).sum();
+        return live.intValue();
+    }
+
+    private Map<String, Long> shardsByBackend(List<String> keys) {
+        Map<String, Long> counts = new HashMap<>();
+        Set<JsonNode> packs = new HashSet<>();
+        for (String key : keys) {
+            for (JsonNode part : partsOf(key)) {
+                assertThat(part.get("shards")).hasSize(6);
+                if (!part.hasNonNull("pack") || packs.add(part.get("pack").get("id"))) {
+                    part.get("shards")
+                            .forEach(shard -> counts.merge(shard.get("backend").asString(), 1L, Long::sum));
+                }
+            }
+        }
+        return counts;
+    }
+
+    private JsonNode partsOf(String key) {
+        return gateway.api("GET", "/buckets/" + ModelClient.BUCKET + "/layout?key=" + key)
+                .get("parts");
+    }
+
+    /** Notes the kinds of pack whose shards the kill left on the backends. */
+    private void notePacks() throws IOException {
+        for (Path file : shardFiles()) {
+            byte[] shard = Files.readAllBytes(file);
+            int footerBytes = ByteBuffer.wrap(shard).getInt(shard.length - TRAILER_BYTES) + TRAILER_BYTES;
+            BlobLabel label = Footer.decode(Arrays.copyOfRange(shard, shard.length - footerBytes, shard.length))
+                    .label();
+            if (label.namesAPack()) {
+                sealedAtKill.add(Pack.of(label).sealed());
+            }
+        }
     }
 
     private void abortUploads() {

@@ -47,11 +47,14 @@ final class ModelClient {
 
     private final SplittableRandom random;
     private final ClientCounts tally;
+    private final boolean onlySmall;
 
     /** For each key the last acknowledged state, then those of any later requests that got no answer. */
     private final Map<String, List<String>> possible = new TreeMap<>();
 
-    ModelClient(int number, SplittableRandom random, ClientCounts tally) {
+    /** One that sends only small objects uploads none in parts, and so keeps the groups and the repacker busy. */
+    ModelClient(int number, boolean onlySmall, SplittableRandom random, ClientCounts tally) {
+        this.onlySmall = onlySmall;
         this.random = random;
         this.tally = tally;
         for (int i = 0; i < KEYS; i++) {
@@ -73,7 +76,11 @@ final class ModelClient {
                                 ABSENT,
                                 ClientAction.DELETE,
                                 Gateway.asRoot(url).DELETE());
-                    case 1 -> uploadInParts(key, url);
+                    case 1 -> {
+                        if (!onlySmall) {
+                            uploadInParts(key, url);
+                        }
+                    }
                     default -> put(key, url);
                 }
             }
@@ -83,7 +90,7 @@ final class ModelClient {
     }
 
     private void put(String key, String url) {
-        byte[] content = content(random.nextBoolean() ? 2000 : 1_000_000);
+        byte[] content = content(onlySmall || random.nextBoolean() ? 2000 : 1_000_000);
         String stamp = Long.toHexString(random.nextLong());
         change(
                 key,

@@ -18,10 +18,12 @@ import dev.cutset.catalog.h2.Journal;
 import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.object.Uploads;
+import dev.cutset.object.pack.Repacker;
 import dev.cutset.recovery.log.LogChain;
 import dev.cutset.recovery.log.LogFile;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.shard.ShardId;
+import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestClock;
 import dev.cutset.testing.VolatileFiles;
 import java.io.IOException;
@@ -39,6 +41,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
@@ -129,6 +132,54 @@ class PowerLossTest {
     }
 
     @Test
+    void atEveryMomentOfGroupingSealingAndReleasingEachObjectPointsAtADurablePack() throws IOException {
+        List<Moment> moments = new ArrayList<>();
+        SplittableRandom random = new SplittableRandom(2);
+        files.watch(() -> {
+            moments.add(new Moment(files.synced(), Map.copyOf(allowed)));
+            moments.add(new Moment(files.partlyWritten(random), Map.copyOf(allowed)));
+        });
+        putGroup(1, "kept", "overwritten", "deleted");
+        change(
+                "plain",
+                DigestUtils.md5DigestAsHex(small(2, "plain")),
+                () -> core.put("photos", "plain", small(2, "plain")));
+        core.pack();
+        change("deleted", ABSENT, () -> site.delete("deleted"));
+        putGroup(3, "overwritten", "new");
+        Repacker repacker = core.bean(Repacker.class);
+        repacker.start();
+        List<Moment> beforeRepointing = new ArrayList<>();
+        repacker.step(bytes -> {
+            if (bytes == 0) {
+                beforeRepointing.add(new Moment(files.synced(), Map.of()));
+            }
+        });
+        core.settle();
+        files.watch(() -> {});
+
+        assertThat(moments).hasSizeGreaterThan(300);
+        assertThat(core.catalog().packs().after(null, 10))
+                .isNotEmpty()
+                .allMatch(live -> live.pack().sealed());
+        Map<List<ByteBuffer>, Map<String, Entry>> catalogs = new HashMap<>();
+        for (Moment moment : moments) {
+            check(moment, catalogs.computeIfAbsent(journalIn(moment), _ -> catalogIn(moment)));
+        }
+        try (DisasterSite after = startOn(beforeRepointing.getFirst().files())) {
+            after.core.settle();
+            assertThat(after.keys()).containsExactly("kept", "new", "overwritten", "plain");
+            for (Map.Entry<String, Integer> key :
+                    Map.of("kept", 1, "plain", 2, "overwritten", 3, "new", 3).entrySet()) {
+                assertThat(after.core.get("photos", key.getKey())).isEqualTo(small(key.getValue(), key.getKey()));
+            }
+            assertThat(after.core.catalog().packs().after(null, 10)).allMatch(live -> live.members() > 0);
+            assertThat(after.shardFiles())
+                    .hasSize(6 * after.core.catalog().blobs().after(null, 10).size());
+        }
+    }
+
+    @Test
     void aFailedFsyncIsAFailedWrite() throws IOException {
         site.put("key", 1);
         for (String what : List.of("/tmp/[^/]*tmp$", "/shards/..$", "/segment-")) {
@@ -168,6 +219,20 @@ class PowerLossTest {
         change(key, etag(seed), () -> site.put(key, seed));
     }
 
+    private void putGroup(long seed, String... keys) throws IOException {
+        Map<String, byte[]> members = new HashMap<>();
+        for (String key : keys) {
+            members.put(key, small(seed, key));
+            String before = allowed.getOrDefault(key, List.of(ABSENT)).getFirst();
+            allowed.put(key, List.of(before, DigestUtils.md5DigestAsHex(small(seed, key))));
+        }
+        core.putGroup("photos", members).forEach(object -> allowed.put(object.key(), List.of(object.etag())));
+    }
+
+    private static byte[] small(long seed, String key) {
+        return Samples.bytes(seed + key.hashCode(), 500);
+    }
+
     private void change(String key, String etag, CatalogAction change) throws IOException {
         allowed.put(key, List.of(allowed.getOrDefault(key, List.of(ABSENT)).getFirst(), etag));
         change.make();
@@ -200,8 +265,10 @@ class PowerLossTest {
                 logs.computeIfAbsent(path.getParent(), _ -> new HashSet<>()).add(file);
             });
         });
+        Set<UUID> owners = new HashSet<>();
         for (Entry entry : catalog.values()) {
             if (entry instanceof Blob blob) {
+                owners.add(blob.owner());
                 for (Slot slot : blob.slots()) {
                     assertThat(shards.remove(slot.shardOf(blob.id()).toString()))
                             .as("shard %s of %s", slot, blob.label().key())
@@ -211,6 +278,13 @@ class PowerLossTest {
                 garbage.slots()
                         .forEach(slot ->
                                 shards.remove(slot.shardOf(garbage.blob()).toString()));
+            }
+        }
+        for (Entry entry : catalog.values()) {
+            if (entry instanceof StoredObject object) {
+                assertThat(owners).as("the bytes of %s", object.key()).contains(object.contentOwner());
+            } else if (entry instanceof Blob blob && blob.label().namesAPack()) {
+                assertThat(catalog).as("what gets a pack released").containsKey("Pack " + blob.owner());
             }
         }
         assertThat(shards.keySet()).as("shards that nothing would ever collect").isEmpty();

@@ -8,17 +8,20 @@ import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
 import dev.cutset.blob.StoreException;
+import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.table.PackTable.LivePack;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.Precondition;
 import dev.cutset.object.ReceivedBody;
+import dev.cutset.object.pack.Repacker;
 import dev.cutset.testing.FaultyBackend.Fault;
 import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.Gateway;
@@ -41,6 +44,7 @@ import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -106,6 +110,47 @@ class TwoGatewaysTest {
         }
         one.objects().delete(BUCKET, "key", Precondition.NONE);
         assertThatThrownBy(() -> two.get(BUCKET, "key")).isInstanceOf(StoreException.class);
+    }
+
+    @Test
+    void groupsOfBothArePackedByOneAtATimeAndATakeoverLosesNothing() throws IOException {
+        one.putGroup(BUCKET, Map.of("a", bytes(1, 500), "both", bytes(2, 500), "deleted", bytes(3, 500)));
+        two.putGroup(BUCKET, Map.of("b", bytes(4, 500), "both", bytes(5, 500)));
+        clock.advance(Duration.ofSeconds(21));
+        one.bean(Repacker.class).start();
+        AtomicBoolean overtaken = new AtomicBoolean();
+
+        one.bean(Repacker.class).step(size -> {
+            if (size > 0) {
+                two.bean(Repacker.class).step();
+                assertThat(sealedPacks()).as("while the first has the lease").isEmpty();
+            } else if (!overtaken.getAndSet(true)) {
+                // The first stalls with its pack committed, and then re-points without having seen its lease go.
+                two.objects().delete(BUCKET, "deleted", Precondition.NONE);
+                clock.advance(Duration.ofSeconds(21));
+                two.bean(Repacker.class).start();
+                two.bean(Repacker.class).step(_ -> {
+                    throw new StoreException(StoreProblem.BUSY, "the second goes no further than its sweep.");
+                });
+                assertThat(sealedPacks()).as("released as empty").isEmpty();
+            }
+        });
+        assertThat(overtaken).isTrue();
+        clock.advance(Duration.ofSeconds(21));
+        settleBoth();
+
+        assertThat(sealedPacks()).singleElement().matches(live -> live.members() == 3);
+        assertThat(one.catalog().objects().find(BUCKET, "deleted")).isEmpty();
+        for (TestCore gateway : List.of(one, two)) {
+            assertThat(gateway.get(BUCKET, "a")).isEqualTo(bytes(1, 500));
+            assertThat(gateway.get(BUCKET, "b")).isEqualTo(bytes(4, 500));
+            assertThat(gateway.get(BUCKET, "both")).isEqualTo(bytes(5, 500));
+        }
+        assertThat(one.catalog().blobs().after(null, 10)).hasSize(1);
+    }
+
+    private static List<LivePack> sealedPacks() {
+        return one.catalog().packs().smallest(BUCKET, true, Long.MAX_VALUE, 10);
     }
 
     @Test
