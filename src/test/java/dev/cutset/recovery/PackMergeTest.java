@@ -7,6 +7,7 @@ import dev.cutset.catalog.commit.CatalogSnapshots;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.catalog.entry.Ending;
+import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.object.Uploads;
 import dev.cutset.recovery.log.LogFile;
@@ -246,6 +247,8 @@ class PackMergeTest extends OnPackedCluster {
     }
 
     private void backUp() throws IOException {
+        // Fills the log's open file, which would otherwise be written again with the batches that follow.
+        core.catalog().update(transaction -> transaction.put(new Setting("filler", "x".repeat(70_000))));
         ship();
         backup.clear();
         backedUpAt = core.catalog().outbox().sequence();
@@ -282,6 +285,8 @@ class PackMergeTest extends OnPackedCluster {
                     if (!(LogFile.parse(file.getFileName().toString()).orElseThrow() instanceof LogFile.Segment segment
                             && segment.last().sequence() > backedUpAt)) {
                         Files.delete(file);
+                    } else {
+                        assertThat(segment.first()).isGreaterThan(backedUpAt);
                     }
                 }
             }

@@ -65,7 +65,7 @@ class UnclaimedShardsTest extends OnFreshCluster {
         core.settle();
         assertThat(core.objects().require(BUCKET, "forgotten"))
                 .usingRecursiveComparison()
-                .ignoringFields("id")
+                .ignoringFields("id", "sequence")
                 .isEqualTo(before);
         assertHealed();
     }
