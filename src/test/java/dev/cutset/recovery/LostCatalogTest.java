@@ -160,7 +160,8 @@ class LostCatalogTest {
         site.assertHolds("overwritten", 14);
         site.assertHolds("recoded", 3);
         assertThat(core.objects().require("photos", "recoded")).isEqualTo(recoded);
-        assertThat(core.objects().require("newer", "large")).isEqualTo(large);
+        // A footer has the number of its intent, not of the commit.
+        assertThat(core.objects().require("newer", "large").committedAt(0)).isEqualTo(large.committedAt(0));
         assertThat(core.bean(Buckets.class).require("newer").code()).hasToString("diagonal(6,4,5,1)");
         assertThat(core.catalog().outbox().sequence()).isGreaterThan(sequence);
         site.complete(upload);
@@ -273,7 +274,7 @@ class LostCatalogTest {
         site.recover();
         core.settle();
 
-        assertThat(site.objects()).containsExactly(kept);
+        assertThat(site.objects()).map(object -> object.committedAt(0)).containsExactly(kept.committedAt(0));
         site.assertHolds("overwritten", 2);
         assertThat(core.bean(Buckets.class).require("photos").code()).hasToString(DisasterSite.CODE);
         assertThat(part).exists();
