@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.cluster.StoredFormat;
+import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.object.Namespace;
 import dev.cutset.object.pack.Repacker;
 import dev.cutset.shard.BlobLabel;
@@ -139,7 +139,7 @@ class PackRecoveryTest extends OnPackedCluster {
 
     @Test
     void aLogFromBeforeTheUpgradeLosesNothingThatWasWrittenAfterItAndPacked() throws IOException {
-        write(transaction -> transaction.unset(StoredFormat.VERSION));
+        write(transaction -> transaction.unset(SettingTable.FORMAT));
         keepLog();
         plain("of release 1");
         StoredObject unnumbered = core.objects().require(BUCKET, "of release 1").committedAt(0);

@@ -11,7 +11,7 @@ import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.table.ObjectTable.Located;
 import dev.cutset.catalog.table.PackTable.LivePack;
-import dev.cutset.cluster.StoredFormat;
+import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.object.FoundShards;
 import dev.cutset.object.Namespace;
@@ -64,7 +64,7 @@ final class FooterAdoption {
         this.logEnd = logEnd;
         this.lastSealed = lastSealedIn(catalog);
         this.logPredatesPacks =
-                logEnd != NO_LOG && catalog.settings().get(StoredFormat.VERSION).orElse(1) == 1;
+                logEnd != NO_LOG && catalog.settings().get(SettingTable.FORMAT).orElse(1) == 1;
     }
 
     private static List<Pack> lastSealedIn(Catalog catalog) {
