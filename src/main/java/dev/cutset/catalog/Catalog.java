@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.context.annotation.DependsOn;
 import org.springframework.stereotype.Component;
 
-/** The way in. A query sees what has been committed or, inside a write, all that the writes before it did. */
+/** Reads and changes the catalog. A query sees what has been committed or, inside a write, all that the writes before it did. */
 @Component
 @DependsOn("journalCheckpoints")
 public final class Catalog {

@@ -4,7 +4,7 @@ import java.time.Duration;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
-/** Settings that concern PostgreSQL only. Each limit leaves time for the one before it to act. */
+/** Settings that concern PostgreSQL only. The limits grow from the innermost wait outwards, so the most specific one fires first. */
 @ConfigurationProperties("cutset.catalog")
 public record CatalogSettings(
         @DefaultValue("30s") Duration timeout,

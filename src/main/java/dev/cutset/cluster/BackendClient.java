@@ -145,6 +145,10 @@ public final class BackendClient {
         failedWrite = new FailedWrite(clock.instant(), String.valueOf(failure.getMessage()));
     }
 
+    void forgetFailedWrite() {
+        failedWrite = null;
+    }
+
     /** Whether this gateway is sending it a shard, of which the catalog may know nothing yet. */
     public boolean hasOpenUploads() {
         return openUploads.get() > 0;

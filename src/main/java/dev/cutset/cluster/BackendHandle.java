@@ -40,7 +40,7 @@ public final class BackendHandle<T extends Closeable> implements AutoCloseable {
     }
 
     /** Closes it on this thread, which must be the member's. */
-    void closeHere() throws IOException {
+    public void closeHere() throws IOException {
         if (markClosed()) {
             ifOpened().orElseThrow().close();
         }

@@ -72,6 +72,7 @@ public final class BackendOrders {
             throw refused(name + " cannot be reached: " + e.getMessage());
         }
         order(name, "replaced", transaction -> install(transaction, name, held));
+        client.forgetFailedWrite(); // or a rebuild onto the new disk would wait out the rest that the old one earned
         prober.probeAll();
         return require(name);
     }

@@ -126,9 +126,11 @@ public final class HealthAssessor {
     private long objects(List<SpreadHealth> spreads, Predicate<SpreadHealth> test) {
         List<Spread> matching =
                 spreads.stream().filter(test).map(SpreadHealth::spread).toList();
-        return Math.min(
-                catalog.blobs().objectsIn(matching),
-                catalog.objects().totalUsage().objects());
+        return matching.isEmpty()
+                ? 0
+                : Math.min(
+                        catalog.blobs().objectsIn(matching),
+                        catalog.objects().totalUsage().objects());
     }
 
     private static long blobs(List<SpreadHealth> spreads, Predicate<SpreadHealth> test) {

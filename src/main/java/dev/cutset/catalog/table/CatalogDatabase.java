@@ -1,5 +1,6 @@
 package dev.cutset.catalog.table;
 
+import com.zaxxer.hikari.HikariDataSource;
 import dev.cutset.catalog.CatalogException;
 import dev.cutset.catalog.entry.TextForm;
 import java.sql.Connection;
@@ -10,6 +11,9 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -19,13 +23,20 @@ import org.springframework.core.NestedExceptionUtils;
  * Transactions, and the queries that are too frequent to go through Hibernate. On a thread that is inside a transaction,
  * a row is found by its key in that transaction's {@link BatchOverlay}, and any other query flushes the overlay first.
  */
-public final class CatalogDatabase {
+public final class CatalogDatabase implements AutoCloseable {
     interface ResultReader<T> {
         T read(ResultSet row) throws SQLException;
     }
 
     private final DataSource source;
     private final SqlDialect dialect;
+    /**
+     * Each change makes H2 look through all the queries that its connection has cached. So transactions keep to one
+     * connection, which no other query uses.
+     */
+    private final BlockingQueue<Connection> kept = new ArrayBlockingQueue<>(1);
+
+    private final BooleanSupplier keepsConnection;
 
     @SuppressWarnings("ThreadLocalUsage") // a transaction belongs to one database, and a process may have several
     private final ThreadLocal<@Nullable BatchOverlay> open = new ThreadLocal<>();
@@ -33,6 +44,8 @@ public final class CatalogDatabase {
     public CatalogDatabase(DataSource source, boolean postgres) {
         this.source = source;
         this.dialect = postgres ? new PostgresDialect() : new H2Dialect();
+        this.keepsConnection =
+                () -> !postgres && source instanceof HikariDataSource pool && pool.getMaximumPoolSize() > 2;
     }
 
     /**
@@ -46,9 +59,22 @@ public final class CatalogDatabase {
             outer.flushAndForget();
             return result;
         }
-        try (Connection connection = source.getConnection()) {
-            connection.setAutoCommit(false);
-            return commit(connection, work);
+        try {
+            Connection connection = kept.poll();
+            if (connection == null) {
+                connection = source.getConnection();
+            }
+            boolean keep = false;
+            try {
+                connection.setAutoCommit(false);
+                T result = commit(connection, work);
+                keep = keepsConnection.getAsBoolean() && kept.offer(connection);
+                return result;
+            } finally {
+                if (!keep) {
+                    connection.close();
+                }
+            }
         } catch (SQLException e) {
             throw new CatalogException("The catalog's transaction failed: " + e.getMessage(), e);
         } finally {
@@ -171,5 +197,13 @@ public final class CatalogDatabase {
 
     static <T> Optional<T> first(List<T> found) {
         return found.isEmpty() ? Optional.empty() : Optional.of(found.getFirst());
+    }
+
+    @Override
+    public void close() throws SQLException {
+        Connection connection = kept.poll();
+        if (connection != null) {
+            connection.close();
+        }
     }
 }

@@ -5,11 +5,11 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import org.springframework.data.domain.Limit;
-import org.springframework.data.jpa.repository.Query;
 import org.springframework.data.repository.Repository;
 import org.springframework.stereotype.Component;
 
@@ -29,7 +29,11 @@ public final class LeaseTable extends EntryTable<Lease> {
 
     /** The leases that have not run out. */
     public List<Lease> held(Lease.Purpose purpose, Instant now, int limit) {
-        return entries(rows.held(purpose.name(), now, Limit.of(limit)));
+        return select(
+                "where purpose = ? and expires > ? order by purpose, expires limit ?",
+                purpose.name(),
+                now.atOffset(ZoneOffset.UTC),
+                limit);
     }
 
     public long countHeld(Lease.Purpose purpose, Instant now) {
@@ -41,8 +45,6 @@ public final class LeaseTable extends EntryTable<Lease> {
     }
 
     interface LeaseQueries extends Repository<LeaseRow, UUID> {
-        @Query("from LeaseRow where purpose = :purpose and expires > :now order by purpose, expires")
-        List<LeaseRow> held(String purpose, Instant now, Limit limit);
 
         long countByPurposeAndExpiresAfter(String purpose, Instant now);
 

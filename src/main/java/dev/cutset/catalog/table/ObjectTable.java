@@ -94,7 +94,7 @@ public final class ObjectTable extends CountedTable<StoredObject> {
     }
 
     public BucketUsage totalUsage() {
-        List<UsageRow> all = rows.usages();
+        List<UsageRow> all = database.rows(usageMapping, usageMapping.select(""));
         return new BucketUsage(
                 all.stream().mapToLong(row -> row.objects).sum(),
                 all.stream().mapToLong(row -> row.bytes).sum());
@@ -152,9 +152,6 @@ public final class ObjectTable extends CountedTable<StoredObject> {
 
         @Query("select u from UsageRow u where u.bucket = :bucket")
         Optional<UsageRow> usage(String bucket);
-
-        @Query("select u from UsageRow u")
-        List<UsageRow> usages();
     }
 
     @SuppressWarnings("ArrayRecordComponent") // the column is bytes; equality is by content

@@ -13,24 +13,24 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Collectors;
-import org.springframework.data.jpa.repository.Query;
-import org.springframework.data.repository.Repository;
 import org.springframework.stereotype.Component;
 
 /** The spreads, which follow from the blobs and change in the same transactions. */
 @Component
 public final class SpreadTable {
     final RowMapping<SpreadRow> mapping = new RowMapping<>(SpreadRow.class, SpreadRow::new);
-    private final SpreadQueries rows;
+    private final CatalogDatabase database;
     private final Clock clock;
 
-    SpreadTable(SpreadQueries rows, Clock clock) {
-        this.rows = rows;
+    SpreadTable(CatalogDatabase database, Clock clock) {
+        this.database = database;
         this.clock = clock;
     }
 
     public List<Spread> all() {
-        return rows.all().stream().map(SpreadRow::spread).toList();
+        return database.rows(mapping, mapping.select("order by id")).stream()
+                .map(SpreadRow::spread)
+                .toList();
     }
 
     public static UUID idOf(Blob blob) {
@@ -78,11 +78,6 @@ public final class SpreadTable {
         return disks.isEmpty()
                 ? List.of()
                 : Arrays.stream(disks.split(" ", -1)).map(Integer::valueOf).toList();
-    }
-
-    interface SpreadQueries extends Repository<SpreadRow, UUID> {
-        @Query("from SpreadRow order by id")
-        List<SpreadRow> all();
     }
 
     @Entity(name = "SpreadRow")

@@ -37,7 +37,10 @@ import org.springframework.stereotype.Component;
 /**
  * Group commit for small, unconditional PUTs. One that finds its bucket idle is written at once. Those that arrive
  * meanwhile wait, and the first of them then writes them all as one pack: one intent, n files and one commit. There is
- * no timer, and no thread but the requests' own.
+ * no thread but the requests' own.
+ *
+ * <p>Clients that were just answered mostly send again at once. So the next group waits until as many have arrived, but
+ * never for longer than the last write took, as ext4's journal does. That halves the writes, and delays no lone PUT.
  *
  * <p>A group is stored or refused as a whole, so a live pack's index never names an object that was refused. That is
  * why a PUT with a condition must not join one: recovery could bring it to life.
@@ -50,6 +53,8 @@ public final class PutGroups {
     private static final Duration OVERTAKE_AFTER = Duration.ofMillis(50);
 
     private static final int MAX_WRITES_AT_ONCE = 32;
+    private static final Duration MAX_GATHERING = Duration.ofMillis(20);
+    private static final int MAX_IDLE_LINES = 1024;
     private static final Duration MAX_WAIT = Duration.ofSeconds(60);
 
     /** A PUT whose body has been read and verified. */
@@ -61,6 +66,7 @@ public final class PutGroups {
         final Thread thread = Thread.currentThread();
         final CompletableFuture<StoredObject> outcome = new CompletableFuture<>();
         boolean taken;
+        long restNanos;
 
         WaitingPut(SmallPut put) {
             this.put = put;
@@ -71,6 +77,19 @@ public final class PutGroups {
         final List<WaitingPut> waiting = new ArrayList<>();
         int writing;
         long newestWriteNanos;
+        /** The next group gathers until it has so many PUTs, or until this time. */
+        int expected;
+
+        long gatherUntilNanos;
+
+        long nanosUntilTurn(long now) {
+            if (writing == 0) {
+                return waiting.size() >= expected ? 0 : gatherUntilNanos - now;
+            }
+            return writing == MAX_WRITES_AT_ONCE
+                    ? OVERTAKE_AFTER.toNanos()
+                    : newestWriteNanos + OVERTAKE_AFTER.toNanos() - now;
+        }
     }
 
     private final Buckets buckets;
@@ -78,7 +97,7 @@ public final class PutGroups {
     private final BlobStore blobs;
     private final RandomIds ids;
     private final Clock clock;
-    /** Only buckets with PUTs under way. Each of those holds a request's thread, which bounds this. */
+    /** The buckets with PUTs under way, each of which holds a request's thread, and some that have just had them. */
     private final Map<Bucket, BucketLine> lines = new HashMap<>();
 
     PutGroups(Buckets buckets, Namespace namespace, BlobStore blobs, RandomIds ids, Clock clock) {
@@ -99,7 +118,7 @@ public final class PutGroups {
         while (!own.outcome.isDone()) {
             List<WaitingPut> group = takeGroup(bucket, own, startNanos);
             if (group.isEmpty()) {
-                LockSupport.parkNanos(OVERTAKE_AFTER.toNanos());
+                LockSupport.parkNanos(own.restNanos);
             } else {
                 writeFor(bucket, group);
             }
@@ -116,12 +135,15 @@ public final class PutGroups {
     /** The group for this thread to write, its own PUT among them; none if it is not its turn. */
     private synchronized List<WaitingPut> takeGroup(Bucket bucket, WaitingPut own, long startNanos) {
         if (own.taken) {
+            own.restNanos = MAX_WAIT.toNanos(); // whoever writes it wakes it
             return List.of();
         }
         BucketLine line = Objects.requireNonNull(lines.get(bucket));
         long now = System.nanoTime();
-        if (line.writing > 0
-                && (line.writing == MAX_WRITES_AT_ONCE || now - line.newestWriteNanos < OVERTAKE_AFTER.toNanos())) {
+        long untilTurn = line.nanosUntilTurn(now);
+        if (untilTurn > 0) {
+            // The first in line keeps the time for all.
+            own.restNanos = line.waiting.getFirst().equals(own) ? untilTurn : untilTurn + OVERTAKE_AFTER.toNanos();
             if (now - startNanos > MAX_WAIT.toNanos()) {
                 line.waiting.remove(own);
                 throw new StoreException(StoreProblem.BUSY, "The backends take small writes too slowly. Try again.");
@@ -148,6 +170,7 @@ public final class PutGroups {
     }
 
     private void writeFor(Bucket bucket, List<WaitingPut> group) throws IOException {
+        long startNanos = System.nanoTime();
         try {
             Iterator<StoredObject> stored = flush(
                             bucket, group.stream().map(member -> member.put).toList())
@@ -157,18 +180,23 @@ public final class PutGroups {
             group.forEach(member -> member.outcome.completeExceptionally(e));
             throw e;
         } finally {
-            passTurnOn(bucket);
+            passTurnOn(bucket, group.size(), startNanos);
             group.stream().skip(1).forEach(member -> LockSupport.unpark(member.thread));
         }
     }
 
-    private synchronized void passTurnOn(Bucket bucket) {
+    private synchronized void passTurnOn(Bucket bucket, int answered, long startNanos) {
         BucketLine line = Objects.requireNonNull(lines.get(bucket));
         line.writing--;
+        long now = System.nanoTime();
+        line.expected =
+                answered == 1 && line.waiting.isEmpty() ? 0 : Math.min(MAX_MEMBERS, line.waiting.size() + answered);
+        line.gatherUntilNanos = now + Math.min(now - startNanos, MAX_GATHERING.toNanos());
         if (!line.waiting.isEmpty()) {
             LockSupport.unpark(line.waiting.getFirst().thread);
-        } else if (line.writing == 0) {
-            lines.remove(bucket);
+        }
+        if (lines.size() > MAX_IDLE_LINES) {
+            lines.values().removeIf(other -> other.writing == 0 && other.waiting.isEmpty());
         }
     }
 

@@ -7,6 +7,7 @@ import dev.cutset.blob.gc.ReadPins.Pin;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.JobLease;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.Lease;
 import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.table.PackTable.LivePack;
@@ -122,7 +123,7 @@ public final class Repacker implements Chore {
 
     /** The pace is asked before each source is read, and before each batch of members is moved. */
     public boolean step(Pace pace) throws IOException {
-        if (!format.isCurrent() || clock.instant().isBefore(restsUntil)) {
+        if (!format.isCurrent() || clock.instant().isBefore(restsUntil) || givesWayToRepair()) {
             return false;
         }
         beginRounds();
@@ -149,6 +150,13 @@ public final class Repacker implements Chore {
             });
         }
         return roundAsked.isPresent();
+    }
+
+    /** Packing would take processors and disks from a rebuild, and move some of the very shards that it is making. */
+    private boolean givesWayToRepair() {
+        return !catalog.leases().held(Lease.Purpose.REPAIR, clock.instant(), 1).isEmpty()
+                && !backlog.isUrgent()
+                && catalog.settings().get(ASKED).isEmpty();
     }
 
     /** A round that was asked for starts afresh, and is not followed by another until both its halves have ended. */

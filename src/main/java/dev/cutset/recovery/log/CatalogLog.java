@@ -19,13 +19,13 @@ import org.springframework.stereotype.Component;
 @Component
 public final class CatalogLog implements CollectionGuard {
     private static final TextForm<Progress> NOTE = TextForm.json(Progress.class);
-    /** Clears the sequence numbers that were used on disks which are away, or by changes that left no trace. */
+    /** Skips past the sequence numbers that were used on disks which are away, or by changes that left no trace. */
     public static final long SEQUENCE_LEAP = 1_000_000_000L;
 
     private static final Duration TERM = Duration.ofSeconds(10);
 
     /**
-     * The shipper's last word.
+     * What the shipper last reported.
      *
      * @param sent the last batch that has left the outbox
      * @param secured the last batch that every keeper has

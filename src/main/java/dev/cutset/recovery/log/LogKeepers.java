@@ -26,7 +26,7 @@ public final class LogKeepers {
                 Math.max(AT_LEAST, losses + 1), Math.max(1, view.current().size()));
     }
 
-    /** A full backend does: it keeps a reserve for the log, without which nothing on it could be collected. */
+    /** Even a full backend takes the log: it keeps a reserve for the log, without which nothing on it could be collected. */
     static boolean takesLog(MountedDisk mounted, ClusterView view) {
         return !isReadOnly(mounted)
                 && view.disk(mounted.number())

@@ -32,7 +32,7 @@ public record LogLineage(List<Timeline> timelines, List<LogPosition> merged) {
         return catalog.settings().get(KEY).orElse(FOUNDED);
     }
 
-    /** Parts from whatever else may have been written under the numbers from {@code first} on. */
+    /** Opens a new timeline, to tell this history from any other that wrote under the numbers from {@code first} on. */
     public static void branch(Catalog catalog, long first) {
         long id = UUID.randomUUID().getLeastSignificantBits();
         catalog.update(transaction -> transaction.set(

@@ -34,7 +34,7 @@ public final class LogReplicas {
     private record ShelfFailure(Instant at, String message) {}
 
     /**
-     * How the log stands.
+     * How far the keepers' copies go.
      *
      * @param through the last batch that every keeper holds in a complete copy; 0 if any lacks one
      * @param complete how many keepers hold a complete copy with all that has been sent

@@ -100,7 +100,7 @@ public final class GatewayExecutor implements RepairExecutor {
                     pace.admit(movedBy(order, stripe));
                     memory.take();
                 }
-                downloads.startNextStripe();
+                downloads.startNextStripe(stripe == geometry.stripes() - 1);
                 try {
                     deliveries.await();
                 } finally {

@@ -42,12 +42,16 @@ final class HelperDownloads implements AutoCloseable {
         return () -> run.download(position);
     }
 
-    void startNextStripe() {
+    /** The last one closes its share on the spot, which saves a call to each backend. */
+    void startNextStripe(boolean last) {
         for (Download download : downloads) {
             Buffer buffer = download.buffer().get();
             MountedDisk mounted = download.helper().mounted();
             BackendClient.BackendCall<Boolean> next = backend -> {
                 download.stream().on(backend).next(buffer.segment());
+                if (last) {
+                    download.stream().closeHere();
+                }
                 return true;
             };
             pending.add(mounted.client().submit(mounted.blamingFairly(next), buffer));

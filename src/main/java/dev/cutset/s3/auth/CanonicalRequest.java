@@ -1,10 +1,10 @@
 package dev.cutset.s3.auth;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.cutset.s3.wire.PercentCoding;
 import dev.cutset.s3.wire.S3Request;
 import java.util.Map;
+import java.util.StringJoiner;
+import java.util.TreeMap;
 
 /** The text that a Signature V4 is made over. */
 final class CanonicalRequest {
@@ -44,11 +44,11 @@ final class CanonicalRequest {
         if (request.parameters().isEmpty()) {
             return "";
         }
-        return request.parameters().entrySet().stream()
-                .filter(pair -> !pair.getKey().equals("X-Amz-Signature"))
-                .map(pair -> Map.entry(PercentCoding.encode(pair.getKey()), PercentCoding.encode(pair.getValue())))
-                .sorted(Map.Entry.comparingByKey())
-                .map(pair -> pair.getKey() + "=" + pair.getValue())
-                .collect(joining("&"));
+        Map<String, String> sorted = new TreeMap<>();
+        request.parameters().forEach((name, value) -> sorted.put(PercentCoding.encode(name), value));
+        sorted.remove("X-Amz-Signature");
+        StringJoiner query = new StringJoiner("&");
+        sorted.forEach((name, value) -> query.add(name + "=" + PercentCoding.encode(value)));
+        return query.toString();
     }
 }

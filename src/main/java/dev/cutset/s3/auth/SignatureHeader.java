@@ -13,6 +13,7 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 
 /** What a request says of its own Signature V4: well formed and timely, but not yet verified. */
 record SignatureHeader(
@@ -22,6 +23,7 @@ record SignatureHeader(
         List<String> signedHeaders,
         String signature,
         boolean presigned) {
+    private static final Pattern SECONDS = Pattern.compile("-?[0-9]{1,9}");
     private static final Duration MAX_SKEW = Duration.ofMinutes(15);
     private static final Duration MAX_LIFETIME = Duration.ofDays(7);
 
@@ -53,7 +55,7 @@ record SignatureHeader(
             throw malformed.because("X-Amz-Date must be a time such as 20260131T235959Z.");
         }
         String seconds = required(request.parameters(), "X-Amz-Expires", malformed);
-        if (!seconds.matches("-?[0-9]{1,9}") || Long.parseLong(seconds) > MAX_LIFETIME.toSeconds()) {
+        if (!SECONDS.matcher(seconds).matches() || Long.parseLong(seconds) > MAX_LIFETIME.toSeconds()) {
             throw malformed.because("X-Amz-Expires must be a number of seconds, at most a week (604800).");
         }
         if (time.isAfter(now.plus(MAX_SKEW))) {

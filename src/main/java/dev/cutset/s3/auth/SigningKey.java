@@ -17,20 +17,28 @@ final class SigningKey {
     private static final String HMAC = "HmacSHA256";
 
     private final String scope;
-    private final byte[] key;
+    /** Keyed once, and copied for each use. */
+    private final Mac keyed;
 
     SigningKey(String secret, String scope) {
         byte[] derived = ("AWS4" + secret).getBytes(UTF_8);
         for (String step : scope.split("/", -1)) {
-            derived = hmac(derived, step);
+            derived = macOf(derived).doFinal(step.getBytes(UTF_8));
         }
         this.scope = scope;
-        this.key = derived;
+        this.keyed = macOf(derived);
+        keyed.update(new byte[0]); // which hashes the padded key
     }
 
     /** Compares in constant time. The lines are those of the string to sign that follow the scope. */
     boolean signed(String signature, String algorithm, String timestamp, String lines) {
-        byte[] expected = hmac(key, algorithm + "\n" + timestamp + "\n" + scope + "\n" + lines);
+        byte[] expected;
+        try {
+            expected = ((Mac) keyed.clone())
+                    .doFinal((algorithm + "\n" + timestamp + "\n" + scope + "\n" + lines).getBytes(UTF_8));
+        } catch (CloneNotSupportedException e) {
+            throw new IllegalStateException("The JDK's " + HMAC + " can be copied", e);
+        }
         return MessageDigest.isEqual(
                 HexFormat.of().formatHex(expected).getBytes(ISO_8859_1), signature.getBytes(ISO_8859_1));
     }
@@ -52,11 +60,11 @@ final class SigningKey {
         }
     }
 
-    private static byte[] hmac(byte[] key, String text) {
+    private static Mac macOf(byte[] key) {
         try {
             Mac mac = Mac.getInstance(HMAC);
             mac.init(new SecretKeySpec(key, HMAC));
-            return mac.doFinal(text.getBytes(UTF_8));
+            return mac;
         } catch (GeneralSecurityException e) {
             throw new IllegalStateException("Every JDK has " + HMAC, e);
         }

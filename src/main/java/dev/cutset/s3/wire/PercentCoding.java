@@ -22,6 +22,9 @@ public final class PercentCoding {
     }
 
     private static String encode(String text, boolean keepSlashes) {
+        if (isPlain(text, keepSlashes)) {
+            return text;
+        }
         StringBuilder encoded = new StringBuilder(text.length() + 16);
         for (byte b : text.getBytes(UTF_8)) {
             if (isUnreserved(b) || (keepSlashes && b == '/')) {
@@ -31,6 +34,16 @@ public final class PercentCoding {
             }
         }
         return encoded.toString();
+    }
+
+    private static boolean isPlain(String text, boolean keepSlashes) {
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if (c >= 0x80 || !(isUnreserved((byte) c) || (keepSlashes && c == '/'))) {
+                return false;
+            }
+        }
+        return true;
     }
 
     public static String encodePath(String path) {

@@ -86,10 +86,15 @@ public record S3Request(
 
     /** Turns a parameter's text into a header's bytes. */
     public static String asHeaderValue(String name, String text) {
-        if (text.chars().anyMatch(c -> (c < ' ' && c != '\t') || c == 0x7f)) {
-            throw INVALID_ARGUMENT.because(name + " must not hold control characters.");
+        boolean ascii = true;
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if ((c < ' ' && c != '\t') || c == 0x7f) {
+                throw INVALID_ARGUMENT.because(name + " must not hold control characters.");
+            }
+            ascii &= c < 0x80;
         }
-        return new String(text.getBytes(UTF_8), ISO_8859_1);
+        return ascii ? text : new String(text.getBytes(UTF_8), ISO_8859_1);
     }
 
     /** The text of a header whose bytes must be UTF-8. */
@@ -126,13 +131,23 @@ public record S3Request(
         parameters.forEach((parameter, value) -> {
             String name = parameter.toLowerCase(Locale.ROOT);
             if (name.startsWith("x-amz-") && !isPlaceholderChecksum(name, value)) {
-                if (!name.chars().allMatch(c -> c > ' ' && c < 0x7f && "\"(),/:;<=>?@[\\]{}".indexOf(c) < 0)) {
+                if (!isToken(name)) {
                     throw INVALID_ARGUMENT.because("The parameter " + parameter + " is not a valid header name.");
                 }
                 headers.putIfAbsent(name, asHeaderValue(name, value));
             }
         });
         return headers;
+    }
+
+    private static boolean isToken(String name) {
+        for (int i = 0; i < name.length(); i++) {
+            char c = name.charAt(i);
+            if (c <= ' ' || c >= 0x7f || ((c < 'a' || c > 'z') && "\"(),/:;<=>?@[\\]{}".indexOf(c) >= 0)) {
+                return false;
+            }
+        }
+        return true;
     }
 
     /** An SDK that presigns a PUT before it has the body may put the checksum of no bytes into the URL. */
