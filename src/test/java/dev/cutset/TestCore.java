@@ -192,7 +192,7 @@ public final class TestCore implements AutoCloseable {
         startOver(() -> Disks.wipe(dataDir.resolve("backends")));
     }
 
-    public void startOver(JournalCheckpoints.Replacement emptyBackends) throws IOException {
+    public void startOver(JournalCheckpoints.CatalogRefill emptyBackends) throws IOException {
         restartServices(() -> {
             bean(JournalCheckpoints.class)
                     .replaceCatalog(() -> bean(CatalogSnapshots.class).clear(ChangeReach.DATABASE));
@@ -200,7 +200,7 @@ public final class TestCore implements AutoCloseable {
         });
     }
 
-    private void restartServices(JournalCheckpoints.Replacement whileStopped) throws IOException {
+    private void restartServices(JournalCheckpoints.CatalogRefill whileStopped) throws IOException {
         DefaultListableBeanFactory factory = (DefaultListableBeanFactory) context.getBeanFactory();
         if (services.isEmpty()) {
             Arrays.stream(factory.getBeanDefinitionNames())

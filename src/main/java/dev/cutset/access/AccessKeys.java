@@ -18,7 +18,7 @@ public final class AccessKeys {
     private static final int MAX_BUCKETS = 1000;
 
     /** A key as a list shows it: without its secret. */
-    public record Summary(String accessKey, List<String> buckets, boolean writable, Instant created) {}
+    public record AccessKeySummary(String accessKey, List<String> buckets, boolean writable, Instant created) {}
 
     private final Catalog catalog;
     private final Credentials root;
@@ -46,9 +46,9 @@ public final class AccessKeys {
         return new Credentials(id, secret, false, names, writable);
     }
 
-    public List<Summary> list() {
+    public List<AccessKeySummary> list() {
         return catalog.accessKeys().all().stream()
-                .map(key -> new Summary(key.id(), key.buckets(), key.writable(), key.created()))
+                .map(key -> new AccessKeySummary(key.id(), key.buckets(), key.writable(), key.created()))
                 .toList();
     }
 

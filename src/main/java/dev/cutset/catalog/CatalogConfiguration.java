@@ -29,7 +29,7 @@ import org.springframework.util.StringUtils;
 @Configuration(proxyBeanMethods = false)
 @EntityScan
 @EnableJpaRepositories(considerNestedRepositories = true, enableDefaultTransactions = false)
-@EnableConfigurationProperties(CatalogSettings.class)
+@EnableConfigurationProperties(PostgresSettings.class)
 class CatalogConfiguration {
     @Bean
     static QueryGuard queryGuard(BeanFactory beans) {
@@ -64,7 +64,7 @@ class CatalogConfiguration {
     HikariDataSource dataSource(
             DataSourceProperties database,
             CatalogFolder folder,
-            CatalogSettings settings,
+            PostgresSettings settings,
             CommitDurability durability) {
         Journal journal = durability.journal();
         if (journal != null) {
@@ -77,7 +77,7 @@ class CatalogConfiguration {
     }
 
     @Bean
-    FlywayConfigurationCustomizer migrationConnections(DataSourceProperties database, CatalogSettings settings) {
+    FlywayConfigurationCustomizer migrationConnections(DataSourceProperties database, PostgresSettings settings) {
         return flyway -> {
             if (PostgresServer.isNamedBy(database)) {
                 flyway.dataSource(new PostgresServer(database, settings).unpooled());

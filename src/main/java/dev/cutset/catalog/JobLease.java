@@ -53,8 +53,8 @@ public final class JobLease {
                 return false;
             }
             String text = note.apply(lease.map(Lease::note).orElse(""));
-            transaction.put(
-                    new Lease(job, Lease.Purpose.JOB, gateway, transaction.now().plus(term), 0, text));
+            transaction.put(new Lease(
+                    job, Lease.LeasePurpose.JOB, gateway, transaction.now().plus(term), 0, text));
             return true;
         });
     }

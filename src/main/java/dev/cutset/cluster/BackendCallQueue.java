@@ -38,7 +38,7 @@ final class BackendCallQueue {
     private final ThreadPoolExecutor threads;
     private final RequestsFirst<Runnable> waiting = new RequestsFirst<>();
     private final Runnable turn = this::runNext;
-    private final Set<Task<?>> unfinished = ConcurrentHashMap.newKeySet();
+    private final Set<QueuedCall<?>> unfinished = ConcurrentHashMap.newKeySet();
     private final ScheduledFuture<?> watchdog;
 
     BackendCallQueue(String name, Duration timeout, BackendThreads source) {
@@ -50,15 +50,15 @@ final class BackendCallQueue {
     }
 
     <T extends @Nullable Object> CompletableFuture<T> submit(Callable<T> call, Buffer... buffers) {
-        return start(new Task<>(call, buffers, false));
+        return start(new QueuedCall<>(call, buffers, false));
     }
 
     /** A call that only the time limit ends, not a failed probe. */
     <T extends @Nullable Object> CompletableFuture<T> submitEvenIfDown(Callable<T> call) {
-        return start(new Task<>(call, new Buffer[0], true));
+        return start(new QueuedCall<>(call, new Buffer[0], true));
     }
 
-    private <T extends @Nullable Object> CompletableFuture<T> start(Task<T> task) {
+    private <T extends @Nullable Object> CompletableFuture<T> start(QueuedCall<T> task) {
         unfinished.add(task);
         if (!enqueue(task)) {
             task.fail(name + " has too many calls waiting");
@@ -123,7 +123,7 @@ final class BackendCallQueue {
 
     private void failOverdue() {
         try {
-            for (Task<?> task : unfinished) {
+            for (QueuedCall<?> task : unfinished) {
                 if (isOverdue(task.submittedNanos)) {
                     task.fail(name + " did not answer within " + timeout.toMillis() + " ms");
                 }
@@ -143,7 +143,7 @@ final class BackendCallQueue {
         threads.shutdown();
     }
 
-    private final class Task<T extends @Nullable Object> implements Runnable {
+    private final class QueuedCall<T extends @Nullable Object> implements Runnable {
         final CompletableFuture<T> result = new CompletableFuture<>();
         final long submittedNanos = System.nanoTime();
         final boolean evenIfDown;
@@ -153,7 +153,7 @@ final class BackendCallQueue {
         private final Buffer[] buffers;
         private final AtomicBoolean taken = new AtomicBoolean();
 
-        Task(Callable<T> call, Buffer[] buffers, boolean evenIfDown) {
+        QueuedCall(Callable<T> call, Buffer[] buffers, boolean evenIfDown) {
             this.evenIfDown = evenIfDown;
             this.call = call;
             this.buffers = buffers;

@@ -32,7 +32,7 @@ public final class BackendProber implements Chore, AutoCloseable {
     /** A slower answer is picked up by a later round, so that one stalled backend holds up no other. */
     private static final Duration ROUND = Duration.ofMillis(250);
 
-    private record Running(CompletableFuture<ProbeOutcome> result, long startedNanos) {}
+    private record RunningProbe(CompletableFuture<ProbeOutcome> result, long startedNanos) {}
 
     private final Catalog catalog;
     private final Cluster cluster;
@@ -42,7 +42,7 @@ public final class BackendProber implements Chore, AutoCloseable {
     private final DiskSightings sightings;
 
     /** At most one probe runs for each backend, which bounds the threads. */
-    private final Map<String, Running> running = new HashMap<>();
+    private final Map<String, RunningProbe> running = new HashMap<>();
 
     private final ExecutorService threads;
 
@@ -92,7 +92,7 @@ public final class BackendProber implements Chore, AutoCloseable {
             cluster.client(disk.name())
                     .ifPresent(client -> running.computeIfAbsent(
                             client.name(),
-                            _ -> new Running(
+                            _ -> new RunningProbe(
                                     CompletableFuture.supplyAsync(
                                             () -> ProbeOutcome.of(client, disk, id, view), threads),
                                     System.nanoTime())));
@@ -133,7 +133,7 @@ public final class BackendProber implements Chore, AutoCloseable {
     }
 
     private Optional<ProbeOutcome> collect(Disk disk, long deadlineNanos) {
-        Running probe = running.get(disk.name());
+        RunningProbe probe = running.get(disk.name());
         if (probe == null) {
             return Optional.of(ProbeOutcome.failed(disk.number(), "It is no longer in the configuration."));
         }
@@ -150,7 +150,7 @@ public final class BackendProber implements Chore, AutoCloseable {
         return found;
     }
 
-    private Optional<ProbeOutcome> await(Disk disk, Running probe, long deadlineNanos) {
+    private Optional<ProbeOutcome> await(Disk disk, RunningProbe probe, long deadlineNanos) {
         try {
             ProbeOutcome found = probe.result().get(deadlineNanos - System.nanoTime(), TimeUnit.NANOSECONDS);
             running.remove(disk.name());

@@ -88,13 +88,18 @@ final class DiskSightings {
         UUID self = cluster.gateway();
         UUID id = UUID.nameUUIDFromBytes(("sightings of " + self).getBytes(StandardCharsets.UTF_8));
         catalog.update(transaction -> transaction.put(new Lease(
-                id, Lease.Purpose.SIGHTINGS, self, transaction.now().plus(LEASE), 0, DISK_NUMBERS.write(reached))));
+                id,
+                Lease.LeasePurpose.SIGHTINGS,
+                self,
+                transaction.now().plus(LEASE),
+                0,
+                DISK_NUMBERS.write(reached))));
         published = reached;
         renewAt = now.plus(RENEWAL);
     }
 
     private Set<Integer> reachedElsewhere() {
-        return catalog.leases().held(Lease.Purpose.SIGHTINGS, clock.instant(), MAX_GATEWAYS).stream()
+        return catalog.leases().held(Lease.LeasePurpose.SIGHTINGS, clock.instant(), MAX_GATEWAYS).stream()
                 .filter(lease -> !lease.holder().equals(cluster.gateway()))
                 .flatMap(lease -> DISK_NUMBERS.read(lease.note()).stream())
                 .collect(Collectors.toSet());

@@ -63,7 +63,7 @@ public final class StoredFormat implements StartupStep, Chore {
     private boolean switchOrReport(Transaction transaction) {
         UUID self = cluster.gateway();
         boolean allKnowIt = !catalog.isShared()
-                || catalog.leases().held(Lease.Purpose.GATEWAY, transaction.now(), MAX_GATEWAYS).stream()
+                || catalog.leases().held(Lease.LeasePurpose.GATEWAY, transaction.now(), MAX_GATEWAYS).stream()
                         .map(Lease::holder)
                         .allMatch(gateway -> gateway.equals(self)
                                 || catalog.leases().find(reportOf(gateway)).isPresent());
@@ -71,7 +71,12 @@ public final class StoredFormat implements StartupStep, Chore {
             transaction.set(SettingTable.FORMAT, CURRENT);
         } else {
             transaction.put(new Lease(
-                    reportOf(self), Lease.Purpose.JOB, self, transaction.now().plus(REPORT_TERM), 0, ""));
+                    reportOf(self),
+                    Lease.LeasePurpose.JOB,
+                    self,
+                    transaction.now().plus(REPORT_TERM),
+                    0,
+                    ""));
         }
         return allKnowIt;
     }

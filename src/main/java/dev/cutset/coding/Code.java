@@ -27,31 +27,31 @@ import java.util.stream.IntStream;
  * <p>Programs and plans are compiled on first use and cached. Everything here is safe to share between threads.
  */
 public final class Code {
-    private record Decode(CodeSpec spec, List<Integer> sources, List<Integer> wanted) {}
+    private record DecodeCacheKey(CodeSpec spec, List<Integer> sources, List<Integer> wanted) {}
 
-    private record Predict(CodeSpec spec, PlanKey key, List<Integer> trusted) {}
+    private record PredictCacheKey(CodeSpec spec, PlanKey key, List<Integer> trusted) {}
 
-    private record Plan(CodeSpec spec, PlanKey key) {}
+    private record PlanCacheKey(CodeSpec spec, PlanKey key) {}
 
-    private record Loss(CodeSpec spec, List<Integer> lost, List<Integer> available, RepairModel model) {}
+    private record LossCacheKey(CodeSpec spec, List<Integer> lost, List<Integer> available, RepairModel model) {}
 
     private static final Cache<CodeSpec, Code> CODES =
             Caffeine.newBuilder().executor(Runnable::run).maximumSize(256).build();
     private static final CompileCache<Record, Program> PROGRAMS = new CompileCache<>(Program::heapBytes);
-    private static final CompileCache<Plan, RepairPlan> PLANS = new CompileCache<>(RepairPlan::heapBytes);
-    private static final CompileCache<Plan, Optional<PlanKey>> TRIMMED_KEYS = new CompileCache<>(_ -> 1 << 16);
-    private static final Cache<Loss, PlanKey> CHOICES =
+    private static final CompileCache<PlanCacheKey, RepairPlan> PLANS = new CompileCache<>(RepairPlan::heapBytes);
+    private static final CompileCache<PlanCacheKey, Optional<PlanKey>> TRIMMED_KEYS = new CompileCache<>(_ -> 1 << 16);
+    private static final Cache<LossCacheKey, PlanKey> CHOICES =
             Caffeine.newBuilder().executor(Runnable::run).maximumSize(4096).build();
 
     private final CodeSpec spec;
     private final Construction construction;
-    private final Decode encoding;
+    private final DecodeCacheKey encoding;
 
     Code(CodeSpec spec, Construction construction) {
         this.spec = spec;
         this.construction = construction;
         List<Integer> shards = IntStream.range(0, spec.n()).boxed().toList();
-        encoding = new Decode(spec, shards.subList(0, spec.k()), shards.subList(spec.k(), spec.n()));
+        encoding = new DecodeCacheKey(spec, shards.subList(0, spec.k()), shards.subList(spec.k(), spec.n()));
     }
 
     /**
@@ -97,10 +97,10 @@ public final class Code {
         if (sources.size() != k()) {
             throw new IllegalArgumentException("decoding takes k = " + k() + " shards, not " + sources.size());
         }
-        return program(new Decode(spec, List.copyOf(sources), List.copyOf(wanted)));
+        return program(new DecodeCacheKey(spec, List.copyOf(sources), List.copyOf(wanted)));
     }
 
-    private Program program(Decode job) {
+    private Program program(DecodeCacheKey job) {
         return PROGRAMS.get(
                 job, construction.terms(), () -> WholeShardDecoding.compile(construction, job.sources(), job.wanted()));
     }
@@ -111,7 +111,7 @@ public final class Code {
      */
     public RepairPlan cheapest(List<Integer> lost, List<Integer> available, RepairModel model) {
         requireRepairable(lost, available);
-        Loss loss = new Loss(spec, ShardIndexes.sorted(lost), ShardIndexes.sorted(available), model);
+        LossCacheKey loss = new LossCacheKey(spec, ShardIndexes.sorted(lost), ShardIndexes.sorted(available), model);
         PlanKey chosen = CHOICES.getIfPresent(loss);
         if (chosen != null) {
             return plan(chosen);
@@ -132,7 +132,7 @@ public final class Code {
     private Optional<RepairPlan> attempt(PlanKey key) {
         try {
             return TRIMMED_KEYS
-                    .get(new Plan(spec, key), construction.terms(), () -> PlanSearch.trim(construction, key))
+                    .get(new PlanCacheKey(spec, key), construction.terms(), () -> PlanSearch.trim(construction, key))
                     .map(this::plan)
                     .filter(plan -> plan.sentSubChunks() < (long) k() * l());
         } catch (IllegalArgumentException e) {
@@ -154,7 +154,8 @@ public final class Code {
      * @throws IllegalArgumentException if the key names no plan of this code
      */
     public RepairPlan plan(PlanKey key) {
-        return PLANS.get(new Plan(spec, key), construction.terms(), new PlanCompiler(spec, construction, key)::compile);
+        return PLANS.get(
+                new PlanCacheKey(spec, key), construction.terms(), new PlanCompiler(spec, construction, key)::compile);
     }
 
     /**
@@ -183,7 +184,7 @@ public final class Code {
 
     Program predictor(PlanKey key, List<Integer> trusted) {
         return PROGRAMS.get(
-                new Predict(spec, key, trusted),
+                new PredictCacheKey(spec, key, trusted),
                 construction.terms(),
                 () -> CheckedRepair.predictor(construction, key, trusted));
     }

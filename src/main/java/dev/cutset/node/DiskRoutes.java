@@ -29,7 +29,6 @@ import dev.cutset.backend.StripeRun;
 import dev.cutset.backend.node.wire.DiskOperations.ChecksumChain;
 import dev.cutset.backend.node.wire.DiskOperations.DiskCondition;
 import dev.cutset.backend.node.wire.DiskOperations.DiskRead;
-import dev.cutset.backend.node.wire.DiskOperations.Help;
 import dev.cutset.backend.node.wire.DiskOperations.Identity;
 import dev.cutset.backend.node.wire.DiskOperations.LogFileName;
 import dev.cutset.backend.node.wire.DiskOperations.LogName;
@@ -38,9 +37,10 @@ import dev.cutset.backend.node.wire.DiskOperations.LogPage;
 import dev.cutset.backend.node.wire.DiskOperations.OneShard;
 import dev.cutset.backend.node.wire.DiskOperations.ShardPage;
 import dev.cutset.backend.node.wire.DiskOperations.ShardRange;
+import dev.cutset.backend.node.wire.DiskOperations.ShardSize;
 import dev.cutset.backend.node.wire.DiskOperations.Shards;
-import dev.cutset.backend.node.wire.DiskOperations.Size;
-import dev.cutset.backend.node.wire.DiskOperations.Verify;
+import dev.cutset.backend.node.wire.DiskOperations.ShareQuestion;
+import dev.cutset.backend.node.wire.DiskOperations.VerifyQuestion;
 import dev.cutset.backend.node.wire.FrameWriter;
 import dev.cutset.shard.Buffer;
 import dev.cutset.shard.BufferPool;
@@ -87,9 +87,9 @@ record DiskRoutes(BufferPool buffers, HelperWork work) {
                 Optional.ofNullable(probe.marker()), probe.totalBytes(), probe.freeBytes(), probe.readOnly());
     }
 
-    private static Size size(NodeCall call, OneShard one) throws IOException {
+    private static ShardSize size(NodeCall call, OneShard one) throws IOException {
         try (ShardSource source = backend(call).open(one.shard())) {
-            return new Size(source.size());
+            return new ShardSize(source.size());
         }
     }
 
@@ -105,7 +105,7 @@ record DiskRoutes(BufferPool buffers, HelperWork work) {
         }
     }
 
-    private void share(NodeCall call, Help help) throws IOException {
+    private void share(NodeCall call, ShareQuestion help) throws IOException {
         Geometry geometry = help.geometry();
         PlanLimit.check(geometry.code());
         ShareRequest request = new ShareRequest(help.shard(), geometry, help.plan(), help.site());
@@ -126,7 +126,7 @@ record DiskRoutes(BufferPool buffers, HelperWork work) {
         }
     }
 
-    private ChecksumChain verify(NodeCall call, Verify run) throws IOException {
+    private ChecksumChain verify(NodeCall call, VerifyQuestion run) throws IOException {
         StripeRun stripes = new StripeRun(run.firstStripe(), run.endStripe());
         try (var _ = buffers.reserve(run.geometry().sliceBytes(0))) {
             return new ChecksumChain(backend(call).verify(run.shard(), run.geometry(), stripes, run.chain()));

@@ -3,7 +3,7 @@ package dev.cutset.node;
 import dev.cutset.backend.node.wire.FrameReader;
 import dev.cutset.chore.MonitorWaits;
 import dev.cutset.repair.execute.SiteRun;
-import dev.cutset.repair.remote.RepairOperations.Count;
+import dev.cutset.repair.remote.RepairOperations.PeerBytes;
 import dev.cutset.repair.remote.RepairOperations.SiteFaultCause;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -87,10 +87,10 @@ final class ExchangeInbox {
         }
     }
 
-    List<Count> counts() {
+    List<PeerBytes> counts() {
         return IntStream.range(0, lost.size())
                 .filter(from -> from != site)
-                .mapToObj(from -> new Count(lost.get(from), receivedBytes.get(from), 0))
+                .mapToObj(from -> new PeerBytes(lost.get(from), receivedBytes.get(from), 0))
                 .toList();
     }
 

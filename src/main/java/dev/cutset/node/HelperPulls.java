@@ -6,8 +6,8 @@ import dev.cutset.backend.ShareStream;
 import dev.cutset.backend.node.NodeClient;
 import dev.cutset.coding.Share;
 import dev.cutset.repair.execute.SiteRun;
-import dev.cutset.repair.remote.RepairOperations.Count;
-import dev.cutset.repair.remote.RepairOperations.Peer;
+import dev.cutset.repair.remote.RepairOperations.PeerBytes;
+import dev.cutset.repair.remote.RepairOperations.ShardAtNode;
 import dev.cutset.repair.remote.RepairOperations.SiteOrder;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -18,7 +18,7 @@ import java.util.concurrent.CompletableFuture;
 
 /** The helpers' shares as they stream into a site, all at once. */
 final class HelperPulls implements AutoCloseable {
-    private record Pull(int helper, ShareStream stream, MemorySegment target) {
+    private record HelperPull(int helper, ShareStream stream, MemorySegment target) {
         Optional<SiteFailure> next() {
             try {
                 stream.next(target);
@@ -29,19 +29,19 @@ final class HelperPulls implements AutoCloseable {
         }
     }
 
-    private final List<Pull> pulls = new ArrayList<>();
+    private final List<HelperPull> pulls = new ArrayList<>();
 
     HelperPulls(SiteOrder order, SiteRun run, NodeClient client, IoSettings limits) {
         for (Share share : run.shares()) {
-            Peer helper = order.helpers().get(order.plan().helpers().indexOf(share.helper()));
+            ShardAtNode helper = order.helpers().get(order.plan().helpers().indexOf(share.helper()));
             ShareRequest request = new ShareRequest(
                     helper.shard(),
                     order.footer().geometry(),
                     order.plan(),
                     order.id().site());
             ShareStream stream = client.backend(helper.address(), limits).share(request);
-            pulls.add(
-                    new Pull(share.helper(), stream, run.download(pulls.size()).segment()));
+            pulls.add(new HelperPull(
+                    share.helper(), stream, run.download(pulls.size()).segment()));
         }
     }
 
@@ -57,9 +57,9 @@ final class HelperPulls implements AutoCloseable {
         }
     }
 
-    List<Count> counts() {
+    List<PeerBytes> counts() {
         return pulls.stream()
-                .map(pull -> new Count(
+                .map(pull -> new PeerBytes(
                         pull.helper(), pull.stream().sentBytes(), pull.stream().diskReadBytes()))
                 .toList();
     }
@@ -67,7 +67,7 @@ final class HelperPulls implements AutoCloseable {
     /** Any thread may call this, to end the reads in progress. */
     @Override
     public void close() {
-        for (Pull pull : pulls) {
+        for (HelperPull pull : pulls) {
             try {
                 pull.stream().close();
             } catch (IOException ignored) {

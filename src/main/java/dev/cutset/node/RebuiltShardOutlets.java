@@ -5,8 +5,8 @@ import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.node.NodeClient;
 import dev.cutset.repair.execute.SiteRun;
 import dev.cutset.repair.execute.SliceChain;
-import dev.cutset.repair.remote.RepairOperations.Count;
-import dev.cutset.repair.remote.RepairOperations.Peer;
+import dev.cutset.repair.remote.RepairOperations.PeerBytes;
+import dev.cutset.repair.remote.RepairOperations.ShardAtNode;
 import dev.cutset.repair.remote.RepairOperations.SiteFaultCause;
 import dev.cutset.repair.remote.RepairOperations.SiteOrder;
 import dev.cutset.shard.Footer;
@@ -33,7 +33,7 @@ final class RebuiltShardOutlets implements AutoCloseable {
         this.footer = order.footer();
         for (SliceChain shard : run.rebuilt()) {
             int position = order.plan().lost().indexOf(shard.index());
-            Peer newcomer = order.newcomers().get(position);
+            ShardAtNode newcomer = order.newcomers().get(position);
             boolean local = position == order.id().site();
             Backend backend = local ? disk : client.backend(newcomer.address(), limits);
             outlets.add(new Outlet(shard, local, backend.create(newcomer.shard()), new AtomicLong()));
@@ -71,11 +71,11 @@ final class RebuiltShardOutlets implements AutoCloseable {
         }
     }
 
-    List<Count> forwarded() {
+    List<PeerBytes> forwarded() {
         return outlets.stream()
                 .filter(outlet -> !outlet.local())
-                .map(outlet ->
-                        new Count(outlet.shard().index(), outlet.writtenBytes().get(), 0))
+                .map(outlet -> new PeerBytes(
+                        outlet.shard().index(), outlet.writtenBytes().get(), 0))
                 .toList();
     }
 

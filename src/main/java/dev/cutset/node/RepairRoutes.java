@@ -12,10 +12,10 @@ import dev.cutset.backend.node.NodeClient;
 import dev.cutset.backend.node.NodeKind;
 import dev.cutset.coding.kernel.Kernel;
 import dev.cutset.repair.remote.RepairOperations.ExchangeMessage;
-import dev.cutset.repair.remote.RepairOperations.Grant;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
 import dev.cutset.repair.remote.RepairOperations.SiteOrder;
 import dev.cutset.repair.remote.RepairOperations.SiteReport;
+import dev.cutset.repair.remote.RepairOperations.StepGrant;
 import dev.cutset.shard.BufferPool;
 import java.io.IOException;
 import java.time.Clock;
@@ -37,7 +37,7 @@ final class RepairRoutes implements AutoCloseable {
     private static final Duration MAX_WAIT_FOR_BUFFERS = Duration.ofSeconds(10);
     private static final Duration TIDY_EVERY = Duration.ofSeconds(5);
 
-    private record Known(RunningSite site, Instant asked) {}
+    private record KnownSite(RunningSite site, Instant asked) {}
 
     private final NodeClient client;
     private final Kernel kernel;
@@ -46,7 +46,7 @@ final class RepairRoutes implements AutoCloseable {
     /** Apart from the helpers' pool: newcomers that held all of that would wait for each other's helpers. */
     private final BufferPool buffers;
 
-    private final Map<SiteId, Known> sites = new ConcurrentHashMap<>();
+    private final Map<SiteId, KnownSite> sites = new ConcurrentHashMap<>();
     private final Semaphore threads = new Semaphore(MAX_SITES);
     private final ScheduledExecutorService tidier = Executors.newSingleThreadScheduledExecutor(
             Thread.ofPlatform().daemon().name("tidy-repairs").factory());
@@ -73,7 +73,7 @@ final class RepairRoutes implements AutoCloseable {
         if (sites.size() >= MAX_SITES || !threads.tryAcquire()) {
             throw new IOException("the node is running " + MAX_SITES + " repairs already");
         }
-        if (sites.putIfAbsent(order.id(), new Known(site, clock.instant())) != null) {
+        if (sites.putIfAbsent(order.id(), new KnownSite(site, clock.instant())) != null) {
             threads.release();
             throw new IOException("that repair has been started already");
         }
@@ -86,8 +86,8 @@ final class RepairRoutes implements AutoCloseable {
         });
     }
 
-    private SiteReport advance(Grant grant) throws IOException {
-        sites.computeIfPresent(grant.id(), (_, known) -> new Known(known.site(), clock.instant()));
+    private SiteReport advance(StepGrant grant) throws IOException {
+        sites.computeIfPresent(grant.id(), (_, known) -> new KnownSite(known.site(), clock.instant()));
         SiteReport report = find(grant.id()).advance(grant.steps());
         if (report.ended()) {
             sites.remove(grant.id());
@@ -107,7 +107,7 @@ final class RepairRoutes implements AutoCloseable {
     }
 
     private RunningSite find(SiteId id) throws IOException {
-        Known known = sites.get(id);
+        KnownSite known = sites.get(id);
         if (known == null) {
             throw new IOException("the node is not running that repair; it may have been restarted");
         }

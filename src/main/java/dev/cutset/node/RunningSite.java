@@ -14,7 +14,7 @@ import dev.cutset.coding.kernel.Kernel;
 import dev.cutset.repair.execute.RepairFault;
 import dev.cutset.repair.execute.SiteRun;
 import dev.cutset.repair.remote.RepairOperations.ExchangeMessage;
-import dev.cutset.repair.remote.RepairOperations.Peer;
+import dev.cutset.repair.remote.RepairOperations.ShardAtNode;
 import dev.cutset.repair.remote.RepairOperations.SiteFault;
 import dev.cutset.repair.remote.RepairOperations.SiteFaultCause;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
@@ -124,7 +124,7 @@ final class RunningSite {
         int own = order.id().site();
         // Each site starts with its successor, so that no link has to take all the messages at once.
         for (int to = (own + 1) % sites; to != own; to = (to + 1) % sites) {
-            Peer peer = order.newcomers().get(to);
+            ShardAtNode peer = order.newcomers().get(to);
             ExchangeMessage message = new ExchangeMessage(new SiteId(order.id().attempt(), to), own, stripe);
             try {
                 client.call(peer.address(), EXCHANGE, message, run.message(to, stripe), limits.timeout());

@@ -1,7 +1,7 @@
 package dev.cutset.node;
 
 import dev.cutset.backend.Backend;
-import dev.cutset.backend.node.wire.DiskOperations.Append;
+import dev.cutset.backend.node.wire.DiskOperations.AppendQuestion;
 import dev.cutset.backend.node.wire.FrameReader;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
@@ -34,7 +34,7 @@ final class UnfinishedShards {
         this.clock = clock;
     }
 
-    void append(Append piece, FrameReader body) throws IOException {
+    void append(AppendQuestion piece, FrameReader body) throws IOException {
         ShardSink sink = piece.position() == 0 ? begin(piece.shard()) : resume(piece);
         boolean kept = false;
         try {
@@ -61,7 +61,7 @@ final class UnfinishedShards {
         return backend.create(shard);
     }
 
-    private ShardSink resume(Append piece) throws IOException {
+    private ShardSink resume(AppendQuestion piece) throws IOException {
         UnfinishedShard upload = waiting.remove(piece.shard());
         if (upload == null) {
             throw new IOException("the node no longer has the start of the shard; it may have been restarted");

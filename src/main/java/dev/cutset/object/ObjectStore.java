@@ -12,7 +12,7 @@ import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.catalog.table.ObjectTable.Located;
+import dev.cutset.catalog.table.ObjectTable.ObjectWithBlob;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.StoredFormat;
 import dev.cutset.object.pack.PackBacklog;
@@ -128,7 +128,7 @@ public final class ObjectStore {
         Pin pin = blobs.pin();
         try {
             for (int attempt = 0; attempt < OPEN_ATTEMPTS; attempt++) {
-                Located found = require(bucket, key, catalog.objects()::locate);
+                ObjectWithBlob found = require(bucket, key, catalog.objects()::locate);
                 StoredObject object = found.object();
                 ObjectRange wanted = range.apply(object);
                 List<Blob> holding = found.blob() == null ? partsOf(object, wanted) : List.of(found.blob());

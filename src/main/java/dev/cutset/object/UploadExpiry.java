@@ -15,7 +15,7 @@ import org.springframework.stereotype.Component;
 
 /** Aborts the multipart uploads that their clients have abandoned, whose parts would otherwise be kept for ever. */
 @Component
-@EnableConfigurationProperties(UploadExpiry.Settings.class)
+@EnableConfigurationProperties(UploadExpiry.MultipartSettings.class)
 final class UploadExpiry implements Chore {
     private static final Logger log = LoggerFactory.getLogger(UploadExpiry.class);
     private static final int PAGE = 20;
@@ -23,8 +23,8 @@ final class UploadExpiry implements Chore {
 
     /** @param expiry counted from an upload's start */
     @ConfigurationProperties("cutset.multipart")
-    record Settings(@DefaultValue("7d") Duration expiry) {
-        Settings {
+    record MultipartSettings(@DefaultValue("7d") Duration expiry) {
+        MultipartSettings {
             if (expiry.toSeconds() < 1) {
                 throw new IllegalArgumentException(
                         "cutset.multipart.expiry is " + expiry.toMillis() + "ms, but must be at least 1s.");
@@ -37,7 +37,7 @@ final class UploadExpiry implements Chore {
     private final Clock clock;
     private final Duration expiry;
 
-    UploadExpiry(Catalog catalog, Uploads uploads, Clock clock, Settings settings) {
+    UploadExpiry(Catalog catalog, Uploads uploads, Clock clock, MultipartSettings settings) {
         this.catalog = catalog;
         this.uploads = uploads;
         this.clock = clock;

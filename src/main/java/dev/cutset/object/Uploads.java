@@ -37,7 +37,7 @@ public final class Uploads {
     private static final int BITS_BELOW_TIME = 16;
 
     /** What an object is to be made of: some of its upload's parts, by rising number, and its metadata. */
-    public record Assembly(List<Blob> parts, Map<String, String> metadata) {}
+    public record ChosenParts(List<Blob> parts, Map<String, String> metadata) {}
 
     private final Catalog catalog;
     private final Buckets buckets;
@@ -137,10 +137,10 @@ public final class Uploads {
      *
      * @param choose gets all the parts; it may throw to refuse, and may run twice
      */
-    public StoredObject complete(Upload upload, Function<List<Blob>, Assembly> choose, Precondition precondition) {
+    public StoredObject complete(Upload upload, Function<List<Blob>, ChosenParts> choose, Precondition precondition) {
         return catalog.write(transaction -> {
             requireOpen(upload);
-            Assembly assembly = choose.apply(catalog.blobs().ownedBy(upload.id()));
+            ChosenParts assembly = choose.apply(catalog.blobs().ownedBy(upload.id()));
             List<Blob> parts = new ArrayList<>();
             long size = 0;
             for (Blob part : assembly.parts()) {

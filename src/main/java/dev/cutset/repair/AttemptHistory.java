@@ -3,8 +3,8 @@ package dev.cutset.repair;
 import dev.cutset.backend.StripeRun;
 import dev.cutset.blob.DamageReports;
 import dev.cutset.catalog.entry.Blob;
-import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.repair.execute.RepairFault;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
@@ -120,7 +120,7 @@ public final class AttemptHistory {
         } catch (IOException e) {
             return false; // the scrub will get to it
         } finally {
-            traffic.add(Leg.DOWNLOAD, index, 0, mounted.name(), Transfer.GATEWAY, 0, readBytes);
+            traffic.add(TransferLeg.DOWNLOAD, index, 0, mounted.name(), Transfer.GATEWAY, 0, readBytes);
         }
     }
 }

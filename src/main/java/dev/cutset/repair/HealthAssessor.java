@@ -6,7 +6,7 @@ import dev.cutset.catalog.entry.Spread;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.coding.CodeSpec;
-import dev.cutset.repair.SpreadHealth.Outlook;
+import dev.cutset.repair.SpreadHealth.RepairProspect;
 import dev.cutset.shard.BlobLabel;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -27,7 +27,7 @@ public final class HealthAssessor {
     }
 
     /** The objects that would be degraded, unreadable and without a backend to rebuild onto, counting those that already are. */
-    public record Impact(long degradedObjects, long unreadableObjects, long objectsWithoutSpare) {}
+    public record LossImpact(long degradedObjects, long unreadableObjects, long objectsWithoutSpare) {}
 
     /** An object, or one part of it, that cannot be read. The code is that of the blob or pack that holds it. */
     public record UnreadableObject(String bucket, String key, int part, CodeSpec code, long size) {}
@@ -66,8 +66,8 @@ public final class HealthAssessor {
                         .map(SpreadHealth::since)
                         .min(Comparator.naturalOrder())
                         .orElse(null),
-                blobs(queued, health -> health.outlook() == Outlook.NO_SPARE_BACKEND),
-                blobs(queued, health -> health.outlook() == Outlook.TOO_FEW_SHARDS),
+                blobs(queued, health -> health.outlook() == RepairProspect.NO_SPARE_BACKEND),
+                blobs(queued, health -> health.outlook() == RepairProspect.TOO_FEW_SHARDS),
                 blobs(all, health -> health.lost() == 0 && health.isDegraded()));
     }
 
@@ -77,12 +77,12 @@ public final class HealthAssessor {
     }
 
     /** What it would mean to lose these disks as well. */
-    public Impact impactOfLosing(Collection<Integer> disks) {
+    public LossImpact impactOfLosing(Collection<Integer> disks) {
         List<SpreadHealth> after = spreads(cluster.refresh().withFailed(disks));
-        return new Impact(
+        return new LossImpact(
                 objects(after, SpreadHealth::isDegraded),
                 objects(after, health -> health.redundancy() < 0),
-                objects(after, health -> health.outlook() == Outlook.NO_SPARE_BACKEND));
+                objects(after, health -> health.outlook() == RepairProspect.NO_SPARE_BACKEND));
     }
 
     /** By the disk's number. */

@@ -97,7 +97,7 @@ public final class RepairControl {
         }
         return Stream.concat(
                         Stream.of(cluster.gateway()),
-                        catalog.leases().held(Lease.Purpose.REPAIR, clock.instant(), MAX_LEASES).stream()
+                        catalog.leases().held(Lease.LeasePurpose.REPAIR, clock.instant(), MAX_LEASES).stream()
                                 .map(Lease::holder))
                 .distinct()
                 .count();

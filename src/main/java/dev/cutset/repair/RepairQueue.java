@@ -5,12 +5,12 @@ import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Lease;
-import dev.cutset.catalog.entry.Lease.Purpose;
+import dev.cutset.catalog.entry.Lease.LeasePurpose;
 import dev.cutset.catalog.entry.Spread;
 import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
-import dev.cutset.repair.SpreadHealth.Outlook;
+import dev.cutset.repair.SpreadHealth.RepairProspect;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -73,7 +73,7 @@ public final class RepairQueue {
     List<List<UUID>> claimNext(int atLeast, Set<UUID> inHand, boolean batched) {
         ClusterView view = cluster.view();
         List<Spread> waiting = assessor.spreads(view).stream()
-                .filter(health -> health.outlook() == Outlook.REPAIRABLE && !isAboutToLoseMore(health, view))
+                .filter(health -> health.outlook() == RepairProspect.REPAIRABLE && !isAboutToLoseMore(health, view))
                 .sorted(Comparator.comparingInt(SpreadHealth::redundancy))
                 .map(SpreadHealth::spread)
                 .toList();
@@ -130,7 +130,7 @@ public final class RepairQueue {
                     int attempts = last.map(Lease::attempts).orElse(0);
                     transaction.put(new Lease(
                             blob,
-                            Purpose.REPAIR,
+                            LeasePurpose.REPAIR,
                             cluster.gateway(),
                             transaction.now().plus(LEASE),
                             attempts,
@@ -158,7 +158,7 @@ public final class RepairQueue {
             Duration rest = FIRST_BACKOFF.multipliedBy(1L << Math.min(lease.attempts(), BACKOFF_DOUBLINGS));
             transaction.put(new Lease(
                     blob,
-                    Purpose.BACKOFF,
+                    LeasePurpose.BACKOFF,
                     lease.holder(),
                     transaction.now().plus(rest),
                     lease.attempts() + 1,
@@ -168,13 +168,13 @@ public final class RepairQueue {
 
     /** Blobs whose last repair failed, soonest retry first. The note has the reason. */
     public List<Lease> backingOff(int limit) {
-        return catalog.leases().held(Purpose.BACKOFF, clock.instant(), limit);
+        return catalog.leases().held(LeasePurpose.BACKOFF, clock.instant(), limit);
     }
 
     private Optional<Lease> own(UUID blob) {
         return catalog.leases()
                 .find(blob)
                 .filter(lease ->
-                        lease.purpose() == Purpose.REPAIR && lease.holder().equals(cluster.gateway()));
+                        lease.purpose() == LeasePurpose.REPAIR && lease.holder().equals(cluster.gateway()));
     }
 }

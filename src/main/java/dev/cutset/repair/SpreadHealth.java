@@ -14,8 +14,8 @@ import java.util.stream.Stream;
  * @param lost its shards that are missing, damaged or on failed backends; any others are on backends that are down
  * @param since when it began to need repair
  */
-public record SpreadHealth(Spread spread, int available, int lost, Outlook outlook, Instant since) {
-    public enum Outlook {
+public record SpreadHealth(Spread spread, int available, int lost, RepairProspect outlook, Instant since) {
+    public enum RepairProspect {
         NOTHING_LOST,
         REPAIRABLE,
         NO_SPARE_BACKEND,
@@ -41,17 +41,17 @@ public record SpreadHealth(Spread spread, int available, int lost, Outlook outlo
         return new SpreadHealth(spread, available, lost, outlook(spread, view, available, lost), since);
     }
 
-    private static Outlook outlook(Spread spread, ClusterView view, int available, int lost) {
+    private static RepairProspect outlook(Spread spread, ClusterView view, int available, int lost) {
         if (lost == 0) {
-            return Outlook.NOTHING_LOST;
+            return RepairProspect.NOTHING_LOST;
         }
         // Damaged shards count here, since each stripe needs only k good slices.
         if (available + spread.damaged().stream().filter(view::isAvailable).count() < spread.k()) {
-            return Outlook.TOO_FEW_SHARDS;
+            return RepairProspect.TOO_FEW_SHARDS;
         }
         return view.writable().stream().allMatch(mounted -> spread.good().contains(mounted.number()))
-                ? Outlook.NO_SPARE_BACKEND
-                : Outlook.REPAIRABLE;
+                ? RepairProspect.NO_SPARE_BACKEND
+                : RepairProspect.REPAIRABLE;
     }
 
     /** How many more shards may go. Below 0, the blobs are unreadable. */

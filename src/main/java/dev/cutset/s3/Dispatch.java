@@ -48,8 +48,8 @@ record Dispatch(ListableBeanFactory beans, Authorizer authorizer, S3Metrics metr
             return new ModelAndView();
         };
         RequestMappingHandlerAdapter adapter = new RequestMappingHandlerAdapter();
-        adapter.setArgumentResolvers(List.of(new Binding()));
-        adapter.setReturnValueHandlers(List.of(new Binding()));
+        adapter.setArgumentResolvers(List.of(new OperationBinding()));
+        adapter.setReturnValueHandlers(List.of(new OperationBinding()));
 
         GenericWebApplicationContext context = new GenericWebApplicationContext();
         context.registerBean(HandlerMapping.class, () -> mapping);
@@ -95,7 +95,8 @@ record Dispatch(ListableBeanFactory beans, Authorizer authorizer, S3Metrics metr
     }
 
     /** Hands a controller its operation and exchange, and sends its reply. */
-    private static final class Binding implements HandlerMethodArgumentResolver, HandlerMethodReturnValueHandler {
+    private static final class OperationBinding
+            implements HandlerMethodArgumentResolver, HandlerMethodReturnValueHandler {
         @Override
         public boolean supportsParameter(MethodParameter parameter) {
             return true;

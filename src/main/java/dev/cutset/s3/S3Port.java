@@ -67,7 +67,7 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
         ServletHolder servlet = new ServletHolder("s3", dispatch.newServlet());
         servlet.setInitOrder(0);
         s3.addServlet(servlet, "/*");
-        server.setHandler(new ByConnector(s3, server.getHandler()));
+        server.setHandler(new ConnectorRouter(s3, server.getHandler()));
 
         ErrorHandler adminErrors = new ErrorHandler();
         server.setErrorHandler((request, response, callback) ->
@@ -117,11 +117,11 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
         return !ADMIN_CONNECTOR.equals(connector.getName());
     }
 
-    private static final class ByConnector extends Handler.Sequence {
+    private static final class ConnectorRouter extends Handler.Sequence {
         private final Handler s3;
         private final Handler admin;
 
-        ByConnector(Handler s3, Handler admin) {
+        ConnectorRouter(Handler s3, Handler admin) {
             super(s3, admin);
             this.s3 = s3;
             this.admin = admin;

@@ -45,7 +45,7 @@ final class StartFailureReporter implements SpringBootExceptionReporter {
     }
 
     static Optional<String> explain(Throwable failure) {
-        var causes = new Causes(Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+        var causes = new FailureCauses(Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
                 .limit(MAX_CAUSES)
                 .toList());
         String root = rootMessage(failure);
@@ -71,7 +71,7 @@ final class StartFailureReporter implements SpringBootExceptionReporter {
                         Optional.of(root).filter(text -> text.matches("(?s)File extension .*|.*(?i:driver).*jdbc.*")));
     }
 
-    private static String badSetting(BindException bind, Causes causes) {
+    private static String badSetting(BindException bind, FailureCauses causes) {
         ConfigurationProperty property = bind.getProperty();
         if (property == null
                 || causes.find(ConversionException.class, Throwable::toString).isEmpty()) {
@@ -118,7 +118,7 @@ final class StartFailureReporter implements SpringBootExceptionReporter {
         return Objects.requireNonNullElse(failure.getMessage(), failure.toString());
     }
 
-    private record Causes(List<Throwable> outermostFirst) {
+    private record FailureCauses(List<Throwable> outermostFirst) {
         <T extends Throwable> Optional<String> find(Class<T> type, Function<T, String> explanation) {
             return outermostFirst.stream()
                     .filter(type::isInstance)

@@ -103,7 +103,7 @@ abstract class BatchContract extends WriteContract {
                 .mapToObj(_ -> some.part(some.id(), 0, 9, 1))
                 .toList();
         List<Lease> leases = blobs.stream()
-                .map(blob -> some.lease(blob.id(), Lease.Purpose.REPAIR, 9))
+                .map(blob -> some.lease(blob.id(), Lease.LeasePurpose.REPAIR, 9))
                 .toList();
         List<Garbage> intents = blobs.stream()
                 .map(_ -> some.garbage(GarbageCause.INTENT, 1, Garbage.NO_DISK))

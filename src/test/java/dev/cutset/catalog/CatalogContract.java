@@ -9,7 +9,7 @@ import dev.cutset.catalog.entry.Ending;
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Garbage.GarbageCause;
-import dev.cutset.catalog.entry.Lease.Purpose;
+import dev.cutset.catalog.entry.Lease.LeasePurpose;
 import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
@@ -77,8 +77,8 @@ abstract class CatalogContract extends BatchContract {
         queries.put("awaited disks", () -> catalog.garbage().awaitedDisks());
         queries.put("old intents", () -> catalog.garbage().intentsBefore(midway, PAGE));
         queries.put("garbage of blobs", () -> catalog.garbage().ofBlobs(List.of(blob.id(), some.id())));
-        queries.put("gateways", () -> catalog.leases().held(Purpose.GATEWAY, midway, 10_000));
-        queries.put("backoffs", () -> catalog.leases().held(Purpose.BACKOFF, midway, PAGE));
+        queries.put("gateways", () -> catalog.leases().held(LeasePurpose.GATEWAY, midway, 10_000));
+        queries.put("backoffs", () -> catalog.leases().held(LeasePurpose.BACKOFF, midway, PAGE));
         queries.put("old leases", () -> catalog.leases().expiredBefore(START, 1));
         queries.put("ledger", () -> catalog.repairs().newest(null, ROWS / 10, PAGE));
         queries.put("incident", () -> catalog.repairs().newest("incident 0", ROWS, PAGE));
@@ -116,7 +116,7 @@ abstract class CatalogContract extends BatchContract {
                         new Ending(some.id(), "bucket", "key" + i),
                         some.upload("key" + i, i),
                         some.garbage(i % 100 == 0 ? GarbageCause.INTENT : GarbageCause.SUPERSEDED, i, i % 2),
-                        some.lease(some.id(), i % 1000 == 0 ? Purpose.GATEWAY : Purpose.BACKOFF, i),
+                        some.lease(some.id(), i % 1000 == 0 ? LeasePurpose.GATEWAY : LeasePurpose.BACKOFF, i),
                         some.repair(i, "incident " + i / 1000),
                         some.tally(i % 1000 == 0 ? TallyGrouping.FAMILY : TallyGrouping.PERIOD, "t" + i, i)));
             }

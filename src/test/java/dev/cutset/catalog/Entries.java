@@ -108,7 +108,7 @@ final class Entries {
         return new Garbage(id(), id(), id(), cause, sequence, START.plusSeconds(sequence), waitingFor, slots);
     }
 
-    Lease lease(UUID id, Lease.Purpose purpose, int second) {
+    Lease lease(UUID id, Lease.LeasePurpose purpose, int second) {
         return new Lease(id, purpose, id(), START.plusSeconds(second), 3, AWKWARD);
     }
 
@@ -128,7 +128,7 @@ final class Entries {
                 START.plusSeconds(1),
                 1,
                 new LedgerFigures(1, 2, 3, 4, 5, Long.MAX_VALUE),
-                List.of(new LedgerRow.Transfer(1, LedgerRow.Leg.DOWNLOAD, 0, 0, "b1", "b7", 512, 512)),
+                List.of(new LedgerRow.Transfer(1, LedgerRow.TransferLeg.DOWNLOAD, 0, 0, "b1", "b7", 512, 512)),
                 List.of("retry"),
                 List.of(),
                 null);
@@ -155,6 +155,6 @@ final class Entries {
                 new AccessKey("KEY", "secret", List.of("bucket", "other"), true, START),
                 repair(100, "b3 failed"),
                 tally(LedgerTally.TallyGrouping.FAMILY, "grouped", 1),
-                lease(id(), Lease.Purpose.BACKOFF, 1));
+                lease(id(), Lease.LeasePurpose.BACKOFF, 1));
     }
 }

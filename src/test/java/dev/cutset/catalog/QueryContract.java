@@ -16,7 +16,7 @@ import dev.cutset.catalog.entry.EntryKind;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Garbage.GarbageCause;
 import dev.cutset.catalog.entry.Lease;
-import dev.cutset.catalog.entry.Lease.Purpose;
+import dev.cutset.catalog.entry.Lease.LeasePurpose;
 import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.LedgerTally;
 import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
@@ -104,8 +104,8 @@ abstract class QueryContract extends CatalogFixture {
         Blob blob = some.blob(whole, 1);
         put(whole, blob, inParts, some.part(inParts.id(), 1, 9, 1));
 
-        assertThat(catalog.objects().locate("bucket", AWKWARD)).contains(new ObjectTable.Located(whole, blob));
-        assertThat(catalog.objects().locate("bucket", "parts")).contains(new ObjectTable.Located(inParts, null));
+        assertThat(catalog.objects().locate("bucket", AWKWARD)).contains(new ObjectTable.ObjectWithBlob(whole, blob));
+        assertThat(catalog.objects().locate("bucket", "parts")).contains(new ObjectTable.ObjectWithBlob(inParts, null));
         assertThat(catalog.objects().locate("other", "parts")).isEmpty();
     }
 
@@ -209,9 +209,9 @@ abstract class QueryContract extends CatalogFixture {
     void aLeaseHidesItsBlobUntilItEnds() {
         Blob held = some.part(some.id(), 0, 9, 1);
         Blob free = some.part(some.id(), 0, 9, 1);
-        Lease lease = some.lease(held.id(), Purpose.REPAIR, 10);
-        Lease later = some.lease(some.id(), Purpose.REPAIR, 20);
-        put(held, free, later, lease, some.lease(some.id(), Purpose.JOB, 30));
+        Lease lease = some.lease(held.id(), LeasePurpose.REPAIR, 10);
+        Lease later = some.lease(some.id(), LeasePurpose.REPAIR, 20);
+        put(held, free, later, lease, some.lease(some.id(), LeasePurpose.JOB, 30));
         UUID spread = catalog.spreads().all().getFirst().id();
         LeaseTable leases = catalog.leases();
 
@@ -219,8 +219,8 @@ abstract class QueryContract extends CatalogFixture {
                 .containsExactly(free.id());
         assertThat(catalog.blobs().unclaimedIn(spread, lease.expires(), 9)).hasSize(2);
         assertThat(leases.find(held.id())).contains(lease);
-        assertThat(leases.held(Purpose.REPAIR, START, 9)).containsExactly(lease, later);
-        assertThat(leases.countHeld(Purpose.REPAIR, lease.expires())).isEqualTo(1);
+        assertThat(leases.held(LeasePurpose.REPAIR, START, 9)).containsExactly(lease, later);
+        assertThat(leases.countHeld(LeasePurpose.REPAIR, lease.expires())).isEqualTo(1);
         assertThat(leases.expiredBefore(later.expires(), 9)).containsExactly(lease);
     }
 

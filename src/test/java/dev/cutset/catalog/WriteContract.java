@@ -90,7 +90,7 @@ abstract class WriteContract extends QueryContract {
 
     @Test
     void onlyChangesThatOutlastACrashGetANumberAndSecretsStayOutOfTheOutbox() {
-        put(some.lease(some.id(), Lease.Purpose.JOB, 1));
+        put(some.lease(some.id(), Lease.LeasePurpose.JOB, 1));
         assertThat(catalog.outbox().sequence()).isZero();
 
         List<Entry> entries = some.oneOfEachKind();

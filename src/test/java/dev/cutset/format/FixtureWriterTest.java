@@ -104,6 +104,6 @@ class FixtureWriterTest {
                 received.commit(Map.of());
             }
         }
-        uploads.complete(upload, parts -> new Uploads.Assembly(parts, metadata), Precondition.NONE);
+        uploads.complete(upload, parts -> new Uploads.ChosenParts(parts, metadata), Precondition.NONE);
     }
 }

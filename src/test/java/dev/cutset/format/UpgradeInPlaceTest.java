@@ -130,7 +130,7 @@ class UpgradeInPlaceTest {
             assertThat(second.bean(StoredFormat.class).isCurrent()).isFalse();
 
             database.sql().sql("delete from lease where id = ?").param(old).update();
-            assertThat(first.catalog().leases().held(Lease.Purpose.GATEWAY, clock.instant(), 10))
+            assertThat(first.catalog().leases().held(Lease.LeasePurpose.GATEWAY, clock.instant(), 10))
                     .hasSize(2);
             first.bean(StoredFormat.class).step();
             second.bean(StoredFormat.class).step();

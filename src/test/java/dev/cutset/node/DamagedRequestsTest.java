@@ -8,16 +8,16 @@ import com.sun.management.ThreadMXBean;
 import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.node.wire.DiskAddress;
 import dev.cutset.backend.node.wire.DiskOperations;
-import dev.cutset.backend.node.wire.DiskOperations.Append;
-import dev.cutset.backend.node.wire.DiskOperations.Format;
-import dev.cutset.backend.node.wire.DiskOperations.Help;
+import dev.cutset.backend.node.wire.DiskOperations.AppendQuestion;
+import dev.cutset.backend.node.wire.DiskOperations.FormatQuestion;
 import dev.cutset.backend.node.wire.DiskOperations.LogFileName;
 import dev.cutset.backend.node.wire.DiskOperations.LogName;
 import dev.cutset.backend.node.wire.DiskOperations.OneShard;
 import dev.cutset.backend.node.wire.DiskOperations.ShardPage;
 import dev.cutset.backend.node.wire.DiskOperations.ShardRange;
 import dev.cutset.backend.node.wire.DiskOperations.Shards;
-import dev.cutset.backend.node.wire.DiskOperations.Verify;
+import dev.cutset.backend.node.wire.DiskOperations.ShareQuestion;
+import dev.cutset.backend.node.wire.DiskOperations.VerifyQuestion;
 import dev.cutset.backend.node.wire.FrameReader;
 import dev.cutset.backend.node.wire.FrameWriter;
 import dev.cutset.backend.node.wire.GarbledException;
@@ -27,10 +27,10 @@ import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.PlanKey;
 import dev.cutset.repair.remote.RepairOperations;
 import dev.cutset.repair.remote.RepairOperations.ExchangeMessage;
-import dev.cutset.repair.remote.RepairOperations.Grant;
-import dev.cutset.repair.remote.RepairOperations.Peer;
+import dev.cutset.repair.remote.RepairOperations.ShardAtNode;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
 import dev.cutset.repair.remote.RepairOperations.SiteOrder;
+import dev.cutset.repair.remote.RepairOperations.StepGrant;
 import dev.cutset.shard.BlobLabel;
 import dev.cutset.shard.BufferPool;
 import dev.cutset.shard.Footer;
@@ -105,19 +105,19 @@ class DamagedRequestsTest {
     }
 
     private static final List<Sample<?>> SAMPLES = List.of(
-            new Sample<>(DiskOperations.FORMAT, new Format(new IdentityMarker(BLOB, 1, "d")), 0),
-            new Sample<>(DiskOperations.APPEND, new Append(SHARD, 0, 300, true), 300),
+            new Sample<>(DiskOperations.FORMAT, new FormatQuestion(new IdentityMarker(BLOB, 1, "d")), 0),
+            new Sample<>(DiskOperations.APPEND, new AppendQuestion(SHARD, 0, 300, true), 300),
             new Sample<>(DiskOperations.ABORT, new OneShard(SHARD), 0),
             new Sample<>(DiskOperations.SIZE, new OneShard(SHARD), 0),
             new Sample<>(DiskOperations.READ, new ShardRange(SHARD, 10, 100), 0),
-            new Sample<>(DiskOperations.SHARE, new Help(SHARD, GEOMETRY, PLAN, 0, 0), 0),
-            new Sample<>(DiskOperations.VERIFY, new Verify(SHARD, GEOMETRY, 0, 1, 0), 0),
+            new Sample<>(DiskOperations.SHARE, new ShareQuestion(SHARD, GEOMETRY, PLAN, 0, 0), 0),
+            new Sample<>(DiskOperations.VERIFY, new VerifyQuestion(SHARD, GEOMETRY, 0, 1, 0), 0),
             new Sample<>(DiskOperations.DELETE, new Shards(List.of(new ShardId(BLOB, 2, 0))), 0),
             new Sample<>(DiskOperations.LIST, new ShardPage(Optional.of(SHARD), 10), 0),
             new Sample<>(DiskOperations.LOG_PUT, new LogFileName("a-1", 30), 30),
             new Sample<>(DiskOperations.LOG_GET, new LogName("a-1"), 0),
             new Sample<>(DiskOperations.LOG_DELETE, new LogName("a-2"), 0),
-            new Sample<>(RepairOperations.ADVANCE, new Grant(SITE, 1), 0),
+            new Sample<>(RepairOperations.ADVANCE, new StepGrant(SITE, 1), 0),
             new Sample<>(RepairOperations.CANCEL, SITE, 0),
             new Sample<>(RepairOperations.EXCHANGE, new ExchangeMessage(SITE, 1, 0), 20));
 
@@ -144,9 +144,9 @@ class DamagedRequestsTest {
         }
     }
 
-    private static List<Peer> peers(List<Integer> indexes) {
+    private static List<ShardAtNode> peers(List<Integer> indexes) {
         return indexes.stream()
-                .map(index -> new Peer(DiskAddress.parse(node.url("d")), new ShardId(BLOB, index, 0)))
+                .map(index -> new ShardAtNode(DiskAddress.parse(node.url("d")), new ShardId(BLOB, index, 0)))
                 .toList();
     }
 

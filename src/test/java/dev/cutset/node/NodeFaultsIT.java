@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.LedgerRow;
-import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.BackendProber;
@@ -145,7 +145,8 @@ class NodeFaultsIT {
 
         LedgerRow repair = repairInTwoAttempts(newcomer);
 
-        assertThat(repair.transfers()).anyMatch(transfer -> transfer.attempt() == 1 && transfer.leg() == Leg.EXCHANGE);
+        assertThat(repair.transfers())
+                .anyMatch(transfer -> transfer.attempt() == 1 && transfer.leg() == TransferLeg.EXCHANGE);
         assertThat(repair.newcomers()).extracting(LedgerRow.Newcomer::backend).doesNotContain(newcomer);
     }
 

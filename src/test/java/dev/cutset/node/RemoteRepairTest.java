@@ -9,14 +9,14 @@ import dev.cutset.backend.node.NodeKind;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.catalog.entry.LedgerRow;
-import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.coding.PlanKey;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.RepairScheduler;
 import dev.cutset.repair.remote.RepairOperations;
-import dev.cutset.repair.remote.RepairOperations.Peer;
+import dev.cutset.repair.remote.RepairOperations.ShardAtNode;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
 import dev.cutset.repair.remote.RepairOperations.SiteOrder;
 import dev.cutset.shard.BlobLabel;
@@ -105,7 +105,7 @@ class RemoteRepairTest {
 
         assertThat(onlyRepair().bound().model()).isEqualTo(RepairModel.COOPERATIVE);
         assertThat(onlyRepair().transfers())
-                .filteredOn(transfer -> transfer.leg() == Leg.EXCHANGE)
+                .filteredOn(transfer -> transfer.leg() == TransferLeg.EXCHANGE)
                 .map(transfer -> List.of(transfer.from(), transfer.to()))
                 .containsExactlyInAnyOrder(newcomers, newcomers.reversed());
         assertThat(onlyRepair().reasons()).isEmpty();
@@ -198,7 +198,7 @@ class RemoteRepairTest {
         cluster.core.settle();
 
         assertThat(onlyRepair().transfers())
-                .filteredOn(transfer -> transfer.attempt() == 2 && transfer.leg() == Leg.DOWNLOAD)
+                .filteredOn(transfer -> transfer.attempt() == 2 && transfer.leg() == TransferLeg.DOWNLOAD)
                 .hasSize(5)
                 .allMatch(transfer -> transfer.to().equals(Transfer.GATEWAY));
         cluster.assertWhole();
@@ -232,8 +232,8 @@ class RemoteRepairTest {
     void aNewcomerGivesUpTheRepairOfAGatewayThatFellSilent() throws IOException {
         Blob blob = cluster.put(GROUPED, null, MIB);
         String spare = cluster.lose(1).getFirst();
-        List<Peer> peers = IntStream.range(0, 6)
-                .mapToObj(index -> new Peer(
+        List<ShardAtNode> peers = IntStream.range(0, 6)
+                .mapToObj(index -> new ShardAtNode(
                         cluster.addressOf(index == 0 ? spare : cluster.holderOf(index)),
                         new ShardId(blob.id(), index, 0)))
                 .toList();

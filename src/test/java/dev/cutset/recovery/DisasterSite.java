@@ -92,7 +92,7 @@ public final class DisasterSite implements AutoCloseable {
 
     public StoredObject complete(Upload upload) {
         return core.bean(Uploads.class)
-                .complete(upload, parts -> new Uploads.Assembly(parts, upload.metadata()), Precondition.NONE);
+                .complete(upload, parts -> new Uploads.ChosenParts(parts, upload.metadata()), Precondition.NONE);
     }
 
     public void assertHoldsParts(String key, long... seeds) throws IOException {

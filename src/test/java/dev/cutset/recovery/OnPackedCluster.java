@@ -82,7 +82,7 @@ abstract class OnPackedCluster extends OnFreshCluster {
     StoredObject complete(OpenUpload open) {
         stored.put(open.upload.key(), open.bytes);
         return core.bean(Uploads.class)
-                .complete(open.upload, parts -> new Uploads.Assembly(parts, Map.of()), Precondition.NONE);
+                .complete(open.upload, parts -> new Uploads.ChosenParts(parts, Map.of()), Precondition.NONE);
     }
 
     void delete(String... keys) {

@@ -282,7 +282,8 @@ class PackMergeTest extends OnPackedCluster {
         if (log == TheirLog.CHANGES) {
             try (Stream<Path> files = Files.walk(shelf())) {
                 for (Path file : files.filter(Files::isRegularFile).toList()) {
-                    if (!(LogFile.parse(file.getFileName().toString()).orElseThrow() instanceof LogFile.Segment segment
+                    if (!(LogFile.parse(file.getFileName().toString()).orElseThrow()
+                                    instanceof LogFile.LogSegment segment
                             && segment.last().sequence() > backedUpAt)) {
                         Files.delete(file);
                     } else {

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.within;
 import dev.cutset.TestCore;
 import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.catalog.entry.LedgerRow;
-import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.coding.RepairModel;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -74,7 +74,7 @@ class RepairCostTest {
             LedgerFigures figures = repair.figures();
             double shard = (double) scene.shardBytes();
             long exchanged = repair.transfers().stream()
-                    .filter(transfer -> transfer.leg() == Leg.EXCHANGE)
+                    .filter(transfer -> transfer.leg() == TransferLeg.EXCHANGE)
                     .mapToLong(Transfer::bytes)
                     .sum();
             assertThat(repair.code().toString()).isEqualTo(code);
@@ -87,7 +87,7 @@ class RepairCostTest {
             assertThat(exchanged > 0).isEqualTo(model == RepairModel.COOPERATIVE && indexes.length > 1);
             assertThat(String.join(",", repair.reasons())).isEqualTo(reason == null ? "" : reason);
             long tables = repair.transfers().stream()
-                            .filter(transfer -> transfer.leg() == Leg.DOWNLOAD)
+                            .filter(transfer -> transfer.leg() == TransferLeg.DOWNLOAD)
                             .count()
                     * scene.blob.geometry().stripes()
                     * scene.blob.geometry().tableBytes();

@@ -156,7 +156,7 @@ class RepairSchedulerTest {
         start(3, OBJECT_BYTES, "cutset.embedded-backends=6");
         int first = core.bean(Cluster.class).view().disk("b1").orElseThrow().number();
         assertThat(core.bean(HealthAssessor.class).impactOfLosing(List.of(first)))
-                .isEqualTo(new HealthAssessor.Impact(3, 0, 3));
+                .isEqualTo(new HealthAssessor.LossImpact(3, 0, 3));
         fail("b1");
         core.settle();
         assertThat(health().blobsWithoutSpare()).isEqualTo(3);

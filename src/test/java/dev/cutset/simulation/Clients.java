@@ -110,7 +110,7 @@ final class Clients {
                 whole.writeBytes(bytes);
             }
             acknowledge(
-                    uploads.complete(upload, parts -> new Uploads.Assembly(parts, Map.of()), Precondition.NONE),
+                    uploads.complete(upload, parts -> new Uploads.ChosenParts(parts, Map.of()), Precondition.NONE),
                     whole.toByteArray());
         } catch (StoreException e) {
             uploads.abort(upload);

@@ -285,7 +285,7 @@ final class Upkeep {
         List<LedgerRow> rows = world.catalog.repairs().oldest(Integer.MAX_VALUE);
         long exchanged = rows.stream()
                 .flatMap(row -> row.transfers().stream())
-                .filter(transfer -> transfer.leg() == LedgerRow.Leg.EXCHANGE)
+                .filter(transfer -> transfer.leg() == LedgerRow.TransferLeg.EXCHANGE)
                 .mapToLong(LedgerRow.Transfer::bytes)
                 .sum();
         LedgerFigures total = world.bean(RepairLedger.class).total();

@@ -52,7 +52,7 @@ record BucketApi(Buckets buckets, ObjectStore store, PlannerAnswers planning, Ca
             long size,
             boolean small,
             @Nullable PackJson pack,
-            List<ShardLayout.Shard> shards) {
+            List<ShardLayout.ShownShard> shards) {
         static PartJson of(StoredObject object, ShardLayout layout) {
             Blob blob = layout.blob();
             Extent extent = object.extent();

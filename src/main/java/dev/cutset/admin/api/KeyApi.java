@@ -25,7 +25,7 @@ record KeyApi(AccessKeys keys) {
     record KeyRequestJson(
             @Nullable List<String> buckets, @Nullable String permission) {}
 
-    record Created(String accessKey, String secretKey) {
+    record CreatedKeyJson(String accessKey, String secretKey) {
         @Override
         public String toString() {
             return accessKey;
@@ -35,7 +35,7 @@ record KeyApi(AccessKeys keys) {
     record ListedKeyJson(String accessKey, List<String> buckets, String permission, Instant created) {}
 
     @PostMapping
-    Created create(InputStream body) throws IOException {
+    CreatedKeyJson create(InputStream body) throws IOException {
         KeyRequestJson wanted = JsonBody.read(body, KeyRequestJson.class);
         boolean writable = "write".equals(wanted.permission());
         if (!writable && !"read".equals(wanted.permission())) {
@@ -43,7 +43,7 @@ record KeyApi(AccessKeys keys) {
         }
         try {
             Credentials key = keys.create(Objects.requireNonNullElse(wanted.buckets(), List.of()), writable);
-            return new Created(key.accessKey(), key.secretKey());
+            return new CreatedKeyJson(key.accessKey(), key.secretKey());
         } catch (IllegalArgumentException e) {
             throw new BadInputException(String.valueOf(e.getMessage()));
         }

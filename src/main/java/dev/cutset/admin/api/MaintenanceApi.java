@@ -37,11 +37,11 @@ record MaintenanceApi(
         Repacker repacker,
         BackendReports backends,
         Buckets buckets) {
-    record Imported(String outcome) {}
+    record ImportedJson(String outcome) {}
 
-    record Deleted(int shards) {}
+    record DeletedJson(int shards) {}
 
-    record Recode(
+    record RecodeJson(
             boolean running,
             @JsonUnwrapped CodeJson code,
             long totalObjects,
@@ -51,8 +51,8 @@ record MaintenanceApi(
             @Nullable Instant finished,
             String waitingFor) {
 
-        static Recode of(RecodeProgress progress) {
-            return new Recode(
+        static RecodeJson of(RecodeProgress progress) {
+            return new RecodeJson(
                     progress.running(),
                     CodeJson.of(progress.code()),
                     progress.totalObjects(),
@@ -90,13 +90,13 @@ record MaintenanceApi(
     }
 
     @PostMapping("/scrub/unclaimed/{blob}/import")
-    Imported adopt(@PathVariable UUID blob) {
-        return new Imported(unclaimed.adopt(blob));
+    ImportedJson adopt(@PathVariable UUID blob) {
+        return new ImportedJson(unclaimed.adopt(blob));
     }
 
     @DeleteMapping("/scrub/unclaimed/{blob}")
-    Deleted delete(@PathVariable UUID blob) {
-        return new Deleted(unclaimed.delete(blob));
+    DeletedJson delete(@PathVariable UUID blob) {
+        return new DeletedJson(unclaimed.delete(blob));
     }
 
     @GetMapping("/backends/{name}/drain")
@@ -106,14 +106,14 @@ record MaintenanceApi(
     }
 
     @PostMapping("/buckets/{name}/recode")
-    Recode startRecode(@PathVariable String name) {
-        return Recode.of(recodes.start(name));
+    RecodeJson startRecode(@PathVariable String name) {
+        return RecodeJson.of(recodes.start(name));
     }
 
     @GetMapping("/buckets/{name}/recode")
-    Recode recode(@PathVariable String name) {
+    RecodeJson recode(@PathVariable String name) {
         return recodes.progress(buckets.require(name).name())
-                .map(Recode::of)
+                .map(RecodeJson::of)
                 .orElseThrow(
                         () -> new ResponseStatusException(HttpStatus.NOT_FOUND, name + " has never been recoded."));
     }

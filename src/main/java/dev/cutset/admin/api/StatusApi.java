@@ -15,7 +15,7 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 @RequestMapping("/api/v1")
 record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel) {
-    record Status(
+    record StatusJson(
             boolean healthy,
             long objects,
             long degradedObjects,
@@ -26,12 +26,12 @@ record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel) {
             long bytesOutstanding,
             List<Obstacle> obstacles) {}
 
-    record Unreadable(String bucket, String key, int part) {}
+    record UnreadableJson(String bucket, String key, int part) {}
 
     @GetMapping("/status")
-    Status status() {
+    StatusJson status() {
         StoreHealth health = assessor.health();
-        return new Status(
+        return new StatusJson(
                 health.isHealthy(),
                 health.objects(),
                 health.degradedObjects(),
@@ -44,9 +44,9 @@ record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel) {
     }
 
     @GetMapping("/unreadable")
-    List<Unreadable> unreadable(@RequestParam(defaultValue = "1000") int limit) {
+    List<UnreadableJson> unreadable(@RequestParam(defaultValue = "1000") int limit) {
         return assessor.unreadable(ListLimits.check(limit, 100_000)).stream()
-                .map(object -> new Unreadable(object.bucket(), object.key(), object.part()))
+                .map(object -> new UnreadableJson(object.bucket(), object.key(), object.part()))
                 .toList();
     }
 }

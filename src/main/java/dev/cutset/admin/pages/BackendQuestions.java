@@ -4,7 +4,7 @@ import dev.cutset.admin.view.BackendReport;
 import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.repair.HealthAssessor;
-import dev.cutset.repair.HealthAssessor.Impact;
+import dev.cutset.repair.HealthAssessor.LossImpact;
 import java.util.List;
 import org.springframework.stereotype.Component;
 
@@ -24,7 +24,7 @@ record BackendQuestions(HealthAssessor assessor, Cluster cluster) {
         if (backend.shards() == 0) {
             return new PageNotice(StatusTone.INFO, "It holds no shards,", "so no object is affected.");
         }
-        Impact impact = impactOfLosing(backend);
+        LossImpact impact = impactOfLosing(backend);
         long unreadable = impact.unreadableObjects() - assessor.health().unreadableObjects();
         if (unreadable > 0) {
             return new PageNotice(
@@ -73,7 +73,7 @@ record BackendQuestions(HealthAssessor assessor, Cluster cluster) {
                 BackendsPage.ADDRESS);
     }
 
-    private Impact impactOfLosing(BackendReport backend) {
+    private LossImpact impactOfLosing(BackendReport backend) {
         return assessor.impactOfLosing(
                 List.of(cluster.view().disk(backend.name()).orElseThrow().number()));
     }
@@ -82,7 +82,7 @@ record BackendQuestions(HealthAssessor assessor, Cluster cluster) {
         return DisplayFormat.bytes(backend.usedBytes()) + " in " + DisplayFormat.count(backend.shards(), "shard");
     }
 
-    private static String withoutRoom(Impact impact) {
+    private static String withoutRoom(LossImpact impact) {
         return impact.objectsWithoutSpare() == 0
                 ? ""
                 : " For " + DisplayFormat.count(impact.objectsWithoutSpare(), "object")

@@ -39,7 +39,7 @@ record EventLog(
         Scrub scrub,
         Clock clock)
         implements Chore {
-    private static final SettingKey<Noted> NOTED = SettingKey.of("admin.events", Noted.class);
+    private static final SettingKey<StoredEvents> NOTED = SettingKey.of("admin.events", StoredEvents.class);
     private static final int KEPT = 50;
     /** The state that needs no mention until something returns to it. */
     private static final String USUAL = "";
@@ -47,7 +47,7 @@ record EventLog(
     record Event(Instant at, StatusTone tone, String text) {}
 
     /** @param unusual the last noted state of each subject that is not in its usual one */
-    record Noted(Map<String, String> unusual, List<Event> newestFirst) {}
+    record StoredEvents(Map<String, String> unusual, List<Event> newestFirst) {}
 
     private record Observation(String subject, String state, Event onChange) {}
 
@@ -62,8 +62,8 @@ record EventLog(
 
     @Override
     public boolean step() {
-        Noted before = noted();
-        Noted after = withChanges(before, observe());
+        StoredEvents before = noted();
+        StoredEvents after = withChanges(before, observe());
         if (!after.equals(before)) {
             catalog.update(transaction -> {
                 // Another gateway may have seen the same, or something newer.
@@ -75,11 +75,11 @@ record EventLog(
         return false;
     }
 
-    private Noted noted() {
-        return catalog.settings().get(NOTED).orElseGet(() -> new Noted(Map.of(), List.of()));
+    private StoredEvents noted() {
+        return catalog.settings().get(NOTED).orElseGet(() -> new StoredEvents(Map.of(), List.of()));
     }
 
-    private static Noted withChanges(Noted noted, List<Observation> observations) {
+    private static StoredEvents withChanges(StoredEvents noted, List<Observation> observations) {
         Map<String, String> unusual = new TreeMap<>();
         List<Event> events = new ArrayList<>(noted.newestFirst());
         for (Observation seen : observations) {
@@ -90,7 +90,7 @@ record EventLog(
                 events.addFirst(seen.onChange());
             }
         }
-        return new Noted(unusual, events.stream().limit(KEPT).toList());
+        return new StoredEvents(unusual, events.stream().limit(KEPT).toList());
     }
 
     private List<Observation> observe() {

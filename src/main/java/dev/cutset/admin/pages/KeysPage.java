@@ -44,7 +44,7 @@ record KeysPage(AccessKeys keys, Buckets buckets) {
 
     @GetMapping("/{accessKey}/revoke")
     ModelAndView askToRevoke(@PathVariable String accessKey) {
-        AccessKeys.Summary key = keys.list().stream()
+        AccessKeys.AccessKeySummary key = keys.list().stream()
                 .filter(listed -> listed.accessKey().equals(accessKey))
                 .findFirst()
                 .orElseThrow(() -> new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no such access key."));

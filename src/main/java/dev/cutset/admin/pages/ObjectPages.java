@@ -10,7 +10,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.maintenance.recode.Recodes;
 import dev.cutset.object.Buckets;
-import dev.cutset.object.Listing;
+import dev.cutset.object.KeyListing;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.Precondition;
 import java.net.URLEncoder;
@@ -33,7 +33,7 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 @RequestMapping("/buckets/{name}")
 record ObjectPages(
         Buckets buckets,
-        Listing listing,
+        KeyListing listing,
         ObjectStore store,
         PlannerAnswers planning,
         Recodes recodes,
@@ -60,7 +60,7 @@ record ObjectPages(
         model.addAttribute("folder", folderOf(prefix));
         model.addAttribute("path", foldersOf(prefix));
         model.addAttribute(
-                "listed", listing.objects(new Listing.ListingQuery(name, prefix, "/", after, OBJECTS_PER_PAGE)));
+                "listed", listing.objects(new KeyListing.ListingQuery(name, prefix, "/", after, OBJECTS_PER_PAGE)));
         return "bucket";
     }
 

@@ -1,8 +1,8 @@
 package dev.cutset.admin.pages;
 
 import dev.cutset.catalog.entry.LedgerRow;
-import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.coding.Code;
 import dev.cutset.coding.PlanKey;
 import dev.cutset.coding.Share;
@@ -20,11 +20,11 @@ import java.util.stream.IntStream;
  *
  * @param shown how many of the l sub-chunks are drawn
  */
-record SubChunkReads(int l, int shown, List<Helper> helpers) {
+record SubChunkReads(int l, int shown, List<HelperReads> helpers) {
     private static final int MAX_SHOWN = 256;
 
     /** @param drawn the sub-chunks that it read, of those shown */
-    record Helper(int shard, String backend, int read, int sent, long diskReadBytes, List<Integer> drawn) {}
+    record HelperReads(int shard, String backend, int read, int sent, long diskReadBytes, List<Integer> drawn) {}
 
     static SubChunkReads of(LedgerRow repair) {
         Code code = Code.of(repair.code());
@@ -37,9 +37,9 @@ record SubChunkReads(int l, int shown, List<Helper> helpers) {
         int lastAttempt =
                 repair.transfers().stream().mapToInt(Transfer::attempt).max().orElse(0);
         Map<Integer, List<Transfer>> downloads = repair.transfers().stream()
-                .filter(transfer -> transfer.attempt() == lastAttempt && transfer.leg() == Leg.DOWNLOAD)
+                .filter(transfer -> transfer.attempt() == lastAttempt && transfer.leg() == TransferLeg.DOWNLOAD)
                 .collect(Collectors.groupingBy(Transfer::shard, TreeMap::new, Collectors.toList()));
-        List<Helper> helpers = new ArrayList<>();
+        List<HelperReads> helpers = new ArrayList<>();
         downloads.forEach((shard, transfers) -> {
             List<Share> own =
                     shares.stream().filter(share -> share.helper() == shard).toList();
@@ -49,7 +49,7 @@ record SubChunkReads(int l, int shown, List<Helper> helpers) {
                 // Decoding stripe by stripe has no plan, and takes whole slices.
                 read.set(0, code.l());
             }
-            helpers.add(new Helper(
+            helpers.add(new HelperReads(
                     shard,
                     transfers.getFirst().from(),
                     read.cardinality(),

@@ -6,8 +6,8 @@ import static java.util.stream.Collectors.toList;
 
 import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.catalog.entry.LedgerRow;
-import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -21,17 +21,23 @@ import java.util.function.Function;
  * Who sent how much to whom in one round of a repair: senders on the left, receivers on the right, and between them
  * bands as thick as their bytes. The bands are paths in a box 100 wide and {@code height} pixels high.
  */
-record TrafficFlow(String title, long bytes, int height, List<End> senders, List<End> receivers, List<Band> bands) {
+record TrafficFlow(
+        String title,
+        long bytes,
+        int height,
+        List<FlowEndpoint> senders,
+        List<FlowEndpoint> receivers,
+        List<FlowBand> bands) {
     private static final int ROW_PIXELS = 46;
     private static final double FILL = 0.6;
 
     record FlowEnd(String name, String role) {}
 
-    record End(FlowEnd party, long bytes) {}
+    record FlowEndpoint(FlowEnd party, long bytes) {}
 
-    record Band(String path, String description) {}
+    record FlowBand(String path, String description) {}
 
-    private record Link(FlowEnd from, FlowEnd to, long bytes) {}
+    private record FlowLink(FlowEnd from, FlowEnd to, long bytes) {}
 
     /** Every round of every attempt, in order. */
     static List<TrafficFlow> of(LedgerRow repair) {
@@ -51,22 +57,22 @@ record TrafficFlow(String title, long bytes, int height, List<End> senders, List
     private static TrafficFlow draw(LedgerRow repair, List<Transfer> round) {
         Transfer first = round.getFirst();
         boolean cooperative = repair.transfers().stream()
-                .anyMatch(other -> other.attempt() == first.attempt() && other.leg() == Leg.EXCHANGE);
-        List<Link> links = round.stream()
+                .anyMatch(other -> other.attempt() == first.attempt() && other.leg() == TransferLeg.EXCHANGE);
+        List<FlowLink> links = round.stream()
                 .map(transfer -> link(transfer, repair, cooperative))
                 .toList();
-        List<End> senders = ends(links, Link::from);
-        List<End> receivers = ends(links, Link::to).stream()
+        List<FlowEndpoint> senders = ends(links, FlowLink::from);
+        List<FlowEndpoint> receivers = ends(links, FlowLink::to).stream()
                 .sorted(Comparator.comparing(end -> end.party().role()))
                 .toList();
         int height = ROW_PIXELS * Math.max(senders.size(), receivers.size());
         double pixelsPerByte = FILL * Math.min(roomFor(senders, height), roomFor(receivers, height));
         Map<FlowEnd, Double> left = tops(senders, height, pixelsPerByte);
         Map<FlowEnd, Double> right = tops(receivers, height, pixelsPerByte);
-        List<Band> bands = new ArrayList<>();
-        for (Link link : links) {
+        List<FlowBand> bands = new ArrayList<>();
+        for (FlowLink link : links) {
             double thickness = link.bytes() * pixelsPerByte;
-            bands.add(new Band(
+            bands.add(new FlowBand(
                     path(
                             left.merge(link.from(), thickness, Double::sum),
                             right.merge(link.to(), thickness, Double::sum),
@@ -77,14 +83,14 @@ record TrafficFlow(String title, long bytes, int height, List<End> senders, List
         String attempt = repair.attempts() > 1 ? "Attempt " + first.attempt() + " · " : "";
         return new TrafficFlow(
                 attempt + title(first.leg(), cooperative),
-                links.stream().mapToLong(Link::bytes).sum(),
+                links.stream().mapToLong(FlowLink::bytes).sum(),
                 height,
                 senders,
                 receivers,
                 bands);
     }
 
-    private static String title(Leg leg, boolean cooperative) {
+    private static String title(TransferLeg leg, boolean cooperative) {
         return switch (leg) {
             case DOWNLOAD -> cooperative ? "Round 1: each newcomer downloads" : "The helpers send their shares";
             case EXCHANGE -> "Round 2: the newcomers exchange";
@@ -92,34 +98,37 @@ record TrafficFlow(String title, long bytes, int height, List<End> senders, List
         };
     }
 
-    private static Link link(Transfer transfer, LedgerRow repair, boolean cooperative) {
+    private static FlowLink link(Transfer transfer, LedgerRow repair, boolean cooperative) {
         String shard = "shard " + transfer.shard();
-        if (transfer.leg() == Leg.FORWARD) {
-            return new Link(new FlowEnd(transfer.from(), ""), new FlowEnd(transfer.to(), shard), transfer.bytes());
+        if (transfer.leg() == TransferLeg.FORWARD) {
+            return new FlowLink(new FlowEnd(transfer.from(), ""), new FlowEnd(transfer.to(), shard), transfer.bytes());
         }
         // One gateway may play every newcomer, so a site is told apart by the shard that it rebuilds.
         String site = cooperative && transfer.site() < repair.newcomers().size()
                 ? "for shard " + repair.newcomers().get(transfer.site()).shard()
                 : "";
-        return new Link(
-                new FlowEnd(transfer.from(), transfer.leg() == Leg.EXCHANGE ? "for " + shard : shard),
+        return new FlowLink(
+                new FlowEnd(transfer.from(), transfer.leg() == TransferLeg.EXCHANGE ? "for " + shard : shard),
                 new FlowEnd(transfer.to(), site),
                 transfer.bytes());
     }
 
-    private static List<End> ends(List<Link> links, Function<Link, FlowEnd> end) {
-        return links.stream().collect(groupingBy(end, LinkedHashMap::new, summingLong(Link::bytes))).entrySet().stream()
-                .map(total -> new End(total.getKey(), total.getValue()))
+    private static List<FlowEndpoint> ends(List<FlowLink> links, Function<FlowLink, FlowEnd> end) {
+        return links.stream()
+                .collect(groupingBy(end, LinkedHashMap::new, summingLong(FlowLink::bytes)))
+                .entrySet()
+                .stream()
+                .map(total -> new FlowEndpoint(total.getKey(), total.getValue()))
                 .toList();
     }
 
-    private static double roomFor(List<End> ends, int height) {
-        long most = ends.stream().mapToLong(End::bytes).max().orElseThrow();
+    private static double roomFor(List<FlowEndpoint> ends, int height) {
+        long most = ends.stream().mapToLong(FlowEndpoint::bytes).max().orElseThrow();
         return (double) height / ends.size() / Math.max(1, most);
     }
 
     /** The ends share the height evenly, as the page's lists do, and each one's bands are centred on it. */
-    private static Map<FlowEnd, Double> tops(List<End> ends, int height, double pixelsPerByte) {
+    private static Map<FlowEnd, Double> tops(List<FlowEndpoint> ends, int height, double pixelsPerByte) {
         Map<FlowEnd, Double> tops = new HashMap<>();
         for (int i = 0; i < ends.size(); i++) {
             tops.put(

@@ -9,7 +9,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Where the n shards of one blob lie, and how each of them is. */
-public record ShardLayout(Blob blob, List<Shard> shards) {
+public record ShardLayout(Blob blob, List<ShownShard> shards) {
     public enum ShardState {
         GOOD,
         /** Its backend is down, and expected back. */
@@ -20,7 +20,7 @@ public record ShardLayout(Blob blob, List<Shard> shards) {
     }
 
     /** Its bytes are the payload, L, without checksums and footer. */
-    public record Shard(
+    public record ShownShard(
             int index, @Nullable String backend, @Nullable String zone, long bytes, ShardState state) {}
 
     public static ShardLayout of(Blob blob, ClusterView view) {
@@ -29,7 +29,7 @@ public record ShardLayout(Blob blob, List<Shard> shards) {
                 blob,
                 IntStream.range(0, blob.code().n())
                         .mapToObj(index -> blob.slot(index)
-                                .map(slot -> new Shard(
+                                .map(slot -> new ShownShard(
                                         index,
                                         view.nameOf(slot.disk()),
                                         view.mounted(slot.disk())
@@ -37,7 +37,7 @@ public record ShardLayout(Blob blob, List<Shard> shards) {
                                                 .orElse(null),
                                         bytes,
                                         stateOf(slot, view)))
-                                .orElseGet(() -> new Shard(index, null, null, bytes, ShardState.LOST)))
+                                .orElseGet(() -> new ShownShard(index, null, null, bytes, ShardState.LOST)))
                         .toList());
     }
 

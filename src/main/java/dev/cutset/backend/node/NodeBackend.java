@@ -22,14 +22,14 @@ import dev.cutset.backend.ShareStream;
 import dev.cutset.backend.StripeRun;
 import dev.cutset.backend.node.wire.DiskAddress;
 import dev.cutset.backend.node.wire.DiskOperations.DiskCondition;
-import dev.cutset.backend.node.wire.DiskOperations.Format;
-import dev.cutset.backend.node.wire.DiskOperations.Help;
-import dev.cutset.backend.node.wire.DiskOperations.Nothing;
+import dev.cutset.backend.node.wire.DiskOperations.EmptyMessage;
+import dev.cutset.backend.node.wire.DiskOperations.FormatQuestion;
 import dev.cutset.backend.node.wire.DiskOperations.OneShard;
 import dev.cutset.backend.node.wire.DiskOperations.ShardPage;
 import dev.cutset.backend.node.wire.DiskOperations.ShardRange;
 import dev.cutset.backend.node.wire.DiskOperations.Shards;
-import dev.cutset.backend.node.wire.DiskOperations.Verify;
+import dev.cutset.backend.node.wire.DiskOperations.ShareQuestion;
+import dev.cutset.backend.node.wire.DiskOperations.VerifyQuestion;
 import dev.cutset.backend.node.wire.NodeOperation;
 import dev.cutset.shard.Geometry;
 import dev.cutset.shard.ShardId;
@@ -63,18 +63,18 @@ public final class NodeBackend implements Backend {
 
     @Override
     public ProbeAnswer probe() throws IOException {
-        DiskCondition disk = client.call(address, PROBE, new Nothing(), MemorySegment.NULL, io.probeTimeout());
+        DiskCondition disk = client.call(address, PROBE, new EmptyMessage(), MemorySegment.NULL, io.probeTimeout());
         return new ProbeAnswer(disk.marker().orElse(null), disk.totalBytes(), disk.freeBytes(), disk.readOnly());
     }
 
     @Override
     public @Nullable IdentityMarker readMarker() throws IOException {
-        return call(MARKER, new Nothing()).marker().orElse(null);
+        return call(MARKER, new EmptyMessage()).marker().orElse(null);
     }
 
     @Override
     public void format(IdentityMarker marker) throws IOException {
-        call(FORMAT, new Format(marker));
+        call(FORMAT, new FormatQuestion(marker));
     }
 
     @Override
@@ -108,14 +108,14 @@ public final class NodeBackend implements Backend {
         IntFunction<NodeExchange> fromStripe = first -> client.exchange(
                 address,
                 SHARE,
-                new Help(request.shard(), request.geometry(), request.plan(), request.site(), first),
+                new ShareQuestion(request.shard(), request.geometry(), request.plan(), request.site(), first),
                 MemorySegment.NULL);
         return new NodeShare(fromStripe, request, io.timeout());
     }
 
     @Override
     public int verify(ShardId shard, Geometry geometry, StripeRun stripes, int chainSoFar) throws IOException {
-        return call(VERIFY, new Verify(shard, geometry, stripes.first(), stripes.end(), chainSoFar))
+        return call(VERIFY, new VerifyQuestion(shard, geometry, stripes.first(), stripes.end(), chainSoFar))
                 .chain();
     }
 
@@ -147,14 +147,14 @@ public final class NodeBackend implements Backend {
 
     @Override
     public void sweep() throws IOException {
-        call(SWEEP, new Nothing());
+        call(SWEEP, new EmptyMessage());
     }
 
     <Q, A> A call(NodeOperation<Q, A> operation, Q question) throws IOException {
         return client.call(address, operation, question, MemorySegment.NULL, io.timeout());
     }
 
-    <Q> void send(NodeOperation<Q, Nothing> operation, Q question, MemorySegment data) throws IOException {
+    <Q> void send(NodeOperation<Q, EmptyMessage> operation, Q question, MemorySegment data) throws IOException {
         client.call(address, operation, question, data, io.timeout());
     }
 

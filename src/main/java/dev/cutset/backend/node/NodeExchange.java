@@ -54,7 +54,7 @@ final class NodeExchange implements Closeable {
     private final HttpClient http;
     private final HttpHost node;
     private final HttpPost request;
-    private final Context context = new Context();
+    private final ExchangeContext context = new ExchangeContext();
     private volatile @Nullable FrameReader reply;
     private volatile boolean overdue;
     private volatile long unreadBytes;
@@ -150,7 +150,7 @@ final class NodeExchange implements Closeable {
         }
     }
 
-    private static final class Context extends HttpClientContext {
+    private static final class ExchangeContext extends HttpClientContext {
         volatile @Nullable Socket socket;
 
         int unreadBytes() {
@@ -172,7 +172,7 @@ final class NodeExchange implements Closeable {
                 HttpResponseInformationCallback onInformation,
                 HttpContext context)
                 throws IOException, HttpException {
-            if (context instanceof Context ours && connection instanceof ManagedHttpClientConnection managed) {
+            if (context instanceof ExchangeContext ours && connection instanceof ManagedHttpClientConnection managed) {
                 ours.socket = managed.getSocket();
             }
             return super.execute(request, connection, onInformation, context);

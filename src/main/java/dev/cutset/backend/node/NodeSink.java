@@ -3,7 +3,7 @@ package dev.cutset.backend.node;
 import static dev.cutset.backend.node.wire.DiskOperations.ABORT;
 import static dev.cutset.backend.node.wire.DiskOperations.APPEND;
 
-import dev.cutset.backend.node.wire.DiskOperations.Append;
+import dev.cutset.backend.node.wire.DiskOperations.AppendQuestion;
 import dev.cutset.backend.node.wire.DiskOperations.OneShard;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
@@ -56,7 +56,7 @@ final class NodeSink implements ShardSink {
             throw new IOException("The write has ended");
         }
         begun = true;
-        node.send(APPEND, new Append(shard, position, Math.toIntExact(bytes.byteSize()), commit), bytes);
+        node.send(APPEND, new AppendQuestion(shard, position, Math.toIntExact(bytes.byteSize()), commit), bytes);
         position += bytes.byteSize();
     }
 

@@ -36,7 +36,7 @@ final class DownloadedShare implements ShareStream {
         this.geometry = request.geometry();
         this.reads = request.share().reads();
         this.buffers = buffers;
-        this.combined = work.share(new Downloaded(), request, 0);
+        this.combined = work.share(new DownloadedSlice(), request, 0);
     }
 
     /** The sub-chunks and the table of checksums behind them, merged where they touch. */
@@ -97,7 +97,7 @@ final class DownloadedShare implements ShareStream {
     }
 
     /** The shard, as far as the current stripe's download has it. */
-    private final class Downloaded implements ShardSource {
+    private final class DownloadedSlice implements ShardSource {
         @Override
         public long size() throws IOException {
             return object.size();

@@ -44,8 +44,8 @@ public final class ReadPins implements Chore, StartupStep {
      * @param sequence garbage recorded up to here is out of reach, but for that of the owners
      * @param owners the objects being read, each with a sequence number from before its oldest reader began
      */
-    record Holds(long sequence, Map<UUID, Long> owners) {
-        static final TextForm<Holds> NOTE = new TextForm<>(Holds::encode, Holds::decode);
+    record PinnedOwners(long sequence, Map<UUID, Long> owners) {
+        static final TextForm<PinnedOwners> NOTE = new TextForm<>(PinnedOwners::encode, PinnedOwners::decode);
 
         boolean covers(Garbage garbage) {
             return garbage.sequence() > owners.getOrDefault(garbage.owner(), Long.MAX_VALUE);
@@ -58,13 +58,13 @@ public final class ReadPins implements Chore, StartupStep {
             return note.toString();
         }
 
-        private static Holds decode(String note) {
+        private static PinnedOwners decode(String note) {
             String[] words = note.split(" ", -1);
             Map<UUID, Long> owners = new HashMap<>();
             for (int i = 1; i < words.length; i += 2) {
                 owners.put(UUID.fromString(words[i]), Long.parseLong(words[i + 1]));
             }
-            return new Holds(Long.parseLong(words[0]), owners);
+            return new PinnedOwners(Long.parseLong(words[0]), owners);
         }
     }
 
@@ -109,24 +109,24 @@ public final class ReadPins implements Chore, StartupStep {
         return pin;
     }
 
-    Holds ofAllGateways() {
-        Holds own = own();
+    PinnedOwners ofAllGateways() {
+        PinnedOwners own = own();
         long sequence = own.sequence();
         Map<UUID, Long> owners = new HashMap<>(own.owners());
         List<Lease> gateways = catalog.isShared()
-                ? catalog.leases().held(Lease.Purpose.GATEWAY, clock.instant(), MAX_GATEWAYS)
+                ? catalog.leases().held(Lease.LeasePurpose.GATEWAY, clock.instant(), MAX_GATEWAYS)
                 : List.of();
         for (Lease lease : gateways) {
             if (!lease.id().equals(cluster.gateway())) {
-                Holds theirs = Holds.NOTE.read(lease.note());
+                PinnedOwners theirs = PinnedOwners.NOTE.read(lease.note());
                 sequence = Math.min(sequence, theirs.sequence());
                 theirs.owners().forEach((owner, since) -> owners.merge(owner, since, Math::min));
             }
         }
-        return new Holds(sequence, owners);
+        return new PinnedOwners(sequence, owners);
     }
 
-    private synchronized Holds own() {
+    private synchronized PinnedOwners own() {
         long sequence = catalog.outbox().sequence();
         seenSequence = sequence;
         Map<UUID, Long> owners = new HashMap<>();
@@ -138,7 +138,7 @@ public final class ReadPins implements Chore, StartupStep {
                 pinned.forEach(owner -> owners.merge(owner, held.getValue(), Math::min));
             }
         }
-        return new Holds(sequence, owners);
+        return new PinnedOwners(sequence, owners);
     }
 
     @Override
@@ -154,10 +154,10 @@ public final class ReadPins implements Chore, StartupStep {
     @Override
     public boolean step() {
         if (catalog.isShared()) {
-            String note = Holds.NOTE.write(own());
+            String note = PinnedOwners.NOTE.write(own());
             UUID self = cluster.gateway();
             catalog.update(transaction -> transaction.put(new Lease(
-                    self, Lease.Purpose.GATEWAY, self, transaction.now().plus(PRESENCE), 0, note)));
+                    self, Lease.LeasePurpose.GATEWAY, self, transaction.now().plus(PRESENCE), 0, note)));
         }
         return false;
     }

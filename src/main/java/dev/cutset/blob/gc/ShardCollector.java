@@ -1,6 +1,6 @@
 package dev.cutset.blob.gc;
 
-import dev.cutset.blob.gc.ReadPins.Holds;
+import dev.cutset.blob.gc.ReadPins.PinnedOwners;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Garbage;
@@ -94,7 +94,7 @@ public final class ShardCollector implements Chore, StartupStep {
         if (awaited.isEmpty()) {
             return false;
         }
-        Holds holds = pins.ofAllGateways();
+        PinnedOwners holds = pins.ofAllGateways();
         long through =
                 guards.stream().mapToLong(CollectionGuard::collectableThrough).reduce(holds.sequence(), Math::min);
         ClusterView view = cluster.view();
@@ -109,7 +109,7 @@ public final class ShardCollector implements Chore, StartupStep {
         return progressed;
     }
 
-    private List<Garbage> firstUnheld(int disk, long through, Holds holds) {
+    private List<Garbage> firstUnheld(int disk, long through, PinnedOwners holds) {
         List<Garbage> page = catalog.garbage().due(disk, through, null, PAGE);
         while (!page.isEmpty()) {
             List<Garbage> free = page.stream()
@@ -138,7 +138,7 @@ public final class ShardCollector implements Chore, StartupStep {
     private boolean isBeingRepaired(Garbage intent) {
         return catalog.leases()
                 .find(intent.blob())
-                .filter(lease -> lease.purpose() == Lease.Purpose.REPAIR
+                .filter(lease -> lease.purpose() == Lease.LeasePurpose.REPAIR
                         && lease.expires().isAfter(clock.instant()))
                 .isPresent();
     }

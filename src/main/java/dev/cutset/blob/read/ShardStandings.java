@@ -18,13 +18,13 @@ import java.util.Set;
 /** What one read has learnt of a blob's shards so far. */
 final class ShardStandings {
     /** Shards are tried in this order. */
-    enum Standing {
+    enum ShardRank {
         GOOD,
         SLOW,
         SUSPECT
     }
 
-    record ShardInReach(Slot slot, MountedDisk mounted, Standing standing) {}
+    record ShardInReach(Slot slot, MountedDisk mounted, ShardRank standing) {}
 
     final ReadContext context;
     final Geometry geometry;
@@ -60,11 +60,11 @@ final class ShardStandings {
         return sources;
     }
 
-    private Standing standing(Slot slot) {
+    private ShardRank standing(Slot slot) {
         if (slot.damaged() || suspect.get(slot.index())) {
-            return Standing.SUSPECT;
+            return ShardRank.SUSPECT;
         }
-        return slowDisks.contains(slot.disk()) ? Standing.SLOW : Standing.GOOD;
+        return slowDisks.contains(slot.disk()) ? ShardRank.SLOW : ShardRank.GOOD;
     }
 
     void noteSlow(Slot slot) {

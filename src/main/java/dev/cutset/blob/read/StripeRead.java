@@ -1,7 +1,7 @@
 package dev.cutset.blob.read;
 
 import dev.cutset.blob.read.ShardStandings.ShardInReach;
-import dev.cutset.blob.read.ShardStandings.Standing;
+import dev.cutset.blob.read.ShardStandings.ShardRank;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.shard.Buffer;
@@ -66,7 +66,7 @@ final class StripeRead implements AutoCloseable {
                 .boxed()
                 .toList();
         List<ShardInReach> direct = shards.sources().stream()
-                .filter(source -> source.standing() == Standing.GOOD && isWanted(source))
+                .filter(source -> source.standing() == ShardRank.GOOD && isWanted(source))
                 .toList();
         if (direct.size() == wanted.size()) {
             direct.forEach(this::readWantedPart);

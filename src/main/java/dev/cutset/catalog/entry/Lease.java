@@ -9,9 +9,9 @@ import java.util.UUID;
  * @param id of the blob, the gateway or the job
  * @param attempts how often the work has failed
  */
-public record Lease(UUID id, Purpose purpose, UUID holder, Instant expires, int attempts, String note)
+public record Lease(UUID id, LeasePurpose purpose, UUID holder, Instant expires, int attempts, String note)
         implements Entry {
-    public enum Purpose {
+    public enum LeasePurpose {
         /** A blob is being repaired or moved. */
         REPAIR,
         /** A blob's repair failed, for the reason in the note, and is left alone for a while. */

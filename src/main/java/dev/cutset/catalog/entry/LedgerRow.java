@@ -57,12 +57,12 @@ public record LedgerRow(
      * @param from a backend's name, or {@link #GATEWAY}; likewise {@code to}
      */
     public record Transfer(
-            int attempt, Leg leg, int shard, int site, String from, String to, long bytes, long diskReadBytes) {
+            int attempt, TransferLeg leg, int shard, int site, String from, String to, long bytes, long diskReadBytes) {
         /** Has a space, so that no backend can have this name. */
         public static final String GATEWAY = "the gateway";
     }
 
-    public enum Leg {
+    public enum TransferLeg {
         DOWNLOAD,
         EXCHANGE,
         FORWARD

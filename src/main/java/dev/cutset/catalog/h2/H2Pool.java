@@ -47,7 +47,7 @@ public final class H2Pool extends HikariDataSource {
         } catch (SQLException | IOException e) {
             throw new StartRefusedException("The H2 catalog cannot be opened: " + e.getMessage(), e);
         }
-        setDataSource(withLogin(new SameRun(url), login));
+        setDataSource(withLogin(new SameRunDataSource(url), login));
         setExceptionOverride(new SQLExceptionOverride() {
             @java.lang.Override
             public SQLExceptionOverride.Override adjudicate(SQLException failure) {
@@ -134,8 +134,8 @@ public final class H2Pool extends HikariDataSource {
         }
     }
 
-    private final class SameRun extends DriverManagerDataSource {
-        SameRun(String url) {
+    private final class SameRunDataSource extends DriverManagerDataSource {
+        SameRunDataSource(String url) {
             super(url);
         }
 

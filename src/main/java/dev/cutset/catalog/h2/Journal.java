@@ -37,7 +37,7 @@ public final class Journal implements Closeable {
         void accept(byte[] page) throws IOException;
     }
 
-    public interface Dump {
+    public interface SnapshotDump {
         void into(SnapshotSink pages) throws IOException;
     }
 
@@ -130,7 +130,7 @@ public final class Journal implements Closeable {
     }
 
     /** Makes a dump the whole of the journal. Nothing may be appended meanwhile. */
-    public synchronized void startOver(long sequence, Dump dump) throws IOException {
+    public synchronized void startOver(long sequence, SnapshotDump dump) throws IOException {
         closeSegment();
         copy.delete(); // it is of the history that ends here, whatever its number
         writeSnapshot(sequence, dump);
@@ -225,12 +225,12 @@ public final class Journal implements Closeable {
     }
 
     /** Visits the batches after the snapshot, and returns the number of the last. */
-    public long readBatches(JournalFrames.Visitor visitor) throws IOException {
+    public long readBatches(JournalFrames.FrameVisitor visitor) throws IOException {
         return readBatchesAfter(snapshotSequence(), visitor);
     }
 
     /** Like {@link #readBatches}, from a later batch on. Segments that end before it are not read. */
-    long readBatchesAfter(long known, JournalFrames.Visitor visitor) throws IOException {
+    long readBatchesAfter(long known, JournalFrames.FrameVisitor visitor) throws IOException {
         AtomicLong last = new AtomicLong(known);
         List<Long> segments = numbers(SEGMENT);
         for (int i = 0; i < segments.size(); i++) {
@@ -283,7 +283,7 @@ public final class Journal implements Closeable {
     }
 
     /** Stores a dump that starts after batch {@code sequence}, and deletes the files that it makes needless. */
-    public void writeSnapshot(long sequence, Dump dump) throws IOException {
+    public void writeSnapshot(long sequence, SnapshotDump dump) throws IOException {
         Path temporary = folder.resolve("snapshot.tmp");
         try (FileChannel channel = files.create(temporary)) {
             AtomicLong pages = new AtomicLong();
@@ -314,7 +314,7 @@ public final class Journal implements Closeable {
         }
     }
 
-    private static void read(Path file, @Nullable RestoreProgress progress, JournalFrames.Visitor visitor)
+    private static void read(Path file, @Nullable RestoreProgress progress, JournalFrames.FrameVisitor visitor)
             throws IOException {
         try (FileChannel in = FileChannel.open(file)) {
             JournalFrames.read(Channels.newInputStream(in), String.valueOf(file.getFileName()), (number, body) -> {

@@ -37,7 +37,7 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
     private static final int SNAPSHOT_EXPANSION = 5;
 
     /** Work that fills the catalog anew. */
-    public interface Replacement {
+    public interface CatalogRefill {
         void run() throws IOException;
     }
 
@@ -179,7 +179,7 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
      * Runs work that changes the catalog through {@link CatalogSnapshots}, at start-up. With H2, a stop before it has returned
      * undoes all of it.
      */
-    public synchronized void replaceCatalog(Replacement work) throws IOException {
+    public synchronized void replaceCatalog(CatalogRefill work) throws IOException {
         if (journal != null) {
             journal.suspend();
         }

@@ -32,7 +32,7 @@ public final class JournalFrames {
     /** A lone small write saves too few bytes to be made to wait for the compressor. */
     private static final int MIN_DEFLATED_BYTES = 1024;
 
-    public interface Visitor {
+    public interface FrameVisitor {
         void accept(long number, byte[] body) throws IOException;
     }
 
@@ -114,7 +114,7 @@ public final class JournalFrames {
      * @return false if the last one was torn, which is what a crash during an append leaves
      * @throws DamagedJournalException if a bad record has a good one after it
      */
-    public static boolean read(InputStream source, String name, Visitor visitor) throws IOException {
+    public static boolean read(InputStream source, String name, FrameVisitor visitor) throws IOException {
         InputStream in = new BufferedInputStream(source);
         for (byte[] header = in.readNBytes(HEADER_BYTES); header.length > 0; header = in.readNBytes(HEADER_BYTES)) {
             if (!isHeader(header)) {

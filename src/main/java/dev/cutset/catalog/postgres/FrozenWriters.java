@@ -1,6 +1,6 @@
 package dev.cutset.catalog.postgres;
 
-import dev.cutset.catalog.CatalogSettings;
+import dev.cutset.catalog.PostgresSettings;
 import java.sql.SQLException;
 import javax.sql.DataSource;
 import org.slf4j.Logger;
@@ -20,9 +20,9 @@ public final class FrozenWriters {
     private static final String LOCK_TIMEOUT = "55P03";
 
     private final JdbcClient database;
-    private final CatalogSettings settings;
+    private final PostgresSettings settings;
 
-    FrozenWriters(DataSource source, CatalogSettings settings) {
+    FrozenWriters(DataSource source, PostgresSettings settings) {
         this.database = JdbcClient.create(source);
         this.settings = settings;
     }

@@ -2,7 +2,7 @@ package dev.cutset.catalog.postgres;
 
 import dev.cutset.backend.FileLayer;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.CatalogSettings;
+import dev.cutset.catalog.PostgresSettings;
 import dev.cutset.catalog.entry.EntryChange;
 import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.entry.TextForm;
@@ -40,7 +40,7 @@ public record MoveFromH2(
         CatalogDatabase database,
         CatalogFolder folder,
         FileLayer files,
-        CatalogSettings settings,
+        PostgresSettings settings,
         @Value("${cutset.recover:false}") boolean recovering)
         implements StartupStep {
     private static final Logger log = LoggerFactory.getLogger(MoveFromH2.class);

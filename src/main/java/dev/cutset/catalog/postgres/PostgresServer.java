@@ -1,7 +1,7 @@
 package dev.cutset.catalog.postgres;
 
 import com.zaxxer.hikari.HikariDataSource;
-import dev.cutset.catalog.CatalogSettings;
+import dev.cutset.catalog.PostgresSettings;
 import dev.cutset.chore.StartRefusedException;
 import java.sql.Connection;
 import java.sql.ResultSet;
@@ -15,7 +15,7 @@ import org.springframework.boot.jdbc.autoconfigure.DataSourceProperties;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
 
 /** How a gateway connects to PostgreSQL: with a limit on every wait, and whatever the server's own defaults are. */
-public record PostgresServer(DataSourceProperties database, CatalogSettings settings) {
+public record PostgresServer(DataSourceProperties database, PostgresSettings settings) {
     static final String APPLICATION = "cutset";
 
     public static boolean isNamedBy(DataSourceProperties database) {

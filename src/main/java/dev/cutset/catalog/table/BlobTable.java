@@ -4,7 +4,7 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.Spread;
-import dev.cutset.catalog.table.PackTable.Backlog;
+import dev.cutset.catalog.table.PackTable.WaitingObjects;
 import dev.cutset.shard.BlobLabel;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -109,7 +109,7 @@ public final class BlobTable extends CountedTable<Blob> {
         return entries(rows.smallObjects(bucket, maxBytes, Limit.of(limit)));
     }
 
-    public Backlog countSmallObjects(String bucket, long maxBytes) {
+    public WaitingObjects countSmallObjects(String bucket, long maxBytes) {
         return rows.countSmallObjects(bucket, maxBytes);
     }
 
@@ -193,7 +193,7 @@ public final class BlobTable extends CountedTable<Blob> {
         @Query("""
                 select count(b), coalesce(sum(b.size), 0), min(b.written) from BlobRow b
                 where b.bucket = :bucket and b.packed = false and b.part = 0 and b.size <= :size""")
-        Backlog countSmallObjects(String bucket, long size);
+        WaitingObjects countSmallObjects(String bucket, long size);
     }
 
     @Entity(name = "BlobRow")

@@ -28,7 +28,7 @@ public final class LeaseTable extends EntryTable<Lease> {
     }
 
     /** The leases that have not run out. */
-    public List<Lease> held(Lease.Purpose purpose, Instant now, int limit) {
+    public List<Lease> held(Lease.LeasePurpose purpose, Instant now, int limit) {
         return select(
                 "where purpose = ? and expires > ? order by purpose, expires limit ?",
                 purpose.name(),
@@ -36,7 +36,7 @@ public final class LeaseTable extends EntryTable<Lease> {
                 limit);
     }
 
-    public long countHeld(Lease.Purpose purpose, Instant now) {
+    public long countHeld(Lease.LeasePurpose purpose, Instant now) {
         return rows.countByPurposeAndExpiresAfter(purpose.name(), now);
     }
 
@@ -65,7 +65,7 @@ public final class LeaseTable extends EntryTable<Lease> {
 
         @Override
         public Lease entry() {
-            return new Lease(id, Lease.Purpose.valueOf(purpose), holder, expires, attempts, note);
+            return new Lease(id, Lease.LeasePurpose.valueOf(purpose), holder, expires, attempts, note);
         }
 
         @Override

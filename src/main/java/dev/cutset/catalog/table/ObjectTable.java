@@ -28,7 +28,7 @@ import org.springframework.stereotype.Component;
 /** The objects, and how much each bucket holds. */
 @Component
 public final class ObjectTable extends CountedTable<StoredObject> {
-    private final RowMapping<UsageRow> usageMapping = new RowMapping<>(UsageRow.class, UsageRow::new);
+    private final RowMapping<BucketUsageRow> usageMapping = new RowMapping<>(BucketUsageRow.class, BucketUsageRow::new);
     private final ObjectQueries rows;
     private final BlobTable blobs;
     private final PackTable packs;
@@ -54,21 +54,22 @@ public final class ObjectTable extends CountedTable<StoredObject> {
     public record BucketUsage(long objects, long bytes) {}
 
     /** An object with its blob or its pack's, which is null if it was uploaded in parts. */
-    public record Located(StoredObject object, @Nullable Blob blob) {}
+    public record ObjectWithBlob(
+            StoredObject object, @Nullable Blob blob) {}
 
     public Optional<StoredObject> find(String bucket, String key) {
         return withKey(bucket, utf8(key));
     }
 
     /** In one query, which is all that most GETs need. */
-    public Optional<Located> locate(String bucket, String key) {
+    public Optional<ObjectWithBlob> locate(String bucket, String key) {
         return CatalogDatabase.first(database.query(locateSql, this::located, bucket, utf8(key)));
     }
 
-    private Located located(ResultSet result) throws SQLException {
+    private ObjectWithBlob located(ResultSet result) throws SQLException {
         EntryRow<StoredObject> object = Objects.requireNonNull(mapping.read(result, 1));
         EntryRow<Blob> blob = blobs.mapping.read(result, 1 + mapping.columns.size());
-        return new Located(object.entry(), blob == null ? null : blob.entry());
+        return new ObjectWithBlob(object.entry(), blob == null ? null : blob.entry());
     }
 
     /** The objects from the given key bytes on, in the order of their keys' UTF-8 bytes. */
@@ -94,7 +95,7 @@ public final class ObjectTable extends CountedTable<StoredObject> {
     }
 
     public BucketUsage totalUsage() {
-        List<UsageRow> all = database.rows(usageMapping, usageMapping.select(""));
+        List<BucketUsageRow> all = database.rows(usageMapping, usageMapping.select(""));
         return new BucketUsage(
                 all.stream().mapToLong(row -> row.objects).sum(),
                 all.stream().mapToLong(row -> row.bytes).sum());
@@ -114,9 +115,9 @@ public final class ObjectTable extends CountedTable<StoredObject> {
             packs.countMember(batch, object.extent().pack(), object.size(), sign);
         }
         RowKey key = new RowKey(object.bucket());
-        TableOverlay<UsageRow> usages = batch.of(usageMapping);
+        TableOverlay<BucketUsageRow> usages = batch.of(usageMapping);
         usages.whenKnown(key, found -> {
-            UsageRow usage = found.orElseGet(UsageRow::new);
+            BucketUsageRow usage = found.orElseGet(BucketUsageRow::new);
             usage.bucket = object.bucket();
             usage.objects += sign;
             usage.bytes += sign * object.size();
@@ -151,7 +152,7 @@ public final class ObjectTable extends CountedTable<StoredObject> {
         List<ObjectRow> inPack(UUID pack, Limit limit);
 
         @Query("select u from UsageRow u where u.bucket = :bucket")
-        Optional<UsageRow> usage(String bucket);
+        Optional<BucketUsageRow> usage(String bucket);
     }
 
     @SuppressWarnings("ArrayRecordComponent") // the column is bytes; equality is by content
@@ -230,7 +231,7 @@ public final class ObjectTable extends CountedTable<StoredObject> {
 
     @Entity(name = "UsageRow")
     @Table(name = "bucket_usage")
-    static class UsageRow {
+    static class BucketUsageRow {
         @Id
         String bucket;
 

@@ -27,7 +27,7 @@ public final class PackTable extends EntryTable<Pack> {
             Pack pack, long members, long bytes, @Nullable Instant shrunk) {}
 
     /** Some objects that wait to be packed, and when the first of them was written; null if there are none. */
-    public record Backlog(
+    public record WaitingObjects(
             long objects, long bytes, @Nullable Instant oldest) {}
 
     record PackRows(PackRow pack, @Nullable PackUsageRow usage) {
@@ -74,7 +74,7 @@ public final class PackTable extends EntryTable<Pack> {
     }
 
     /** What is live in a bucket's group packs. */
-    public Backlog inGroups(String bucket) {
+    public WaitingObjects inGroups(String bucket) {
         return rows.inGroups(bucket);
     }
 
@@ -108,7 +108,7 @@ public final class PackTable extends EntryTable<Pack> {
         @Query("""
                 select coalesce(sum(u.members), 0), coalesce(sum(u.bytes), 0), min(p.written)
                 from PackRow p left join PackUsageRow u on u.pack = p.id where p.bucket = :bucket and p.sealed = false""")
-        Backlog inGroups(String bucket);
+        WaitingObjects inGroups(String bucket);
     }
 
     @Entity(name = "PackRow")

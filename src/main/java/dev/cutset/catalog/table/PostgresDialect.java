@@ -1,6 +1,7 @@
 package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.table.RowMapping.MappedColumn;
+import dev.cutset.catalog.table.SqlDialect.RowChanges;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;

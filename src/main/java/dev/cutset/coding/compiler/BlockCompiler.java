@@ -30,23 +30,23 @@ final class BlockCompiler {
     private static final int SMALL_BLOCK = 64;
 
     /** A, which unknowns are wanted, and which rows of K are not zero. */
-    private record Left(List<Row> matrix, BitSet wanted, BitSet syndromes, boolean xorOnly) {}
+    private record BlockLeftSide(List<Row> matrix, BitSet wanted, BitSet syndromes, boolean xorOnly) {}
 
-    private record BlockShape(Left left, List<Row> right) {}
+    private record BlockShape(BlockLeftSide left, List<Row> right) {}
 
     /**
      * @param fromKnowns numbers y from 0, and then x if there is no second routine, or else the syndromes
      * @param fromSyndromes numbers the syndromes from 0, then x, then its own temporaries
      */
-    private record Recipe(Routine fromKnowns, Optional<Routine> fromSyndromes) {
+    private record BlockRecipe(Routine fromKnowns, Optional<Routine> fromSyndromes) {
         long cost() {
             return fromKnowns.cost() + fromSyndromes.map(Routine::cost).orElse(0L);
         }
     }
 
-    private final Map<Left, Optional<Routine>> solvers = new HashMap<>();
+    private final Map<BlockLeftSide, Optional<Routine>> solvers = new HashMap<>();
     private final Map<List<Row>, List<Row>> inverses = new HashMap<>();
-    private final Map<BlockShape, Recipe> recipes = new HashMap<>();
+    private final Map<BlockShape, BlockRecipe> recipes = new HashMap<>();
     private final IntSupplier newVariable;
     private long rememberedTerms;
 
@@ -68,7 +68,7 @@ final class BlockCompiler {
                 .filter(column -> block.indexOf(column) < 0)
                 .toArray();
         BlockShape shape = shape(block, knowns, wanted);
-        Recipe recipe = recipes.get(shape);
+        BlockRecipe recipe = recipes.get(shape);
         if (recipe == null) {
             recipe = cheapestRecipe(shape, knowns.length);
             if (hasRoomFor(shape.left().matrix(), 1) && hasRoomFor(shape.right(), 1)) {
@@ -112,7 +112,7 @@ final class BlockCompiler {
             right.add(knownPart.build());
             xorOnly &= equation.isPlainSum();
         }
-        return new BlockShape(new Left(left, wanted, syndromes, xorOnly), right);
+        return new BlockShape(new BlockLeftSide(left, wanted, syndromes, xorOnly), right);
     }
 
     private boolean hasRoomFor(List<Row> rows, int share) {
@@ -124,9 +124,9 @@ final class BlockCompiler {
     }
 
     /** Only small blocks are tried in a second form, since that doubles the time to compile them. */
-    private Recipe cheapestRecipe(BlockShape shape, int knowns) {
-        Left left = shape.left();
-        Recipe plain = recipe(shape, knowns);
+    private BlockRecipe cheapestRecipe(BlockShape shape, int knowns) {
+        BlockLeftSide left = shape.left();
+        BlockRecipe plain = recipe(shape, knowns);
         if (plain.fromSyndromes().isEmpty() || left.xorOnly() || left.matrix().size() > SMALL_BLOCK) {
             return plain;
         }
@@ -135,24 +135,25 @@ final class BlockCompiler {
         for (int equation = 0; equation < reduction.right().size(); equation++) {
             syndromes.set(equation, reduction.right().get(equation).size() > 0);
         }
-        Recipe reduced = recipe(
-                new BlockShape(new Left(reduction.left(), left.wanted(), syndromes, false), reduction.right()), knowns);
+        BlockRecipe reduced = recipe(
+                new BlockShape(new BlockLeftSide(reduction.left(), left.wanted(), syndromes, false), reduction.right()),
+                knowns);
         return reduced.cost() < plain.cost() ? reduced : plain;
     }
 
     /** Blocks with the same A differ little in K, so the first of them decides the form for all. */
-    private Recipe recipe(BlockShape shape, int knowns) {
-        Left left = shape.left();
+    private BlockRecipe recipe(BlockShape shape, int knowns) {
+        BlockLeftSide left = shape.left();
         Optional<Routine> solver = left.matrix().size() == 1 ? Optional.empty() : solvers.get(left);
         if (solver != null) {
-            return new Recipe(solver.isEmpty() ? fused(shape, knowns) : syndromes(shape, knowns), solver);
+            return new BlockRecipe(solver.isEmpty() ? fused(shape, knowns) : syndromes(shape, knowns), solver);
         }
         Routine second = solver(left);
-        Recipe recipe = new Recipe(syndromes(shape, knowns), Optional.of(second));
+        BlockRecipe recipe = new BlockRecipe(syndromes(shape, knowns), Optional.of(second));
         long cost = recipe.cost();
         if (left.matrix().size() <= SMALL_BLOCK || (long) left.wanted().cardinality() * knowns <= cost) {
             Routine fused = fused(shape, knowns);
-            recipe = fused.cost() <= cost ? new Recipe(fused, Optional.empty()) : recipe;
+            recipe = fused.cost() <= cost ? new BlockRecipe(fused, Optional.empty()) : recipe;
         }
         if (hasRoomFor(left.matrix(), 2)) {
             solvers.put(left, recipe.fromSyndromes());
@@ -182,7 +183,7 @@ final class BlockCompiler {
     }
 
     /** From the syndromes to x. */
-    private static Routine solver(Left left) {
+    private static Routine solver(BlockLeftSide left) {
         List<KernelPass> passes = new ArrayList<>();
         for (List<Step> level : Elimination.solve(left.matrix(), left.syndromes(), left.wanted())) {
             passes.addAll(PassGrouping.ofSteps(level, left.xorOnly()));
@@ -191,7 +192,7 @@ final class BlockCompiler {
     }
 
     /** Sets number {@code first + i} to row i, for each selected i. */
-    private static Routine routine(Left left, BitSet selected, int first, IntFunction<Row> rows) {
+    private static Routine routine(BlockLeftSide left, BitSet selected, int first, IntFunction<Row> rows) {
         List<Step> steps = selected.stream()
                 .mapToObj(i -> new Step(first + i, rows.apply(i)))
                 .toList();

@@ -100,7 +100,7 @@ public final class Kernels {
         try {
             VectorKernel vector = compiledVector(_ -> true);
             isal.leaveSumsTo(vector);
-            Kernel faster = new Trial(vector).isFasterThan(new Trial(isal)) ? vector : isal;
+            Kernel faster = new KernelTrial(vector).isFasterThan(new KernelTrial(isal)) ? vector : isal;
             LOG.log(INFO, "Using the " + faster.name() + " kernel, which a trial shows to be the fastest here");
             return faster;
         } catch (KernelUnavailableException e) {
@@ -111,7 +111,7 @@ public final class Kernels {
 
     private static VectorKernel compiledVector(Predicate<Matrix> needed) {
         VectorKernel vector = checked(VectorSupport::load);
-        if (!new Trial(vector).warmUp(needed)) {
+        if (!new KernelTrial(vector).warmUp(needed)) {
             throw new KernelUnavailableException("the JVM does not compile its loops to vector instructions");
         }
         return vector;
@@ -120,7 +120,7 @@ public final class Kernels {
     static <K extends Kernel> K checked(Supplier<K> loader) {
         try {
             K kernel = loader.get();
-            if (!new Trial(kernel).givesKnownAnswers()) {
+            if (!new KernelTrial(kernel).givesKnownAnswers()) {
                 throw new KernelUnavailableException("it gives wrong answers");
             }
             return kernel;
@@ -147,7 +147,7 @@ public final class Kernels {
 
     private static Kernel vector() {
         Kernel kernel = checked(VectorSupport::load);
-        inBackground(() -> new Trial(kernel).warmUp(_ -> true));
+        inBackground(() -> new KernelTrial(kernel).warmUp(_ -> true));
         return kernel;
     }
 

@@ -17,7 +17,7 @@ import dev.cutset.repair.BlobHealth;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.SpreadHealth;
-import dev.cutset.repair.SpreadHealth.Outlook;
+import dev.cutset.repair.SpreadHealth.RepairProspect;
 import dev.cutset.repair.execute.GatewayExecutor;
 import dev.cutset.repair.execute.RepairOrder;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
@@ -151,7 +151,7 @@ public final class Drill {
                 toRebuild,
                 assessor.impactOfLosing(disks).unreadableObjects(),
                 blobs(affected.stream()
-                        .filter(health -> health.outlook() == Outlook.NO_SPARE_BACKEND)
+                        .filter(health -> health.outlook() == RepairProspect.NO_SPARE_BACKEND)
                         .toList()),
                 project(figures, elapsed, toRebuild),
                 problems);

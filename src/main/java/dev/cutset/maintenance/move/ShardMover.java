@@ -115,7 +115,7 @@ public final class ShardMover implements Chore, AutoCloseable {
         for (Spread spread : catalog.spreads().all()) {
             // Repair is the more urgent, and gets the first pick of the spare backends.
             if (MoveOptions.of(view, spread).source().isEmpty()
-                    || SpreadHealth.of(spread, view).outlook() == SpreadHealth.Outlook.REPAIRABLE) {
+                    || SpreadHealth.of(spread, view).outlook() == SpreadHealth.RepairProspect.REPAIRABLE) {
                 continue;
             }
             for (Blob blob : catalog.blobs().inSpread(spread.id(), tried.get(spread.id()), MAX_BLOBS)) {

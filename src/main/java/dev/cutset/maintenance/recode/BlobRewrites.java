@@ -53,10 +53,11 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
                 Blob fresh = pending.makeDurable(namespace.footerOf(old).label());
                 Buckets.requireWhole(bucket, fresh.slots().size());
                 return pending.commit(new Prefetch(), transaction -> {
-                    namespace.swap(transaction, catalog.blobs().find(id).orElseThrow(Overtaken::new), fresh);
+                    namespace.swap(
+                            transaction, catalog.blobs().find(id).orElseThrow(RewriteOvertakenException::new), fresh);
                     return true;
                 });
-            } catch (Overtaken e) {
+            } catch (RewriteOvertakenException e) {
                 return false;
             }
         }
@@ -66,7 +67,7 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
         return blob.label().namesAPack() && Pack.of(blob.label()).sealed();
     }
 
-    private static final class Overtaken extends RuntimeException {}
+    private static final class RewriteOvertakenException extends RuntimeException {}
 
     private static final class PacedBody extends StoredBody {
         private final Pace pace;

@@ -8,7 +8,7 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.ClusterView;
-import dev.cutset.maintenance.scrub.ScrubState.Counts;
+import dev.cutset.maintenance.scrub.ScrubState.ScrubCounts;
 import dev.cutset.shard.BufferPool;
 import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.Geometry;
@@ -36,7 +36,7 @@ final class BlobCheck {
     /** Each shard that is good so far, with its checksum chain. */
     private final Map<Slot, Integer> chains = new LinkedHashMap<>();
 
-    private Counts counts = Counts.NONE;
+    private ScrubCounts counts = ScrubCounts.NONE;
     private int nextStripe;
 
     BlobCheck(Catalog catalog, DamageReports damage, Blob blob) {
@@ -55,7 +55,7 @@ final class BlobCheck {
         return chains.isEmpty();
     }
 
-    Counts counts() {
+    ScrubCounts counts() {
         return counts;
     }
 
@@ -103,14 +103,14 @@ final class BlobCheck {
     private void settle(Slot slot, CompletableFuture<Integer> call, long runBytes) {
         try {
             chains.put(slot, BackendClient.await(call));
-            counts = counts.plus(new Counts(runBytes, 0, 0, 0));
+            counts = counts.plus(new ScrubCounts(runBytes, 0, 0, 0));
         } catch (DamagedShardException e) {
             // A shard that was deleted or replaced since the blob was looked up is rightly missing.
             if (damage.report(blob.id(), slot, String.valueOf(e.getMessage())) || isStillPlaced(slot)) {
-                counts = counts.plus(new Counts(0, 1, 0, 0));
+                counts = counts.plus(new ScrubCounts(0, 1, 0, 0));
             }
         } catch (IOException e) {
-            counts = counts.plus(new Counts(0, 0, 1, 0));
+            counts = counts.plus(new ScrubCounts(0, 0, 1, 0));
         }
     }
 

@@ -12,7 +12,7 @@ import dev.cutset.chore.RequestActivity;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.maintenance.SavedJob;
-import dev.cutset.maintenance.scrub.ScrubState.Counts;
+import dev.cutset.maintenance.scrub.ScrubState.ScrubCounts;
 import dev.cutset.maintenance.scrub.ScrubState.ScrubPosition;
 import dev.cutset.shard.BufferPool;
 import dev.cutset.shard.ShardId;
@@ -99,7 +99,7 @@ public final class Scrub implements Chore {
     }
 
     private ScrubStatus describe(ScrubState state) {
-        Counts counts = state.counts();
+        ScrubCounts counts = state.counts();
         return new ScrubStatus(
                 state.position() != null,
                 counts.checkedBytes(),
@@ -191,7 +191,7 @@ public final class Scrub implements Chore {
             MountedDisk mounted = reachable.orElseThrow(() -> new IOException("it is away"));
             List<ShardId> names = mounted.client()
                     .call(backend -> backend.list(after == null ? null : ShardId.parse(after), NAMES_PER_STEP));
-            Counts found = new Counts(0, 0, 0, unclaimed.report(mounted, names));
+            ScrubCounts found = new ScrubCounts(0, 0, 0, unclaimed.report(mounted, names));
             if (names.size() < NAMES_PER_STEP) {
                 listNextDisk(state.at(position, found), position.disk());
             } else {
@@ -209,11 +209,11 @@ public final class Scrub implements Chore {
                 .filter(disk -> disk.number() > listed)
                 .findFirst();
         if (next.isPresent()) {
-            job.advance(state.at(new ScrubPosition(next.get().number(), null), Counts.NONE));
+            job.advance(state.at(new ScrubPosition(next.get().number(), null), ScrubCounts.NONE));
             return;
         }
         job.save(state.finished(clock.instant()));
-        Counts counts = state.counts();
+        ScrubCounts counts = state.counts();
         log.info(
                 "The scrub checked {} bytes. Shards: {} corrupt, {} out of reach, {} unclaimed",
                 counts.checkedBytes(),

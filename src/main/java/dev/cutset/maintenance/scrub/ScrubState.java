@@ -15,7 +15,7 @@ record ScrubState(
         @Nullable Instant lastFinished,
         long totalBytes,
         @Nullable ScrubPosition position,
-        Counts counts) {
+        ScrubCounts counts) {
 
     /**
      * A scrub checks the blobs in the order of their ids, then lists the disks in the order of their numbers.
@@ -27,11 +27,11 @@ record ScrubState(
         static final int BLOBS = 0;
     }
 
-    record Counts(long checkedBytes, long corrupt, long skipped, long unclaimed) {
-        static final Counts NONE = new Counts(0, 0, 0, 0);
+    record ScrubCounts(long checkedBytes, long corrupt, long skipped, long unclaimed) {
+        static final ScrubCounts NONE = new ScrubCounts(0, 0, 0, 0);
 
-        Counts plus(Counts more) {
-            return new Counts(
+        ScrubCounts plus(ScrubCounts more) {
+            return new ScrubCounts(
                     checkedBytes + more.checkedBytes,
                     corrupt + more.corrupt,
                     skipped + more.skipped,
@@ -40,14 +40,15 @@ record ScrubState(
     }
 
     static ScrubState neverRun(Instant now) {
-        return new ScrubState(now, null, null, 0, null, Counts.NONE);
+        return new ScrubState(now, null, null, 0, null, ScrubCounts.NONE);
     }
 
     ScrubState begun(Instant now, long bytes) {
-        return new ScrubState(now, now, lastFinished, bytes, new ScrubPosition(ScrubPosition.BLOBS, null), Counts.NONE);
+        return new ScrubState(
+                now, now, lastFinished, bytes, new ScrubPosition(ScrubPosition.BLOBS, null), ScrubCounts.NONE);
     }
 
-    ScrubState at(ScrubPosition next, Counts more) {
+    ScrubState at(ScrubPosition next, ScrubCounts more) {
         return new ScrubState(since, started, lastFinished, totalBytes, next, counts.plus(more));
     }
 

@@ -5,7 +5,7 @@ import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.catalog.table.ObjectTable.Located;
+import dev.cutset.catalog.table.ObjectTable.ObjectWithBlob;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RefusedOrderException;
 import dev.cutset.cluster.RefusedOrderException.OrderProblem;
@@ -82,7 +82,7 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
         }
         List<StoredObject> wanted = new ArrayList<>();
         for (StoredObject member : members) {
-            Located held = catalog.objects()
+            ObjectWithBlob held = catalog.objects()
                     .locate(member.bucket(), member.key())
                     .filter(found -> found.object().id().equals(member.id()))
                     .orElse(null);

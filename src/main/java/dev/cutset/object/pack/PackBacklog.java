@@ -4,7 +4,7 @@ import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Bucket;
-import dev.cutset.catalog.table.PackTable.Backlog;
+import dev.cutset.catalog.table.PackTable.WaitingObjects;
 import dev.cutset.cluster.Cluster;
 import java.time.Clock;
 import java.time.Instant;
@@ -28,7 +28,7 @@ public final class PackBacklog {
     /** At so many times that, small PUTs are told to slow down. */
     private static final int OVERWHELMING = 8;
 
-    private record BucketBacklog(Backlog groups, Backlog blobs, Instant counted) {
+    private record BucketBacklog(WaitingObjects groups, WaitingObjects blobs, Instant counted) {
         long objects() {
             return groups.objects() + blobs.objects();
         }
@@ -88,19 +88,19 @@ public final class PackBacklog {
         return known.objects() >= PackContent.MAX_MEMBERS
                 || known.groups.bytes() + known.blobs.bytes() >= PackSizes.target(bucket.code())
                 || Stream.of(known.groups, known.blobs)
-                        .map(Backlog::oldest)
+                        .map(WaitingObjects::oldest)
                         .anyMatch(oldest -> oldest != null && !oldest.isAfter(writtenBy));
     }
 
     /** A short backlog is counted again at once, so that its last few objects are not taken for a full pack. */
     void packed(Bucket bucket, int objects) {
         byBucket.computeIfPresent(bucket.name(), (_, known) -> {
-            Backlog blobs = known.blobs;
+            WaitingObjects blobs = known.blobs;
             return blobs.objects() < URGENT_OBJECTS || known.groups.objects() > 0
                     ? new BucketBacklog(known.groups, blobs, Instant.EPOCH)
                     : new BucketBacklog(
                             known.groups,
-                            new Backlog(blobs.objects() - objects, blobs.bytes(), blobs.oldest()),
+                            new WaitingObjects(blobs.objects() - objects, blobs.bytes(), blobs.oldest()),
                             known.counted);
         });
     }

@@ -154,7 +154,9 @@ public final class Repacker implements Chore {
 
     /** Packing would take processors and disks from a rebuild, and move some of the very shards that it is making. */
     private boolean givesWayToRepair() {
-        return !catalog.leases().held(Lease.Purpose.REPAIR, clock.instant(), 1).isEmpty()
+        return !catalog.leases()
+                        .held(Lease.LeasePurpose.REPAIR, clock.instant(), 1)
+                        .isEmpty()
                 && !backlog.isUrgent()
                 && catalog.settings().get(ASKED).isEmpty();
     }

@@ -18,7 +18,7 @@ import org.springframework.stereotype.Component;
 /** The log as every gateway sees it. The one that ships it tells the others through the note of its lease. */
 @Component
 public final class CatalogLog implements CollectionGuard {
-    private static final TextForm<Progress> NOTE = TextForm.json(Progress.class);
+    private static final TextForm<ShippingProgress> NOTE = TextForm.json(ShippingProgress.class);
     /** Skips past the sequence numbers that were used on disks which are away, or by changes that left no trace. */
     public static final long SEQUENCE_LEAP = 1_000_000_000L;
 
@@ -30,7 +30,7 @@ public final class CatalogLog implements CollectionGuard {
      * @param sent the last batch that has left the outbox
      * @param secured the last batch that every keeper has
      */
-    record Progress(
+    record ShippingProgress(
             long sent,
             long secured,
             long collectable,
@@ -38,7 +38,7 @@ public final class CatalogLog implements CollectionGuard {
             int copies,
             int wantedCopies,
             String problem) {
-        static final Progress NONE = new Progress(0, 0, 0, null, 0, 0, "");
+        static final ShippingProgress NONE = new ShippingProgress(0, 0, 0, null, 0, 0, "");
     }
 
     private final Catalog catalog;
@@ -57,7 +57,7 @@ public final class CatalogLog implements CollectionGuard {
     }
 
     public LogStatus status() {
-        Progress progress = progress();
+        ShippingProgress progress = progress();
         long pending = Math.max(0, catalog.outbox().sequence() - progress.secured());
         Instant now = clock.instant();
         Instant since = progress.behindSince();
@@ -83,15 +83,15 @@ public final class CatalogLog implements CollectionGuard {
         return lease;
     }
 
-    Progress progress() {
+    ShippingProgress progress() {
         return lease.find()
                 .map(Lease::note)
                 .filter(note -> !note.isEmpty())
                 .map(NOTE::read)
-                .orElse(Progress.NONE);
+                .orElse(ShippingProgress.NONE);
     }
 
-    void publish(Progress progress) {
+    void publish(ShippingProgress progress) {
         lease.take(_ -> NOTE.write(progress));
     }
 }

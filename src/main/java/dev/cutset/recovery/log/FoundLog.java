@@ -2,7 +2,7 @@ package dev.cutset.recovery.log;
 
 import dev.cutset.catalog.entry.ChangeBatch;
 import dev.cutset.cluster.MountedDisk;
-import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.LogSegment;
 import dev.cutset.recovery.log.LogFile.SnapshotPart;
 import dev.cutset.shard.NewerFormatException;
 import java.io.IOException;
@@ -24,7 +24,7 @@ public final class FoundLog {
     private static final Logger log = LoggerFactory.getLogger(FoundLog.class);
 
     /** A complete chain, every file of which has been read once. */
-    public record History(LogLineage lineage, LogChain chain) {}
+    public record VerifiedLogChain(LogLineage lineage, LogChain chain) {}
 
     private final Map<LogFile, List<MountedDisk>> places = new HashMap<>();
     private final Runnable heartbeat;
@@ -42,10 +42,10 @@ public final class FoundLog {
     }
 
     /** The history from which the latest catalog can be rebuilt. */
-    public Optional<History> latest() throws IOException {
+    public Optional<VerifiedLogChain> latest() throws IOException {
         Set<LogFile> intact = new HashSet<>();
         while (true) {
-            Optional<History> best = latestByNames();
+            Optional<VerifiedLogChain> best = latestByNames();
             Optional<LogFile> damaged = Optional.empty();
             for (LogFile file : best.map(history -> history.chain().files()).orElse(List.of())) {
                 if (intact.add(file) && tryRead(file).isEmpty()) {
@@ -58,8 +58,8 @@ public final class FoundLog {
         }
     }
 
-    private Optional<History> latestByNames() throws IOException {
-        List<History> histories = new ArrayList<>();
+    private Optional<VerifiedLogChain> latestByNames() throws IOException {
+        List<VerifiedLogChain> histories = new ArrayList<>();
         Set<Long> timelines = new HashSet<>();
         for (LogFile tip : tips()) {
             LogPosition end = tip.reaches().orElseThrow();
@@ -67,11 +67,11 @@ public final class FoundLog {
                 tryRead(tip).map(LogContent::lineage).ifPresent(lineage -> {
                     timelines.add(end.timeline());
                     LogChain.longestComplete(filesOf(lineage, end.sequence()))
-                            .ifPresent(chain -> histories.add(new History(lineage, chain)));
+                            .ifPresent(chain -> histories.add(new VerifiedLogChain(lineage, chain)));
                 });
             }
         }
-        return histories.stream().max(Comparator.comparing(History::chain, LogChain.BY_REACH));
+        return histories.stream().max(Comparator.comparing(VerifiedLogChain::chain, LogChain.BY_REACH));
     }
 
     /** The files that know of a batch, those that go furthest first. */
@@ -94,7 +94,7 @@ public final class FoundLog {
         return read(part).records();
     }
 
-    public List<ChangeBatch> batches(Segment segment) throws IOException {
+    public List<ChangeBatch> batches(LogSegment segment) throws IOException {
         List<byte[]> records = read(segment).records();
         return IntStream.range(0, records.size())
                 .mapToObj(i -> new ChangeBatch(segment.first() + i, records.get(i)))

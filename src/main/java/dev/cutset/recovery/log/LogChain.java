@@ -1,7 +1,7 @@
 package dev.cutset.recovery.log;
 
-import dev.cutset.recovery.log.LogFile.Manifest;
-import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.LogSegment;
+import dev.cutset.recovery.log.LogFile.SnapshotManifest;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -10,7 +10,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** A snapshot with all its parts, and the segments that follow it without a gap, all of one history. */
-public record LogChain(Manifest snapshot, List<Segment> segments) {
+public record LogChain(SnapshotManifest snapshot, List<LogSegment> segments) {
     /** Last comes the chain that goes furthest, and among those the one with the least to replay. */
     static final Comparator<LogChain> BY_REACH =
             Comparator.comparingLong(LogChain::end).thenComparingLong(LogChain::base);
@@ -25,24 +25,24 @@ public record LogChain(Manifest snapshot, List<Segment> segments) {
 
     static Stream<LogChain> all(Set<LogFile> files) {
         return files.stream()
-                .filter(Manifest.class::isInstance)
-                .map(Manifest.class::cast)
+                .filter(SnapshotManifest.class::isInstance)
+                .map(SnapshotManifest.class::cast)
                 .filter(manifest -> files.containsAll(manifest.parts()))
                 .map(manifest -> new LogChain(manifest, following(manifest.base(), files)));
     }
 
-    public static Stream<Segment> segmentsIn(Set<LogFile> files) {
+    public static Stream<LogSegment> segmentsIn(Set<LogFile> files) {
         return files.stream()
-                .filter(Segment.class::isInstance)
-                .map(Segment.class::cast)
-                .sorted(Comparator.comparingLong(Segment::first)
+                .filter(LogSegment.class::isInstance)
+                .map(LogSegment.class::cast)
+                .sorted(Comparator.comparingLong(LogSegment::first)
                         .thenComparingLong(segment -> -segment.last().sequence()));
     }
 
-    private static List<Segment> following(long base, Set<LogFile> files) {
-        List<Segment> run = new ArrayList<>();
+    private static List<LogSegment> following(long base, Set<LogFile> files) {
+        List<LogSegment> run = new ArrayList<>();
         long end = base;
-        for (Segment segment : segmentsIn(files).toList()) {
+        for (LogSegment segment : segmentsIn(files).toList()) {
             if (segment.first() <= end + 1 && segment.last().sequence() > end) {
                 run.add(segment);
                 end = segment.last().sequence();

@@ -8,7 +8,7 @@ import dev.cutset.chore.Chore;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.StoredFormat;
-import dev.cutset.recovery.log.LogFile.Manifest;
+import dev.cutset.recovery.log.LogFile.SnapshotManifest;
 import dev.cutset.recovery.log.LogFile.SnapshotPart;
 import java.io.IOException;
 import java.time.Duration;
@@ -113,11 +113,11 @@ public final class LogCompactor implements Chore {
                 flush();
                 long through = catalog.outbox().sequence();
                 LogLineage lineage = LogLineage.of(catalog);
-                Manifest manifest = new Manifest(base, lineage.at(through), id, written.size());
+                SnapshotManifest manifest = new SnapshotManifest(base, lineage.at(through), id, written.size());
                 put(manifest, new LogContent(lineage, List.of()));
                 confirm();
                 snapshotPolicy.wrote(manifest, totalBytes);
-            } catch (Abandoned e) {
+            } catch (SnapshotAbandonedException e) {
                 // The parts so far are pruned like any others that no manifest needs.
             } finally {
                 if (!written.isEmpty()) {
@@ -128,7 +128,7 @@ public final class LogCompactor implements Chore {
 
         private void add(byte[] page) throws IOException {
             if (stopping) {
-                throw new Abandoned();
+                throw new SnapshotAbandonedException();
             }
             if (!pages.isEmpty() && pendingBytes + page.length > LogContent.FULL_FILE_BYTES) {
                 flush();
@@ -152,7 +152,7 @@ public final class LogCompactor implements Chore {
                     .keySet();
             written.add(file);
             if (targets.isEmpty()) {
-                throw new Abandoned();
+                throw new SnapshotAbandonedException();
             }
         }
 
@@ -169,5 +169,5 @@ public final class LogCompactor implements Chore {
     }
 
     /** The process is stopping, or no disk is left to write to. */
-    private static final class Abandoned extends IOException {}
+    private static final class SnapshotAbandonedException extends IOException {}
 }

@@ -21,14 +21,14 @@ public sealed interface LogFile {
     /** The last batch that the file knows of. A part belongs to the history of its manifest. */
     default Optional<LogPosition> reaches() {
         return switch (this) {
-            case Segment segment -> Optional.of(segment.last());
-            case Manifest manifest -> Optional.of(manifest.last());
+            case LogSegment segment -> Optional.of(segment.last());
+            case SnapshotManifest manifest -> Optional.of(manifest.last());
             case SnapshotPart part -> Optional.empty();
         };
     }
 
     /** Batches in a row. */
-    record Segment(long first, LogPosition last) implements LogFile {
+    record LogSegment(long first, LogPosition last) implements LogFile {
         @Override
         public String name() {
             return "batches-%016x-%016x-%016x".formatted(first, last.sequence(), last.timeline());
@@ -47,7 +47,7 @@ public sealed interface LogFile {
      * Written after the parts of a snapshot. Writes went on during the dump, so the parts are the catalog only together
      * with the batches after {@code base} up to {@code last}.
      */
-    record Manifest(long base, LogPosition last, int snapshot, int partCount) implements LogFile {
+    record SnapshotManifest(long base, LogPosition last, int snapshot, int partCount) implements LogFile {
         @Override
         public String name() {
             return "snapshot-%016x-%016x-%016x-%08x-%05x"
@@ -65,7 +65,7 @@ public sealed interface LogFile {
     static Optional<LogFile> parse(String name) {
         Matcher segment = SEGMENT.matcher(name);
         if (segment.matches()) {
-            return Optional.of(new Segment(hex(segment, 1), positionIn(segment)));
+            return Optional.of(new LogSegment(hex(segment, 1), positionIn(segment)));
         }
         Matcher part = PART.matcher(name);
         if (part.matches()) {
@@ -73,7 +73,7 @@ public sealed interface LogFile {
         }
         Matcher manifest = MANIFEST.matcher(name);
         return manifest.matches()
-                ? Optional.of(new Manifest(
+                ? Optional.of(new SnapshotManifest(
                         hex(manifest, 1), positionIn(manifest), (int) hex(manifest, 4), (int) hex(manifest, 5)))
                 : Optional.empty();
     }

@@ -1,8 +1,8 @@
 package dev.cutset.recovery.log;
 
 import dev.cutset.cluster.MountedDisk;
-import dev.cutset.recovery.log.LogFile.Manifest;
-import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.LogSegment;
+import dev.cutset.recovery.log.LogFile.SnapshotManifest;
 import dev.cutset.recovery.log.LogFile.SnapshotPart;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -34,7 +34,7 @@ record LogReplica(MountedDisk mounted, Set<LogFile> own, Set<LogFile> newer, Set
     private void setApart(LogFile file, Set<LogFile> others) {
         own.remove(file);
         others.add(file);
-        if (file instanceof Manifest manifest) {
+        if (file instanceof SnapshotManifest manifest) {
             manifest.parts().stream().filter(own::remove).forEach(others::add);
         }
     }
@@ -53,7 +53,7 @@ record LogReplica(MountedDisk mounted, Set<LogFile> own, Set<LogFile> newer, Set
     List<LogFile> outgrownSegments() {
         List<LogFile> outgrown = new ArrayList<>();
         long end = 0;
-        for (Segment segment : LogChain.segmentsIn(own).toList()) {
+        for (LogSegment segment : LogChain.segmentsIn(own).toList()) {
             if (segment.last().sequence() <= end) {
                 outgrown.add(segment);
             }
@@ -66,7 +66,7 @@ record LogReplica(MountedDisk mounted, Set<LogFile> own, Set<LogFile> newer, Set
     List<LogFile> strayParts() {
         Set<LogFile> named = new HashSet<>();
         for (LogFile file : own) {
-            if (file instanceof Manifest manifest) {
+            if (file instanceof SnapshotManifest manifest) {
                 named.addAll(manifest.parts());
             }
         }
@@ -84,7 +84,7 @@ record LogReplica(MountedDisk mounted, Set<LogFile> own, Set<LogFile> newer, Set
         return own.stream()
                 .filter(file -> !needed.contains(file))
                 .filter(file ->
-                        !(file instanceof Segment segment) || segment.last().sequence() <= chain.end())
+                        !(file instanceof LogSegment segment) || segment.last().sequence() <= chain.end())
                 .toList();
     }
 }

@@ -1,7 +1,7 @@
 package dev.cutset.recovery.log;
 
 import dev.cutset.cluster.MountedDisk;
-import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.LogSegment;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -155,7 +155,7 @@ public final class LogReplicas {
         for (MountedDisk mounted : mountedDisks) {
             failures.remove(mounted);
             copyOn(mounted).own().addAll(files);
-            if (files.getLast() instanceof Segment segment) {
+            if (files.getLast() instanceof LogSegment segment) {
                 passOver(segment.last().sequence());
             }
         }

@@ -8,8 +8,8 @@ import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.StoredFormat;
-import dev.cutset.recovery.log.CatalogLog.Progress;
-import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.CatalogLog.ShippingProgress;
+import dev.cutset.recovery.log.LogFile.LogSegment;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
@@ -47,7 +47,7 @@ public final class LogShipper implements Chore, AutoCloseable {
     private final Clock clock;
     private final Duration patience;
     private final LogTail tail = new LogTail();
-    private Progress published = Progress.NONE;
+    private ShippingProgress published = ShippingProgress.NONE;
     private boolean started;
 
     /** The log has yet to be held against what the database remembers of the last shipper. */
@@ -95,7 +95,7 @@ public final class LogShipper implements Chore, AutoCloseable {
             replicas.forget();
             return false;
         }
-        Progress before = catalogLog.progress();
+        ShippingProgress before = catalogLog.progress();
         if (catalog.isShared() && before.sent() > 0 && before.sent() < published.sent()) {
             partFromLogAfter(before.sent());
         }
@@ -143,7 +143,7 @@ public final class LogShipper implements Chore, AutoCloseable {
         FoundLog later = new FoundLog(replicas.segmentsBeyond(known, LogLineage.of(catalog)), () -> {});
         for (LogFile file : later.tips()) {
             try {
-                if (later.batches((Segment) file).stream()
+                if (later.batches((LogSegment) file).stream()
                         .anyMatch(batch -> batch.sequence() > known && !isInOutbox(batch))) {
                     return true;
                 }
@@ -196,7 +196,7 @@ public final class LogShipper implements Chore, AutoCloseable {
             hasRoom = tail.fill(batches);
         }
         LogLineage lineage = LogLineage.of(catalog);
-        Segment segment = tail.segment(lineage);
+        LogSegment segment = tail.segment(lineage);
         byte[] content = tail.content(lineage).encode(segment, format.isCurrent());
         snapshotPolicy.shipped(segment, tail.bytes());
         Set<MountedDisk> took = LogShelves.onEach(
@@ -206,7 +206,8 @@ public final class LogShipper implements Chore, AutoCloseable {
         return !took.isEmpty();
     }
 
-    private Progress progress(Progress before, long head, int wanted, ClusterView view, List<MountedDisk> readable) {
+    private ShippingProgress progress(
+            ShippingProgress before, long head, int wanted, ClusterView view, List<MountedDisk> readable) {
         LogReplicas.LogStanding standing = replicas.standing();
         long secured = standing.through() > 0 ? standing.through() : Math.min(before.secured(), head);
         long collectable = secured;
@@ -231,11 +232,11 @@ public final class LogShipper implements Chore, AutoCloseable {
         }
         Instant behindSince =
                 secured >= head ? null : Objects.requireNonNullElse(before.behindSince(), clock.instant());
-        return new Progress(
+        return new ShippingProgress(
                 replicas.sent(), secured, collectable, behindSince, standing.complete(), wanted, problem.strip());
     }
 
-    private boolean publish(Progress before, Progress now) {
+    private boolean publish(ShippingProgress before, ShippingProgress now) {
         if (!now.problem().isEmpty() && !now.problem().equals(published.problem())) {
             log.warn("{}", now.problem());
         }

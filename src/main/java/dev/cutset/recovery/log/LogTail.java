@@ -2,7 +2,7 @@ package dev.cutset.recovery.log;
 
 import dev.cutset.catalog.entry.ChangeBatch;
 import dev.cutset.catalog.h2.JournalFrames;
-import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.LogSegment;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -63,8 +63,8 @@ final class LogTail {
         return bytes;
     }
 
-    Segment segment(LogLineage lineage) {
-        return new Segment(first, lineage.at(last()));
+    LogSegment segment(LogLineage lineage) {
+        return new LogSegment(first, lineage.at(last()));
     }
 
     LogContent content(LogLineage lineage) {

@@ -1,7 +1,7 @@
 package dev.cutset.recovery.log;
 
-import dev.cutset.recovery.log.LogFile.Manifest;
-import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.LogSegment;
+import dev.cutset.recovery.log.LogFile.SnapshotManifest;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -31,7 +31,7 @@ final class SnapshotPolicy {
     /** The segments that a busy catalog filled past {@link #segmentBytes}, by their first batch. */
     private final NavigableMap<Long, Long> overfullBytes = new TreeMap<>();
 
-    private @Nullable Manifest measured;
+    private @Nullable SnapshotManifest measured;
     private long measuredBytes;
     private long segmentBytes = MIN_SEGMENT_BYTES;
     private Instant written;
@@ -41,13 +41,13 @@ final class SnapshotPolicy {
         this.written = clock.instant();
     }
 
-    synchronized void wrote(Manifest snapshot, long bytes) {
+    synchronized void wrote(SnapshotManifest snapshot, long bytes) {
         measured = snapshot;
         measuredBytes = bytes;
         written = clock.instant();
     }
 
-    synchronized void shipped(Segment segment, long bytes) {
+    synchronized void shipped(LogSegment segment, long bytes) {
         if (bytes > segmentBytes) {
             overfullBytes.put(segment.first(), bytes);
         }

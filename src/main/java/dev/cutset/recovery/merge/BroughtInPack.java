@@ -2,7 +2,7 @@ package dev.cutset.recovery.merge;
 
 import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.recovery.merge.OtherHistory.Slice;
+import dev.cutset.recovery.merge.OtherHistory.KeySlice;
 
 /**
  * How far an unfinished merge has got with a pack that it brought in. It takes the members slice by slice, in the order
@@ -15,7 +15,7 @@ record BroughtInPack(long end, int slices, int slice, String lastKey) {
     static final SettingKey<BroughtInPack> KEY = SettingKey.of("merge.pack.", BroughtInPack.class);
 
     boolean hasPassed(StoredObject member, OtherHistory history) {
-        int its = Slice.numberOf(member.bucket(), member.key(), slices);
+        int its = KeySlice.numberOf(member.bucket(), member.key(), slices);
         return end == history.end()
                 && (its < slice || (its == slice && member.key().compareTo(lastKey) <= 0));
     }

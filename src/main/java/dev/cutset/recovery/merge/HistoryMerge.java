@@ -15,10 +15,10 @@ import dev.cutset.cluster.ClusterView;
 import dev.cutset.object.Namespace;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.log.LogPosition;
-import dev.cutset.recovery.merge.OtherHistory.Slice;
+import dev.cutset.recovery.merge.OtherHistory.KeySlice;
 import dev.cutset.recovery.restore.ShardRelinking;
 import dev.cutset.recovery.restore.ShardSurvey;
-import dev.cutset.recovery.restore.ShardSurvey.Sighting;
+import dev.cutset.recovery.restore.ShardSurvey.ListedBlob;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -79,7 +79,7 @@ final class HistoryMerge {
     }
 
     /** Merges one slice of the keys. */
-    void apply(Slice theirs) throws IOException {
+    void apply(KeySlice theirs) throws IOException {
         catalog.update(transaction -> theirs.buckets.values().stream()
                 .filter(bucket -> catalog.buckets().find(bucket.name()).isEmpty())
                 .forEach(transaction::put));
@@ -127,7 +127,7 @@ final class HistoryMerge {
         Blob ours = twin.get();
         if (ours.id().equals(theirs.id())) {
             new ShardRelinking(catalog, intents, survey, view)
-                    .consider(ours, new Sighting(ours.id(), theirs.slots()), recordsOf(ours));
+                    .consider(ours, new ListedBlob(ours.id(), theirs.slots()), recordsOf(ours));
         } else if (!isSuperseded(theirs) && isSafer(theirs, ours)) {
             catalog.update(transaction -> {
                 if (catalog.blobs().find(ours.id()).equals(twin)) {
@@ -146,7 +146,7 @@ final class HistoryMerge {
         return survey.countShards(blob) - blob.code().k();
     }
 
-    private void takeObject(StoredObject theirs, Map<UUID, List<Blob>> theirBlobs, Slice slice) throws IOException {
+    private void takeObject(StoredObject theirs, Map<UUID, List<Blob>> theirBlobs, KeySlice slice) throws IOException {
         StoredObject ours =
                 catalog.objects().find(theirs.bucket(), theirs.key()).orElse(null);
         boolean later = ours == null || ours.modified().isBefore(theirs.modified());
@@ -179,7 +179,7 @@ final class HistoryMerge {
     }
 
     /** They may have collected the place that we still point at. */
-    private void followIntoPack(StoredObject ours, StoredObject theirs, List<Blob> holding, Slice slice)
+    private void followIntoPack(StoredObject ours, StoredObject theirs, List<Blob> holding, KeySlice slice)
             throws IOException {
         if (theirs.extent() == null || theirs.extent().equals(ours.extent())) {
             return;
@@ -203,7 +203,7 @@ final class HistoryMerge {
         }
     }
 
-    private void install(Transaction transaction, StoredObject object, List<Blob> blobs, Slice slice) {
+    private void install(Transaction transaction, StoredObject object, List<Blob> blobs, KeySlice slice) {
         if (object.extent() == null) {
             namespace
                     .restore(transaction, object, blobs)
@@ -246,7 +246,7 @@ final class HistoryMerge {
     }
 
     /** For an object that we have. */
-    private boolean theyEnded(StoredObject ours, Map<UUID, List<Blob>> theirBlobs, Slice theirs) throws IOException {
+    private boolean theyEnded(StoredObject ours, Map<UUID, List<Blob>> theirBlobs, KeySlice theirs) throws IOException {
         StoredObject same = theirs.objects.get(ours.entryId());
         boolean ended = theirs.ended.contains(ours.id());
         // A recode drops a blob too, but leaves its object another. So does packing, and leaves an extent.

@@ -16,7 +16,7 @@ import dev.cutset.recovery.log.FoundLog;
 import dev.cutset.recovery.log.LogFile;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.log.LogReplicas;
-import dev.cutset.recovery.merge.OtherHistory.Slice;
+import dev.cutset.recovery.merge.OtherHistory.KeySlice;
 import dev.cutset.recovery.restore.ShardSurvey;
 import java.io.IOException;
 import java.time.Clock;
@@ -97,7 +97,7 @@ final class LogMerger implements Chore {
         LogFile tip = found.tips().getFirst();
         long end = tip.reaches().orElseThrow().sequence();
         OtherHistory theirs = new OtherHistory(found, found.read(tip).lineage(), end);
-        Slice first = theirs.read(0, catalog);
+        KeySlice first = theirs.read(0, catalog);
         catalog.update(transaction -> enrol(transaction, first.disks.values()));
         // A disk that has just been taken in counts as away until it has answered.
         prober.probeAll();

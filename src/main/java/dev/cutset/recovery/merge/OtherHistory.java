@@ -13,7 +13,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.recovery.log.FoundLog;
 import dev.cutset.recovery.log.LogChain;
 import dev.cutset.recovery.log.LogFile;
-import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.LogSegment;
 import dev.cutset.recovery.log.LogFile.SnapshotPart;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.log.LogPosition;
@@ -40,7 +40,7 @@ public final class OtherHistory {
     public static final int FILES_PER_SLICE = 12;
 
     /** The end state of some keys. */
-    static final class Slice {
+    static final class KeySlice {
         /** In order, for the sake of {@link BroughtInPack}. */
         final Map<String, StoredObject> objects = new TreeMap<>();
 
@@ -61,7 +61,7 @@ public final class OtherHistory {
         final int number;
         final int count;
 
-        private Slice(int number, int count) {
+        private KeySlice(int number, int count) {
             this.number = number;
             this.count = count;
         }
@@ -122,7 +122,7 @@ public final class OtherHistory {
     private final Set<LogFile> files;
     private final Optional<LogChain> chain;
     private final List<SnapshotPart> parts;
-    private final List<Segment> segments;
+    private final List<LogSegment> segments;
 
     /** Without a snapshot among its files, they tell only what changed since it parted. */
     OtherHistory(FoundLog found, LogLineage lineage, long end) {
@@ -167,15 +167,15 @@ public final class OtherHistory {
         return 1 + (parts.size() + segments.size()) / FILES_PER_SLICE;
     }
 
-    Slice read(int number, Catalog catalog) throws IOException {
-        Slice slice = new Slice(number, slices());
+    KeySlice read(int number, Catalog catalog) throws IOException {
+        KeySlice slice = new KeySlice(number, slices());
         Consumer<byte[]> apply =
                 changes -> CatalogSnapshots.read(changes, slice::put, (type, id) -> slice.remove(catalog, type, id));
         for (SnapshotPart part : parts) {
             found.pages(part).forEach(apply);
         }
         long applied = chain.map(LogChain::base).orElse(0L);
-        for (Segment segment : segments) {
+        for (LogSegment segment : segments) {
             for (ChangeBatch batch :
                     segment.last().sequence() > applied ? found.batches(segment) : List.<ChangeBatch>of()) {
                 if (batch.sequence() > applied) {

@@ -6,9 +6,9 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.recovery.merge.OtherHistory.Slice;
+import dev.cutset.recovery.merge.OtherHistory.KeySlice;
 import dev.cutset.recovery.restore.ShardSurvey;
-import dev.cutset.recovery.restore.ShardSurvey.Sighting;
+import dev.cutset.recovery.restore.ShardSurvey.ListedBlob;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -29,7 +29,7 @@ final class PackEvidence {
     private final Runnable heartbeat;
     private final Map<UUID, List<Blob>> released = new HashMap<>();
     private final Set<UUID> indexed = new HashSet<>();
-    private @Nullable Slice indexedFor;
+    private @Nullable KeySlice indexedFor;
 
     PackEvidence(Catalog catalog, BlobStore blobs, ShardSurvey survey, Runnable heartbeat) {
         this.catalog = catalog;
@@ -39,7 +39,7 @@ final class PackEvidence {
     }
 
     /** Whether a pack that both sides know was written with this object, which proves that they once had it. */
-    boolean isInTheirPacks(StoredObject ours, Slice theirs) {
+    boolean isInTheirPacks(StoredObject ours, KeySlice theirs) {
         if (!theirs.equals(indexedFor)) {
             indexed.clear();
             for (Blob blob : theirs.blobs.values()) {
@@ -55,7 +55,7 @@ final class PackEvidence {
         return indexed.contains(ours.id());
     }
 
-    private boolean isKnownToBoth(UUID pack, Slice theirs) {
+    private boolean isKnownToBoth(UUID pack, KeySlice theirs) {
         return !theirs.halfMerged.contains(BroughtInPack.KEY.member(pack).name())
                 && (catalog.packs().find(pack).isPresent() || catalog.garbage().hasSuperseded(pack));
     }
@@ -82,7 +82,7 @@ final class PackEvidence {
                             .addAll(garbage.slots()));
         }
         for (Map.Entry<UUID, List<Slot>> shards : slots.entrySet()) {
-            Blob blob = survey.read(new Sighting(shards.getKey(), shards.getValue()))
+            Blob blob = survey.read(new ListedBlob(shards.getKey(), shards.getValue()))
                     .blob(catalog)
                     .orElse(null);
             if (blob != null && blob.slots().size() >= blob.code().k()) {

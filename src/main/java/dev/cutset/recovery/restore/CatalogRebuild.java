@@ -16,13 +16,13 @@ import dev.cutset.cluster.MountedDisk;
 import dev.cutset.object.Namespace;
 import dev.cutset.recovery.log.CatalogLog;
 import dev.cutset.recovery.log.FoundLog;
-import dev.cutset.recovery.log.FoundLog.History;
+import dev.cutset.recovery.log.FoundLog.VerifiedLogChain;
 import dev.cutset.recovery.log.LogChain;
-import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.LogSegment;
 import dev.cutset.recovery.log.LogFile.SnapshotPart;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.log.LogPosition;
-import dev.cutset.recovery.restore.ShardSurvey.Sighting;
+import dev.cutset.recovery.restore.ShardSurvey.ListedBlob;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
@@ -58,7 +58,7 @@ record CatalogRebuild(
      *
      * @param heartbeat runs often
      */
-    void run(Collection<MountedDisk> disks, FoundLog found, Optional<History> history, Runnable heartbeat)
+    void run(Collection<MountedDisk> disks, FoundLog found, Optional<VerifiedLogChain> history, Runnable heartbeat)
             throws IOException {
         checkpoints.replaceCatalog(() -> {
             snapshots.clear(ChangeReach.BACKENDS);
@@ -80,7 +80,7 @@ record CatalogRebuild(
             found.pages(part).forEach(snapshots::load);
         }
         snapshots.finishLoad(chain.base());
-        for (Segment segment : chain.segments()) {
+        for (LogSegment segment : chain.segments()) {
             snapshots.replay(found.batches(segment));
         }
     }
@@ -107,13 +107,13 @@ record CatalogRebuild(
         ShardRelinking relinking = new ShardRelinking(catalog, intents, survey, cluster.refresh());
         long pages = 0;
         long relinked = 0;
-        for (List<Sighting> page = survey.next(PAGE_BLOBS); !page.isEmpty(); page = survey.next(PAGE_BLOBS)) {
-            List<UUID> ids = page.stream().map(Sighting::blob).toList();
+        for (List<ListedBlob> page = survey.next(PAGE_BLOBS); !page.isEmpty(); page = survey.next(PAGE_BLOBS)) {
+            List<UUID> ids = page.stream().map(ListedBlob::blob).toList();
             Map<UUID, Blob> known =
                     catalog.blobs().findAll(ids).stream().collect(Collectors.toMap(Blob::id, blob -> blob));
             Map<UUID, List<Garbage>> garbage =
                     catalog.garbage().ofBlobs(ids).stream().collect(Collectors.groupingBy(Garbage::blob));
-            for (Sighting sighting : page) {
+            for (ListedBlob sighting : page) {
                 Blob blob = known.get(sighting.blob());
                 List<Garbage> records = garbage.getOrDefault(sighting.blob(), List.of());
                 if (blob == null) {

@@ -9,13 +9,13 @@ import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.catalog.table.ObjectTable.Located;
+import dev.cutset.catalog.table.ObjectTable.ObjectWithBlob;
 import dev.cutset.catalog.table.PackTable.LivePack;
 import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.object.FoundShards;
 import dev.cutset.object.Namespace;
-import dev.cutset.recovery.restore.ShardSurvey.Sighting;
+import dev.cutset.recovery.restore.ShardSurvey.ListedBlob;
 import dev.cutset.shard.BlobLabel;
 import dev.cutset.shard.Footer;
 import java.io.IOException;
@@ -121,7 +121,7 @@ final class FooterAdoption {
      *
      * @param records all that the garbage table has on it
      */
-    void consider(Sighting sighting, List<Garbage> records) throws IOException {
+    void consider(ListedBlob sighting, List<Garbage> records) throws IOException {
         if (records.stream().anyMatch(garbage -> garbage.cause() != Garbage.GarbageCause.INTENT)) {
             return;
         }
@@ -206,7 +206,7 @@ final class FooterAdoption {
         Blob source = catalog.objects()
                 .locate(member.bucket(), member.key())
                 .filter(found -> found.object().id().equals(member.id()))
-                .map(Located::blob)
+                .map(ObjectWithBlob::blob)
                 .orElse(null);
         return source != null && spareShards(source) < spare;
     }

@@ -7,7 +7,7 @@ import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.ClusterView;
-import dev.cutset.recovery.restore.ShardSurvey.Sighting;
+import dev.cutset.recovery.restore.ShardSurvey.ListedBlob;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,7 +20,7 @@ public record ShardRelinking(Catalog catalog, ShardIntents intents, ShardSurvey 
      *
      * @param records all that the garbage table has on the blob
      */
-    public int consider(Blob listed, Sighting sighting, List<Garbage> records) throws IOException {
+    public int consider(Blob listed, ListedBlob sighting, List<Garbage> records) throws IOException {
         List<Slot> newer = new ArrayList<>();
         for (Slot slot : sighting.slots()) {
             if (!slot.isAmong(listed.slots())

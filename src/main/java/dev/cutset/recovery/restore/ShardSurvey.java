@@ -34,7 +34,7 @@ public final class ShardSurvey {
     private static final int REMEMBERED_COUNTS = 4096;
 
     /** The files that bear a blob's name. */
-    public record Sighting(UUID blob, List<Slot> slots) {}
+    public record ListedBlob(UUID blob, List<Slot> slots) {}
 
     private final Map<Integer, MountedDisk> disks = new HashMap<>();
     private final Map<Blob, Integer> shardCounts = new HashMap<>();
@@ -48,8 +48,8 @@ public final class ShardSurvey {
     }
 
     /** The next blobs; none at the end. */
-    List<Sighting> next(int limit) {
-        List<Sighting> page = new ArrayList<>();
+    List<ListedBlob> next(int limit) {
+        List<ListedBlob> page = new ArrayList<>();
         while (page.size() < limit) {
             Optional<ShardId> first = listings.stream()
                     .flatMap(listing -> listing.peek().stream())
@@ -59,7 +59,7 @@ public final class ShardSurvey {
             }
             List<Slot> slots = new ArrayList<>();
             listings.forEach(listing -> listing.take(first.get().blob(), slots));
-            page.add(new Sighting(first.get().blob(), slots));
+            page.add(new ListedBlob(first.get().blob(), slots));
         }
         return page;
     }
@@ -111,7 +111,7 @@ public final class ShardSurvey {
         return known;
     }
 
-    public FoundShards read(Sighting sighting) throws NewerFormatException {
+    public FoundShards read(ListedBlob sighting) throws NewerFormatException {
         FoundShards found = new FoundShards();
         for (Slot slot : sighting.slots()) {
             footer(sighting.blob(), slot).ifPresent(footer -> found.add(slot, footer));

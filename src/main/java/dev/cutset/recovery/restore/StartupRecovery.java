@@ -11,7 +11,7 @@ import dev.cutset.cluster.ClusterEnrolment;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.recovery.log.CatalogLog;
 import dev.cutset.recovery.log.FoundLog;
-import dev.cutset.recovery.log.FoundLog.History;
+import dev.cutset.recovery.log.FoundLog.VerifiedLogChain;
 import dev.cutset.recovery.log.LogFile;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.log.LogShelves;
@@ -110,7 +110,7 @@ final class StartupRecovery implements StartupStep {
                     "The rebuilding of the catalog was interrupted, and no backend answers. Bring them back and start again.");
         }
         FoundLog found = new FoundLog(listings, this::keepLease);
-        Optional<History> history = found.latest();
+        Optional<VerifiedLogChain> history = found.latest();
         long head = catalog.outbox().sequence();
         if (lost) {
             announce(found, history);
@@ -126,12 +126,12 @@ final class StartupRecovery implements StartupStep {
         rebuild.run(listings.keySet(), found, history, this::keepLease);
     }
 
-    private boolean descendsFromCatalog(History later, long head) {
+    private boolean descendsFromCatalog(VerifiedLogChain later, long head) {
         long end = later.chain().end();
         return end > head && later.lineage().includes(LogLineage.of(catalog).at(head), end);
     }
 
-    private static void announce(FoundLog found, Optional<History> history) {
+    private static void announce(FoundLog found, Optional<VerifiedLogChain> history) {
         if (history.isEmpty()) {
             log.warn("No backend that answers has a complete copy of the catalog's log. Rebuilding from the shards'"
                     + " footers, which know nothing of multipart objects, empty buckets or recent deletes.");

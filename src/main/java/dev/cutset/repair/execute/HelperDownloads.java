@@ -2,8 +2,8 @@ package dev.cutset.repair.execute;
 
 import dev.cutset.backend.ShareRequest;
 import dev.cutset.backend.ShareStream;
-import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.BackendHandle;
 import dev.cutset.cluster.MountedDisk;
@@ -82,7 +82,7 @@ final class HelperDownloads implements AutoCloseable {
             download.stream()
                     .ifOpened()
                     .ifPresent(stream -> traffic.add(
-                            Leg.DOWNLOAD,
+                            TransferLeg.DOWNLOAD,
                             download.helper().shard().index(),
                             download.site(),
                             download.helper().mounted().name(),

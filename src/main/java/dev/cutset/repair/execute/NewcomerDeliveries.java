@@ -1,7 +1,7 @@
 package dev.cutset.repair.execute;
 
-import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.ShardUpload;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
@@ -79,7 +79,14 @@ final class NewcomerDeliveries implements AutoCloseable {
         for (Delivery delivery : deliveries) {
             delivery.upload.close();
             String newcomer = delivery.upload.holder().name();
-            traffic.add(Leg.FORWARD, delivery.shard.index(), 0, Transfer.GATEWAY, newcomer, delivery.deliveredBytes, 0);
+            traffic.add(
+                    TransferLeg.FORWARD,
+                    delivery.shard.index(),
+                    0,
+                    Transfer.GATEWAY,
+                    newcomer,
+                    delivery.deliveredBytes,
+                    0);
         }
     }
 }

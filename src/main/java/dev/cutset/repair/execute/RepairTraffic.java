@@ -1,7 +1,7 @@
 package dev.cutset.repair.execute;
 
-import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -21,7 +21,8 @@ public final class RepairTraffic {
     }
 
     /** Adds counted bytes. The arguments are those of a {@link Transfer}. */
-    public synchronized void add(Leg leg, int shard, int site, String from, String to, long bytes, long diskReadBytes) {
+    public synchronized void add(
+            TransferLeg leg, int shard, int site, String from, String to, long bytes, long diskReadBytes) {
         if (bytes > 0 || diskReadBytes > 0) {
             transfers.add(new Transfer(attempt, leg, shard, site, from, to, bytes, diskReadBytes));
         }
@@ -54,11 +55,11 @@ public final class RepairTraffic {
     }
 
     public long movedBytes() {
-        return sum(transfer -> transfer.leg() == Leg.FORWARD ? 0 : transfer.bytes());
+        return sum(transfer -> transfer.leg() == TransferLeg.FORWARD ? 0 : transfer.bytes());
     }
 
     public long forwardedBytes() {
-        return sum(transfer -> transfer.leg() == Leg.FORWARD ? transfer.bytes() : 0);
+        return sum(transfer -> transfer.leg() == TransferLeg.FORWARD ? transfer.bytes() : 0);
     }
 
     public long diskReadBytes() {

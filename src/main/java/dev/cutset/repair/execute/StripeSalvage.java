@@ -1,7 +1,7 @@
 package dev.cutset.repair.execute;
 
-import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.chore.Pace;
 import dev.cutset.coding.kernel.Kernel;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
@@ -60,7 +60,7 @@ public final class StripeSalvage {
             } finally {
                 rebuilt.forEach(SliceChain::close);
                 sent.forEach((helper, bytes) -> traffic.add(
-                        Leg.DOWNLOAD,
+                        TransferLeg.DOWNLOAD,
                         helper.shard().index(),
                         0,
                         helper.mounted().name(),

@@ -167,8 +167,8 @@ public final class LedgerRowBuilder {
     /** A backend that cannot compute beside its disk has to send all that it reads. */
     private boolean sentMoreThanTheirShares(RepairPlan last) {
         long sent = history.traffic.transfers().stream()
-                .filter(transfer ->
-                        transfer.attempt() == history.traffic.attempts() && transfer.leg() == LedgerRow.Leg.DOWNLOAD)
+                .filter(transfer -> transfer.attempt() == history.traffic.attempts()
+                        && transfer.leg() == LedgerRow.TransferLeg.DOWNLOAD)
                 .mapToLong(LedgerRow.Transfer::bytes)
                 .sum();
         return sent

@@ -5,8 +5,8 @@ import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.catalog.entry.LedgerRow;
-import dev.cutset.catalog.entry.LedgerRow.Leg;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.catalog.entry.LedgerTally;
 import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
 import dev.cutset.chore.Chore;
@@ -94,7 +94,7 @@ public final class RepairLedger implements Chore {
                 tally(TallyGrouping.LONG_PERIOD, periodOf(row, LONG_PERIOD), row, row.figures())));
         Map<String, LedgerFigures> byHelper = new TreeMap<>();
         for (Transfer transfer : row.transfers()) {
-            if (transfer.leg() == Leg.DOWNLOAD) {
+            if (transfer.leg() == TransferLeg.DOWNLOAD) {
                 byHelper.merge(
                         transfer.from(),
                         new LedgerFigures(transfer.bytes(), 0, 0, 0, transfer.diskReadBytes(), 0),

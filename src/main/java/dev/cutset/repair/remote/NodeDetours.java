@@ -12,10 +12,10 @@ import java.util.concurrent.ConcurrentHashMap;
 final class NodeDetours {
     static final Duration MEMORY = Duration.ofMinutes(5);
 
-    private record Pair(URI from, URI to) {}
+    private record NodePair(URI from, URI to) {}
 
     private final Clock clock;
-    private final Map<Pair, Instant> until = new ConcurrentHashMap<>();
+    private final Map<NodePair, Instant> until = new ConcurrentHashMap<>();
 
     NodeDetours(Clock clock) {
         this.clock = clock;
@@ -24,11 +24,12 @@ final class NodeDetours {
     /** Says whether that is news. */
     boolean add(DiskAddress from, DiskAddress to) {
         boolean known = has(from, to);
-        until.put(new Pair(from.node(), to.node()), clock.instant().plus(MEMORY));
+        until.put(new NodePair(from.node(), to.node()), clock.instant().plus(MEMORY));
         return !known;
     }
 
     boolean has(DiskAddress from, DiskAddress to) {
-        return until.getOrDefault(new Pair(from.node(), to.node()), Instant.MIN).isAfter(clock.instant());
+        return until.getOrDefault(new NodePair(from.node(), to.node()), Instant.MIN)
+                .isAfter(clock.instant());
     }
 }

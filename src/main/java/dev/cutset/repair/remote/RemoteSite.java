@@ -11,15 +11,15 @@ import dev.cutset.backend.node.NoAnswerException;
 import dev.cutset.backend.node.NodeClient;
 import dev.cutset.backend.node.wire.NodeOperation;
 import dev.cutset.backend.node.wire.RemoteFailure;
-import dev.cutset.catalog.entry.LedgerRow.Leg;
+import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.repair.execute.RepairTraffic;
-import dev.cutset.repair.remote.RepairOperations.Count;
-import dev.cutset.repair.remote.RepairOperations.Grant;
+import dev.cutset.repair.remote.RepairOperations.PeerBytes;
 import dev.cutset.repair.remote.RepairOperations.SiteFault;
 import dev.cutset.repair.remote.RepairOperations.SiteFaultCause;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
 import dev.cutset.repair.remote.RepairOperations.SiteReport;
+import dev.cutset.repair.remote.RepairOperations.StepGrant;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
@@ -76,7 +76,7 @@ final class RemoteSite {
     void advance(int grantedSteps) {
         int before = steps();
         long askedNanos = System.nanoTime();
-        call(ADVANCE, new Grant(id, grantedSteps)).ifPresent(fresh -> report = fresh);
+        call(ADVANCE, new StepGrant(id, grantedSteps)).ifPresent(fresh -> report = fresh);
         if (hasEnded() || steps() > before || steps() >= grantedSteps) {
             waitingSinceNanos = 0;
             return;
@@ -127,20 +127,26 @@ final class RemoteSite {
 
     void addTo(RepairTraffic traffic) {
         String here = newcomer().mounted().name();
-        for (Count count : report.downloads()) {
+        for (PeerBytes count : report.downloads()) {
             traffic.add(
-                    Leg.DOWNLOAD, count.shard(), id.site(), nameOf(count), here, count.bytes(), count.diskReadBytes());
+                    TransferLeg.DOWNLOAD,
+                    count.shard(),
+                    id.site(),
+                    nameOf(count),
+                    here,
+                    count.bytes(),
+                    count.diskReadBytes());
         }
-        for (Count count : report.exchanged()) {
-            traffic.add(Leg.EXCHANGE, count.shard(), id.site(), nameOf(count), here, count.bytes(), 0);
+        for (PeerBytes count : report.exchanged()) {
+            traffic.add(TransferLeg.EXCHANGE, count.shard(), id.site(), nameOf(count), here, count.bytes(), 0);
         }
-        for (Count count : report.forwarded()) {
-            traffic.add(Leg.FORWARD, count.shard(), id.site(), here, nameOf(count), count.bytes(), 0);
+        for (PeerBytes count : report.forwarded()) {
+            traffic.add(TransferLeg.FORWARD, count.shard(), id.site(), here, nameOf(count), count.bytes(), 0);
         }
         report.liars().forEach(traffic::addLiar);
     }
 
-    private String nameOf(Count count) {
+    private String nameOf(PeerBytes count) {
         return participants
                 .holderOf(count.shard())
                 .orElseGet(this::newcomer)

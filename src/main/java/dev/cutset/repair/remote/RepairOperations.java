@@ -1,7 +1,7 @@
 package dev.cutset.repair.remote;
 
 import dev.cutset.backend.node.wire.DiskAddress;
-import dev.cutset.backend.node.wire.DiskOperations.Nothing;
+import dev.cutset.backend.node.wire.DiskOperations.EmptyMessage;
 import dev.cutset.backend.node.wire.NodeOperation;
 import dev.cutset.backend.node.wire.RemoteFailure;
 import dev.cutset.coding.PlanKey;
@@ -24,16 +24,16 @@ public final class RepairOperations {
     /** A node gives up a site that the gateway has not asked about for so long. */
     public static final Duration ABANDONED_AFTER = Duration.ofMinutes(1);
 
-    public static final NodeOperation<SiteOrder, Nothing> START =
-            new NodeOperation<>("repair-start", SiteOrder.class, Nothing.class);
-    public static final NodeOperation<Grant, SiteReport> ADVANCE =
-            new NodeOperation<>("repair-advance", Grant.class, SiteReport.class);
+    public static final NodeOperation<SiteOrder, EmptyMessage> START =
+            new NodeOperation<>("repair-start", SiteOrder.class, EmptyMessage.class);
+    public static final NodeOperation<StepGrant, SiteReport> ADVANCE =
+            new NodeOperation<>("repair-advance", StepGrant.class, SiteReport.class);
     public static final NodeOperation<SiteId, SiteReport> CANCEL =
             new NodeOperation<>("repair-cancel", SiteId.class, SiteReport.class);
 
     /** Round 2, from one newcomer to another. Data follows the question. */
-    public static final NodeOperation<ExchangeMessage, Nothing> EXCHANGE =
-            new NodeOperation<>("repair-exchange", ExchangeMessage.class, Nothing.class);
+    public static final NodeOperation<ExchangeMessage, EmptyMessage> EXCHANGE =
+            new NodeOperation<>("repair-exchange", ExchangeMessage.class, EmptyMessage.class);
 
     private RepairOperations() {}
 
@@ -41,7 +41,7 @@ public final class RepairOperations {
     public record SiteId(UUID attempt, int site) {}
 
     /** A shard, and the disk that has it or is to have it. */
-    public record Peer(DiskAddress address, ShardId shard) {}
+    public record ShardAtNode(DiskAddress address, ShardId shard) {}
 
     /**
      * All that a site needs. A node calls no address but those in here.
@@ -50,7 +50,12 @@ public final class RepairOperations {
      * @param timeoutMillis for any one call to a peer
      */
     public record SiteOrder(
-            SiteId id, Footer footer, PlanKey plan, List<Peer> helpers, List<Peer> newcomers, long timeoutMillis) {
+            SiteId id,
+            Footer footer,
+            PlanKey plan,
+            List<ShardAtNode> helpers,
+            List<ShardAtNode> newcomers,
+            long timeoutMillis) {
         public SiteOrder {
             requireShards(footer, helpers, plan.helpers());
             requireShards(footer, newcomers, plan.lost());
@@ -62,7 +67,7 @@ public final class RepairOperations {
             }
         }
 
-        private static void requireShards(Footer footer, List<Peer> peers, List<Integer> indexes) {
+        private static void requireShards(Footer footer, List<ShardAtNode> peers, List<Integer> indexes) {
             if (!peers.stream().map(peer -> peer.shard().index()).toList().equals(indexes)
                     || !peers.stream().allMatch(peer -> peer.shard().blob().equals(footer.blob()))) {
                 throw new IllegalArgumentException("the peers do not hold the shards that the plan names");
@@ -71,7 +76,7 @@ public final class RepairOperations {
     }
 
     /** Lets a site take so many steps in all. It reports once it has taken them. */
-    public record Grant(SiteId id, int steps) {}
+    public record StepGrant(SiteId id, int steps) {}
 
     public record ExchangeMessage(SiteId to, int fromSite, int stripe) {}
 
@@ -84,9 +89,9 @@ public final class RepairOperations {
     public record SiteReport(
             int steps,
             boolean ended,
-            List<Count> downloads,
-            List<Count> exchanged,
-            List<Count> forwarded,
+            List<PeerBytes> downloads,
+            List<PeerBytes> exchanged,
+            List<PeerBytes> forwarded,
             long rebuiltBytes,
             List<Integer> liars,
             Optional<SiteFault> fault) {
@@ -95,7 +100,7 @@ public final class RepairOperations {
     }
 
     /** The payload between a site and the peer that holds this shard. */
-    public record Count(int shard, long bytes, long diskReadBytes) {}
+    public record PeerBytes(int shard, long bytes, long diskReadBytes) {}
 
     /** Blames the holder of this shard. */
     public record SiteFault(SiteFaultCause cause, int shard, String message) {

@@ -5,7 +5,7 @@ import dev.cutset.backend.node.wire.DiskAddress;
 import dev.cutset.repair.execute.RepairFault;
 import dev.cutset.repair.execute.RepairOrder;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
-import dev.cutset.repair.remote.RepairOperations.Peer;
+import dev.cutset.repair.remote.RepairOperations.ShardAtNode;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
 import dev.cutset.repair.remote.RepairOperations.SiteOrder;
 import java.io.IOException;
@@ -63,9 +63,9 @@ record RepairParticipants(RepairOrder order) {
         return ((NodeBackend) party.mounted().client().backend()).address();
     }
 
-    private static List<Peer> peers(List<PlacedShard> parties) {
+    private static List<ShardAtNode> peers(List<PlacedShard> parties) {
         return parties.stream()
-                .map(party -> new Peer(addressOf(party), party.shard()))
+                .map(party -> new ShardAtNode(addressOf(party), party.shard()))
                 .toList();
     }
 }

@@ -16,7 +16,7 @@ public record Checksum(ChecksumAlgorithm algorithm, String value) {
     private static final List<ChecksumAlgorithm> ALGORITHMS = List.of(ChecksumAlgorithm.values());
 
     /** What the checksum of a multipart object is taken over: its parts' checksums, or its bytes. */
-    public enum Type {
+    public enum ChecksumType {
         COMPOSITE,
         FULL_OBJECT
     }
@@ -53,8 +53,8 @@ public record Checksum(ChecksumAlgorithm algorithm, String value) {
         return of(algorithm, algorithm.toBytes(crc));
     }
 
-    public Type type() {
-        return value.contains("-") ? Type.COMPOSITE : Type.FULL_OBJECT;
+    public ChecksumType type() {
+        return value.contains("-") ? ChecksumType.COMPOSITE : ChecksumType.FULL_OBJECT;
     }
 
     /** A client may leave out a composite's number of parts. */

@@ -24,7 +24,7 @@ final class ChecksumMetadata {
         return checksum == null ? xml : xml.add(checksum.algorithm().xmlElement(), checksum.value());
     }
 
-    static Checksum.@Nullable Type typeIn(Map<String, String> metadata) {
+    static Checksum.@Nullable ChecksumType typeIn(Map<String, String> metadata) {
         Checksum checksum = Checksum.in(metadata);
         return checksum == null ? null : checksum.type();
     }

@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
-import dev.cutset.object.Listing;
-import dev.cutset.object.Listing.ListingPage;
+import dev.cutset.object.KeyListing;
+import dev.cutset.object.KeyListing.ListingPage;
 import dev.cutset.object.Uploads;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.http.S3Mapping;
@@ -28,7 +28,7 @@ import org.springframework.stereotype.Controller;
 
 /** The four listings of a bucket, which differ only in their markers and their XML. */
 @Controller
-record ListingController(Listing listing) {
+record ListingController(KeyListing listing) {
     /** Begins every continuation token, so that other text is not taken for one. */
     private static final String TOKEN_PREFIX = "after:";
 

@@ -70,7 +70,7 @@ final class MultipartCompletion {
         }
     }
 
-    Uploads.Assembly assemble(Upload upload, List<Blob> uploaded) {
+    Uploads.ChosenParts assemble(Upload upload, List<Blob> uploaded) {
         Map<Integer, Blob> byNumber = uploaded.stream().collect(toMap(Blob::part, part -> part));
         List<Blob> parts = new ArrayList<>();
         for (ListedPart wanted : listed) {
@@ -92,7 +92,7 @@ final class MultipartCompletion {
         }
         Map<String, String> metadata =
                 ObjectTags.in(upload.metadata()).storedIn(ObjectMetadata.headersIn(upload.metadata()));
-        return new Uploads.Assembly(parts, ChecksumMetadata.storedIn(metadata, checksumOf(upload, parts)));
+        return new Uploads.ChosenParts(parts, ChecksumMetadata.storedIn(metadata, checksumOf(upload, parts)));
     }
 
     /** Whether the object consists of just the listed parts. */

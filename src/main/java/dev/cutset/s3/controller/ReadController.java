@@ -161,7 +161,7 @@ record ReadController(ObjectStore objects, Uploads uploads) {
                 .header("last-modified", S3Dates.http(object.modified()));
     }
 
-    private record ReadContent(ObjectReader reader, ByteRange range) implements S3Reply.Body {
+    private record ReadContent(ObjectReader reader, ByteRange range) implements S3Reply.ReplyBody {
         @Override
         public void writeTo(S3Reply.BodySink sink) throws IOException {
             if (range.length() > 0) {

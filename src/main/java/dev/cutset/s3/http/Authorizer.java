@@ -33,14 +33,14 @@ public final class Authorizer {
         }
         VerifiedSender sender = authenticator.authenticate(request, exchange.inlet()::peek);
         S3Operation operation = route.parse(request);
-        for (S3Operation.Need need : operation.needs()) {
+        for (S3Operation.RequiredAccess need : operation.needs()) {
             authorize(sender.credentials(), need);
         }
         exchange.admit(operation, sender);
         return operation;
     }
 
-    private static void authorize(Credentials credentials, S3Operation.Need need) {
+    private static void authorize(Credentials credentials, S3Operation.RequiredAccess need) {
         String lacking = switch (need.right()) {
             case READ -> credentials.mayRead(need.bucket()) ? null : "read";
             case WRITE -> credentials.mayWrite(need.bucket()) ? null : "write to";

@@ -168,7 +168,7 @@ public final class S3Exchange {
 
     public void send(S3Reply reply) throws IOException {
         outcome = reply.status();
-        try (S3Reply.Body body = reply.body()) {
+        try (S3Reply.ReplyBody body = reply.body()) {
             if (stalling) {
                 write(UTF_8.encode(reply.markup()));
                 return;

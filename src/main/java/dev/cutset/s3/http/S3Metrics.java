@@ -21,16 +21,17 @@ public final class S3Metrics {
             .mapToObj(Duration::ofMillis)
             .toArray(Duration[]::new);
 
-    private final Map<Class<?>, Meters> byOperation = new HashMap<>();
-    private final Meters unknown;
+    private final Map<Class<?>, OperationMeters> byOperation = new HashMap<>();
+    private final OperationMeters unknown;
 
     S3Metrics(MeterRegistry registry) {
-        S3Routes.all().forEach(route -> byOperation.put(route.type(), Meters.register(registry, route.name())));
-        unknown = Meters.register(registry, "Unknown");
+        S3Routes.all()
+                .forEach(route -> byOperation.put(route.type(), OperationMeters.register(registry, route.name())));
+        unknown = OperationMeters.register(registry, "Unknown");
     }
 
     public void record(@Nullable S3Route route, int status, long elapsedNanos) {
-        Meters meters = route == null ? unknown : byOperation.getOrDefault(route.type(), unknown);
+        OperationMeters meters = route == null ? unknown : byOperation.getOrDefault(route.type(), unknown);
         meters.requests.increment();
         meters.duration.record(elapsedNanos, TimeUnit.NANOSECONDS);
         // Clients probe for features as a matter of course, and a refusal of one must not page anybody.
@@ -41,9 +42,9 @@ public final class S3Metrics {
         }
     }
 
-    private record Meters(Counter requests, Counter clientErrors, Counter serverErrors, Timer duration) {
-        static Meters register(MeterRegistry registry, String operation) {
-            return new Meters(
+    private record OperationMeters(Counter requests, Counter clientErrors, Counter serverErrors, Timer duration) {
+        static OperationMeters register(MeterRegistry registry, String operation) {
+            return new OperationMeters(
                     Counter.builder("cutset.s3.requests")
                             .description("S3 requests answered")
                             .tag("operation", operation)

@@ -2,7 +2,7 @@ package dev.cutset.s3.operation;
 
 import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
 
-import dev.cutset.object.Listing;
+import dev.cutset.object.KeyListing;
 import dev.cutset.s3.wire.PercentCoding;
 import dev.cutset.s3.wire.S3Request;
 import java.util.Map;
@@ -29,8 +29,8 @@ public record ListQuery(String prefix, String delimiter, int limit, boolean urlE
         return limit == null ? MAX_A_PAGE : (int) Math.min(MAX_A_PAGE, S3Request.wholeNumber(name, limit));
     }
 
-    public Listing.ListingQuery in(String bucket, String after) {
-        return new Listing.ListingQuery(bucket, prefix, delimiter, after, limit);
+    public KeyListing.ListingQuery in(String bucket, String after) {
+        return new KeyListing.ListingQuery(bucket, prefix, delimiter, after, limit);
     }
 
     /** A key or a piece of one, as the client asked to have it written. */

@@ -9,24 +9,24 @@ import org.jspecify.annotations.Nullable;
 
 /** A request, parsed and checked once. Each record bears the name of Amazon's operation. */
 public sealed interface S3Operation {
-    enum Right {
+    enum AccessRight {
         READ,
         WRITE,
         /** Only the root keys have it. */
         OWN
     }
 
-    record Need(Right right, String bucket) {}
+    record RequiredAccess(AccessRight right, String bucket) {}
 
     /** The rights that the sender must have, all of them. */
-    List<Need> needs();
+    List<RequiredAccess> needs();
 
     sealed interface Reading extends S3Operation {
         String bucket();
 
         @Override
-        default List<Need> needs() {
-            return List.of(new Need(Right.READ, bucket()));
+        default List<RequiredAccess> needs() {
+            return List.of(new RequiredAccess(AccessRight.READ, bucket()));
         }
     }
 
@@ -34,8 +34,8 @@ public sealed interface S3Operation {
         String bucket();
 
         @Override
-        default List<Need> needs() {
-            return List.of(new Need(Right.WRITE, bucket()));
+        default List<RequiredAccess> needs() {
+            return List.of(new RequiredAccess(AccessRight.WRITE, bucket()));
         }
     }
 
@@ -45,15 +45,17 @@ public sealed interface S3Operation {
         CopySource source();
 
         @Override
-        default List<Need> needs() {
-            return List.of(new Need(Right.WRITE, bucket()), new Need(Right.READ, source().bucket()));
+        default List<RequiredAccess> needs() {
+            return List.of(
+                    new RequiredAccess(AccessRight.WRITE, bucket()),
+                    new RequiredAccess(AccessRight.READ, source().bucket()));
         }
     }
 
     /** Open to every key; the answer shows only the buckets that the key may read. */
     record ListBuckets(String prefix, String after, int maxBuckets) implements S3Operation {
         @Override
-        public List<Need> needs() {
+        public List<RequiredAccess> needs() {
             return List.of();
         }
     }
@@ -63,8 +65,8 @@ public sealed interface S3Operation {
 
     record DeleteBucket(String bucket) implements S3Operation {
         @Override
-        public List<Need> needs() {
-            return List.of(new Need(Right.OWN, bucket));
+        public List<RequiredAccess> needs() {
+            return List.of(new RequiredAccess(AccessRight.OWN, bucket));
         }
     }
 
@@ -152,7 +154,7 @@ public sealed interface S3Operation {
             String key,
             String uploadId,
             @Nullable Checksum checksum,
-            Checksum.@Nullable Type checksumType,
+            Checksum.@Nullable ChecksumType checksumType,
             @Nullable Long sizeBytes,
             RequestConditions conditions)
             implements Writing {}

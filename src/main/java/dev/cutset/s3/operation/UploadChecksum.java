@@ -10,13 +10,13 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The checksum that a multipart upload's parts, and then its object, are to have. */
-public record UploadChecksum(ChecksumAlgorithm algorithm, Checksum.Type type) {
+public record UploadChecksum(ChecksumAlgorithm algorithm, Checksum.ChecksumType type) {
     private static final String ALGORITHM_HEADER = "x-amz-checksum-algorithm";
 
     /** Reads a request's headers, or an upload's metadata. */
     public static @Nullable UploadChecksum in(Map<String, String> headers) {
         ChecksumAlgorithm algorithm = algorithmIn(headers);
-        Checksum.Type type = typeIn(headers);
+        Checksum.ChecksumType type = typeIn(headers);
         if (algorithm == null && type != null) {
             throw INVALID_REQUEST.because(TYPE_HEADER + " needs " + ALGORITHM_HEADER + ".");
         }
@@ -29,21 +29,22 @@ public record UploadChecksum(ChecksumAlgorithm algorithm, Checksum.Type type) {
     }
 
     /** Without a type, takes the algorithm's default. */
-    public static UploadChecksum of(ChecksumAlgorithm algorithm, Checksum.@Nullable Type type) {
+    public static UploadChecksum of(ChecksumAlgorithm algorithm, Checksum.@Nullable ChecksumType type) {
         boolean onlyFull = algorithm == ChecksumAlgorithm.CRC64NVME;
         if (type == null) {
-            return new UploadChecksum(algorithm, onlyFull ? Checksum.Type.FULL_OBJECT : Checksum.Type.COMPOSITE);
+            return new UploadChecksum(
+                    algorithm, onlyFull ? Checksum.ChecksumType.FULL_OBJECT : Checksum.ChecksumType.COMPOSITE);
         }
-        if (type == Checksum.Type.COMPOSITE ? onlyFull : !algorithm.isCrc()) {
+        if (type == Checksum.ChecksumType.COMPOSITE ? onlyFull : !algorithm.isCrc()) {
             throw INVALID_REQUEST.because("The " + type + " checksum type cannot be used with " + algorithm + ".");
         }
         return new UploadChecksum(algorithm, type);
     }
 
-    static Checksum.@Nullable Type typeIn(Map<String, String> headers) {
+    static Checksum.@Nullable ChecksumType typeIn(Map<String, String> headers) {
         String type = headers.get(TYPE_HEADER);
         try {
-            return type == null ? null : Checksum.Type.valueOf(type);
+            return type == null ? null : Checksum.ChecksumType.valueOf(type);
         } catch (IllegalArgumentException e) {
             throw INVALID_REQUEST.because(TYPE_HEADER + " must be COMPOSITE or FULL_OBJECT.");
         }
@@ -55,7 +56,7 @@ public record UploadChecksum(ChecksumAlgorithm algorithm, Checksum.Type type) {
 
     /** The object's checksum, from those of its parts and their sizes. */
     public Checksum over(List<Checksum> parts, List<Long> sizesBytes) {
-        if (type == Checksum.Type.COMPOSITE) {
+        if (type == Checksum.ChecksumType.COMPOSITE) {
             return Checksum.composite(algorithm, parts);
         }
         Checksum whole = parts.getFirst();

@@ -18,7 +18,7 @@ public final class S3Reply {
 
     /** Produces the body. The status is sent with the first bytes, so a failure before those is still an S3 error. */
     @FunctionalInterface
-    public interface Body extends AutoCloseable {
+    public interface ReplyBody extends AutoCloseable {
         void writeTo(BodySink sink) throws IOException;
 
         @Override
@@ -27,7 +27,7 @@ public final class S3Reply {
 
     private final int status;
     private final Map<String, String> headers = new LinkedHashMap<>();
-    private Body body = sink -> {};
+    private ReplyBody body = sink -> {};
     private String markup = "";
 
     private S3Reply(int status) {
@@ -80,12 +80,12 @@ public final class S3Reply {
         return markup;
     }
 
-    public S3Reply body(Body body) {
+    public S3Reply body(ReplyBody body) {
         this.body = body;
         return this;
     }
 
-    public Body body() {
+    public ReplyBody body() {
         return body;
     }
 }

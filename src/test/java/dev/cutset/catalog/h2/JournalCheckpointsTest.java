@@ -160,7 +160,7 @@ class JournalCheckpointsTest {
         SplittableRandom random = new SplittableRandom(6);
         IntStream.range(0, 30).forEach(_ -> change(random, 50));
         UUID job = new UUID(6, 6);
-        core.catalog().update(write -> write.put(new Lease(job, Lease.Purpose.JOB, job, write.now(), 0, "")));
+        core.catalog().update(write -> write.put(new Lease(job, Lease.LeasePurpose.JOB, job, write.now(), 0, "")));
         long copied = checkpoints().takeCopy().orElseThrow();
         IntStream.range(0, 7).forEach(_ -> change(random, 50));
 
@@ -244,7 +244,7 @@ class JournalCheckpointsTest {
     @Test
     void aCopyThatIsDamagedCutShortOrMisnamedGivesWayToTheJournal() throws IOException {
         SplittableRandom random = new SplittableRandom(9);
-        List<JournalCheckpoints.Replacement> faults = List.of(
+        List<JournalCheckpoints.CatalogRefill> faults = List.of(
                 () -> Disks.flipBit(copyFiles().getFirst(), 10_000),
                 () -> Files.write(copyFiles().getFirst(), new byte[5]),
                 () -> Files.move(copyFiles().getFirst(), data.resolve("catalog/journal/copy-00000000000000ff")),
@@ -253,7 +253,7 @@ class JournalCheckpointsTest {
                     new KnownGoodCopy(data.resolve("catalog/journal"), FileLayer.REAL)
                             .replace(1, file -> Files.write(file, Samples.bytes(9, 20_000)));
                 });
-        for (JournalCheckpoints.Replacement fault : faults) {
+        for (JournalCheckpoints.CatalogRefill fault : faults) {
             change(random, 100);
             checkpoints().takeCopy().orElseThrow();
             change(random, 100);
@@ -357,7 +357,7 @@ class JournalCheckpointsTest {
     }
 
     /** Returns the number of the last batch before the crash. */
-    private long crashAndRestart(JournalCheckpoints.Replacement meanwhile) throws IOException {
+    private long crashAndRestart(JournalCheckpoints.CatalogRefill meanwhile) throws IOException {
         core.close();
         long last;
         try (Journal journal = CatalogFolder.under(data.toString()).openJournal(FileLayer.REAL)) {

@@ -134,8 +134,8 @@ class KernelsTest {
     @Test
     void theTrialTellsTheFasterKernel() {
         requireIsal();
-        Trial isal = new Trial(IsalKernel.load(IsalKernel.LIBRARY_NAMES));
-        assertThat(isal.isFasterThan(new Trial(Kernels.scalar()))).isTrue();
+        KernelTrial isal = new KernelTrial(IsalKernel.load(IsalKernel.LIBRARY_NAMES));
+        assertThat(isal.isFasterThan(new KernelTrial(Kernels.scalar()))).isTrue();
     }
 
     @ParameterizedTest

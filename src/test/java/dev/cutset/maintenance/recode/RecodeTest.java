@@ -208,7 +208,7 @@ class RecodeTest extends OnFreshCluster {
             core.putPart(upload, part, Arrays.copyOfRange(content, offset, offset + size), Map.of("crc", "of " + size));
             offset += size;
         }
-        uploads.complete(upload, parts -> new Uploads.Assembly(parts, upload.metadata()), Precondition.NONE);
+        uploads.complete(upload, parts -> new Uploads.ChosenParts(parts, upload.metadata()), Precondition.NONE);
         stored.put(key, content);
     }
 

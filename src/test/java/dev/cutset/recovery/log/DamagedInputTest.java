@@ -6,7 +6,7 @@ import dev.cutset.backend.IdentityMarker;
 import dev.cutset.catalog.h2.JournalFrames;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.recovery.DisasterSite;
-import dev.cutset.recovery.log.LogFile.Segment;
+import dev.cutset.recovery.log.LogFile.LogSegment;
 import dev.cutset.shard.BlobLabel;
 import dev.cutset.shard.Footer;
 import dev.cutset.shard.Geometry;
@@ -142,7 +142,7 @@ class DamagedInputTest {
 
     @Property(seed = SEED, tries = 3000)
     void aFileOfTheLog(@ForAll long seed, @ForAll boolean inFormat2) throws Exception {
-        Segment name = new Segment(1, new LogPosition(-2, 5));
+        LogSegment name = new LogSegment(1, new LogPosition(-2, 5));
         byte[] intact = new LogContent(LogLineage.FOUNDED, RECORDS).encode(name, inFormat2);
         byte[] damaged = Damage.to(intact, seed);
 

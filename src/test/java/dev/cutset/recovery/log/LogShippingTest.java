@@ -13,7 +13,7 @@ import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.object.Buckets;
 import dev.cutset.recovery.DisasterSite;
-import dev.cutset.recovery.log.LogFile.Manifest;
+import dev.cutset.recovery.log.LogFile.SnapshotManifest;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend.Fault;
 import dev.cutset.testing.FaultyBackend.GuardedCall;
@@ -218,7 +218,7 @@ class LogShippingTest {
                 gaps.add(name);
             }
         }));
-        Set<Manifest> snapshots = new HashSet<>();
+        Set<SnapshotManifest> snapshots = new HashSet<>();
         for (int i = 0; i < 70; i++) {
             site.note("note", 40_000);
             core.settle();

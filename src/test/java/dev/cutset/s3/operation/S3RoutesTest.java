@@ -4,8 +4,8 @@ import static dev.cutset.s3.Refusals.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.s3.RawRequest;
-import dev.cutset.s3.operation.S3Operation.Need;
-import dev.cutset.s3.operation.S3Operation.Right;
+import dev.cutset.s3.operation.S3Operation.AccessRight;
+import dev.cutset.s3.operation.S3Operation.RequiredAccess;
 import dev.cutset.s3.wire.S3Request;
 import java.util.List;
 import java.util.Map;
@@ -138,7 +138,8 @@ class S3RoutesTest {
             }
         }
         assertThat(parse(PUT.with("x-amz-copy-source", "from/k")).needs())
-                .containsExactly(new Need(Right.WRITE, "b"), new Need(Right.READ, "from"));
+                .containsExactly(
+                        new RequiredAccess(AccessRight.WRITE, "b"), new RequiredAccess(AccessRight.READ, "from"));
     }
 
     @Test

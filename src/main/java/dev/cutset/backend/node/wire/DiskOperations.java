@@ -13,40 +13,42 @@ public final class DiskOperations {
     /** The most shards in one deletion, or on one page of a listing. */
     public static final int MAX_SHARDS = 1000;
 
-    public static final NodeOperation<Nothing, DiskCondition> PROBE =
-            new NodeOperation<>("probe", Nothing.class, DiskCondition.class);
-    public static final NodeOperation<Nothing, Identity> MARKER =
-            new NodeOperation<>("marker", Nothing.class, Identity.class);
-    public static final NodeOperation<Format, Nothing> FORMAT =
-            new NodeOperation<>("format", Format.class, Nothing.class);
-    public static final NodeOperation<Nothing, Nothing> SWEEP =
-            new NodeOperation<>("sweep", Nothing.class, Nothing.class);
+    public static final NodeOperation<EmptyMessage, DiskCondition> PROBE =
+            new NodeOperation<>("probe", EmptyMessage.class, DiskCondition.class);
+    public static final NodeOperation<EmptyMessage, Identity> MARKER =
+            new NodeOperation<>("marker", EmptyMessage.class, Identity.class);
+    public static final NodeOperation<FormatQuestion, EmptyMessage> FORMAT =
+            new NodeOperation<>("format", FormatQuestion.class, EmptyMessage.class);
+    public static final NodeOperation<EmptyMessage, EmptyMessage> SWEEP =
+            new NodeOperation<>("sweep", EmptyMessage.class, EmptyMessage.class);
 
     /** Data follows the question. */
-    public static final NodeOperation<Append, Nothing> APPEND =
-            new NodeOperation<>("append", Append.class, Nothing.class);
+    public static final NodeOperation<AppendQuestion, EmptyMessage> APPEND =
+            new NodeOperation<>("append", AppendQuestion.class, EmptyMessage.class);
 
-    public static final NodeOperation<OneShard, Nothing> ABORT =
-            new NodeOperation<>("abort", OneShard.class, Nothing.class);
-    public static final NodeOperation<OneShard, Size> SIZE = new NodeOperation<>("size", OneShard.class, Size.class);
+    public static final NodeOperation<OneShard, EmptyMessage> ABORT =
+            new NodeOperation<>("abort", OneShard.class, EmptyMessage.class);
+    public static final NodeOperation<OneShard, ShardSize> SIZE =
+            new NodeOperation<>("size", OneShard.class, ShardSize.class);
 
     /** The reply is data alone. */
-    public static final NodeOperation<ShardRange, Nothing> READ =
-            new NodeOperation<>("read", ShardRange.class, Nothing.class);
+    public static final NodeOperation<ShardRange, EmptyMessage> READ =
+            new NodeOperation<>("read", ShardRange.class, EmptyMessage.class);
 
     /** The reply has an answer for each stripe, followed by that stripe's share. */
-    public static final NodeOperation<Help, DiskRead> SHARE = new NodeOperation<>("share", Help.class, DiskRead.class);
+    public static final NodeOperation<ShareQuestion, DiskRead> SHARE =
+            new NodeOperation<>("share", ShareQuestion.class, DiskRead.class);
 
-    public static final NodeOperation<Verify, ChecksumChain> VERIFY =
-            new NodeOperation<>("verify", Verify.class, ChecksumChain.class);
-    public static final NodeOperation<Shards, Nothing> DELETE =
-            new NodeOperation<>("delete", Shards.class, Nothing.class);
+    public static final NodeOperation<VerifyQuestion, ChecksumChain> VERIFY =
+            new NodeOperation<>("verify", VerifyQuestion.class, ChecksumChain.class);
+    public static final NodeOperation<Shards, EmptyMessage> DELETE =
+            new NodeOperation<>("delete", Shards.class, EmptyMessage.class);
     public static final NodeOperation<ShardPage, Shards> LIST =
             new NodeOperation<>("list", ShardPage.class, Shards.class);
 
     /** Data follows the question. */
-    public static final NodeOperation<LogFileName, Nothing> LOG_PUT =
-            new NodeOperation<>("log-put", LogFileName.class, Nothing.class);
+    public static final NodeOperation<LogFileName, EmptyMessage> LOG_PUT =
+            new NodeOperation<>("log-put", LogFileName.class, EmptyMessage.class);
 
     /** Data follows the answer. */
     public static final NodeOperation<LogName, LogFileName> LOG_GET =
@@ -54,22 +56,22 @@ public final class DiskOperations {
 
     public static final NodeOperation<LogPage, LogNames> LOG_LIST =
             new NodeOperation<>("log-list", LogPage.class, LogNames.class);
-    public static final NodeOperation<LogName, Nothing> LOG_DELETE =
-            new NodeOperation<>("log-delete", LogName.class, Nothing.class);
+    public static final NodeOperation<LogName, EmptyMessage> LOG_DELETE =
+            new NodeOperation<>("log-delete", LogName.class, EmptyMessage.class);
 
     private DiskOperations() {}
 
-    public record Nothing() {}
+    public record EmptyMessage() {}
 
     public record DiskCondition(Optional<IdentityMarker> marker, long totalBytes, long freeBytes, boolean readOnly) {}
 
     public record Identity(Optional<IdentityMarker> marker) {}
 
-    public record Format(IdentityMarker marker) {}
+    public record FormatQuestion(IdentityMarker marker) {}
 
     /** The first piece of a shard has position 0. The one that says {@code commit} is the last. */
-    public record Append(ShardId shard, long position, int bytes, boolean commit) {
-        public Append {
+    public record AppendQuestion(ShardId shard, long position, int bytes, boolean commit) {
+        public AppendQuestion {
             requireWithin("position", position, Long.MAX_VALUE / 2);
             requireWithin("bytes", bytes, Integer.MAX_VALUE);
         }
@@ -77,7 +79,7 @@ public final class DiskOperations {
 
     public record OneShard(ShardId shard) {}
 
-    public record Size(long bytes) {}
+    public record ShardSize(long bytes) {}
 
     public record ShardRange(ShardId shard, long position, int bytes) {
         public ShardRange {
@@ -86,8 +88,8 @@ public final class DiskOperations {
         }
     }
 
-    public record Help(ShardId shard, Geometry geometry, PlanKey plan, int site, int firstStripe) {
-        public Help {
+    public record ShareQuestion(ShardId shard, Geometry geometry, PlanKey plan, int site, int firstStripe) {
+        public ShareQuestion {
             requireWithin("firstStripe", firstStripe, geometry.stripes());
         }
     }
@@ -95,7 +97,7 @@ public final class DiskOperations {
     /** What the helper has read for its share so far. */
     public record DiskRead(long bytes) {}
 
-    public record Verify(ShardId shard, Geometry geometry, int firstStripe, int endStripe, int chain) {}
+    public record VerifyQuestion(ShardId shard, Geometry geometry, int firstStripe, int endStripe, int chain) {}
 
     public record ChecksumChain(int chain) {}
 

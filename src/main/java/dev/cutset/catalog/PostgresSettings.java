@@ -6,10 +6,10 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /** Settings that concern PostgreSQL only. The limits grow from the innermost wait outwards, so the most specific one fires first. */
 @ConfigurationProperties("cutset.catalog")
-public record CatalogSettings(
+public record PostgresSettings(
         @DefaultValue("30s") Duration timeout,
         @DefaultValue("false") boolean moveFromH2) {
-    public CatalogSettings {
+    public PostgresSettings {
         if (timeout.toSeconds() < 3 || timeout.toHours() > 0) {
             throw new IllegalArgumentException("cutset.catalog.timeout is " + timeout.toMillis()
                     + "ms, but must be at least 3s and under an hour");

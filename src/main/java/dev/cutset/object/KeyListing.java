@@ -20,7 +20,7 @@ import org.springframework.stereotype.Component;
  * rolled up into one common prefix, and skipped with a seek, so a page costs the same however much lies beneath it.
  */
 @Component
-public final class Listing {
+public final class KeyListing {
     private static final int FIRST_BATCH = 32;
 
     /**
@@ -51,7 +51,7 @@ public final class Listing {
     private final Catalog catalog;
     private final Buckets buckets;
 
-    Listing(Catalog catalog, Buckets buckets) {
+    KeyListing(Catalog catalog, Buckets buckets) {
         this.catalog = catalog;
         this.buckets = buckets;
     }

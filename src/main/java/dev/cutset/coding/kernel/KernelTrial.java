@@ -17,7 +17,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 
 /** Runs a kernel through every shape of pass: to check its answers, to get it compiled, or to time it. */
-final class Trial {
+final class KernelTrial {
     private static final int INPUTS = 6;
 
     /** Whole vectors of every size, and a tail. */
@@ -41,7 +41,7 @@ final class Trial {
     private final Operands operands = new Operands();
     private final List<Matrix> matrices = new ArrayList<>();
 
-    Trial(Kernel kernel) {
+    KernelTrial(Kernel kernel) {
         this.kernel = kernel;
         SplittableRandom random = new SplittableRandom(1);
         byte[] data = new byte[INPUTS * STRIDE];
@@ -108,7 +108,7 @@ final class Trial {
     }
 
     /** The two take many short turns and each keeps its best, so other load on the machine does not decide. */
-    boolean isFasterThan(Trial rival) {
+    boolean isFasterThan(KernelTrial rival) {
         long best = Long.MAX_VALUE;
         long rivalsBest = Long.MAX_VALUE;
         for (int turn = 0; turn < TIMED_TURNS; turn++) {
