@@ -35,7 +35,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
-import org.hibernate.SessionFactory;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -64,13 +63,7 @@ class SizingTest {
     @Test
     void measure() throws Exception {
         database = Postgres.shared().newDatabase();
-        core = new TestCore(
-                folder,
-                database.settings(Zones.backends(
-                        folder,
-                        BACKENDS,
-                        "spring.jpa.properties.hibernate.generate_statistics=true",
-                        "cutset.repair.workers=16")));
+        core = new TestCore(folder, database.settings(Zones.backends(folder, BACKENDS, "cutset.repair.workers=16")));
         try {
             core.bucket("sizing", "grouped(14,10,13,1)");
             putAll(0);
@@ -112,18 +105,13 @@ class SizingTest {
 
     /** Processor time rather than elapsed time, which would depend on what else the machine does. */
     private void measureWriter(String what, Work work) throws Exception {
-        var statistics = core.bean(SessionFactory.class).getStatistics();
         long writer = core.catalog().write(_ -> Thread.currentThread().threadId());
-        long statements = statistics.getPrepareStatementCount();
-        long commits = statistics.getTransactionCount();
         long writerNanos = ManagementFactory.getThreadMXBean().getThreadCpuTime(writer);
         long serverNanos = serverCpuNanos();
         double done = (double) work.run();
         writerNanos = ManagementFactory.getThreadMXBean().getThreadCpuTime(writer) - writerNanos;
         print("ms of the writer's thread for a " + what, writerNanos / 1e6 / done);
         print("ms of PostgreSQL for a " + what, (serverCpuNanos() - serverNanos) / 1e6 / done);
-        print("statements for a " + what, (statistics.getPrepareStatementCount() - statements) / done);
-        print("commits for a " + what, (statistics.getTransactionCount() - commits) / done);
     }
 
     private static long serverCpuNanos() {
@@ -143,9 +131,10 @@ class SizingTest {
         printRowBytes("repair", core.catalog().repairs().count());
     }
 
-    /** Copies of a real object's rows, in random order and on the disks of a large cluster. */
+    /** Copies of the rows of a real object and of its pack's blob, in random order and on the disks of a large cluster. */
     private void measureRows(Blob model) {
-        StoredObject object = core.objects().require("sizing", model.label().key());
+        StoredObject object = core.objects().require("sizing", key(0));
+        assertThat(object.extent()).as("packed").isNotNull();
         CatalogSnapshots snapshots = core.bean(CatalogSnapshots.class);
         snapshots.clear(ChangeReach.DATABASE);
         database.sql().sql("vacuum full").update();
@@ -154,7 +143,16 @@ class SizingTest {
         for (int i = 0; i < ROWS; i++) {
             UUID owner = some.id();
             page.add(new StoredObject(
-                    "sizing", key(i), owner, OBJECT_BYTES, object.etag(), object.modified(), 0, object.metadata()));
+                    "sizing",
+                    key(i),
+                    some.id(),
+                    OBJECT_BYTES,
+                    object.etag(),
+                    object.modified(),
+                    0,
+                    object.metadata(),
+                    new StoredObject.Extent(owner, 0, 0),
+                    i));
             page.add(copy(model, some.id(), owner, i));
             if (i % 200 == 199) {
                 Entries.load(snapshots, page);
@@ -182,10 +180,10 @@ class SizingTest {
                         owner,
                         0,
                         model.label().bucket(),
-                        key(number),
+                        model.label().key(),
                         model.label().written(),
                         model.label().etag(),
-                        Map.of()),
+                        model.label().metadata()),
                 0,
                 model.code(),
                 model.size(),
