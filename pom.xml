@@ -349,7 +349,8 @@
       <properties>
         <forkCount>2</forkCount>
         <!-- Most tests end before the optimizing compiler pays, and it would take half of their CPU time. -->
-        <brief.flags>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:+UseSerialGC -Xms512m</brief.flags>
+        <brief.flags>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:+UseSerialGC -Xms512m
+          -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote</brief.flags>
       </properties>
       <build>
         <plugins>

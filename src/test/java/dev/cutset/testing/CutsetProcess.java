@@ -18,7 +18,11 @@ import java.util.regex.Pattern;
 /** The packaged jar under plain {@code java -jar}, as a gateway or a node. It exists only for tests named *IT. */
 public final class CutsetProcess implements Gateway {
     /** For a process that ends before the optimizing compiler would pay. It cannot use the vector kernel. */
-    public static final List<String> BRIEF = List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
+    public static final List<String> BRIEF = List.of(
+            "-XX:TieredStopAtLevel=1",
+            "-XX:+UseSerialGC",
+            "-XX:+UnlockDiagnosticVMOptions",
+            "-XX:-BytecodeVerificationRemote");
 
     private final Process process;
     private final Path log;
