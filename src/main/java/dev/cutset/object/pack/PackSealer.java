@@ -163,7 +163,7 @@ public record PackSealer(
     }
 
     private int repoint(Bucket bucket, Pack pack, List<StoredObject> before, List<StoredObject> after) {
-        Prefetch rows = new Prefetch().bucket(bucket.name());
+        Prefetch rows = new Prefetch().bucket(bucket.name()).pack(pack.id());
         before.forEach(object -> rows.object(object.bucket(), object.key()));
         return catalog.write(rows, transaction -> {
             // Another gateway may have released the pack as empty. And a recode that has passed these keys must not
