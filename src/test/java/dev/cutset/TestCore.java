@@ -25,6 +25,8 @@ import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
+import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.maintenance.scrub.ScrubStatus;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
@@ -291,6 +293,13 @@ public final class TestCore implements AutoCloseable {
                         .map(put -> new SmallPut(put.getKey(), put.getValue(), Md5.hexOf(put.getValue()), Map.of()))
                         .toList();
         return bean(PutGroups.class).flush(bean(Buckets.class).require(bucket), puts);
+    }
+
+    /** Runs a scrub to its end. */
+    public ScrubStatus scrub() throws IOException {
+        bean(Scrub.class).start();
+        settle();
+        return bean(Scrub.class).status();
     }
 
     /** Packs what waits. No other chore runs, so nothing is logged or collected. */

@@ -7,7 +7,6 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.maintenance.move.Drains;
-import dev.cutset.maintenance.scrub.Scrub;
 import dev.cutset.maintenance.scrub.ScrubStatus;
 import dev.cutset.maintenance.scrub.UnclaimedShards;
 import dev.cutset.testing.Disks;
@@ -27,7 +26,7 @@ class PackMaintenanceTest extends OnFreshCluster {
         Blob pack = pack(sealed, "a", "b", "c");
         Disks.flipBit(core.fileOf(pack, 5), 10);
 
-        ScrubStatus status = scrub();
+        ScrubStatus status = core.scrub();
 
         assertThat(status.corruptShards()).isOne();
         assertThat(status.unclaimedShards()).isZero();
@@ -60,7 +59,7 @@ class PackMaintenanceTest extends OnFreshCluster {
         Files.delete(core.fileOf(pack, 0));
         Files.delete(core.fileOf(pack, 3));
         store("taken", 10);
-        assertThat(scrub().unclaimedShards()).isEqualTo(4);
+        assertThat(core.scrub().unclaimedShards()).isEqualTo(4);
 
         assertThat(unclaimed().adopt(pack.id())).isEqualTo("Imported 2 of the pack's 2 objects into bucket.");
 
@@ -72,7 +71,7 @@ class PackMaintenanceTest extends OnFreshCluster {
     @Test
     void anUnclaimedPackOfCopiesIsRefusedAndCanBeDeleted() throws IOException {
         Blob copies = unclaimedCopyOf(pack(false, "a", "b"));
-        scrub();
+        core.scrub();
 
         assertThatThrownBy(() -> unclaimed().adopt(copies.id())).hasMessageContaining("has every object");
         assertThat(unclaimed().delete(copies.id())).isEqualTo(6);
@@ -88,7 +87,7 @@ class PackMaintenanceTest extends OnFreshCluster {
         for (int index = 0; index < 6; index++) {
             Files.delete(core.fileOf(group, index));
         }
-        scrub();
+        core.scrub();
 
         assertThat(unclaimed().adopt(copies.id())).startsWith("Imported 2 of");
 
@@ -135,12 +134,6 @@ class PackMaintenanceTest extends OnFreshCluster {
 
     private List<StoredObject> objects() {
         return core.catalog().objects().after(BUCKET, "", 100);
-    }
-
-    private ScrubStatus scrub() throws IOException {
-        core.bean(Scrub.class).start();
-        core.settle();
-        return core.bean(Scrub.class).status();
     }
 
     private UnclaimedShards unclaimed() {

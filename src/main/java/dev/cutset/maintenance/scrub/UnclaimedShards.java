@@ -1,7 +1,6 @@
 package dev.cutset.maintenance.scrub;
 
 import dev.cutset.blob.BlobStore;
-import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Garbage;
@@ -83,7 +82,7 @@ public final class UnclaimedShards {
         UUID owner = ids.next();
         List<StoredObject> members = found.blob(catalog)
                 .filter(pack -> pack.label().namesAPack())
-                .map(this::membersOf)
+                .flatMap(pack -> PackContent.index(pack, (offset, length) -> blobs.read(List.of(pack), offset, length)))
                 .orElse(List.of());
         String outcome = catalog.write(transaction -> {
             transaction.unset(requireListed(blob));
@@ -93,15 +92,6 @@ public final class UnclaimedShards {
         });
         log.info("The administrator imported unclaimed shards of blob {}", blob);
         return outcome;
-    }
-
-    private List<StoredObject> membersOf(Blob pack) {
-        try {
-            return PackContent.readIndex(pack, (offset, length) -> blobs.read(List.of(pack), offset, length));
-        } catch (IOException | StoreException e) {
-            log.warn("The index of the pack {} cannot be read: {}", pack.id(), e.getMessage());
-            return List.of();
-        }
     }
 
     void forgetAll() {

@@ -1,5 +1,6 @@
 package dev.cutset.object.pack;
 
+import dev.cutset.blob.StoreException;
 import dev.cutset.blob.read.ExtentStream;
 import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.catalog.entry.Blob;
@@ -23,11 +24,14 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.function.LongUnaryOperator;
 import java.util.zip.Deflater;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The bytes of a pack: its members back to back, any padding, an index of the members, and a trailer. The index is
@@ -37,6 +41,7 @@ public final class PackContent {
     /** Keeps the index, and the catalog write that recovery makes of it, within bounds. */
     public static final int MAX_MEMBERS = 16_384;
 
+    private static final Logger log = LoggerFactory.getLogger(PackContent.class);
     private static final int MAGIC = 0x4350414B; // "CPAK"
     private static final int TRAILER_BYTES = 8;
     private static final int MAX_INDEX_BYTES = 256 << 20;
@@ -105,8 +110,17 @@ public final class PackContent {
         return new PackBytes(size, new SequenceInputStream(Collections.enumeration(streams)));
     }
 
-    /** The objects that a pack was written with, whatever has become of them since. */
-    public static List<StoredObject> readIndex(Blob pack, PackRanges ranges) throws IOException {
+    /** The objects that a pack was written with, whatever has become of them since; empty if that cannot be read. */
+    public static Optional<List<StoredObject>> index(Blob pack, PackRanges ranges) {
+        try {
+            return Optional.of(readIndex(pack, ranges));
+        } catch (IOException | StoreException e) {
+            log.warn("The index of the pack {} cannot be read: {}", pack.id(), e.getMessage());
+            return Optional.empty();
+        }
+    }
+
+    private static List<StoredObject> readIndex(Blob pack, PackRanges ranges) throws IOException {
         if (pack.size() < TRAILER_BYTES) {
             throw new DamagedShardException("the blob is too short to be a pack");
         }

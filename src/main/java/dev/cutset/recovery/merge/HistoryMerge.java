@@ -139,11 +139,8 @@ final class HistoryMerge {
     }
 
     private boolean isSafer(Blob one, Blob another) throws IOException {
-        return !isAnyGone(List.of(one)) && (isAnyGone(List.of(another)) || spareShards(one) > spareShards(another));
-    }
-
-    private int spareShards(Blob blob) throws IOException {
-        return survey.countShards(blob) - blob.code().k();
+        return !isAnyGone(List.of(one))
+                && (isAnyGone(List.of(another)) || survey.spareShards(one) > survey.spareShards(another));
     }
 
     private void takeObject(StoredObject theirs, Map<UUID, List<Blob>> theirBlobs, KeySlice slice) throws IOException {

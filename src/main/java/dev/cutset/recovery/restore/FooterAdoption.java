@@ -94,7 +94,7 @@ final class FooterAdoption {
             if (pack == null) {
                 continue;
             }
-            int spare = spareShards(pack);
+            int spare = survey.spareShards(pack);
             List<StoredObject> stranded = new ArrayList<>();
             for (StoredObject member : survey.index(blobs, pack).orElse(List.of())) {
                 if (hasFewerSpareShards(member, spare)) {
@@ -208,11 +208,7 @@ final class FooterAdoption {
                 .filter(found -> found.object().id().equals(member.id()))
                 .map(ObjectWithBlob::blob)
                 .orElse(null);
-        return source != null && spareShards(source) < spare;
-    }
-
-    private int spareShards(Blob blob) throws IOException {
-        return survey.countShards(blob) - blob.code().k();
+        return source != null && survey.spareShards(source) < spare;
     }
 
     /** Its number lies past the log's end, so that a merge never takes it for an object that both histories had. */

@@ -1,7 +1,6 @@
 package dev.cutset.recovery.restore;
 
 import dev.cutset.blob.BlobStore;
-import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
@@ -89,13 +88,7 @@ public final class ShardSurvey {
 
     /** What a pack was written with; empty if too little of it can be read. */
     public Optional<List<StoredObject>> index(BlobStore blobs, Blob pack) {
-        try {
-            return Optional.of(
-                    PackContent.readIndex(pack, (offset, length) -> blobs.readFrom(disks, pack, offset, length)));
-        } catch (IOException | StoreException e) {
-            log.warn("The index of the pack {} cannot be read: {}", pack.id(), e.getMessage());
-            return Optional.empty();
-        }
+        return PackContent.index(pack, (offset, length) -> blobs.readFrom(disks, pack, offset, length));
     }
 
     /** How many of a blob's shards are there. It remembers the last few answers, as the members of a pack ask alike. */
@@ -109,6 +102,11 @@ public final class ShardSurvey {
             shardCounts.put(blob, known);
         }
         return known;
+    }
+
+    /** How many of the shards that are there a blob can lose; negative if it has too few. */
+    public int spareShards(Blob blob) throws NewerFormatException {
+        return countShards(blob) - blob.code().k();
     }
 
     public FoundShards read(ListedBlob sighting) throws NewerFormatException {

@@ -32,9 +32,4 @@ public record RepairOrder(
     public PlacedShard helper(int index) {
         return Objects.requireNonNull(helpers.get(index));
     }
-
-    /** Whether the plan downloads enough to find helpers that lie. */
-    public boolean isChecked() {
-        return plan.bound().t() > 0;
-    }
 }

@@ -36,7 +36,7 @@ class UnclaimedShardsTest extends OnFreshCluster {
                 .toList();
         forget(blob);
 
-        assertThat(scrub().unclaimedShards()).isEqualTo(6);
+        assertThat(core.scrub().unclaimedShards()).isEqualTo(6);
         settleLater();
 
         assertThat(unclaimed().list())
@@ -57,7 +57,7 @@ class UnclaimedShardsTest extends OnFreshCluster {
         Files.delete(core.fileOf(blob, 0));
         Files.delete(core.fileOf(blob, 3));
         forget(blob);
-        scrub();
+        core.scrub();
 
         assertThat(unclaimed().adopt(blob.id())).isEqualTo("Imported as bucket/forgotten.");
 
@@ -76,7 +76,7 @@ class UnclaimedShardsTest extends OnFreshCluster {
         stored.put("lost+found/" + blob.owner() + "/0", stored.get("key"));
         forget(blob);
         store("key", 30_000);
-        scrub();
+        core.scrub();
 
         assertThat(unclaimed().adopt(blob.id())).contains("lost+found/");
         assertHealed();
@@ -89,7 +89,7 @@ class UnclaimedShardsTest extends OnFreshCluster {
             Files.delete(core.fileOf(blob, index));
         }
         forget(blob);
-        scrub();
+        core.scrub();
 
         assertThatThrownBy(() -> unclaimed().adopt(blob.id()))
                 .hasMessage("The blob needs 4 shards, and 3 can be read.");
@@ -101,7 +101,7 @@ class UnclaimedShardsTest extends OnFreshCluster {
     void aStrayCopyIsDeletedWithoutTheShardsOfItsBlob() throws IOException {
         Blob blob = store("key", 20_000);
         copyToASpareBackend(blob, 2);
-        scrub();
+        core.scrub();
 
         assertThatThrownBy(() -> unclaimed().adopt(blob.id())).hasMessageContaining("replace none that it lacks");
         assertThat(unclaimed().delete(blob.id())).isEqualTo(1);
@@ -117,7 +117,7 @@ class UnclaimedShardsTest extends OnFreshCluster {
         for (int index = 0; index < 3; index++) {
             Files.delete(core.fileOf(blob, index));
         }
-        scrub();
+        core.scrub();
         assertThat(health().unreadableObjects()).isEqualTo(1);
 
         assertThat(unclaimed().adopt(blob.id())).isEqualTo("Gave bucket/key back 1 of its shards.");
@@ -134,7 +134,7 @@ class UnclaimedShardsTest extends OnFreshCluster {
                 PendingBlob _ = core.beginPut(BUCKET, "written", new UUID(1, 1), new byte[10], core.clock.instant())) {
             core.objects().delete(BUCKET, "read", Precondition.NONE);
 
-            assertThat(scrub().unclaimedShards()).isZero();
+            assertThat(core.scrub().unclaimedShards()).isZero();
             assertThat(Disks.shardFiles(core.dataDir)).hasSize(12);
         }
     }
@@ -146,7 +146,7 @@ class UnclaimedShardsTest extends OnFreshCluster {
             Files.createFile(folder.resolve(new ShardId(new UUID(0, i), 0, 0).toString()));
         }
 
-        assertThat(scrub().unclaimedShards()).isEqualTo(1100);
+        assertThat(core.scrub().unclaimedShards()).isEqualTo(1100);
         assertThat(unclaimed().list()).hasSize(1000);
         assertThat(unclaimed().delete(new UUID(0, 0))).isEqualTo(1);
     }
@@ -169,12 +169,6 @@ class UnclaimedShardsTest extends OnFreshCluster {
             transaction.remove(blob);
             transaction.remove(object);
         });
-    }
-
-    private ScrubStatus scrub() throws IOException {
-        core.bean(Scrub.class).start();
-        core.settle();
-        return core.bean(Scrub.class).status();
     }
 
     private UnclaimedShards unclaimed() {
