@@ -19,6 +19,9 @@ final class H2File {
 
     private static final int TARGET_FILL_PERCENT = 90;
 
+    /** Commits that H2 may have begun without writing them: one under way, and four in its queue. */
+    private static final int UNWRITTEN_COMMITS = 5;
+
     private final Connection connection;
     private final MVStore store;
 
@@ -27,6 +30,14 @@ final class H2File {
         SessionLocal session =
                 (SessionLocal) connection.unwrap(JdbcConnection.class).getSession();
         this.store = session.getDatabase().getStore().getMvStore();
+    }
+
+    /**
+     * H2's housekeeping can overtake its queued commits, find the last written chunk unused, and free it. The first of
+     * those commits then misses that chunk, and shuts H2 down. This keeps a chunk until they are all written.
+     */
+    void keepChunksForQueuedCommits() {
+        store.setVersionsToKeep(UNWRITTEN_COMMITS);
     }
 
     /** The number of the last committed batch. */
@@ -62,8 +73,10 @@ final class H2File {
      */
     void shrink() {
         store.compact(TARGET_FILL_PERCENT, SHRINK_STEP_BYTES);
-        store.setStoreVersion(store.getStoreVersion()); // chunks are found to be dead only in a commit
-        store.commit();
+        for (int commit = 0; commit <= UNWRITTEN_COMMITS; commit++) {
+            store.setStoreVersion(store.getStoreVersion()); // chunks are found to be dead only in a commit
+            store.commit();
+        }
         ((RandomAccessStore) store.getFileStore()).compactMoveChunks(TARGET_FILL_PERCENT, SHRINK_STEP_BYTES, store);
     }
 }

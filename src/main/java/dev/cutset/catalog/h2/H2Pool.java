@@ -44,6 +44,9 @@ public final class H2Pool extends HikariDataSource {
             Connection copy = trusted == null && inCatalogFolder ? openCopy(source) : null;
             this.openedFromCopy = copy != null;
             this.witness = trusted != null ? trusted : copy != null ? copy : source.getConnection();
+            if (inCatalogFolder) {
+                new H2File(witness).keepChunksForQueuedCommits();
+            }
         } catch (SQLException | IOException e) {
             throw new StartRefusedException("The H2 catalog cannot be opened: " + e.getMessage(), e);
         }

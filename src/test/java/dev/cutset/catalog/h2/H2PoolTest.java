@@ -1,0 +1,73 @@
+package dev.cutset.catalog.h2;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.cutset.backend.FileLayer;
+import java.lang.reflect.Field;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import org.h2.engine.SessionLocal;
+import org.h2.jdbc.JdbcConnection;
+import org.h2.mvstore.FileStore;
+import org.h2.mvstore.MVStore;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.jdbc.autoconfigure.DataSourceProperties;
+import org.springframework.jdbc.core.JdbcTemplate;
+
+class H2PoolTest {
+    @TempDir
+    Path dataDir;
+
+    /** H2 queues up to three commits before it makes the next one wait. */
+    @ParameterizedTest
+    @ValueSource(ints = {2, 3})
+    void outlivesHousekeepingThatOvertakesQueuedCommits(int queuedCommits) throws Exception {
+        CatalogFolder folder = CatalogFolder.under(dataDir.toString());
+        String url = folder.h2Url().replaceFirst("RETENTION_TIME=\\d+", "RETENTION_TIME=0");
+        try (Journal journal = folder.openJournal(FileLayer.REAL);
+                H2Pool pool = new H2Pool(url, new DataSourceProperties(), journal);
+                Connection connection = pool.getConnection()) {
+            MVStore store = storeOf(connection);
+            store.setAutoCommitDelay(3_600_000);
+
+            JdbcTemplate sql = new JdbcTemplate(pool);
+            sql.execute("create table counter as select 0 as total");
+            store.commit();
+            sql.update("update counter set total = 0");
+            store.commit();
+
+            CompletableFuture<Void> starvation = new CompletableFuture<>();
+            commitThreadOf(store).execute(starvation::join);
+            try {
+                for (int commit = 0; commit < queuedCommits; commit++) {
+                    sql.update("update counter set total = total + 1");
+                    store.tryCommit();
+                    store.compact(100, 1 << 20);
+                }
+            } finally {
+                starvation.complete(null);
+            }
+            store.executeFilestoreOperation(() -> {});
+
+            assertThat(store.getPanicException()).isNull();
+            assertThat(sql.queryForObject("select total from counter", Integer.class))
+                    .isEqualTo(queuedCommits);
+        }
+    }
+
+    private static MVStore storeOf(Connection connection) throws Exception {
+        SessionLocal session =
+                (SessionLocal) connection.unwrap(JdbcConnection.class).getSession();
+        return session.getDatabase().getStore().getMvStore();
+    }
+
+    private static Executor commitThreadOf(MVStore store) throws ReflectiveOperationException {
+        Field executor = FileStore.class.getDeclaredField("serializationExecutor");
+        executor.setAccessible(true);
+        return (Executor) executor.get(store.getFileStore());
+    }
+}
