@@ -101,6 +101,8 @@ cutset:
     probe-timeout: 5s
     # After this, a GET races a shard with a decode.
     slow-read: 500ms
+    # Shards of 128 KiB or more pass by the page cache. Turn it off if the same large objects are read again and again.
+    direct: true
 
   s3:
     # With a domain such as s3.example.com, the host photos.s3.example.com means the bucket "photos".

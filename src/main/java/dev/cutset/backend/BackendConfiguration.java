@@ -37,7 +37,7 @@ class BackendConfiguration {
 
     @Bean
     @ConditionalOnMissingBean
-    FileLayer fileLayer() {
-        return FileLayer.REAL;
+    FileLayer fileLayer(@Value("${cutset.io.direct:true}") boolean direct) {
+        return direct ? FileLayer.REAL : FileLayer.CACHED;
     }
 }

@@ -10,6 +10,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
+import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.Objects;
@@ -18,9 +19,22 @@ import java.util.Objects;
 public interface FileLayer {
     FileLayer REAL = new FileLayer() {};
 
+    /** For {@code cutset.io.direct: false}. */
+    FileLayer CACHED = new FileLayer() {
+        @Override
+        public FileChannel openDirect(Path file, OpenOption access) {
+            throw new UnsupportedOperationException("Direct I/O is turned off");
+        }
+    };
+
     /** Opens an empty file for writing. */
     default FileChannel create(Path file) throws IOException {
         return FileChannel.open(file, CREATE, TRUNCATE_EXISTING, WRITE);
+    }
+
+    /** Opens a file for reads or writes of whole blocks that pass by the page cache. Not every file system can. */
+    default FileChannel openDirect(Path file, OpenOption access) throws IOException {
+        return FileChannel.open(file, access, directOption());
     }
 
     default void write(Path file, FileChannel channel, ByteBuffer bytes) throws IOException {
@@ -86,6 +100,17 @@ public interface FileLayer {
             delete(temporary);
         }
         syncDirectory(parentOf(file));
+    }
+
+    /** The JDK exports it for this use, but javac warns of any mention of its package. */
+    private static OpenOption directOption() {
+        try {
+            return (OpenOption) Class.forName("com.sun.nio.file.ExtendedOpenOption")
+                    .getField("DIRECT")
+                    .get(null);
+        } catch (ReflectiveOperationException e) {
+            throw new UnsupportedOperationException("This Java has no direct I/O", e);
+        }
     }
 
     private static Path parentOf(Path path) {

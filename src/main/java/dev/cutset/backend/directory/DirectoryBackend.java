@@ -92,6 +92,10 @@ public final class DirectoryBackend implements Backend {
 
     @Override
     public ShardSource open(ShardId shard) throws IOException {
+        return new DirectSource(files, folders.fileOf(shard), openCached(shard));
+    }
+
+    private ShardSource openCached(ShardId shard) throws IOException {
         try {
             return new FileSource(FileChannel.open(folders.fileOf(shard)));
         } catch (NoSuchFileException e) {
@@ -109,8 +113,9 @@ public final class DirectoryBackend implements Backend {
     @Override
     public ShardSource openScattered(ShardId shard) throws IOException {
         // The ordinary way serves on other systems, and tells why a file does not open.
-        Optional<ShardSource> source = ScatteredSource.open(folders.fileOf(shard));
-        return source.isPresent() ? source.get() : open(shard);
+        Path file = folders.fileOf(shard);
+        Optional<ShardSource> source = ScatteredSource.open(file);
+        return new DirectSource(files, file, source.isPresent() ? source.get() : openCached(shard));
     }
 
     @Override

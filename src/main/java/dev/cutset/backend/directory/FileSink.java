@@ -12,10 +12,11 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import org.jspecify.annotations.Nullable;
 
 /** Writes under a temporary name, then syncs, renames, and syncs the directory. */
 final class FileSink implements ShardSink {
-    /** Syncing as the file grows keeps the disk busy while the rest arrives, and leaves little for the commit. */
+    /** In the page cache, syncing as the file grows keeps the disk busy, and leaves little for the commit. */
     private static final long EARLY_SYNC_BYTES = 2 << 20;
 
     /** Bounded by the open sinks, which each have one early sync at most. */
@@ -28,6 +29,8 @@ final class FileSink implements ShardSink {
     private final ShardId shard;
     private final FileChannel channel;
     private CompletableFuture<?> earlySync = CompletableFuture.allOf();
+    private volatile @Nullable DirectAppends direct;
+    private boolean empty = true;
     private long unsyncedBytes;
     private volatile boolean renamed;
 
@@ -41,6 +44,30 @@ final class FileSink implements ShardSink {
 
     @Override
     public void write(MemorySegment bytes) throws IOException {
+        if (empty && bytes.byteSize() >= AlignedBuffer.MIN_DIRECT_FILE_BYTES) {
+            direct = DirectAppends.toEmpty(files, temporary);
+        }
+        empty = false;
+        DirectAppends appends = direct;
+        if (appends != null && !channel.isOpen()) {
+            appends.close(); // the sink was closed meanwhile, so the rest fails
+        }
+        long taken = appends == null ? 0 : appends.append(bytes);
+        if (appends == null || taken < bytes.byteSize()) {
+            endDirectAppends();
+            writeToCache(bytes.asSlice(taken));
+        }
+    }
+
+    private void endDirectAppends() throws IOException {
+        DirectAppends appends = direct;
+        if (appends != null) {
+            direct = null;
+            appends.handOverTo(channel);
+        }
+    }
+
+    private void writeToCache(MemorySegment bytes) throws IOException {
         files.write(temporary, channel, bytes.asByteBuffer());
         unsyncedBytes += bytes.byteSize();
         if (unsyncedBytes >= EARLY_SYNC_BYTES && earlySync.isDone()) {
@@ -52,6 +79,7 @@ final class FileSink implements ShardSink {
 
     @Override
     public void commit() throws IOException {
+        endDirectAppends();
         awaitEarlySync();
         files.sync(temporary, channel);
         channel.close();
@@ -81,7 +109,8 @@ final class FileSink implements ShardSink {
 
     @Override
     public void close() throws IOException {
-        try (channel) {
+        try (channel;
+                DirectAppends _ = direct) {
             if (!renamed) {
                 files.delete(temporary);
             }

@@ -84,13 +84,13 @@ class DirectoryContractTest extends BackendContract {
             architectures = {"amd64", "aarch64"})
     void aClosedScatteredSourceNeverReadsTheFileThatTookItsDescriptor() throws IOException {
         ShardId shard = newShard();
-        store(backend, shard, new byte[] {7});
+        store(formattedAt(folder.resolve("disk")), shard, new byte[] {7});
         MemorySegment target = MemorySegment.ofArray(new byte[1]);
-        ShardSource closed = backend.openScattered(shard);
+        Path file = new BackendFolders(folder.resolve("disk"), FileLayer.REAL).fileOf(shard);
+        ShardSource closed = ScatteredSource.open(file).orElseThrow();
         closed.close();
 
-        try (ShardSource successor = backend.openScattered(shard)) {
-            assertThat(successor).isInstanceOf(ScatteredSource.class);
+        try (ShardSource successor = ScatteredSource.open(file).orElseThrow()) {
             assertThatThrownBy(() -> closed.read(0, target)).isInstanceOf(ClosedChannelException.class);
             closed.close();
             successor.read(0, target);
