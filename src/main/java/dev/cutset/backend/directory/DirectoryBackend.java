@@ -22,14 +22,12 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A backend on a local file system. */
@@ -37,12 +35,14 @@ public final class DirectoryBackend implements Backend {
     private record KnownMarker(ByteBuffer bytes, IdentityMarker marker) {}
 
     private final BackendFolders folders;
+    private final ShardListing listing;
     private final HelperWork work;
     private final FileLayer files;
     private volatile @Nullable KnownMarker lastMarker;
 
     public DirectoryBackend(Path root, HelperWork work, FileLayer files) {
         this.folders = new BackendFolders(root.toAbsolutePath().normalize(), files);
+        this.listing = new ShardListing(folders.shards(), BackendFolders::firstNamesIn, System::nanoTime);
         this.work = work;
         this.files = files;
         ScatteredSource.linkSoon();
@@ -139,17 +139,7 @@ public final class DirectoryBackend implements Backend {
 
     @Override
     public List<ShardId> list(@Nullable ShardId after, int limit) throws IOException {
-        String from = after == null ? "" : after.toString();
-        List<ShardId> shards = new ArrayList<>();
-        for (String folder : BackendFolders.namesIn(folders.shards())) {
-            if (shards.size() < limit && (from.startsWith(folder) || folder.compareTo(from) > 0)) {
-                Predicate<String> wanted =
-                        name -> name.compareTo(from) > 0 && name.startsWith(folder) && ShardId.isName(name);
-                BackendFolders.firstNamesIn(folders.shards().resolve(folder), wanted, limit - shards.size())
-                        .forEach(name -> shards.add(ShardId.parse(name)));
-            }
-        }
-        return shards;
+        return listing.page(after, limit);
     }
 
     @Override
