@@ -39,6 +39,7 @@ public final class BlobStore {
                 writer.cluster(),
                 damage,
                 writer.buffers(),
+                writer.clients(),
                 writer.kernel(),
                 writer.io().slowRead(),
                 null);

@@ -12,12 +12,28 @@ public record BufferAllowance(Reservation first, Optional<Reservation> second) i
     /** The second size is 0 if a second stripe would be of no use. */
     public static BufferAllowance reserve(BufferPool pool, long neededBytes, long secondBytes) throws IOException {
         try {
-            return new BufferAllowance(
-                    pool.reserve(neededBytes),
-                    secondBytes > 0 ? pool.reserveIfPlentiful(secondBytes) : Optional.empty());
+            return new BufferAllowance(pool.reserve(neededBytes), Optional.empty()).withSecond(pool, secondBytes);
         } catch (PoolExhaustedException e) {
-            throw new StoreException(StoreProblem.BUSY, String.valueOf(e.getMessage()), e);
+            throw busy(e);
         }
+    }
+
+    /** One stripe, for a transfer that was parked. */
+    public static BufferAllowance reserveAgain(BufferPool pool, long neededBytes) throws IOException {
+        try {
+            return new BufferAllowance(pool.reserveAgain(neededBytes), Optional.empty());
+        } catch (PoolExhaustedException e) {
+            throw busy(e);
+        }
+    }
+
+    private static StoreException busy(PoolExhaustedException e) {
+        return new StoreException(StoreProblem.BUSY, String.valueOf(e.getMessage()), e);
+    }
+
+    /** What replaces this allowance: one with a second stripe, if the pool can spare it now. */
+    public BufferAllowance withSecond(BufferPool pool, long secondBytes) {
+        return isDouble() || secondBytes == 0 ? this : new BufferAllowance(first, pool.reserveIfPlentiful(secondBytes));
     }
 
     public boolean isDouble() {

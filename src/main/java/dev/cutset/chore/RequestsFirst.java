@@ -43,6 +43,10 @@ public final class RequestsFirst<T> {
         return requests.remove(entry) || background.remove(entry);
     }
 
+    public int size() {
+        return requests.size() + background.size();
+    }
+
     public boolean isEmpty() {
         return requests.isEmpty() && background.isEmpty();
     }

@@ -18,14 +18,23 @@ import org.jspecify.annotations.Nullable;
 /**
  * Bounds the memory that stripes take. A request reserves all that it will need at once, so that requests cannot
  * deadlock over halves, and then takes buffers without waiting. Waiting requests get room before background work.
+ *
+ * <p>Large reservations wait in a line of their own, for all but a sixteenth of the pool, before they join the line that
+ * small ones use. So a small request passes any number of large ones.
  */
 public final class BufferPool implements AutoCloseable {
     private static final int MIN_BLOCK_BYTES = 4096;
     private static final long MAX_DEFAULT_BYTES = 1L << 30;
 
+    private static final int MAX_SMALL_KIB = 512;
+    private static final int RESUMING_WAIT_FACTOR = 3;
+
     private final long capacityBytes;
     private final Duration maxWait;
     private final PoolCapacity unreserved;
+    private final int largeShareKib;
+    private final PoolCapacity largeShare;
+    private final AtomicLong refusals = new AtomicLong();
     private final TreeMap<Long, ArrayDeque<NativeBlock>> idleBySize = new TreeMap<>();
     private final AtomicLong blocksMade = new AtomicLong();
     private long allocatedBytes;
@@ -35,6 +44,8 @@ public final class BufferPool implements AutoCloseable {
         this.capacityBytes = capacityBytes;
         this.maxWait = maxWait;
         this.unreserved = new PoolCapacity(kib(capacityBytes));
+        this.largeShareKib = kib(capacityBytes - capacityBytes / 16);
+        this.largeShare = new PoolCapacity(largeShareKib);
     }
 
     /** Half as much as the heap may take, so that sizing the heap sizes the process. */
@@ -44,24 +55,57 @@ public final class BufferPool implements AutoCloseable {
 
     /** Waits briefly for room. A request larger than the pool waits for all of it, and so runs alone. */
     public Reservation reserve(long bytes) throws IOException {
+        return reserve(bytes, maxWait);
+    }
+
+    /** For a transfer that gave its room back halfway. It waits longer, since a refusal would waste what it has moved. */
+    public Reservation reserveAgain(long bytes) throws IOException {
+        return reserve(bytes, maxWait.multipliedBy(RESUMING_WAIT_FACTOR));
+    }
+
+    private Reservation reserve(long bytes, Duration patience) throws IOException {
         int wanted = kib(Math.min(bytes, capacityBytes));
+        int large = largePartOf(wanted);
+        long startNanos = System.nanoTime();
+        if (large > 0) {
+            await(largeShare, large, patience);
+        }
         try {
-            if (!unreserved.take(wanted, maxWait)) {
+            await(unreserved, wanted, patience.minusNanos(System.nanoTime() - startNanos));
+        } catch (IOException e) {
+            largeShare.giveBack(large);
+            throw e;
+        }
+        return new Reservation(wanted);
+    }
+
+    private void await(PoolCapacity room, int kib, Duration patience) throws IOException {
+        try {
+            if (!room.take(kib, patience)) {
+                refusals.incrementAndGet();
                 throw new PoolExhaustedException(capacityBytes);
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException("Interrupted while waiting for buffers");
         }
-        return new Reservation(wanted);
+    }
+
+    private int largePartOf(int kib) {
+        return kib > MAX_SMALL_KIB ? Math.min(kib, largeShareKib) : 0;
     }
 
     /** Room for memory that only buys speed, granted while the pool stays at least half free. */
     public Optional<Reservation> reserveIfPlentiful(long bytes) {
         int wanted = kib(bytes);
-        return unreserved.takeLeaving(wanted, kib(capacityBytes) / 2)
-                ? Optional.of(new Reservation(wanted))
-                : Optional.empty();
+        if (!largeShare.takeLeaving(largePartOf(wanted), 0)) {
+            return Optional.empty();
+        }
+        if (!unreserved.takeLeaving(wanted, kib(capacityBytes) / 2)) {
+            largeShare.giveBack(largePartOf(wanted));
+            return Optional.empty();
+        }
+        return Optional.of(new Reservation(wanted));
     }
 
     /** A buffer, which the caller's reservation must cover. */
@@ -84,6 +128,16 @@ public final class BufferPool implements AutoCloseable {
 
     public long reservedBytes() {
         return (kib(capacityBytes) - unreserved.freeKib()) * 1024L;
+    }
+
+    /** How many wait for a reservation. */
+    public int waiters() {
+        return largeShare.waiters() + unreserved.waiters();
+    }
+
+    /** How many have waited in vain. */
+    public long refusals() {
+        return refusals.get();
     }
 
     /** The memory in buffers that have been taken and not yet closed. */
@@ -153,7 +207,11 @@ public final class BufferPool implements AutoCloseable {
 
         @Override
         public void close() {
-            unreserved.giveBack(heldKib.getAndSet(0));
+            int kib = heldKib.getAndSet(0);
+            unreserved.giveBack(kib);
+            if (largePartOf(kib) > 0) {
+                largeShare.giveBack(largePartOf(kib));
+            }
         }
     }
 }

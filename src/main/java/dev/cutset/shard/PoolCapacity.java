@@ -7,12 +7,13 @@ import java.util.concurrent.locks.ReentrantLock;
 
 /**
  * The part of a pool that nobody has reserved, handed out to requests before background work. Nobody passes the waiter
- * whose turn it is, so that small reservations cannot starve a large one. Each waiter is a thread, which bounds them.
+ * whose turn it is, so that small reservations cannot starve a large one. The limit on requests bounds the waiters.
  */
 final class PoolCapacity {
     private final ReentrantLock lock = new ReentrantLock();
     private final RequestsFirst<RoomWaiter> waiting = new RequestsFirst<>();
     private volatile int freeKib;
+    private volatile int waiters;
 
     PoolCapacity(int kib) {
         this.freeKib = kib;
@@ -20,6 +21,10 @@ final class PoolCapacity {
 
     int freeKib() {
         return freeKib;
+    }
+
+    int waiters() {
+        return waiters;
     }
 
     /** Takes the room, or returns false once the time is up. */
@@ -89,6 +94,7 @@ final class PoolCapacity {
             next.turn.signal();
         }
         freeKib = leftKib;
+        waiters = waiting.size();
     }
 
     private final class RoomWaiter {

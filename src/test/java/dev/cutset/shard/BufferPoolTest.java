@@ -95,6 +95,35 @@ class BufferPoolTest {
         }
     }
 
+    @Test
+    void aSmallReservationPassesLargeOnesThatWait() throws Exception {
+        List<String> served = new CopyOnWriteArrayList<>();
+        Thread large;
+        try (Reservation _ = patient.reserve(7 * MIB)) {
+            large = ParkedThreads.start(() -> reserveAll("large", served));
+            assertThat(patient.waiters()).isOne();
+
+            patient.reserve(100_000).close();
+
+            assertThat(served).isEmpty();
+        }
+        large.join(Duration.ofSeconds(60));
+        assertThat(served).containsExactly("large");
+        assertThat(patient.waiters()).isZero();
+    }
+
+    @Test
+    void largeReservationsLeaveRoomForSmallOnes() throws IOException {
+        try (Reservation _ = pool.reserve(7 * MIB)) {
+            assertThatThrownBy(() -> pool.reserve(MIB)).isInstanceOf(PoolExhaustedException.class);
+            try (Reservation _ = pool.reserve(MIB / 2);
+                    Reservation _ = pool.reserve(MIB / 2)) {
+                assertThat(pool.reservedBytes()).isEqualTo(8 * MIB);
+            }
+        }
+        assertThat(pool.refusals()).isOne();
+    }
+
     private void reserveAll(String name, List<String> served) {
         try (Reservation _ = patient.reserve(8 * MIB)) {
             served.add(name);

@@ -32,21 +32,21 @@ public final class ExtentStream extends VerifiedStream {
     /** Where an extent lies in its blob, and its CRC32C. */
     public record CheckedRun(long offset, int length, int crc) {}
 
-    private final ReadContext context;
     private final Blob blob;
     private final CheckedRun extent;
     private final long from;
     private final long length;
     private final Set<Integer> slowDisks = new HashSet<>();
-    private @Nullable BufferAllowance allowance;
+
     private @Nullable Buffer buffer;
     private boolean delivered;
 
     /** The range is counted from the extent's start. */
     public ExtentStream(ReadContext context, Blob blob, CheckedRun extent, long from, long length) {
+        super(context);
         Objects.checkFromIndexSize(from, length, extent.length);
         Objects.checkFromIndexSize(extent.offset, extent.length, blob.size());
-        this.context = context;
+
         this.blob = blob;
         this.extent = extent;
         this.from = from;
@@ -70,17 +70,25 @@ public final class ExtentStream extends VerifiedStream {
         return this;
     }
 
+    /** For a chunk of a transfer that is under way. */
+    ExtentStream reserveAgain() throws IOException {
+        allowance = BufferAllowance.reserveAgain(context.buffers(), extent.length);
+        return this;
+    }
+
     @Override
-    List<ByteBuffer> nextPieces() throws IOException {
+    List<VerifiedPiece> nextPieces() throws IOException {
         if (delivered || length == 0) {
             return List.of();
         }
         delivered = true;
         Buffer filled = freshBuffer();
-        if (!new ExactRead(context, blob, slowDisks).fill(extent.offset, filled) || !isIntact(filled)) {
+        boolean plain = new ExactRead(context, blob, slowDisks).fill(extent.offset, filled) && isIntact(filled);
+        if (!plain) {
             filled = readVerified();
         }
-        return List.of(filled.segment().asSlice(from, length).asByteBuffer());
+        ByteBuffer bytes = filled.segment().asSlice(from, length).asByteBuffer();
+        return List.of(new VerifiedPiece(bytes, filled, blob, extent.offset + from, plain));
     }
 
     private Buffer readVerified() throws IOException {
@@ -126,8 +134,8 @@ public final class ExtentStream extends VerifiedStream {
 
     private boolean readAround(Set<Integer> avoidedDisks, Buffer into) throws IOException {
         ByteBuffer target = into.segment().asByteBuffer();
-        try (RangeStream bytes =
-                new RangeStream(context, List.of(blob), extent.offset, extent.offset + extent.length, avoidedDisks)) {
+        long start = blob.offset() + extent.offset;
+        try (RangeStream bytes = new RangeStream(context, List.of(blob), start, start + extent.length, avoidedDisks)) {
             bytes.transferTo(target::put);
         }
         return isIntact(into);
@@ -145,7 +153,8 @@ public final class ExtentStream extends VerifiedStream {
         return buffer;
     }
 
-    private void release() {
+    @Override
+    void release() {
         if (buffer != null) {
             buffer.close();
             buffer = null;
@@ -153,11 +162,5 @@ public final class ExtentStream extends VerifiedStream {
         if (allowance != null) {
             allowance.close();
         }
-    }
-
-    @Override
-    public void close() {
-        super.close();
-        release();
     }
 }

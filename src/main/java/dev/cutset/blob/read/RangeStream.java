@@ -2,10 +2,10 @@ package dev.cutset.blob.read;
 
 import dev.cutset.blob.BufferAllowance;
 import dev.cutset.blob.StripeBuffer;
+import dev.cutset.blob.read.StripeRead.StripeRange;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.shard.Geometry;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -16,18 +16,23 @@ import org.jspecify.annotations.Nullable;
 /** A range of one or more blobs, stripe by stripe. It reads one stripe ahead while memory is plentiful. */
 public final class RangeStream extends VerifiedStream {
     private final long stripeBytes;
-    private final ReadContext context;
+
     private final Iterator<Blob> blobs;
     private final long start;
     private final long end;
     private final boolean severalStripes;
     private final Set<Integer> slowDisks;
     private final ArrayDeque<StripeRead> started = new ArrayDeque<>();
-    private @Nullable BufferAllowance allowance;
+
     private @Nullable ShardStandings shards;
     private @Nullable StripeRead current;
 
     private long startedTo;
+
+    /** The reads ahead that were given up with their buffers. */
+    private final ArrayDeque<StripeRange> dropped = new ArrayDeque<>();
+
+    private boolean released;
 
     /** The bytes from {@code start} up to {@code end} of the object that these blobs, in order, belong to. */
     public RangeStream(ReadContext context, List<Blob> all, long start, long end) {
@@ -36,6 +41,7 @@ public final class RangeStream extends VerifiedStream {
 
     /** The slow disks are read last. */
     RangeStream(ReadContext context, List<Blob> all, long start, long end, Set<Integer> slowDisks) {
+        super(context);
         List<Blob> covering = all.stream()
                 .filter(blob ->
                         start < end && blob.size() > 0 && blob.offset() < end && blob.offset() + blob.size() > start)
@@ -46,7 +52,7 @@ public final class RangeStream extends VerifiedStream {
                 != end - start) {
             throw new IllegalArgumentException("The blobs do not hold bytes " + start + " to " + end);
         }
-        this.context = context;
+
         this.slowDisks = slowDisks;
         this.blobs = covering.iterator();
         this.start = start;
@@ -68,22 +74,32 @@ public final class RangeStream extends VerifiedStream {
 
     @Override
     public RangeStream reserve() throws IOException {
-        allowance = BufferAllowance.reserve(context.buffers(), stripeBytes, severalStripes ? stripeBytes : 0);
+        allowance = BufferAllowance.reserve(context.buffers(), stripeBytes, 0);
         return this;
     }
 
     @Override
-    List<ByteBuffer> nextPieces() throws IOException {
+    List<VerifiedPiece> nextPieces() throws IOException {
         closeCurrent();
-        while (startedTo < end && started.size() < (allowance != null && allowance.isDouble() ? 2 : 1)) {
-            started.add(startNext());
+        if (allowance != null && hasUnstarted()) {
+            allowance = released
+                    ? BufferAllowance.reserveAgain(context.buffers(), stripeBytes)
+                    : allowance.withSecond(context.buffers(), severalStripes ? stripeBytes : 0);
+            released = false;
+        }
+        while (hasUnstarted() && started.size() < (allowance != null && allowance.isDouble() ? 2 : 1)) {
+            started.add(new StripeRead(dropped.isEmpty() ? nextRange() : dropped.remove()));
         }
         StripeRead next = started.poll();
         current = next;
         return next == null ? List.of() : next.await();
     }
 
-    private StripeRead startNext() {
+    private boolean hasUnstarted() {
+        return startedTo < end || !dropped.isEmpty();
+    }
+
+    private StripeRange nextRange() {
         if (shards == null
                 || startedTo == shards.blob().offset() + shards.blob().size()) {
             shards = new ShardStandings(context, blobs.next(), slowDisks);
@@ -95,7 +111,7 @@ public final class RangeStream extends VerifiedStream {
         long from = startedTo;
         startedTo = Math.min(end, blob.offset() + Math.min(blob.size(), geometry.stripeStart(stripe + 1)));
         boolean wholeBlob = start <= blob.offset() && end >= blob.offset() + blob.size();
-        return new StripeRead(shards, stripe, from - stripeStart, startedTo - stripeStart, wholeBlob);
+        return new StripeRange(shards, stripe, from - stripeStart, startedTo - stripeStart, wholeBlob);
     }
 
     private void closeCurrent() {
@@ -106,11 +122,14 @@ public final class RangeStream extends VerifiedStream {
     }
 
     @Override
-    public void close() {
-        super.close();
+    void release() {
         closeCurrent();
-        started.forEach(StripeRead::close);
-        started.clear();
+        while (!started.isEmpty()) {
+            StripeRead ahead = started.removeLast();
+            dropped.addFirst(ahead.range);
+            ahead.close();
+        }
+        released = true;
         if (allowance != null) {
             allowance.close();
         }

@@ -1,6 +1,7 @@
 package dev.cutset.blob.read;
 
 import dev.cutset.blob.DamageReports;
+import dev.cutset.blob.SlowClients;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.MountedDisk;
@@ -21,11 +22,12 @@ public record ReadContext(
         Cluster cluster,
         DamageReports damage,
         BufferPool buffers,
+        SlowClients clients,
         Kernel kernel,
         Duration slowRead,
         @Nullable Map<Integer, MountedDisk> surveyed) {
     public ReadContext on(Map<Integer, MountedDisk> disks) {
-        return new ReadContext(catalog, cluster, damage, buffers, kernel, slowRead, disks);
+        return new ReadContext(catalog, cluster, damage, buffers, clients, kernel, slowRead, disks);
     }
 
     Optional<MountedDisk> readable(int disk) {

@@ -19,7 +19,7 @@ final class SliceRead implements AutoCloseable {
     final ShardInReach source;
     final boolean whole;
     final CompletableFuture<?> result;
-    private final Buffer buffer;
+    final Buffer buffer;
     private final Blob blob;
     private final Geometry geometry;
     private final int stripe;
@@ -40,7 +40,7 @@ final class SliceRead implements AutoCloseable {
         return source.slot().index();
     }
 
-    MemorySegment slice() {
+    private MemorySegment slice() {
         return buffer.segment();
     }
 

@@ -27,6 +27,15 @@ import java.util.stream.IntStream;
  * whole slices until it has k, and decodes; a slow read that ends first still wins.
  */
 final class StripeRead implements AutoCloseable {
+    /**
+     * What to read.
+     *
+     * @param start within the stripe, as is {@code end}
+     * @param wholeSlices read all k data slices whole, so that they can be held to their write-time checksums
+     */
+    record StripeRange(ShardStandings shards, int stripe, long start, long end, boolean wholeSlices) {}
+
+    final StripeRange range;
     private final ShardStandings shards;
     private final Geometry geometry;
     private final int stripe;
@@ -41,24 +50,20 @@ final class StripeRead implements AutoCloseable {
     private final List<SliceRead> succeeded = new ArrayList<>();
     private final List<Buffer> decodedBuffers = new ArrayList<>();
     private final Set<Slot> triedWhole = new HashSet<>();
-    private final Map<Integer, MemorySegment> wholeByIndex = new TreeMap<>();
-    private final Map<Integer, MemorySegment> usableByIndex = new TreeMap<>();
+    private final Map<Integer, Buffer> wholeByIndex = new TreeMap<>();
+    private final Map<Integer, Buffer> usableByIndex = new TreeMap<>();
     private final List<String> problems = new ArrayList<>();
     private boolean decoding;
 
-    /**
-     * Starts the reads.
-     *
-     * @param start within the stripe, as is {@code end}
-     * @param wholeSlices read all k data slices whole, so that they can be held to their write-time checksums
-     */
-    StripeRead(ShardStandings shards, int stripe, long start, long end, boolean wholeSlices) {
-        this.shards = shards;
+    /** Starts the reads. */
+    StripeRead(StripeRange range) {
+        this.range = range;
+        this.shards = range.shards;
         this.geometry = shards.geometry;
-        this.stripe = stripe;
-        this.start = start;
-        this.end = end;
-        this.wholeSlices = wholeSlices;
+        this.stripe = range.stripe;
+        this.start = range.start;
+        this.end = range.end;
+        this.wholeSlices = range.wholeSlices;
         int payload = geometry.payloadBytes(stripe);
         this.wanted = (wholeSlices
                         ? IntStream.range(0, geometry.k())
@@ -77,7 +82,7 @@ final class StripeRead implements AutoCloseable {
     }
 
     /** The range, in pieces that are valid until this is closed. */
-    List<ByteBuffer> await() throws IOException {
+    List<VerifiedPiece> await() throws IOException {
         boolean refreshed = false;
         while (!usableByIndex.keySet().containsAll(wanted) && wholeByIndex.size() < geometry.k()) {
             if (decoding) {
@@ -102,10 +107,16 @@ final class StripeRead implements AutoCloseable {
         }
         return wanted.stream()
                 .filter(index -> from(index) < to(index))
-                .map(index -> usable(index)
-                        .asSlice(from(index), to(index) - from(index))
-                        .asByteBuffer())
+                .map(index -> pieceOf(index, !missing.contains(index)))
                 .toList();
+    }
+
+    private VerifiedPiece pieceOf(int index, boolean plain) {
+        Buffer buffer = Objects.requireNonNull(usableByIndex.get(index));
+        ByteBuffer bytes =
+                buffer.segment().asSlice(from(index), to(index) - from(index)).asByteBuffer();
+        long inBlob = geometry.stripeStart(stripe) + (long) index * geometry.payloadBytes(stripe) + from(index);
+        return new VerifiedPiece(bytes, buffer, shards.blob(), inBlob, plain);
     }
 
     private void readWantedPart(ShardInReach source) {
@@ -167,10 +178,10 @@ final class StripeRead implements AutoCloseable {
             BackendClient.await(read.result);
             succeeded.add(read);
             if (read.whole) {
-                wholeByIndex.put(read.index(), read.slice());
+                wholeByIndex.put(read.index(), read.buffer);
             }
             // A late partial read must not displace a whole slice, which a decode would then take it for.
-            usableByIndex.put(read.index(), wholeByIndex.getOrDefault(read.index(), read.slice()));
+            usableByIndex.put(read.index(), wholeByIndex.getOrDefault(read.index(), read.buffer));
         } catch (IOException e) {
             read.close();
             decoding = true;
@@ -188,7 +199,7 @@ final class StripeRead implements AutoCloseable {
         for (int index : missing) {
             Buffer buffer = shards.context.buffers().take(geometry.sliceBytes(0));
             decodedBuffers.add(buffer);
-            usableByIndex.put(index, buffer.segment());
+            usableByIndex.put(index, buffer);
         }
         geometry.code()
                 .decoder(sources, missing)
@@ -213,7 +224,7 @@ final class StripeRead implements AutoCloseable {
     }
 
     private MemorySegment usable(int index) {
-        return Objects.requireNonNull(usableByIndex.get(index));
+        return Objects.requireNonNull(usableByIndex.get(index)).segment();
     }
 
     private boolean isWanted(ShardInReach source) {

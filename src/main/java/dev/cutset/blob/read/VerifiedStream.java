@@ -1,13 +1,19 @@
 package dev.cutset.blob.read;
 
+import dev.cutset.blob.BufferAllowance;
+import dev.cutset.blob.SlowClients;
 import dev.cutset.blob.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
-import java.util.Collections;
-import java.util.Iterator;
+import java.nio.channels.Channels;
+import java.nio.channels.WritableByteChannel;
+import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /** Stored bytes, each verified before it is handed out. It throws a {@link StoreException} rather than end early. */
 public abstract class VerifiedStream extends InputStream {
@@ -16,9 +22,20 @@ public abstract class VerifiedStream extends InputStream {
         void write(ByteBuffer bytes) throws IOException;
     }
 
-    private Iterator<ByteBuffer> pieces = Collections.emptyIterator();
-    private ByteBuffer piece = ByteBuffer.allocate(0);
+    final ReadContext context;
+
+    /** What has been read and not yet handed out. */
+    final ArrayDeque<VerifiedPiece> pieces = new ArrayDeque<>();
+
+    /** Null if the caller's reservation covers the stream. */
+    @Nullable
+    BufferAllowance allowance;
+
     private boolean unusable;
+
+    VerifiedStream(ReadContext context) {
+        this.context = context;
+    }
 
     /** The memory that reading takes at most. */
     abstract long neededBytes();
@@ -26,20 +43,42 @@ public abstract class VerifiedStream extends InputStream {
     /** Has the stream wait for its own buffers. Without this, the caller's reservation must cover them. */
     public abstract VerifiedStream reserve() throws IOException;
 
-    /** The next bytes, valid until this is called again; none at the end. */
-    abstract List<ByteBuffer> nextPieces() throws IOException;
+    /** The next bytes, valid until this or {@link #release} is called; none at the end. */
+    abstract List<VerifiedPiece> nextPieces() throws IOException;
 
-    /** Hands over the rest without copying it. Nothing reaches the sink before it has been verified. */
+    /** Closes all buffers and the allowance. The next pieces, if there are any, will need a new one. */
+    abstract void release();
+
+    /**
+     * Hands over the rest, without copying it if it can. Nothing reaches the sink before it has been verified. A stream
+     * that has reserved its own buffers gives them back while the sink {@linkplain SlowClients is slow}.
+     */
     public void transferTo(ByteSink sink) throws IOException {
-        while (advance()) {
-            sink.write(piece);
-            piece = ByteBuffer.allocate(0);
+        if (allowance == null) {
+            while (advance()) {
+                sink.write(pieces.remove().bytes());
+            }
+            return;
+        }
+        try {
+            new ClientDelivery(context, this, sink).run();
+        } catch (IOException | RuntimeException e) {
+            unusable = true; // What was parked is gone.
+            throw e;
         }
     }
 
     @Override
+    public long transferTo(OutputStream out) throws IOException {
+        WritableByteChannel channel = Channels.newChannel(out);
+        AtomicLong count = new AtomicLong();
+        transferTo(bytes -> count.addAndGet(channel.write(bytes)));
+        return count.get();
+    }
+
+    @Override
     public int read() throws IOException {
-        return advance() ? Byte.toUnsignedInt(piece.get()) : -1;
+        return advance() ? Byte.toUnsignedInt(pieces.element().bytes().get()) : -1;
     }
 
     @Override
@@ -51,31 +90,42 @@ public abstract class VerifiedStream extends InputStream {
         if (!advance()) {
             return -1;
         }
+        ByteBuffer piece = pieces.element().bytes();
         int count = Math.min(length, piece.remaining());
         piece.get(target, offset, count);
         return count;
     }
 
-    private boolean advance() throws IOException {
+    /** Whether the first of the pieces has bytes, once those that have none are dropped. */
+    final boolean hasPiece() {
+        while (!pieces.isEmpty() && !pieces.element().bytes().hasRemaining()) {
+            pieces.remove();
+        }
+        return !pieces.isEmpty();
+    }
+
+    /** Like {@link #hasPiece}, but reads on if it must. */
+    final boolean advance() throws IOException {
         if (unusable) {
             throw new IOException("The read has failed or is closed");
         }
-        while (!piece.hasRemaining()) {
-            if (!pieces.hasNext()) {
-                unusable = true;
-                pieces = nextPieces().iterator();
-                unusable = false;
-            }
-            if (!pieces.hasNext()) {
-                return false;
-            }
-            piece = pieces.next();
+        if (!hasPiece()) {
+            unusable = true;
+            pieces.addAll(nextPieces());
+            unusable = false;
         }
-        return true;
+        return hasPiece();
+    }
+
+    /** Drops the pieces, and the memory that they lie in. */
+    final void giveBuffersBack() {
+        pieces.clear();
+        release();
     }
 
     @Override
     public void close() {
         unusable = true;
+        giveBuffersBack();
     }
 }

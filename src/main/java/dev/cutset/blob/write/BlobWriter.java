@@ -1,7 +1,7 @@
 package dev.cutset.blob.write;
 
 import dev.cutset.backend.IoSettings;
-import dev.cutset.blob.BufferAllowance;
+import dev.cutset.blob.SlowClients;
 import dev.cutset.blob.StripeBuffer;
 import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.blob.read.StoredBody;
@@ -31,6 +31,7 @@ public record BlobWriter(
         Cluster cluster,
         ShardIntents intents,
         BufferPool buffers,
+        SlowClients clients,
         Kernel kernel,
         RandomIds ids,
         IoSettings io) {
@@ -50,27 +51,14 @@ public record BlobWriter(
         }
     }
 
-    /** While one stripe is hashed and written, the next is received, if the pool can spare a second buffer. */
     private List<Integer> stream(UUID id, Geometry geometry, BodyReader reader, long readerBytes, ShardFanout fanout)
             throws IOException {
         int[] chains = new int[geometry.n()];
         Arrays.fill(chains, ShardChecksums.CHAIN_START);
-        long stripeBytes = StripeBuffer.bytesFor(geometry);
-        try (BufferAllowance allowance = BufferAllowance.reserve(
-                        buffers, stripeBytes + readerBytes, geometry.stripes() > 1 ? stripeBytes : 0);
-                StripeBuffer even = new StripeBuffer(buffers, geometry);
-                StripeBuffer second = allowance.isDouble() ? new StripeBuffer(buffers, geometry) : null) {
-            CompletableFuture<?> otherHashed = reader.hashed();
+        try (StripeIntake intake = new StripeIntake(buffers, clients, geometry, reader, readerBytes, fanout)) {
             for (int stripe = 0; stripe < geometry.stripes(); stripe++) {
-                StripeBuffer buffer = second == null || stripe % 2 == 0 ? even : second;
-                if (second == null) {
-                    fanout.await();
-                    reader.hashed().join();
-                } else {
-                    otherHashed.join();
-                    otherHashed = reader.hashed();
-                }
-                receiveAndEncode(id, geometry, stripe, reader, buffer, chains);
+                StripeBuffer buffer = intake.receive(stripe);
+                encode(id, geometry, stripe, buffer, chains);
                 long sliceBytes = geometry.sliceBytes(stripe);
                 Function<ShardUpload, CompletableFuture<?>> write =
                         upload -> upload.write(buffer.slice(upload.slot().index(), sliceBytes), buffer.buffer());
@@ -86,14 +74,10 @@ public record BlobWriter(
         return Arrays.stream(chains).boxed().toList();
     }
 
-    private void receiveAndEncode(
-            UUID id, Geometry geometry, int stripe, BodyReader reader, StripeBuffer buffer, int[] chains)
-            throws IOException {
+    private void encode(UUID id, Geometry geometry, int stripe, StripeBuffer buffer, int[] chains) {
         int payload = geometry.payloadBytes(stripe);
         MemorySegment[] data = buffer.slices(0, geometry.k(), payload);
-        for (MemorySegment slice : data) {
-            reader.fill(slice, buffer.buffer());
-        }
+
         MemorySegment[] parity = buffer.slices(geometry.k(), geometry.n(), payload);
         geometry.code().encoder().run(kernel, data, parity, geometry.width(stripe));
         for (int index = 0; index < geometry.n(); index++) {

@@ -1,19 +1,20 @@
 package dev.cutset.blob.write;
 
+import dev.cutset.blob.ClientWatch;
 import dev.cutset.blob.Md5;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
+import dev.cutset.blob.read.StoredBody;
 import dev.cutset.shard.Buffer;
 import java.io.IOException;
 import java.io.InputStream;
-import java.lang.foreign.MemorySegment;
-import java.lang.foreign.ValueLayout;
+import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 
-/** Reads a body of known size into stripes, and hashes it on another thread: MD5 is the slowest step of a PUT. */
+/** Reads a body of known size in chunks, and hashes it on another thread: MD5 is the slowest step of a PUT. */
 public final class BodyReader {
     private static final int CHUNK_BYTES = 64 << 10;
     private static final int HASH_HERE_UNDER_BYTES = 256 << 10;
@@ -38,25 +39,27 @@ public final class BodyReader {
         this.hasher = size < HASH_HERE_UNDER_BYTES ? Runnable::run : HASHERS;
     }
 
-    /** Fills the target, which lies in the given buffer, and pads it with zeros once the body has ended. */
-    void fill(MemorySegment target, Buffer buffer) throws IOException {
-        long wanted = Math.min(target.byteSize(), size - position);
-        long filled = 0;
-        while (filled < wanted) {
-            int count = body.read(chunk, 0, (int) Math.min(chunk.length, wanted - filled));
-            if (count < 0) {
-                throw endedEarly(position + filled, size);
-            }
-            MemorySegment.copy(chunk, 0, target, ValueLayout.JAVA_BYTE, filled, count);
-            filled += count;
+    /** The next bytes, at least one, which are valid until this is called again. */
+    ByteBuffer read(long maxBytes, ClientWatch watch) throws IOException {
+        int wanted = (int) Math.min(chunk.length, maxBytes);
+        // A copy has no client to wait for, and its source needs the room that the write has reserved.
+        int count = body instanceof StoredBody
+                ? body.read(chunk, 0, wanted)
+                : watch.await(() -> body.read(chunk, 0, wanted));
+        if (count < 0) {
+            throw endedEarly(position, size);
         }
-        position += wanted;
-        target.asSlice(wanted).fill((byte) 0);
+        position += count;
+        return ByteBuffer.wrap(chunk, 0, count);
+    }
+
+    /** Hashes the body's next bytes, which lie in the given buffer. */
+    void hash(ByteBuffer bytes, Buffer buffer) {
         buffer.retain();
         hashed = hashed.thenRunAsync(
                 () -> {
                     try (buffer) {
-                        md5.update(target.asSlice(0, wanted).asByteBuffer());
+                        md5.update(bytes);
                     }
                 },
                 hasher);
@@ -85,7 +88,7 @@ public final class BodyReader {
         }
     }
 
-    /** Completes when all that has been filled so far may be overwritten. */
+    /** Completes when all that has been given to {@link #hash} may be overwritten. */
     CompletableFuture<?> hashed() {
         return hashed;
     }

@@ -101,6 +101,11 @@ final class ShardFanout implements AutoCloseable {
         }
     }
 
+    /** Whether every call has ended, awaited or not. */
+    boolean isIdle() {
+        return pending.values().stream().allMatch(CompletableFuture::isDone);
+    }
+
     void await() throws IOException {
         awaitPending();
         requireQuorum();
