@@ -2,6 +2,7 @@ package dev.cutset.s3;
 
 import dev.cutset.chore.RequestActivity;
 import dev.cutset.s3.http.Authorizer;
+import dev.cutset.s3.http.RequestLimits;
 import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Mapping;
 import dev.cutset.s3.http.S3Metrics;
@@ -37,7 +38,12 @@ import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandl
 
 /** Spring Web MVC, fitted to S3: requests are mapped by their operation, and errors are S3's. */
 @Component
-record Dispatch(ListableBeanFactory beans, Authorizer authorizer, S3Metrics metrics, RequestActivity activity) {
+record Dispatch(
+        ListableBeanFactory beans,
+        Authorizer authorizer,
+        S3Metrics metrics,
+        RequestLimits limits,
+        RequestActivity activity) {
     /** The servlet's context has no parent, so it sees none of the dashboard's mappings, advice or resolvers. */
     DispatcherServlet newServlet() {
         Map<Class<?>, HandlerMethod> handlers = findHandlers();
@@ -83,11 +89,12 @@ record Dispatch(ListableBeanFactory beans, Authorizer authorizer, S3Metrics metr
         protected void service(HttpServletRequest request, HttpServletResponse response)
                 throws ServletException, IOException {
             long startNanos = System.nanoTime();
-            S3Exchange exchange = S3Exchange.begin(request, response);
+            S3Exchange exchange = S3Exchange.begin(request, response, limits);
             activity.requestBegan();
             try {
                 processRequest(request, response);
             } finally {
+                exchange.end();
                 activity.requestEnded();
                 metrics.record(exchange.route(), exchange.outcome(), System.nanoTime() - startNanos);
             }

@@ -6,6 +6,7 @@ import static dev.cutset.s3.wire.S3Error.REQUEST_HEADER_SECTION_TOO_LARGE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cutset.s3.http.LiteralTargetConnections;
+import dev.cutset.s3.http.RequestLimits;
 import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Settings;
 import dev.cutset.s3.wire.S3Exception;
@@ -15,15 +16,16 @@ import java.nio.ByteBuffer;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.ee11.servlet.ServletHolder;
 import org.eclipse.jetty.http.HttpStatus;
-import org.eclipse.jetty.server.AbstractConnector;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.NetworkConnectionLimit;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.SecureRequestCustomizer;
 import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.handler.ErrorHandler;
 import org.eclipse.jetty.util.Callback;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
@@ -44,12 +46,17 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
 
     private static final int INPUT_BUFFER_BYTES = 64 * 1024;
 
+    /** With Java's 50, a crowd of clients that connect together would wait seconds for their retries. */
+    private static final int ACCEPT_QUEUE = 4096;
+
     private final S3Settings settings;
     private final Dispatch dispatch;
+    private final RequestLimits limits;
 
-    S3Port(S3Settings settings, Dispatch dispatch) {
+    S3Port(S3Settings settings, Dispatch dispatch, RequestLimits limits) {
         this.settings = settings;
         this.dispatch = dispatch;
+        this.limits = limits;
     }
 
     @Override
@@ -60,9 +67,12 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
     private void takeOver(Server server) {
         for (Connector connector : server.getConnectors()) {
             if (isS3(connector)) {
-                fit((AbstractConnector) connector);
+                fit((ServerConnector) connector);
+                server.addBean(new NetworkConnectionLimit(limits.maxConnections(), connector));
             }
         }
+        RequestThreads.useIn(server);
+        server.addBean(new StalledWrites(server));
         ServletContextHandler s3 = new ServletContextHandler("/");
         ServletHolder servlet = new ServletHolder("s3", dispatch.newServlet());
         servlet.setInitOrder(0);
@@ -74,12 +84,13 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
                 isS3(request) ? refuse(request, response, callback) : adminErrors.handle(request, response, callback));
     }
 
-    private void fit(AbstractConnector connector) {
+    private void fit(ServerConnector connector) {
         HttpConfiguration http =
                 connector.getConnectionFactory(HttpConnectionFactory.class).getHttpConfiguration();
         http.setRequestHeaderSize(MAX_HEADER_BYTES);
         http.setMaxResponseHeaderSize(2 * MAX_HEADER_BYTES);
-        // Otherwise the cache changes the case of values, which are signed.
+        // The cache would take 100 kB for each connection, and change the case of values, which are signed.
+        http.setHeaderCacheSize(0);
         http.setHeaderCacheCaseSensitive(true);
         SecureRequestCustomizer tls = http.getCustomizer(SecureRequestCustomizer.class);
         if (tls != null) {
@@ -89,7 +100,10 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
         LiteralTargetConnections connections = new LiteralTargetConnections(http);
         connections.setInputBufferSize(INPUT_BUFFER_BYTES);
         connector.addConnectionFactory(connections);
+        connector.setAcceptQueueSize(ACCEPT_QUEUE);
         connector.setIdleTimeout(settings.idleTimeout().toMillis());
+        // Jetty would cut it to a second for the requests that a stop waits for.
+        connector.setShutdownIdleTimeout(settings.idleTimeout().toMillis());
     }
 
     /** Answers in S3's XML what Jetty refused before it was a request. */
@@ -129,7 +143,25 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
 
         @Override
         public boolean handle(Request request, Response response, Callback callback) throws Exception {
-            return (isS3(request) ? s3 : admin).handle(request, response, callback);
+            if (!isS3(request)) {
+                return admin.handle(request, response, callback);
+            }
+            if (Thread.currentThread().isVirtual()) {
+                return s3.handle(request, response, callback);
+            }
+            // Jetty reads on from a thread of its own after an answer that it had to finish in the background.
+            RequestThreads.start(() -> handleOrFail(request, response, callback));
+            return true;
+        }
+
+        private void handleOrFail(Request request, Response response, Callback callback) {
+            try {
+                if (!s3.handle(request, response, callback)) {
+                    Response.writeError(request, response, callback, HttpStatus.SERVICE_UNAVAILABLE_503);
+                }
+            } catch (Exception | Error e) {
+                callback.failed(e);
+            }
         }
     }
 }

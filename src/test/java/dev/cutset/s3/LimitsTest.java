@@ -6,15 +6,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static software.amazon.awssdk.core.sync.RequestBody.fromBytes;
 
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.shard.BufferPool;
 import dev.cutset.shard.PoolExhaustedException;
 import dev.cutset.shard.ShardId;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.io.FilterInputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
@@ -23,11 +32,13 @@ import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.slf4j.LoggerFactory;
 
 /** What a client meets when it, or the gateway, runs out of time, memory or shards. */
 class LimitsTest {
@@ -84,6 +95,10 @@ class LimitsTest {
 
     @Test
     void aStalledDownloadFreesItsBuffersToo() throws IOException {
+        Logger logger = (Logger) LoggerFactory.getLogger(S3Exchange.class);
+        ListAppender<ILoggingEvent> log = new ListAppender<>();
+        log.start();
+        logger.addAppender(log);
         assertThat(endpoint.send(RawRequest.put(path, randomBytes(24 << 20))).outcome())
                 .isEqualTo("200");
         long before = count("cutset.s3.requests", "operation", "GetObject");
@@ -92,6 +107,43 @@ class LimitsTest {
             await().atMost(PATIENCE).until(() -> count("cutset.s3.requests", "operation", "GetObject") > before);
             await().atMost(PATIENCE).until(() -> buffers.reservedBytes() == 0);
             assertThat(wire.receive().body().length).isLessThan(24 << 20);
+        } finally {
+            logger.detachAppender(log);
+        }
+        assertThat(log.list).anyMatch(line -> line.getFormattedMessage().contains("its client took nothing"));
+    }
+
+    /** At this rate the kernel calls the socket writable less often than the idle timeout allows. */
+    @Test
+    void aDownloadThatIsSlowButSteadyIsNotTakenForIdle() throws IOException {
+        byte[] data = randomBytes(12 << 20);
+        assertThat(endpoint.send(RawRequest.put(path, data)).outcome()).isEqualTo("200");
+        Socket dawdling = new Socket() {
+            @Override
+            public InputStream getInputStream() throws IOException {
+                return new FilterInputStream(super.getInputStream()) {
+                    private int taken;
+
+                    @Override
+                    public int read(byte[] into, int offset, int length) throws IOException {
+                        int count = in.read(into, offset, Math.min(length, 8192));
+                        taken += count;
+                        if (taken < 1_200_000) {
+                            LockSupport.parkNanos(count * 4000L);
+                        }
+                        return count;
+                    }
+                };
+            }
+        };
+        dawdling.setReceiveBufferSize(32 << 10);
+        dawdling.connect(new InetSocketAddress(
+                InetAddress.getLoopbackAddress(), endpoint.url().getPort()));
+
+        try (RawConnection wire = new RawConnection(dawdling)) {
+            byte[] received = wire.exchange(RawRequest.of("GET", path).asRoot()).body();
+
+            assertThat(Arrays.mismatch(received, data)).isEqualTo(-1);
         }
     }
 

@@ -2,7 +2,9 @@ package dev.cutset.s3.http;
 
 import dev.cutset.s3.body.Payload;
 import dev.cutset.s3.body.TrickleGuard;
+import dev.cutset.s3.http.RequestLimits.RequestClaim;
 import java.io.ByteArrayInputStream;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -29,11 +31,25 @@ final class RequestBody implements Payload.PayloadSource {
     private static final Duration LINGER_SILENCE = Duration.ofSeconds(2);
 
     private final ServletContextRequest request;
+    private final RequestClaim claim;
     private byte @Nullable [] peeked;
+    private boolean document = true;
     private boolean opened;
 
-    RequestBody(ServletContextRequest request) {
+    RequestBody(ServletContextRequest request, RequestClaim claim) {
         this.request = request;
+        this.claim = claim;
+    }
+
+    /** Claims room for a body that is to be stored. Any other is a document, and claims its room as it arrives. */
+    void expectObject() {
+        document = false;
+        long length = request.getLength();
+        if (length > RequestLimits.MAX_SMALL_BYTES || request.getHeaders().contains(HttpHeader.TRANSFER_ENCODING)) {
+            claim.beginTransfer();
+        } else if (length > 0 && peeked == null) {
+            claim.holdObject(length);
+        }
     }
 
     /** Reads the body now, if it is small, and keeps it for {@link #open}. */
@@ -55,7 +71,18 @@ final class RequestBody implements Payload.PayloadSource {
         opened = true;
         Duration idleTimeout = Duration.ofMillis(
                 request.getConnectionMetaData().getConnection().getEndPoint().getIdleTimeout());
-        return new TrickleGuard(request.getServletApiRequest().getInputStream(), idleTimeout, System::nanoTime);
+        InputStream body =
+                new TrickleGuard(request.getServletApiRequest().getInputStream(), idleTimeout, System::nanoTime);
+        return !document
+                ? body
+                : new FilterInputStream(body) {
+                    @Override
+                    public int read(byte[] into, int offset, int length) throws IOException {
+                        int count = body.read(into, offset, length);
+                        claim.holdDocument(Math.max(0, count));
+                        return count;
+                    }
+                };
     }
 
     /** Whether some of the body has been neither read nor held back by the client. */

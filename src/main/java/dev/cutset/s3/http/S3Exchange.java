@@ -8,6 +8,7 @@ import dev.cutset.s3.auth.VerifiedSender;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.ChecksumAlgorithm;
 import dev.cutset.s3.body.Payload;
+import dev.cutset.s3.http.RequestLimits.RequestClaim;
 import dev.cutset.s3.operation.S3Operation;
 import dev.cutset.s3.operation.S3Route;
 import dev.cutset.s3.operation.S3Routes;
@@ -25,14 +26,18 @@ import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeoutException;
 import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.server.ConnectionMetaData;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** One request and its answer, as they pass through Jetty. */
 public final class S3Exchange {
+    private static final Logger log = LoggerFactory.getLogger(S3Exchange.class);
     private static final String ATTRIBUTE = S3Exchange.class.getName();
     /** Room for 10,000 parts with their checksums, or 1,000 of the longest keys. */
     private static final int MAX_XML_BYTES = 4 << 20;
@@ -41,6 +46,7 @@ public final class S3Exchange {
 
     private final ServletContextRequest jetty;
     private final HttpServletResponse response;
+    private final RequestClaim claim;
     private final RequestBody requestBody;
     private final String requestId = newRequestId();
     private @Nullable S3Request request;
@@ -50,16 +56,23 @@ public final class S3Exchange {
     private boolean stalling;
     private boolean clientGone;
 
-    private S3Exchange(ServletContextRequest jetty, HttpServletResponse response) {
+    private S3Exchange(ServletContextRequest jetty, HttpServletResponse response, RequestClaim claim) {
         this.jetty = jetty;
         this.response = response;
-        this.requestBody = new RequestBody(jetty);
+        this.claim = claim;
+        this.requestBody = new RequestBody(jetty, claim);
     }
 
-    public static S3Exchange begin(HttpServletRequest request, HttpServletResponse response) {
-        S3Exchange exchange = new S3Exchange(ServletContextRequest.getServletContextRequest(request), response);
+    /** Call {@link #end} whatever follows. */
+    public static S3Exchange begin(HttpServletRequest request, HttpServletResponse response, RequestLimits limits) {
+        S3Exchange exchange =
+                new S3Exchange(ServletContextRequest.getServletContextRequest(request), response, limits.newClaim());
         request.setAttribute(ATTRIBUTE, exchange);
         return exchange;
+    }
+
+    public void end() {
+        claim.release();
     }
 
     public static S3Exchange of(HttpServletRequest request) {
@@ -84,6 +97,7 @@ public final class S3Exchange {
                         && peer.getAddress().isLoopbackAddress());
         request = S3Request.parse(jetty.getMethod(), LiteralTargetConnections.of(jetty), headers, confidential, domain);
         route = S3Routes.find(request);
+        claim.admit();
         return request;
     }
 
@@ -121,6 +135,7 @@ public final class S3Exchange {
 
     /** The body, which must have the given checksum; null leaves that to the client. */
     public Payload payload(@Nullable ChecksumAlgorithm required) {
+        requestBody.expectObject();
         return payload(request().headers(), required);
     }
 
@@ -173,10 +188,24 @@ public final class S3Exchange {
                 write(UTF_8.encode(reply.markup()));
                 return;
             }
+            claimRoomFor(reply);
             writeHead(reply);
             if (!jetty.getMethod().equals("HEAD")) {
                 body.writeTo(this::write);
             }
+        }
+    }
+
+    /** Only a read is refused for its answer: anything else has had its effect by now. */
+    private void claimRoomFor(S3Reply reply) {
+        if (!jetty.getMethod().equals("GET") || reply.status() >= 400) {
+            return;
+        }
+        if (!reply.markup().isEmpty()) {
+            claim.holdDocument(2L * reply.markup().length()); // as text and as bytes
+        } else if (Long.parseLong(reply.headers().getOrDefault("content-length", "0"))
+                > RequestLimits.MAX_SMALL_BYTES) {
+            claim.beginTransfer();
         }
     }
 
@@ -199,6 +228,7 @@ public final class S3Exchange {
             boolean arriving = requestBody.isArriving();
             send(refusal.toReply(requestId).header("connection", arriving ? "close" : null));
             if (arriving) {
+                claim.release();
                 requestBody.linger();
             }
         } catch (IOException e) {
@@ -226,6 +256,12 @@ public final class S3Exchange {
             jetty.getHttpOutput().write(bytes);
         } catch (IOException e) {
             clientGone = true;
+            if (e.getCause() instanceof TimeoutException) {
+                log.info(
+                        "{} was cut off (request {}): its client took nothing for cutset.s3.idle-timeout",
+                        request,
+                        requestId);
+            }
             throw e;
         }
     }

@@ -3,6 +3,8 @@ package dev.cutset.s3.http;
 import dev.cutset.s3.operation.S3Route;
 import dev.cutset.s3.operation.S3Routes;
 import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import java.time.Duration;
@@ -24,7 +26,16 @@ public final class S3Metrics {
     private final Map<Class<?>, OperationMeters> byOperation = new HashMap<>();
     private final OperationMeters unknown;
 
-    S3Metrics(MeterRegistry registry) {
+    S3Metrics(MeterRegistry registry, RequestLimits limits) {
+        Gauge.builder("cutset.s3.transfers", limits, RequestLimits::transfers)
+                .description("Uploads and downloads under way")
+                .register(registry);
+        Gauge.builder("cutset.s3.transfers.limit", limits, RequestLimits::maxTransfers)
+                .description("How many may be")
+                .register(registry);
+        FunctionCounter.builder("cutset.s3.refusals", limits, RequestLimits::refusals)
+                .description("Requests that got SlowDown at once, because the port was at a limit")
+                .register(registry);
         S3Routes.all()
                 .forEach(route -> byOperation.put(route.type(), OperationMeters.register(registry, route.name())));
         unknown = OperationMeters.register(registry, "Unknown");
