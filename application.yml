@@ -94,6 +94,8 @@ cutset:
     size:
     # How long a request waits for that memory before it gets SlowDown.
     max-wait: 10s
+    # Where slow transfers keep up to one stripe each, in place of that memory. By default Java's temporary folder.
+    spool-dir:
 
   io:
     # The limit for one call to a backend. A write that has its quorum gives the rest a third of this.
@@ -105,8 +107,10 @@ cutset:
   s3:
     # With a domain such as s3.example.com, the host photos.s3.example.com means the bucket "photos".
     domain:
-    # How long a client may send or take nothing before its request is ended and its buffers are freed.
+    # How long a client may send or take nothing before its request is ended.
     idle-timeout: 30s
+    # How many uploads and downloads of over 128 KiB are served at once. By default 4 for each MiB of heap, and at most 4096.
+    max-transfers:
 
   multipart:
     # How long after its start an unfinished multipart upload is aborted.
