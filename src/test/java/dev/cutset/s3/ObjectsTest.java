@@ -339,4 +339,27 @@ class ObjectsTest {
     private static ObjectIdentifier id(String key) {
         return ObjectIdentifier.builder().key(key).build();
     }
+
+    @Test
+    void aStorageClassIsALabelThatACopyDoesNotInherit() {
+        s3.putObject(r -> r.bucket(bucket).key("key").storageClass("REDUCED_REDUNDANCY"), fromString("text"));
+        s3.putObjectTagging(r -> r.bucket(bucket).key("key").tagging(tags -> tags.tagSet(List.of())));
+        s3.copyObject(r -> r.sourceBucket(bucket)
+                .sourceKey("key")
+                .destinationBucket(bucket)
+                .destinationKey("other"));
+
+        assertThat(s3.listObjectsV2(r -> r.bucket(bucket)).contents())
+                .extracting(object -> object.storageClassAsString())
+                .containsExactly("REDUCED_REDUNDANCY", "STANDARD");
+
+        s3.copyObject(r -> r.sourceBucket(bucket)
+                .sourceKey("key")
+                .destinationBucket(bucket)
+                .destinationKey("key")
+                .storageClass("STANDARD"));
+        assertThat(s3.headObject(r -> r.bucket(bucket).key("key")).storageClass())
+                .isNull();
+        assertThat(endpoint.read(bucket, "key")).asString().isEqualTo("text");
+    }
 }

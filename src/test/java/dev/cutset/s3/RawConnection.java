@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -13,6 +14,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
+import javax.xml.parsers.DocumentBuilderFactory;
+import javax.xml.parsers.ParserConfigurationException;
+import org.w3c.dom.Element;
+import org.xml.sax.SAXException;
 
 /** An HTTP/1.1 connection that sends just the bytes it is given, which no client library would. */
 final class RawConnection implements AutoCloseable {
@@ -20,6 +25,17 @@ final class RawConnection implements AutoCloseable {
     record Answer(int status, Map<String, String> headers, byte[] body) {
         String text() {
             return new String(body, UTF_8);
+        }
+
+        Element xml() {
+            try {
+                return DocumentBuilderFactory.newDefaultInstance()
+                        .newDocumentBuilder()
+                        .parse(new ByteArrayInputStream(body))
+                        .getDocumentElement();
+            } catch (IOException | ParserConfigurationException | SAXException e) {
+                throw new AssertionError("Not XML: " + text(), e);
+            }
         }
 
         List<String> all(String element) {

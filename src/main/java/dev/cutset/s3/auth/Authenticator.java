@@ -7,6 +7,7 @@ import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
 import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
 import static dev.cutset.s3.wire.S3Error.INVALID_TOKEN;
 import static dev.cutset.s3.wire.S3Error.SIGNATURE_DOES_NOT_MATCH;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.github.benmanes.caffeine.cache.Cache;
@@ -17,6 +18,7 @@ import dev.cutset.s3.wire.S3Request;
 import java.security.MessageDigest;
 import java.time.Clock;
 import java.util.Base64;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -49,7 +51,9 @@ public final class Authenticator {
         }
         if (presigned) {
             if (authorization != null) {
-                throw INVALID_ARGUMENT.because("A presigned URL must come without an Authorization header.");
+                throw INVALID_ARGUMENT
+                        .because("A presigned URL must come without an Authorization header.")
+                        .argument("Authorization", null);
             }
             return verify(request, SignatureHeader.ofQuery(request, clock.instant()), smallBody);
         }
@@ -90,12 +94,28 @@ public final class Authenticator {
             return new VerifiedSender(credentials, null);
         }
         if (!signs(key, header, request, payloadHash)) {
-            throw SIGNATURE_DOES_NOT_MATCH.because(
-                    "The signature does not match. Check the secret key, and that no proxy changes the host or path.");
+            throw mismatch(key, header, CanonicalRequest.of(request, header, payloadHash));
         }
         boolean chained = payloadHash.startsWith("STREAMING-" + SigningKey.ALGORITHM);
         return new VerifiedSender(
                 credentials, chained ? new SignatureChain(key, header.timestamp(), header.signature()) : null);
+    }
+
+    /** Shows what was signed here, so that a client can compare, and see what a proxy changed. */
+    private static S3Exception mismatch(SigningKey key, SignatureHeader header, String canonicalRequest) {
+        String toSign =
+                key.stringToSign(SigningKey.ALGORITHM, header.timestamp(), SigningKey.sha256Hex(canonicalRequest));
+        byte[] canonical = canonicalRequest.getBytes(ISO_8859_1);
+        HexFormat spaced = HexFormat.ofDelimiter(" ");
+        return SIGNATURE_DOES_NOT_MATCH
+                .because("The signature does not match. If CanonicalRequest is not what the client signed,"
+                        + " a proxy changed the host, the path or a header. Otherwise the secret key is wrong.")
+                .with("AWSAccessKeyId", header.accessKey())
+                .with("StringToSign", toSign)
+                .with("SignatureProvided", header.signature())
+                .with("StringToSignBytes", spaced.formatHex(toSign.getBytes(UTF_8)))
+                .with("CanonicalRequest", new String(canonical, UTF_8))
+                .with("CanonicalRequestBytes", spaced.formatHex(canonical));
     }
 
     /** What stands for the body in the signature, or null if the request does not say. */
@@ -125,7 +145,9 @@ public final class Authenticator {
             if (name.startsWith("x-amz-")
                     && !name.equals(PAYLOAD_HASH)
                     && !header.signedHeaders().contains(name)) {
-                throw ACCESS_DENIED.because("The header " + name + " is present but not signed.");
+                throw ACCESS_DENIED
+                        .because("The header " + name + " is present but not signed.")
+                        .with("HeadersNotSigned", name);
             }
         }
     }
@@ -146,14 +168,16 @@ public final class Authenticator {
         Credentials credentials = credentialsOf(pair[0]);
         if (!MessageDigest.isEqual(
                 pair[1].getBytes(UTF_8), credentials.secretKey().getBytes(UTF_8))) {
-            throw SIGNATURE_DOES_NOT_MATCH.because("The secret key is wrong.");
+            throw SIGNATURE_DOES_NOT_MATCH.because("The secret key is wrong.").with("AWSAccessKeyId", pair[0]);
         }
         return new VerifiedSender(credentials, null);
     }
 
     private Credentials credentialsOf(String accessKey) {
         return keys.apply(accessKey)
-                .orElseThrow(() -> INVALID_ACCESS_KEY_ID.because("The access key is unknown or has been revoked."));
+                .orElseThrow(() -> INVALID_ACCESS_KEY_ID
+                        .because("The access key is unknown or has been revoked.")
+                        .with("AWSAccessKeyId", accessKey));
     }
 
     private static S3Exception unsupportedScheme() {

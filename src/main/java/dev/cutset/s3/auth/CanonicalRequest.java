@@ -8,6 +8,10 @@ import java.util.TreeMap;
 
 /** The text that a Signature V4 is made over. */
 final class CanonicalRequest {
+    /** Some clients sign these, and a proxy that buffers the body drops them. Each can have had only this value. */
+    private static final Map<String, String> DROPPED_BY_PROXIES =
+            Map.of("expect", "100-continue", "transfer-encoding", "chunked");
+
     private CanonicalRequest() {}
 
     /** Amazon's form: the path and the query encoded anew, the query sorted, and the path never normalized. */
@@ -31,7 +35,8 @@ final class CanonicalRequest {
         text.append(path).append('\n');
         text.append(query).append('\n');
         for (String name : header.signedHeaders()) {
-            String value = request.sentHeaders().getOrDefault(name, "");
+            String sent = request.sentHeaders().get(name);
+            String value = sent != null ? sent : DROPPED_BY_PROXIES.getOrDefault(name, "");
             boolean hasRuns = value.contains("  ") || value.indexOf('\t') >= 0;
             text.append(name).append(':');
             text.append(hasRuns ? value.replaceAll("[ \t]+", " ") : value).append('\n');

@@ -35,9 +35,13 @@ public final class SignatureChain {
     }
 
     private void link(@Nullable String signature, String kind, String hashes, String what) {
-        if (signature == null
-                || !key.signed(signature, SigningKey.ALGORITHM + kind, timestamp, previous + "\n" + hashes)) {
-            throw SIGNATURE_DOES_NOT_MATCH.because("The signature of " + what + " is missing or wrong.");
+        String algorithm = SigningKey.ALGORITHM + kind;
+        String lines = previous + "\n" + hashes;
+        if (signature == null || !key.signed(signature, algorithm, timestamp, lines)) {
+            throw SIGNATURE_DOES_NOT_MATCH
+                    .because("The signature of " + what + " is missing or wrong.")
+                    .with("StringToSign", key.stringToSign(algorithm, timestamp, lines))
+                    .with("SignatureProvided", signature);
         }
         previous = signature;
     }

@@ -39,8 +39,12 @@ record SignatureHeader(
             throw ACCESS_DENIED.because("A signed request needs a valid x-amz-date or Date header.");
         }
         if (Duration.between(time, now).abs().compareTo(MAX_SKEW) > 0) {
-            throw REQUEST_TIME_TOO_SKEWED.because("The request's time, " + time
-                    + ", is more than 15 minutes from the server's, " + S3Dates.http(now) + ".");
+            throw REQUEST_TIME_TOO_SKEWED
+                    .because("The request's time, " + time + ", is more than 15 minutes from the server's, "
+                            + S3Dates.http(now) + ".")
+                    .with("RequestTime", S3Dates.compact(time))
+                    .with("ServerTime", now)
+                    .with("MaxAllowedSkewMilliseconds", MAX_SKEW.toMillis());
         }
         return of(fields, "", time, AUTHORIZATION_HEADER_MALFORMED);
     }
@@ -59,10 +63,17 @@ record SignatureHeader(
             throw malformed.because("X-Amz-Expires must be a number of seconds, at most a week (604800).");
         }
         if (time.isAfter(now.plus(MAX_SKEW))) {
-            throw ACCESS_DENIED.because("Request is not valid yet");
+            throw ACCESS_DENIED
+                    .because("Request is not valid yet")
+                    .with("X-Amz-Date", time.toEpochMilli())
+                    .with("ServerTime", now);
         }
         if (!now.minusSeconds(Long.parseLong(seconds)).isBefore(time)) {
-            throw ACCESS_DENIED.because("Request has expired");
+            throw ACCESS_DENIED
+                    .because("Request has expired")
+                    .with("X-Amz-Expires", seconds)
+                    .with("Expires", time.plusSeconds(Long.parseLong(seconds)))
+                    .with("ServerTime", now);
         }
         return of(request.parameters(), "X-Amz-", time, malformed);
     }

@@ -30,12 +30,17 @@ final class SigningKey {
         keyed.update(new byte[0]); // which hashes the padded key
     }
 
-    /** Compares in constant time. The lines are those of the string to sign that follow the scope. */
+    /** The lines are those that follow the scope. */
+    String stringToSign(String algorithm, String timestamp, String lines) {
+        return algorithm + "\n" + timestamp + "\n" + scope + "\n" + lines;
+    }
+
+    /** Compares in constant time. */
     boolean signed(String signature, String algorithm, String timestamp, String lines) {
         byte[] expected;
         try {
             expected = ((Mac) keyed.clone())
-                    .doFinal((algorithm + "\n" + timestamp + "\n" + scope + "\n" + lines).getBytes(UTF_8));
+                    .doFinal(stringToSign(algorithm, timestamp, lines).getBytes(UTF_8));
         } catch (CloneNotSupportedException e) {
             throw new IllegalStateException("The JDK's " + HMAC + " can be copied", e);
         }

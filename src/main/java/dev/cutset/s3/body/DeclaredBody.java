@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * What a request's headers say of its body.
  *
  * @param sizeBytes the size once decoded, or -1 if the headers do not give it
+ * @param openEnded whether the size is left for the end of HTTP's own chunks to tell
  * @param sha256 in lower-case hexadecimal
  * @param checksum the additional checksum, when it comes in a header
  * @param trailing the algorithm of the additional checksum, when it comes after the body
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 record DeclaredBody(
         Framing framing,
         long sizeBytes,
+        boolean openEnded,
         @Nullable String sha256,
         @Nullable Checksum md5,
         @Nullable Checksum checksum,
@@ -46,9 +48,11 @@ record DeclaredBody(
         String hash = headers.getOrDefault("x-amz-content-sha256", "UNSIGNED-PAYLOAD");
         boolean isHash = hash.length() == 64 && hash.chars().allMatch(HexFormat::isHexDigit);
         Framing framing = isHash ? Framing.PLAIN : framing(hash);
+        long sizeBytes = size(headers, framing);
         DeclaredBody declared = new DeclaredBody(
                 framing,
-                size(headers, framing),
+                sizeBytes,
+                sizeBytes < 0 && framing == Framing.PLAIN && isInHttpChunksAlone(headers),
                 isHash ? hash.toLowerCase(Locale.ROOT) : null,
                 md5(headers),
                 checksum(headers),
@@ -64,6 +68,13 @@ record DeclaredBody(
         return checksum != null ? checksum.algorithm() : trailing;
     }
 
+    private static boolean isInHttpChunksAlone(Map<String, String> headers) {
+        return headers.containsKey("transfer-encoding")
+                && !headers.getOrDefault("content-encoding", "")
+                        .toLowerCase(Locale.ROOT)
+                        .contains("aws-chunked");
+    }
+
     private static Framing framing(String keyword) {
         return switch (keyword) {
             case "UNSIGNED-PAYLOAD" -> Framing.PLAIN;
@@ -71,8 +82,10 @@ record DeclaredBody(
             case "STREAMING-AWS4-HMAC-SHA256-PAYLOAD-TRAILER" -> Framing.SIGNED_CHUNKS_AND_TRAILER;
             case "STREAMING-UNSIGNED-PAYLOAD-TRAILER" -> Framing.UNSIGNED_CHUNKS_AND_TRAILER;
             default ->
-                throw INVALID_ARGUMENT.because(
-                        "x-amz-content-sha256 must be a SHA-256 in hexadecimal, UNSIGNED-PAYLOAD or a STREAMING- form.");
+                throw INVALID_ARGUMENT
+                        .because(
+                                "x-amz-content-sha256 must be a SHA-256 in hexadecimal, UNSIGNED-PAYLOAD or a STREAMING- form.")
+                        .argument("x-amz-content-sha256", keyword);
         };
     }
 
@@ -85,7 +98,7 @@ record DeclaredBody(
             // Taking this body as it is would store its framing.
             throw INVALID_REQUEST.because("An aws-chunked body needs a STREAMING- form in x-amz-content-sha256.");
         }
-        String name = framing == Framing.PLAIN ? "content-length" : decoded;
+        String name = framing == Framing.PLAIN && headers.containsKey("content-length") ? "content-length" : decoded;
         String value = headers.get(name);
         return value == null ? -1 : S3Request.wholeNumber(name, value);
     }
@@ -94,7 +107,9 @@ record DeclaredBody(
         String value = headers.get("content-md5");
         Checksum md5 = value == null ? null : new Checksum(ChecksumAlgorithm.MD5, value);
         if (md5 != null && !md5.isWellFormed()) {
-            throw INVALID_DIGEST.because("Content-MD5 must be 16 bytes in Base64.");
+            throw INVALID_DIGEST
+                    .because("Content-MD5 must be 16 bytes in Base64.")
+                    .with("Content-MD5", value);
         }
         return md5;
     }

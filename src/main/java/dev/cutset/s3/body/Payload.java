@@ -17,6 +17,7 @@ import java.io.InputStream;
 import java.security.MessageDigest;
 import java.util.HexFormat;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
@@ -70,9 +71,21 @@ public final class Payload extends BulkInputStream {
                     "Give the size in Content-Length, or in x-amz-decoded-content-length for an aws-chunked body.");
         }
         if (declared.sizeBytes() > MAX_BYTES) {
-            throw ENTITY_TOO_LARGE.because("One request stores at most 5 GiB. Use a multipart upload for more.");
+            throw tooLarge(declared.sizeBytes());
         }
         return declared.sizeBytes();
+    }
+
+    /** Whether the body comes in HTTP's chunks, so that only its end tells its size. */
+    public boolean isOpenEnded() {
+        return declared.openEnded();
+    }
+
+    static S3Exception tooLarge(long sizeBytes) {
+        return ENTITY_TOO_LARGE
+                .because("One request stores at most 5 GiB. Use a multipart upload for more.")
+                .with("ProposedSize", sizeBytes)
+                .with("MaxSizeAllowed", MAX_BYTES);
     }
 
     /** Reads and verifies a small body, whose size need not be declared. */
@@ -88,7 +101,9 @@ public final class Payload extends BulkInputStream {
         } catch (IOException e) {
             throw lost(e);
         }
-        throw MAX_MESSAGE_LENGTH_EXCEEDED.because("The body of this request may have at most " + maxBytes + " bytes.");
+        throw MAX_MESSAGE_LENGTH_EXCEEDED
+                .because("The body of this request may have at most " + maxBytes + " bytes.")
+                .with("MaxMessageLengthBytes", maxBytes);
     }
 
     /**
@@ -101,11 +116,20 @@ public final class Payload extends BulkInputStream {
         if (readSome(new byte[1], 0, 1) >= 0) {
             throw new IllegalStateException("The body has not been read to its end");
         }
-        if (sha256 != null && !HexFormat.of().formatHex(sha256.digest()).equals(declared.sha256())) {
-            throw CONTENT_SHA256_MISMATCH.because("x-amz-content-sha256 does not match the body.");
+        String actualSha256 = sha256 == null ? null : HexFormat.of().formatHex(sha256.digest());
+        if (!Objects.equals(actualSha256, declared.sha256())) {
+            throw CONTENT_SHA256_MISMATCH
+                    .because("x-amz-content-sha256 does not match the body.")
+                    .with("ClientComputedContentSHA256", declared.sha256())
+                    .with("S3ComputedContentSHA256", actualSha256);
         }
         if (declared.md5() != null && !MessageDigest.isEqual(declared.md5().bytes(), md5)) {
-            throw BAD_DIGEST.because("Content-MD5 does not match the body.");
+            throw BAD_DIGEST
+                    .because("Content-MD5 does not match the body.")
+                    .with("ExpectedDigest", declared.md5().value())
+                    .with(
+                            "CalculatedDigest",
+                            Checksum.of(ChecksumAlgorithm.MD5, md5).value());
         }
         Checksum claimed = claimedChecksum();
         if (algorithm == null || checksum == null) {
@@ -113,7 +137,10 @@ public final class Payload extends BulkInputStream {
         }
         byte[] actual = checksum.digest();
         if (claimed != null && !(claimed.isWellFormed() && MessageDigest.isEqual(claimed.bytes(), actual))) {
-            throw BAD_DIGEST.because("The " + algorithm + " checksum does not match the body.");
+            throw BAD_DIGEST
+                    .because("The " + algorithm + " checksum does not match the body.")
+                    .with("ExpectedDigest", claimed.value())
+                    .with("CalculatedDigest", Checksum.of(algorithm, actual).value());
         }
         return Checksum.of(algorithm, actual);
     }
@@ -129,7 +156,10 @@ public final class Payload extends BulkInputStream {
         readBytes += Math.max(count, 0);
         long size = declared.sizeBytes();
         if (size >= 0 && (count < 0 ? readBytes < size : readBytes > size)) {
-            throw INCOMPLETE_BODY.because("The body does not have the " + size + " bytes that were declared.");
+            throw INCOMPLETE_BODY
+                    .because("The body does not have the " + size + " bytes that were declared.")
+                    .with("NumberBytesExpected", size)
+                    .with("NumberBytesProvided", readBytes);
         }
         if (count > 0 && sha256 != null) {
             sha256.update(into, offset, count);

@@ -13,6 +13,7 @@ import dev.cutset.s3.operation.S3Operation.PutBucketAcl;
 import dev.cutset.s3.operation.S3Operation.PutObjectAcl;
 import dev.cutset.s3.operation.UnsupportedFeatures;
 import dev.cutset.s3.wire.S3Reply;
+import dev.cutset.s3.wire.S3Request;
 import dev.cutset.s3.wire.XmlElement;
 import dev.cutset.s3.wire.XmlWriter;
 import java.util.List;
@@ -61,10 +62,13 @@ record AclController(Buckets buckets, ObjectStore objects) {
                         .add("Permission", FULL_CONTROL));
     }
 
-    /** A canned ACL other than private has been refused already, as on every request. */
+    /** A header that asks for more than private has been refused already, as on every request. */
     private static S3Reply acceptPrivate(S3Exchange exchange) {
         XmlElement policy = exchange.optionalXml("AccessControlPolicy");
-        if (policy == null && exchange.request().header("x-amz-acl") == null) {
+        S3Request request = exchange.request();
+        if (policy == null
+                && request.header("x-amz-acl") == null
+                && request.header("x-amz-grant-full-control") == null) {
             throw INVALID_REQUEST.because("Give the ACL in the header x-amz-acl or in the body.");
         }
         if (policy != null && !isPrivate(policy.required("AccessControlList").all("Grant"))) {

@@ -17,11 +17,15 @@ import dev.cutset.s3.wire.XmlElement;
 import dev.cutset.s3.wire.XmlWriter;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 
 @Controller
 record BucketController(Buckets buckets) {
+    /** Where every bucket says that it is. A signature for any region is accepted. */
+    private static final String REGION = "us-east-1";
+
     private static final String LOCATION = "LocationConstraint";
 
     @S3Mapping
@@ -32,6 +36,8 @@ record BucketController(Buckets buckets) {
                 .filter(bucket -> bucket.name().compareTo(request.after()) > 0)
                 .sorted(Comparator.comparing(Bucket::name))
                 .toList();
+        // No region is kept, so a bucket may have been created in whichever is asked for.
+        String region = Objects.requireNonNullElse(request.region(), REGION);
         XmlWriter xml = OwnerXml.addTo(XmlWriter.document("ListAllMyBucketsResult"), "Owner")
                 .start("Buckets");
         visible.stream()
@@ -39,6 +45,8 @@ record BucketController(Buckets buckets) {
                 .forEach(bucket -> xml.start("Bucket")
                         .add("Name", bucket.name())
                         .add("CreationDate", bucket.created())
+                        .add("BucketRegion", region)
+                        .add("BucketArn", arnOf(bucket.name()))
                         .end());
         xml.end().add("Prefix", request.prefix().isEmpty() ? null : request.prefix());
         if (visible.size() > request.maxBuckets()) {
@@ -58,13 +66,18 @@ record BucketController(Buckets buckets) {
                 throw e;
             }
         }
-        return S3Reply.ok().header("location", "/" + request.bucket());
+        return S3Reply.ok()
+                .header("location", "/" + request.bucket())
+                .header("x-amz-bucket-arn", arnOf(request.bucket()));
     }
 
     @S3Mapping
     S3Reply head(HeadBucket request) {
         buckets.require(request.bucket());
-        return S3Reply.ok();
+        return S3Reply.ok()
+                .header("x-amz-bucket-region", REGION)
+                .header("x-amz-bucket-arn", arnOf(request.bucket()))
+                .header("x-amz-access-point-alias", false);
     }
 
     @S3Mapping
@@ -73,7 +86,7 @@ record BucketController(Buckets buckets) {
         return S3Reply.noContent();
     }
 
-    /** Empty means us-east-1, which will do since a signature for any region is accepted. */
+    /** Empty means us-east-1. */
     @S3Mapping
     S3Reply location(GetBucketLocation request) {
         buckets.require(request.bucket());
@@ -87,13 +100,18 @@ record BucketController(Buckets buckets) {
         return S3Reply.ok().xml(XmlWriter.document("VersioningConfiguration"));
     }
 
+    private static String arnOf(String bucket) {
+        return "arn:aws:s3:::" + bucket;
+    }
+
     private static boolean namesRegion(@Nullable XmlElement configuration) {
         boolean named = false;
         for (XmlElement setting : configuration == null ? List.<XmlElement>of() : configuration.children()) {
-            if (!setting.name().equals(LOCATION)) {
+            if (setting.name().equals(LOCATION)) {
+                named = !List.of("", REGION).contains(setting.text());
+            } else if (!setting.children().isEmpty() || !setting.text().isBlank()) {
                 throw UnsupportedFeatures.unimplemented("<" + setting.name() + "> in a bucket's configuration");
             }
-            named = !List.of("", "us-east-1").contains(setting.text());
         }
         return named;
     }

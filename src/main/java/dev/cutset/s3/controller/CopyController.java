@@ -3,6 +3,7 @@ package dev.cutset.s3.controller;
 import static dev.cutset.s3.wire.S3Error.INVALID_RANGE;
 import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
 
+import dev.cutset.blob.StoreException;
 import dev.cutset.blob.read.StoredBody;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
@@ -15,6 +16,7 @@ import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.ChecksumAlgorithm;
 import dev.cutset.s3.body.Payload;
 import dev.cutset.s3.http.S3Exchange;
+import dev.cutset.s3.http.S3Failures;
 import dev.cutset.s3.http.S3Mapping;
 import dev.cutset.s3.operation.ByteRange;
 import dev.cutset.s3.operation.CopySource;
@@ -95,24 +97,31 @@ record CopyController(ObjectStore objects, Uploads uploads, Clock clock) {
                             request.key(),
                             original.size(),
                             bytes,
-                            request.conditions().toReplace())) {
+                            request.conditions().toReplace(request.key()))) {
                 return received.commit(bytes.withChecksum(metadataOfCopy(request, original)));
             }
         }
     }
 
     private ObjectReader open(CopySource source, @Nullable ByteRange wanted) {
-        return objects.open(source.bucket(), source.key(), object -> {
-            source.conditions().check(object);
-            ByteRange range = rangeOf(object, wanted);
-            return new ObjectStore.ObjectRange(range.offset(), range.length());
-        });
+        try {
+            return objects.open(source.bucket(), source.key(), object -> {
+                source.conditions().check(object);
+                ByteRange range = rangeOf(object, wanted);
+                return new ObjectStore.ObjectRange(range.offset(), range.length());
+            });
+        } catch (StoreException e) {
+            throw S3Failures.ofSource(e, source);
+        }
     }
 
     private static ByteRange rangeOf(StoredObject source, @Nullable ByteRange wanted) {
         ByteRange range = Objects.requireNonNullElse(wanted, new ByteRange(0, source.size()));
         if (range.end() > source.size()) {
-            throw INVALID_RANGE.because("The range ends past the source's " + source.size() + " bytes.");
+            throw INVALID_RANGE
+                    .because("The range ends past the source's " + source.size() + " bytes.")
+                    .with("RangeRequested", "bytes=" + range.offset() + "-" + (range.end() - 1))
+                    .with("ActualObjectSize", source.size());
         }
         if (range.length() > Payload.MAX_BYTES) {
             throw INVALID_REQUEST.because("One request copies at most 5 GiB. Copy a larger object in parts.");
@@ -122,8 +131,9 @@ record CopyController(ObjectStore objects, Uploads uploads, Clock clock) {
 
     private static Map<String, String> metadataOfCopy(CopyObject request, StoredObject original) {
         ObjectTags tags = Objects.requireNonNullElse(request.tags(), ObjectTags.in(original.metadata()));
-        return tags.storedIn(
-                ObjectMetadata.headersIn(Objects.requireNonNullElse(request.metadata(), original.metadata())));
+        Map<String, String> headers =
+                ObjectMetadata.headersIn(Objects.requireNonNullElse(request.metadata(), original.metadata()));
+        return request.storageClass().storedIn(tags.storedIn(headers));
     }
 
     /** The source's bytes on their way to the store: it sums them, and keeps the client waiting. */

@@ -15,6 +15,7 @@ import dev.cutset.s3.operation.S3Operation.ListMultipartUploads;
 import dev.cutset.s3.operation.S3Operation.ListObjectVersions;
 import dev.cutset.s3.operation.S3Operation.ListObjects;
 import dev.cutset.s3.operation.S3Operation.ListObjectsV2;
+import dev.cutset.s3.operation.StorageClass;
 import dev.cutset.s3.wire.ETags;
 import dev.cutset.s3.wire.PercentCoding;
 import dev.cutset.s3.wire.S3Reply;
@@ -102,7 +103,9 @@ record ListingController(KeyListing listing) {
         UUID afterId = request.keyMarker().isEmpty() || request.uploadIdMarker().isEmpty()
                 ? null
                 : Uploads.parseId(request.uploadIdMarker())
-                        .orElseThrow(() -> INVALID_ARGUMENT.because("upload-id-marker is not the id of an upload."));
+                        .orElseThrow(() -> INVALID_ARGUMENT
+                                .because("upload-id-marker is not the id of an upload.")
+                                .argument("upload-id-marker", request.uploadIdMarker()));
         ListingPage<Upload> page = listing.uploads(query.in(request.bucket(), request.keyMarker()), afterId);
         Upload last = page.entries().isEmpty() ? null : page.entries().getLast();
         XmlWriter xml = XmlWriter.document("ListMultipartUploadsResult")
@@ -135,7 +138,7 @@ record ListingController(KeyListing listing) {
         if (checksum != null) {
             xml.add("ChecksumAlgorithm", checksum.algorithm()).add("ChecksumType", checksum.type());
         }
-        return xml.add("Size", object.size()).add("StorageClass", "STANDARD");
+        return xml.add("Size", object.size()).add("StorageClass", StorageClass.in(object.metadata()));
     }
 
     private static S3Reply finish(XmlWriter xml, ListQuery query, ListingPage<?> page) {
@@ -161,7 +164,9 @@ record ListingController(KeyListing listing) {
             text = Optional.empty();
         }
         return text.filter(decoded -> decoded.startsWith(TOKEN_PREFIX))
-                .orElseThrow(() -> INVALID_ARGUMENT.because("The continuation token is not one that a listing gave."))
+                .orElseThrow(() -> INVALID_ARGUMENT
+                        .because("The continuation token is not one that a listing gave.")
+                        .argument("continuation-token", token))
                 .substring(TOKEN_PREFIX.length());
     }
 }

@@ -18,6 +18,7 @@ import dev.cutset.s3.operation.ObjectMetadata;
 import dev.cutset.s3.operation.ObjectTags;
 import dev.cutset.s3.operation.PartsQuery;
 import dev.cutset.s3.operation.S3Operation.CompleteMultipartUpload;
+import dev.cutset.s3.operation.StorageClass;
 import dev.cutset.s3.operation.UploadChecksum;
 import dev.cutset.s3.wire.ETags;
 import dev.cutset.s3.wire.XmlElement;
@@ -65,7 +66,9 @@ final class MultipartCompletion {
         }
         for (int i = 1; i < listed.size(); i++) {
             if (listed.get(i).number() <= listed.get(i - 1).number()) {
-                throw INVALID_PART_ORDER.because("List the parts by rising number, each once.");
+                throw INVALID_PART_ORDER
+                        .because("List the parts by rising number, each once.")
+                        .with("UploadId", request.uploadId());
             }
         }
     }
@@ -76,22 +79,30 @@ final class MultipartCompletion {
         for (ListedPart wanted : listed) {
             Blob part = byNumber.get(wanted.number());
             if (part == null || !wanted.describes(part)) {
-                throw INVALID_PART.because("Part " + wanted.number() + " is missing, or has another ETag or checksum.");
+                throw INVALID_PART
+                        .because("Part " + wanted.number() + " is missing, or has another ETag or checksum.")
+                        .with("UploadId", request.uploadId())
+                        .with("PartNumber", wanted.number())
+                        .with("ETag", wanted.etag());
             }
             parts.add(part);
         }
         for (Blob part : parts.subList(0, parts.size() - 1)) {
             if (part.size() < MIN_PART_BYTES) {
-                throw ENTITY_TOO_SMALL.because(
-                        "Part " + part.part() + " has " + part.size() + " bytes; all but the last need 5 MiB.");
+                throw ENTITY_TOO_SMALL
+                        .because("Part " + part.part() + " has " + part.size() + " bytes; all but the last need 5 MiB.")
+                        .with("ProposedSize", part.size())
+                        .with("MinSizeAllowed", MIN_PART_BYTES)
+                        .with("PartNumber", part.part())
+                        .with("ETag", part.label().etag());
             }
         }
         long sizeBytes = parts.stream().mapToLong(Blob::size).sum();
         if (request.sizeBytes() != null && request.sizeBytes() != sizeBytes) {
             throw INVALID_REQUEST.because("x-amz-mp-object-size is not the parts' " + sizeBytes + " bytes.");
         }
-        Map<String, String> metadata =
-                ObjectTags.in(upload.metadata()).storedIn(ObjectMetadata.headersIn(upload.metadata()));
+        Map<String, String> metadata = StorageClass.in(upload.metadata())
+                .storedIn(ObjectTags.in(upload.metadata()).storedIn(ObjectMetadata.headersIn(upload.metadata())));
         return new Uploads.ChosenParts(parts, ChecksumMetadata.storedIn(metadata, checksumOf(upload, parts)));
     }
 

@@ -1,13 +1,17 @@
 package dev.cutset.s3.controller;
 
+import static dev.cutset.s3.wire.S3Error.PRECONDITION_FAILED;
+
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.object.ReceivedBody;
 import dev.cutset.object.Uploads;
+import dev.cutset.s3.body.BodySpool;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.Payload;
+import dev.cutset.s3.body.SizedBody;
 import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Mapping;
 import dev.cutset.s3.operation.PartsQuery;
@@ -16,19 +20,21 @@ import dev.cutset.s3.operation.S3Operation.CompleteMultipartUpload;
 import dev.cutset.s3.operation.S3Operation.CreateMultipartUpload;
 import dev.cutset.s3.operation.S3Operation.ListParts;
 import dev.cutset.s3.operation.S3Operation.UploadPart;
+import dev.cutset.s3.operation.StorageClass;
 import dev.cutset.s3.operation.UploadChecksum;
 import dev.cutset.s3.wire.ETags;
 import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.XmlWriter;
 import dev.cutset.shard.BlobLabel;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.springframework.stereotype.Controller;
 
 @Controller
-record MultipartController(Uploads uploads) {
+record MultipartController(Uploads uploads, BodySpool spool) {
     @S3Mapping
     S3Reply create(CreateMultipartUpload request) {
         Map<String, String> checksum =
@@ -49,7 +55,9 @@ record MultipartController(Uploads uploads) {
         Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
         Payload body = exchange.payload(UploadChecksum.algorithmIn(upload.metadata()));
         BlobLabel part;
-        try (ReceivedBody<Blob> received = uploads.receivePart(upload, request.partNumber(), body.sizeBytes(), body)) {
+        try (SizedBody sized = spool.measure(body);
+                ReceivedBody<Blob> received =
+                        uploads.receivePart(upload, request.partNumber(), sized.sizeBytes(), sized.bytes())) {
             Checksum verified = body.verify(received.md5());
             part = received.commit(ChecksumMetadata.storedIn(Map.of(), verified))
                     .label();
@@ -95,7 +103,7 @@ record MultipartController(Uploads uploads) {
             object = uploads.complete(
                     upload,
                     parts -> completion.assemble(upload, parts),
-                    request.conditions().toReplace());
+                    request.conditions().toReplace(request.key()));
         } catch (StoreException e) {
             // A client that never got the first answer sends the same request again, and gets the same answer.
             object = uploads.completed(request.bucket(), request.key(), request.uploadId())
@@ -113,14 +121,21 @@ record MultipartController(Uploads uploads) {
 
     @S3Mapping
     S3Reply abort(AbortMultipartUpload request) {
-        uploads.abort(uploads.require(request.bucket(), request.key(), request.uploadId()));
+        Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
+        Instant expected = request.ifInitiatedAt();
+        if (expected != null && expected.getEpochSecond() != upload.initiated().getEpochSecond()) {
+            throw PRECONDITION_FAILED
+                    .because("A precondition does not hold: the upload was begun at another time.")
+                    .with("Condition", "x-amz-if-match-initiated-time");
+        }
+        uploads.abort(upload);
         return S3Reply.noContent();
     }
 
     /** What the listing of uploads and that of an upload's parts both say of it. */
     static XmlWriter describe(XmlWriter xml, Upload upload) {
         OwnerXml.addTo(OwnerXml.addTo(xml.add("UploadId", upload.id()), "Initiator"), "Owner")
-                .add("StorageClass", "STANDARD");
+                .add("StorageClass", StorageClass.in(upload.metadata()));
         UploadChecksum checksum = UploadChecksum.in(upload.metadata());
         return checksum == null
                 ? xml

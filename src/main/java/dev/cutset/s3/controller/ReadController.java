@@ -20,6 +20,8 @@ import dev.cutset.s3.operation.RequestConditions;
 import dev.cutset.s3.operation.S3Operation.GetObject;
 import dev.cutset.s3.operation.S3Operation.GetObjectAttributes;
 import dev.cutset.s3.operation.S3Operation.HeadObject;
+import dev.cutset.s3.operation.S3Operation.ListObjectAnnotations;
+import dev.cutset.s3.operation.StorageClass;
 import dev.cutset.s3.wire.ETags;
 import dev.cutset.s3.wire.S3Dates;
 import dev.cutset.s3.wire.S3Reply;
@@ -78,9 +80,21 @@ record ReadController(ObjectStore objects, Uploads uploads) {
         if (object.parts() > 0 && request.wanted().contains("ObjectParts")) {
             addParts(xml, object, request.parts());
         }
-        xml.add("StorageClass", request.wanted().contains("StorageClass") ? "STANDARD" : null)
+        xml.add("StorageClass", request.wanted().contains("StorageClass") ? StorageClass.in(object.metadata()) : null)
                 .add("ObjectSize", request.wanted().contains("ObjectSize") ? object.size() : null);
         return S3Reply.ok().header("last-modified", modified).xml(xml);
+    }
+
+    /** No object has annotations. A client that is to copy all that an object has asks before it copies in parts. */
+    @S3Mapping
+    S3Reply annotations(ListObjectAnnotations request) {
+        objects.require(request.bucket(), request.key());
+        return S3Reply.ok()
+                .xml(XmlWriter.document("ListObjectAnnotationsOutput")
+                        .add("Annotations", "")
+                        .add("Bucket", request.bucket())
+                        .add("Key", request.key())
+                        .add("AnnotationCount", 0));
     }
 
     private void addParts(XmlWriter xml, StoredObject object, PartsQuery page) {
@@ -114,6 +128,7 @@ record ReadController(ObjectStore objects, Uploads uploads) {
         S3Reply head = identify(S3Reply.status(partial ? 206 : 200), object)
                 .header("content-type", "binary/octet-stream")
                 .headers(ObjectMetadata.headersIn(object.metadata()))
+                .headers(StorageClass.in(object.metadata()).asHeader())
                 .headers(options.overrides())
                 .header("content-length", bytes.length())
                 .header("content-range", partial ? bytes.contentRange(object.size()) : null)
@@ -133,7 +148,10 @@ record ReadController(ObjectStore objects, Uploads uploads) {
     /** An object that was put whole counts as its own first part. */
     private @Nullable Blob chosenPart(StoredObject object, @Nullable Integer number) {
         if (number != null && number > Math.max(1, object.parts())) {
-            throw INVALID_PART.because("The object has no part " + number + ".");
+            throw INVALID_PART
+                    .because("The object has no part " + number + ".")
+                    .with("PartNumberRequested", number)
+                    .with("ActualPartCount", Math.max(1, object.parts()));
         }
         return number == null || object.parts() == 0
                 ? null

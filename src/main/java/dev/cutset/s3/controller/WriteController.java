@@ -7,8 +7,10 @@ import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.ObjectStore.KeyDeletion;
 import dev.cutset.object.ReceivedBody;
+import dev.cutset.s3.body.BodySpool;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.Payload;
+import dev.cutset.s3.body.SizedBody;
 import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Failures;
 import dev.cutset.s3.http.S3Mapping;
@@ -36,23 +38,29 @@ final class WriteController {
 
     private final Buckets buckets;
     private final ObjectStore objects;
+    private final BodySpool spool;
 
-    WriteController(Buckets buckets, ObjectStore objects) {
+    WriteController(Buckets buckets, ObjectStore objects, BodySpool spool) {
 
         this.buckets = buckets;
         this.objects = objects;
+        this.spool = spool;
     }
 
     @S3Mapping
     S3Reply put(PutObject request, S3Exchange exchange) throws IOException {
         Payload body = exchange.payload(null);
+        if (body.isOpenEnded()) {
+            buckets.require(request.bucket()); // before the whole body is taken in
+        }
         StoredObject object;
-        try (ReceivedBody<StoredObject> received = objects.receive(
-                request.bucket(),
-                request.key(),
-                body.sizeBytes(),
-                body,
-                request.conditions().toReplace())) {
+        try (SizedBody sized = spool.measure(body);
+                ReceivedBody<StoredObject> received = objects.receive(
+                        request.bucket(),
+                        request.key(),
+                        sized.sizeBytes(),
+                        sized.bytes(),
+                        request.conditions().toReplace(request.key()))) {
             Checksum verified = body.verify(received.md5());
             object = received.commit(ChecksumMetadata.storedIn(request.metadata(), verified));
         }

@@ -1,7 +1,11 @@
 package dev.cutset.s3.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.CatalogException;
+import dev.cutset.object.NamingRules;
+import dev.cutset.s3.operation.CopySource;
 import dev.cutset.s3.wire.S3Error;
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Request;
@@ -17,6 +21,39 @@ public final class S3Failures {
     private S3Failures() {}
 
     public static S3Exception explain(Exception failure, @Nullable S3Request request, String requestId) {
+        S3Exception refusal = translate(failure, request, requestId);
+        if (request == null) {
+            return refusal;
+        }
+        if (failure instanceof StoreException) {
+            nameWhatIsMeant(refusal, request.bucket(), request.key(), request.parameter("uploadId"));
+        }
+        return refusal.with("Resource", request.rawPath());
+    }
+
+    /** The failure to open a copy's source, where a missing bucket or key is not the request's own. */
+    public static RuntimeException ofSource(StoreException failure, CopySource source) {
+        return switch (failure.kind()) {
+            case NO_SUCH_BUCKET, NO_SUCH_KEY, KEY_TOO_LONG ->
+                nameWhatIsMeant(translate(failure, null, ""), source.bucket(), source.key(), null);
+            default -> failure;
+        };
+    }
+
+    private static S3Exception nameWhatIsMeant(
+            S3Exception refusal, String bucket, String key, @Nullable String uploadId) {
+        return switch (refusal.error()) {
+            case INVALID_BUCKET_NAME, NO_SUCH_BUCKET, BUCKET_ALREADY_OWNED_BY_YOU, BUCKET_NOT_EMPTY ->
+                refusal.with("BucketName", bucket);
+            case NO_SUCH_KEY -> refusal.with("Key", key).with("BucketName", bucket);
+            case NO_SUCH_UPLOAD -> refusal.with("UploadId", uploadId);
+            case KEY_TOO_LONG ->
+                refusal.with("Size", key.getBytes(UTF_8).length).with("MaxSizeAllowed", NamingRules.MAX_KEY_BYTES);
+            default -> refusal;
+        };
+    }
+
+    private static S3Exception translate(Exception failure, @Nullable S3Request request, String requestId) {
         if (failure instanceof S3Exception refusal) {
             return refusal;
         }

@@ -42,6 +42,8 @@ public record ByteRange(long offset, long length) {
         if (first >= sizeBytes) {
             throw INVALID_RANGE
                     .because("The range " + header + " starts past the object's " + sizeBytes + " bytes.")
+                    .with("RangeRequested", header)
+                    .with("ActualObjectSize", sizeBytes)
                     .withHeader("content-range", "bytes */" + sizeBytes);
         }
         return new ByteRange(first, Math.min(last, sizeBytes - 1) - first + 1);
@@ -54,7 +56,9 @@ public record ByteRange(long offset, long length) {
                 || range.group(1).isEmpty()
                 || range.group(2).isEmpty()
                 || number(range.group(2)) < number(range.group(1))) {
-            throw INVALID_ARGUMENT.because(CopySource.RANGE_HEADER + " must be bytes=FIRST-LAST.");
+            throw INVALID_ARGUMENT
+                    .because(CopySource.RANGE_HEADER + " must be bytes=FIRST-LAST.")
+                    .argument(CopySource.RANGE_HEADER, header);
         }
         return new ByteRange(number(range.group(1)), number(range.group(2)) - number(range.group(1)) + 1);
     }

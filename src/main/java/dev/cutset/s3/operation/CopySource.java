@@ -22,7 +22,9 @@ public record CopySource(String bucket, String key, RequestConditions conditions
         String path = PercentCoding.decodePath(pathAndVersion[0]);
         String[] bucketAndKey = path.substring(path.startsWith("/") ? 1 : 0).split("/", 2);
         if (bucketAndKey.length != 2 || bucketAndKey[0].isEmpty() || bucketAndKey[1].isEmpty()) {
-            throw INVALID_ARGUMENT.because(HEADER + " must be BUCKET/KEY, percent-encoded.");
+            throw INVALID_ARGUMENT
+                    .because(HEADER + " must be BUCKET/KEY, percent-encoded.")
+                    .argument(HEADER, pathAndVersion[0]);
         }
         return new CopySource(bucketAndKey[0], bucketAndKey[1], RequestConditions.ofCopySource(request));
     }

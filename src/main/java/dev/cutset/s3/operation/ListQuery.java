@@ -15,7 +15,7 @@ public record ListQuery(String prefix, String delimiter, int limit, boolean urlE
     static ListQuery of(S3Request request, String limitParameter) {
         String encoding = request.parameter("encoding-type");
         if (encoding != null && !encoding.equalsIgnoreCase("url")) {
-            throw INVALID_ARGUMENT.because("encoding-type must be url.");
+            throw INVALID_ARGUMENT.because("encoding-type must be url.").argument("encoding-type", encoding);
         }
         return new ListQuery(
                 request.parameters().getOrDefault("prefix", ""),

@@ -20,7 +20,7 @@ public final class ObjectMetadata {
 
     private ObjectMetadata() {}
 
-    /** The system and user metadata and the tags that a request gives its object. */
+    /** The system and user metadata, the tags and the storage class that a request gives its object. */
     static Map<String, String> of(S3Request request) {
         Map<String, String> metadata = headersIn(request.headers());
         metadata.computeIfPresent("content-encoding", (name, value) -> withoutAwsChunked(value));
@@ -37,10 +37,14 @@ public final class ObjectMetadata {
             }
         }
         if (userBytes > MAX_USER_BYTES || systemBytes > MAX_SYSTEM_BYTES) {
-            throw METADATA_TOO_LARGE.because("The user metadata has " + userBytes + " bytes and the system metadata "
-                    + systemBytes + "; each may have 2 KB.");
+            throw METADATA_TOO_LARGE
+                    .because("The user metadata has " + userBytes + " bytes and the system metadata " + systemBytes
+                            + "; each may have 2 KB.")
+                    .with("Size", Math.max(userBytes, systemBytes))
+                    .with("MaxSizeAllowed", MAX_USER_BYTES);
         }
-        return ObjectTags.of(request).storedIn(metadata);
+        return StorageClass.in(request.headers())
+                .storedIn(ObjectTags.of(request).storedIn(metadata));
     }
 
     /** The entries that a GET returns as headers: the system and the user metadata. */

@@ -68,15 +68,21 @@ public record ObjectTags(SortedMap<String, String> pairs) {
             String key = pair.getKey();
             String value = pair.getValue();
             if (key.isEmpty() || key.length() > MAX_KEY_CHARS || value.length() > MAX_VALUE_CHARS) {
-                throw INVALID_TAG.because("A tag's key has 1 to " + MAX_KEY_CHARS
-                        + " characters, and its value at most " + MAX_VALUE_CHARS + ".");
+                throw INVALID_TAG
+                        .because("A tag's key has 1 to " + MAX_KEY_CHARS + " characters, and its value at most "
+                                + MAX_VALUE_CHARS + ".")
+                        .with("TagKey", key)
+                        .with("TagValue", value);
             }
             if (!ALLOWED.matcher(key + value).matches() || key.startsWith("aws:")) {
-                throw INVALID_TAG.because(
-                        "A tag may hold letters, digits, spaces and + - = . _ : / @, and its key may not begin with aws:.");
+                throw INVALID_TAG
+                        .because(
+                                "A tag may hold letters, digits, spaces and + - = . _ : / @, and its key may not begin with aws:.")
+                        .with("TagKey", key)
+                        .with("TagValue", value);
             }
             if (tags.pairs.put(key, value) != null) {
-                throw INVALID_TAG.because("The tag " + key + " is given twice.");
+                throw INVALID_TAG.because("The tag " + key + " is given twice.").with("TagKey", key);
             }
         }
         return tags;

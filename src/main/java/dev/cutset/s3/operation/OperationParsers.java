@@ -38,9 +38,15 @@ final class OperationParsers {
         String max = request.parameter("max-buckets");
         long count = max == null ? Integer.MAX_VALUE : S3Request.wholeNumber("max-buckets", max);
         if (max != null && (count < 1 || count > MAX_BUCKETS_A_PAGE)) {
-            throw INVALID_ARGUMENT.because("max-buckets must be between 1 and " + MAX_BUCKETS_A_PAGE + ".");
+            throw INVALID_ARGUMENT
+                    .because("max-buckets must be between 1 and " + MAX_BUCKETS_A_PAGE + ".")
+                    .argument("max-buckets", max);
         }
-        return new ListBuckets(text(request, "prefix"), text(request, "continuation-token"), (int) count);
+        return new ListBuckets(
+                text(request, "prefix"),
+                text(request, "continuation-token"),
+                (int) count,
+                request.parameter("bucket-region"));
     }
 
     static ListObjects listObjects(S3Request request) {
@@ -49,7 +55,7 @@ final class OperationParsers {
 
     static ListObjectsV2 listObjectsV2(S3Request request) {
         if (!text(request, "list-type").equals("2")) {
-            throw INVALID_ARGUMENT.because("list-type must be 2.");
+            throw INVALID_ARGUMENT.because("list-type must be 2.").argument("list-type", text(request, "list-type"));
         }
         return new ListObjectsV2(
                 request.bucket(),
@@ -81,7 +87,9 @@ final class OperationParsers {
                 .map(String::strip)
                 .collect(toSet());
         if (!ATTRIBUTES.containsAll(wanted)) {
-            throw INVALID_ARGUMENT.because("x-amz-object-attributes must list some of " + ATTRIBUTES + ".");
+            throw INVALID_ARGUMENT
+                    .because("x-amz-object-attributes must list some of " + ATTRIBUTES + ".")
+                    .argument("x-amz-object-attributes", request.header("x-amz-object-attributes"));
         }
         return new GetObjectAttributes(
                 request.bucket(),
@@ -98,7 +106,9 @@ final class OperationParsers {
 
     static CopyObject copyObject(S3Request request) {
         if (request.header(CopySource.RANGE_HEADER) != null) {
-            throw INVALID_ARGUMENT.because(CopySource.RANGE_HEADER + " is for copying into a part of an upload.");
+            throw INVALID_ARGUMENT
+                    .because(CopySource.RANGE_HEADER + " is for copying into a part of an upload.")
+                    .argument(CopySource.RANGE_HEADER, request.header(CopySource.RANGE_HEADER));
         }
         ChecksumAlgorithm algorithm = UploadChecksum.algorithmIn(request.headers());
         CopyObject copy = new CopyObject(
@@ -107,10 +117,11 @@ final class OperationParsers {
                 CopySource.of(request),
                 replaces(request, "x-amz-metadata-directive") ? ObjectMetadata.of(request) : null,
                 replaces(request, "x-amz-tagging-directive") ? ObjectTags.of(request) : null,
+                StorageClass.in(request.headers()),
                 algorithm,
                 RequestConditions.of(request));
         boolean changesNothing =
-                copy.metadata() == null && algorithm == null && request.header("x-amz-storage-class") == null;
+                copy.metadata() == null && algorithm == null && request.header(StorageClass.HEADER) == null;
         if (changesNothing && copy.source().is(copy.bucket(), copy.key())) {
             throw INVALID_REQUEST.because(
                     "An object can be copied to itself only to replace its metadata or checksum.");
@@ -155,7 +166,12 @@ final class OperationParsers {
     }
 
     static AbortMultipartUpload abortMultipartUpload(S3Request request) {
-        return new AbortMultipartUpload(request.bucket(), request.key(), text(request, "uploadId"));
+        String condition = "x-amz-if-match-initiated-time";
+        return new AbortMultipartUpload(
+                request.bucket(),
+                request.key(),
+                text(request, "uploadId"),
+                RequestConditions.exactTime(condition, request.header(condition)));
     }
 
     static ListParts listParts(S3Request request) {
@@ -171,7 +187,10 @@ final class OperationParsers {
         return switch (request.headers().getOrDefault(header, "COPY")) {
             case "COPY" -> false;
             case "REPLACE" -> true;
-            default -> throw INVALID_ARGUMENT.because(header + " must be COPY or REPLACE.");
+            default ->
+                throw INVALID_ARGUMENT
+                        .because(header + " must be COPY or REPLACE.")
+                        .argument(header, request.header(header));
         };
     }
 }

@@ -22,7 +22,9 @@ public record PartsQuery(int after, int limit) {
 
     public static int checked(long partNumber) {
         if (partNumber < 1 || partNumber > MAX_PARTS) {
-            throw INVALID_ARGUMENT.because("A part number must be between 1 and " + MAX_PARTS + ".");
+            throw INVALID_ARGUMENT
+                    .because("A part number must be between 1 and " + MAX_PARTS + ".")
+                    .argument("partNumber", partNumber);
         }
         return (int) partNumber;
     }

@@ -15,24 +15,31 @@ import java.time.Instant;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** The conditions of RFC 9110, in its order of precedence, and Amazon's two for deletes. Times count in seconds. */
+/**
+ * The conditions of RFC 9110, in its order of precedence, and Amazon's two for deletes. Times count in seconds.
+ *
+ * @param headerPrefix what stands before the names that HTTP gives them
+ */
 public record RequestConditions(
+        String headerPrefix,
         @Nullable String ifMatch,
         @Nullable String ifNoneMatch,
         @Nullable Instant ifModifiedSince,
         @Nullable Instant ifUnmodifiedSince,
         @Nullable Instant ifModifiedAt,
         @Nullable Long ifSizeBytes) {
-    private static final RequestConditions NONE = new RequestConditions(null, null, null, null, null, null);
+    private static final String IF_MODIFIED_AT = "x-amz-if-match-last-modified-time";
+    private static final RequestConditions NONE = new RequestConditions("", null, null, null, null, null, null);
 
     static RequestConditions of(S3Request request) {
         String size = request.header("x-amz-if-match-size");
         return new RequestConditions(
+                "",
                 request.header("if-match"),
                 request.header("if-none-match"),
                 request.isRead() ? S3Dates.parse(request.header("if-modified-since")) : null,
                 S3Dates.parse(request.header("if-unmodified-since")),
-                exactTime(request.header("x-amz-if-match-last-modified-time")),
+                exactTime(IF_MODIFIED_AT, request.header(IF_MODIFIED_AT)),
                 size == null ? null : S3Request.wholeNumber("x-amz-if-match-size", size));
     }
 
@@ -40,16 +47,18 @@ public record RequestConditions(
     public static RequestConditions of(XmlElement object) {
         XmlElement size = object.optional("Size");
         return new RequestConditions(
+                "",
                 object.textOf("ETag"),
                 null,
                 null,
                 null,
-                exactTime(object.textOf("LastModifiedTime")),
+                exactTime("LastModifiedTime", object.textOf("LastModifiedTime")),
                 size == null ? null : size.number());
     }
 
     static RequestConditions ofCopySource(S3Request request) {
         return new RequestConditions(
+                "x-amz-copy-source-",
                 request.header("x-amz-copy-source-if-match"),
                 request.header("x-amz-copy-source-if-none-match"),
                 S3Dates.parse(request.header("x-amz-copy-source-if-modified-since")),
@@ -62,16 +71,16 @@ public record RequestConditions(
     public boolean notModified(StoredObject object) {
         long modified = object.modified().getEpochSecond();
         if (ifMatch != null && !listsETag(ifMatch, object.etag())) {
-            throw failed("the ETag is another");
+            throw failed("If-Match", "the ETag is another");
         }
         if (ifMatch == null && ifUnmodifiedSince != null && modified > ifUnmodifiedSince.getEpochSecond()) {
-            throw failed("the object has been modified since");
+            throw failed("If-Unmodified-Since", "the object has been modified since");
         }
         if (ifModifiedAt != null && modified != ifModifiedAt.getEpochSecond()) {
-            throw failed("the object was modified at another time");
+            throw failed(IF_MODIFIED_AT, "the object was modified at another time");
         }
         if (ifSizeBytes != null && object.size() != ifSizeBytes) {
-            throw failed("the size is another");
+            throw failed("x-amz-if-match-size", "the size is another");
         }
         return ifNoneMatch != null
                 ? listsETag(ifNoneMatch.replace("W/", ""), object.etag())
@@ -81,12 +90,14 @@ public record RequestConditions(
     /** Checks an object for anything but a read. */
     public void check(StoredObject object) {
         if (notModified(object)) {
-            throw failed("the object exists, and is the one that was ruled out");
+            throw failed(
+                    ifNoneMatch != null ? "If-None-Match" : "If-Modified-Since",
+                    "the object exists, and is the one that was ruled out");
         }
     }
 
     /** The check of what a write would replace. */
-    public Precondition toReplace() {
+    public Precondition toReplace(String key) {
         if (equals(NONE)) {
             return Precondition.NONE;
         }
@@ -94,7 +105,9 @@ public record RequestConditions(
             if (current != null) {
                 check(current);
             } else if (ifMatch != null) {
-                throw NO_SUCH_KEY.because("If-Match needs an object, and the key has none.");
+                throw NO_SUCH_KEY
+                        .because("If-Match needs an object, and the key has none.")
+                        .with("Key", key);
             }
         };
     }
@@ -123,15 +136,17 @@ public record RequestConditions(
     }
 
     /** Unlike HTTP's conditions, this one is not dropped when malformed: it guards a delete. */
-    private static @Nullable Instant exactTime(@Nullable String text) {
+    static @Nullable Instant exactTime(String name, @Nullable String text) {
         Instant time = S3Dates.parse(text);
         if (text != null && time == null) {
-            throw INVALID_ARGUMENT.because("The last-modified time to match is not a date.");
+            throw INVALID_ARGUMENT.because(name + " is not a date.").argument(name, text);
         }
         return time;
     }
 
-    private static S3Exception failed(String why) {
-        return PRECONDITION_FAILED.because("A precondition does not hold: " + why + ".");
+    private S3Exception failed(String condition, String why) {
+        return PRECONDITION_FAILED
+                .because("A precondition does not hold: " + why + ".")
+                .with("Condition", headerPrefix + condition);
     }
 }

@@ -2,6 +2,7 @@ package dev.cutset.s3.operation;
 
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.ChecksumAlgorithm;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -53,7 +54,11 @@ public sealed interface S3Operation {
     }
 
     /** Open to every key; the answer shows only the buckets that the key may read. */
-    record ListBuckets(String prefix, String after, int maxBuckets) implements S3Operation {
+    record ListBuckets(
+            String prefix,
+            String after,
+            int maxBuckets,
+            @Nullable String region) implements S3Operation {
         @Override
         public List<RequiredAccess> needs() {
             return List.of();
@@ -116,11 +121,14 @@ public sealed interface S3Operation {
             CopySource source,
             @Nullable Map<String, String> metadata,
             @Nullable ObjectTags tags,
+            StorageClass storageClass,
             @Nullable ChecksumAlgorithm checksum,
             RequestConditions conditions)
             implements Copying {}
 
     record DeleteObject(String bucket, String key, RequestConditions conditions) implements Writing {}
+
+    record ListObjectAnnotations(String bucket, String key) implements Reading {}
 
     record GetObjectAcl(String bucket, String key) implements Reading {}
 
@@ -159,7 +167,11 @@ public sealed interface S3Operation {
             RequestConditions conditions)
             implements Writing {}
 
-    record AbortMultipartUpload(String bucket, String key, String uploadId) implements Writing {}
+    record AbortMultipartUpload(
+            String bucket,
+            String key,
+            String uploadId,
+            @Nullable Instant ifInitiatedAt) implements Writing {}
 
     record ListParts(String bucket, String key, String uploadId, PartsQuery parts) implements Reading {}
 }

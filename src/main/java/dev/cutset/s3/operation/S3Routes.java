@@ -5,6 +5,7 @@ import static dev.cutset.s3.operation.S3Route.RouteTarget.OBJECT;
 import static dev.cutset.s3.operation.S3Route.RouteTarget.SERVICE;
 import static dev.cutset.s3.wire.S3Error.METHOD_NOT_ALLOWED;
 import static dev.cutset.s3.wire.S3Error.NOT_IMPLEMENTED;
+import static java.util.stream.Collectors.joining;
 
 import dev.cutset.s3.operation.S3Operation.AbortMultipartUpload;
 import dev.cutset.s3.operation.S3Operation.CompleteMultipartUpload;
@@ -26,6 +27,7 @@ import dev.cutset.s3.operation.S3Operation.HeadBucket;
 import dev.cutset.s3.operation.S3Operation.HeadObject;
 import dev.cutset.s3.operation.S3Operation.ListBuckets;
 import dev.cutset.s3.operation.S3Operation.ListMultipartUploads;
+import dev.cutset.s3.operation.S3Operation.ListObjectAnnotations;
 import dev.cutset.s3.operation.S3Operation.ListObjectVersions;
 import dev.cutset.s3.operation.S3Operation.ListObjects;
 import dev.cutset.s3.operation.S3Operation.ListObjectsV2;
@@ -79,6 +81,9 @@ public final class S3Routes {
                     .is(ListParts.class, OperationParsers::listParts),
             on("GET", OBJECT, "acl").taking("versionId").is(GetObjectAcl.class, object(GetObjectAcl::new)),
             on("GET", OBJECT, "tagging").taking("versionId").is(GetObjectTagging.class, object(GetObjectTagging::new)),
+            on("GET", OBJECT, "annotation")
+                    .taking("versionId max-annotation-results annotation-prefix continuation-token")
+                    .is(ListObjectAnnotations.class, object(ListObjectAnnotations::new)),
             on("GET", OBJECT, "attributes")
                     .taking("versionId")
                     .is(GetObjectAttributes.class, OperationParsers::getObjectAttributes),
@@ -125,13 +130,23 @@ public final class S3Routes {
 
     /** The answer to a request that has no route. */
     public static S3Exception refusal(S3Request request) {
+        S3Route.RouteTarget target = S3Route.RouteTarget.of(request);
         boolean amazonMayHaveIt = request.method().equals("OPTIONS")
                 || (request.method().equals("POST")
-                        && (S3Route.RouteTarget.of(request) == BUCKET
-                                || !request.parameters().isEmpty()));
+                        && (target == BUCKET || !request.parameters().isEmpty()));
         return amazonMayHaveIt
                 ? NOT_IMPLEMENTED.because("Cutset does not implement this " + request.method() + " operation.")
-                : METHOD_NOT_ALLOWED.because(request.method() + " is not allowed against this resource.");
+                : METHOD_NOT_ALLOWED
+                        .because(request.method() + " is not allowed against this resource.")
+                        .with("Method", request.method())
+                        .with("ResourceType", target)
+                        .withHeader(
+                                "allow",
+                                ALL.stream()
+                                        .filter(route -> route.target() == target)
+                                        .map(S3Route::method)
+                                        .distinct()
+                                        .collect(joining(", ")));
     }
 
     private static RequestShape on(String method, S3Route.RouteTarget target) {

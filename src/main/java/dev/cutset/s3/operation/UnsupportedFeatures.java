@@ -3,11 +3,14 @@ package dev.cutset.s3.operation;
 import static dev.cutset.s3.wire.S3Error.ACCESS_DENIED;
 import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
 import static dev.cutset.s3.wire.S3Error.NOT_IMPLEMENTED;
+import static java.util.Map.entry;
+import static java.util.stream.Collectors.toSet;
 
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Request;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,9 +46,11 @@ public final class UnsupportedFeatures {
             "x-amz-date",
             "x-amz-decoded-content-length",
             "x-amz-expires",
+            "x-amz-if-match-initiated-time",
             "x-amz-if-match-last-modified-time",
             "x-amz-if-match-size",
             "x-amz-metadata-directive",
+            "x-amz-mfa",
             "x-amz-mp-object-size",
             "x-amz-request-payer",
             "x-amz-sdk-checksum-algorithm",
@@ -58,18 +63,30 @@ public final class UnsupportedFeatures {
             "x-amz-trailer",
             "x-amz-user-agent");
 
+    private static final Set<String> FALSE = Set.of("false", "False", "FALSE");
+
     /** Headers of features that are not implemented, with the values that ask for what Cutset does anyway. */
-    private static final Map<String, Set<String>> HARMLESS_VALUES = Map.of(
-            "x-amz-acl", Set.of("private", "bucket-owner-full-control"),
-            "x-amz-storage-class", Set.of("STANDARD"),
-            "x-amz-object-ownership", Set.of("BucketOwnerEnforced"),
-            "x-amz-bucket-object-lock-enabled", Set.of("false", "False"));
+    private static final Map<String, Set<String>> HARMLESS_VALUES = Map.ofEntries(
+            entry("x-amz-acl", Set.of("private", "bucket-owner-read", "bucket-owner-full-control")),
+            entry("x-amz-bucket-namespace", Set.of("global")),
+            entry("x-amz-bucket-object-lock-enabled", FALSE),
+            entry("x-amz-grant-full-control", Set.of("id=" + OWNER, "id=\"" + OWNER + "\"")),
+            entry("x-amz-object-annotation-directive", Set.of("COPY", "EXCLUDE")),
+            entry("x-amz-object-lock-event-hold", Set.of("OFF")),
+            entry("x-amz-object-lock-legal-hold", Set.of("OFF")),
+            entry("x-amz-object-ownership", Set.of("BucketOwnerEnforced", "BucketOwnerPreferred", "ObjectWriter")),
+            entry("x-amz-server-side-encryption-bucket-key-enabled", FALSE),
+            entry(
+                    StorageClass.HEADER,
+                    Stream.of(StorageClass.values()).map(StorageClass::name).collect(toSet())));
 
     private static final Set<String> SUBRESOURCES = Set.of(
             "abac",
             "accelerate",
             "acl",
             "analytics",
+            "annotation",
+            "annotationName",
             "attributes",
             "cors",
             "delete",
@@ -109,18 +126,21 @@ public final class UnsupportedFeatures {
         request.parameters().forEach((name, value) -> {
             if (!understoodParameters.contains(name) && !isIgnorable(request, name, value)) {
                 throw name.equals("partNumber") && !request.isRead()
-                        ? INVALID_ARGUMENT.because("partNumber needs an uploadId.")
+                        ? INVALID_ARGUMENT
+                                .because("partNumber needs an uploadId.")
+                                .argument(name, value)
                         : unimplemented("the subresource or parameter ?" + name + " for this request");
             }
         });
         refuseVersion(request.parameter("versionId"));
         request.headers().forEach((name, value) -> {
-            if (name.startsWith("x-amz-")) {
+            // An empty value asks for nothing, whatever the header.
+            if (name.startsWith("x-amz-") && !value.isEmpty()) {
                 checkHeader(request, name, value);
             }
         });
         if (!request.isRead() && request.header("content-range") != null) {
-            throw unimplemented("writing a range of an object");
+            throw unimplemented("writing a range of an object").with("Header", "Content-Range");
         }
     }
 
@@ -144,8 +164,8 @@ public final class UnsupportedFeatures {
     private static void checkHeader(S3Request request, String name, String value) {
         Set<String> harmless = HARMLESS_VALUES.get(name);
         if (harmless != null) {
-            if (!value.isEmpty() && !harmless.contains(value)) {
-                throw unimplemented(name + ": " + value);
+            if (!harmless.contains(value)) {
+                throw unimplemented(name + ": " + value).with("Header", name);
             }
         } else if (name.endsWith("-expected-bucket-owner")) {
             if (!value.equals(OWNER)) {
@@ -154,7 +174,7 @@ public final class UnsupportedFeatures {
         } else if (!UNDERSTOOD_HEADERS.contains(name)
                 && !name.startsWith(ObjectMetadata.USER_PREFIX)
                 && (!request.isRead() || name.startsWith("x-amz-server-side-encryption"))) {
-            throw unimplemented("the header " + name);
+            throw unimplemented("the header " + name).with("Header", name);
         }
     }
 }

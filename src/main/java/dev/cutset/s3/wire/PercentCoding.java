@@ -64,14 +64,19 @@ public final class PercentCoding {
                 if (next + 2 > bytes.length
                         || !HexFormat.isHexDigit(bytes[next])
                         || !HexFormat.isHexDigit(bytes[next + 1])) {
-                    throw INVALID_URI.because("A % must be followed by two hexadecimal digits; write % itself as %25.");
+                    throw INVALID_URI
+                            .because("A % must be followed by two hexadecimal digits; write % itself as %25.")
+                            .with("URI", encoded);
                 }
                 b = (byte) (HexFormat.fromHexDigit(bytes[next]) << 4 | HexFormat.fromHexDigit(bytes[next + 1]));
                 next += 2;
             }
             bytes[length++] = b;
         }
-        return utf8(bytes, length).orElseThrow(() -> INVALID_URI.because("Couldn't parse the URI: it is not UTF-8."));
+        return utf8(bytes, length)
+                .orElseThrow(() -> INVALID_URI
+                        .because("Couldn't parse the URI: it is not UTF-8.")
+                        .with("URI", encoded));
     }
 
     /** Names and values in their order. A plus sign is a space, and a name alone has the empty value. */

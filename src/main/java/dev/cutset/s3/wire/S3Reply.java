@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** What a controller answers. Headers go out exactly as given, which the servlet API does not promise. */
@@ -25,6 +26,9 @@ public final class S3Reply {
         default void close() {}
     }
 
+    /** Drawn at each start, so that the answers of several gateways behind one address can be told apart. */
+    static final String HOST_ID = UUID.randomUUID().toString();
+
     private final int status;
     private final Map<String, String> headers = new LinkedHashMap<>();
     private ReplyBody body = sink -> {};
@@ -32,6 +36,8 @@ public final class S3Reply {
 
     private S3Reply(int status) {
         this.status = status;
+        headers.put("server", "Cutset");
+        headers.put("x-amz-id-2", HOST_ID);
     }
 
     public static S3Reply status(int status) {

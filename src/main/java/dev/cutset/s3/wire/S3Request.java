@@ -40,7 +40,7 @@ public record S3Request(
             String method, String target, Map<String, String> sentHeaders, boolean confidential, String domain) {
         String local = target.startsWith("/") ? target : target.replaceFirst("^https?://[^/?]*/?", "/");
         if (!local.startsWith("/")) {
-            throw INVALID_URI.because("The path must begin with a slash.");
+            throw INVALID_URI.because("The path must begin with a slash.").with("URI", target);
         }
         int mark = local.indexOf('?');
         String rawPath = mark < 0 ? local : local.substring(0, mark);
@@ -53,14 +53,18 @@ public record S3Request(
             bucket = halves[0];
             key = halves.length == 1 ? "" : halves[1];
             if (bucket.isEmpty()) {
-                throw INVALID_URI.because("The path must begin with the bucket's name.");
+                throw INVALID_URI
+                        .because("The path must begin with the bucket's name.")
+                        .with("URI", rawPath);
             }
         }
 
         Map<String, String> parameters = new HashMap<>();
         for (Map.Entry<String, String> pair : PercentCoding.decodeQuery(rawQuery)) {
             if (parameters.put(pair.getKey(), pair.getValue()) != null) {
-                throw INVALID_ARGUMENT.because("The query has " + pair.getKey() + " more than once.");
+                throw INVALID_ARGUMENT
+                        .because("The query has " + pair.getKey() + " more than once.")
+                        .argument(pair.getKey(), pair.getValue());
             }
         }
         Map<String, String> headers = parameters.isEmpty() ? sentHeaders : withParameters(sentHeaders, parameters);
@@ -90,7 +94,9 @@ public record S3Request(
         for (int i = 0; i < text.length(); i++) {
             char c = text.charAt(i);
             if ((c < ' ' && c != '\t') || c == 0x7f) {
-                throw INVALID_ARGUMENT.because(name + " must not hold control characters.");
+                throw INVALID_ARGUMENT
+                        .because(name + " must not hold control characters.")
+                        .argument(name, text);
             }
             ascii &= c < 0x80;
         }
@@ -100,13 +106,16 @@ public record S3Request(
     /** The text of a header whose bytes must be UTF-8. */
     public static String asText(String name, String headerValue) {
         return PercentCoding.utf8(headerValue.getBytes(ISO_8859_1), headerValue.length())
-                .orElseThrow(() -> INVALID_ARGUMENT.because(name + " is not valid UTF-8."));
+                .orElseThrow(() ->
+                        INVALID_ARGUMENT.because(name + " is not valid UTF-8.").argument(name, headerValue));
     }
 
     /** Reads a count from a header or a parameter. */
     public static long wholeNumber(String name, String text) {
         if (text.isEmpty() || text.length() > 18 || !text.chars().allMatch(c -> c >= '0' && c <= '9')) {
-            throw INVALID_ARGUMENT.because(name + " must be a whole number, zero or more.");
+            throw INVALID_ARGUMENT
+                    .because(name + " must be a whole number, zero or more.")
+                    .argument(name, text);
         }
         return Long.parseLong(text);
     }
@@ -132,7 +141,9 @@ public record S3Request(
             String name = parameter.toLowerCase(Locale.ROOT);
             if (name.startsWith("x-amz-") && !isPlaceholderChecksum(name, value)) {
                 if (!isToken(name)) {
-                    throw INVALID_ARGUMENT.because("The parameter " + parameter + " is not a valid header name.");
+                    throw INVALID_ARGUMENT
+                            .because("The parameter " + parameter + " is not a valid header name.")
+                            .argument(parameter, value);
                 }
                 headers.putIfAbsent(name, asHeaderValue(name, value));
             }

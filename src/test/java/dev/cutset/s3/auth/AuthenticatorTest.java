@@ -67,6 +67,23 @@ class AuthenticatorTest {
     }
 
     @Test
+    void aProxyMayDropTheHeadersThatSpeakOnlyOfOneHop() {
+        String scope = "20260301/us-east-1/s3/aws4_request";
+        String names = "expect;host;transfer-encoding;x-amz-content-sha256;x-amz-date";
+        // The Java SDK never signs them, so this is botocore's signature of a request that had both.
+        RawRequest forwarded = RawRequest.of("PUT", "/bucket/key")
+                .with("x-amz-date", "20260301T000500Z")
+                .with("x-amz-content-sha256", "UNSIGNED-PAYLOAD")
+                .with(
+                        "authorization",
+                        "AWS4-HMAC-SHA256 Credential=" + ACCESS_KEY + "/" + scope + ", SignedHeaders=" + names
+                                + ", Signature=6091656b2dcfaa9b33e22aa9dae20dd0e749ce96b6d240d7bc70c05ff235ed6f");
+
+        assertThat(senderOf(forwarded)).isEqualTo(ACCESS_KEY);
+        assertRefused("SignatureDoesNotMatch", () -> senderOf(forwarded.with("expect", "other")));
+    }
+
+    @Test
     void refusesAnAmazonHeaderThatIsNotSigned() {
         RawRequest url = presign(RawRequest.of("PUT", "/bucket/key"), Duration.ZERO, Duration.ofHours(1));
         assertRefused("AccessDenied", () -> senderOf(url.with("x-amz-copy-source", "/private/key")));

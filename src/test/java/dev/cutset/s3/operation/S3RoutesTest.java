@@ -128,6 +128,19 @@ class S3RoutesTest {
                 .isInstanceOf(S3Operation.GetObject.class);
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "x-amz-grant-full-control, id=cutset",
+        "x-amz-grant-read, ''",
+        "x-amz-server-side-encryption, ''",
+        "x-amz-server-side-encryption-bucket-key-enabled, False",
+        "x-amz-object-lock-legal-hold, OFF",
+        "x-amz-object-annotation-directive, EXCLUDE"
+    })
+    void soIsAValueThatAsksForNothing(String header, String value) {
+        assertThat(parse(PUT.with(header, value))).isEqualTo(parse(PUT));
+    }
+
     @Test
     void everyRouteThatIsNotAReadNeedsMoreThanReading() {
         for (S3Route route : S3Routes.all()) {
