@@ -4,16 +4,13 @@ import static dev.cutset.s3.RawRequest.ACCESS_KEY;
 import static dev.cutset.s3.RawRequest.SECRET_KEY;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.testing.Programs;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -36,6 +33,7 @@ class ClientsTest {
     static Path folder;
 
     private static S3Endpoint endpoint;
+    private static ClientShell shell;
     private static Path tree;
 
     enum Client {
@@ -43,6 +41,14 @@ class ClientsTest {
                 "aws --endpoint-url URL s3 mb s3://BUCKET",
                 "aws --endpoint-url URL s3 sync FOLDER s3://BUCKET",
                 "aws --endpoint-url URL s3 sync s3://BUCKET FOLDER"),
+        CURRENT_AWS(
+                "current-aws --endpoint-url URL s3 mb s3://BUCKET",
+                "current-aws --endpoint-url URL s3 sync FOLDER s3://BUCKET",
+                "current-aws --endpoint-url URL s3 sync s3://BUCKET FOLDER"),
+        MC(
+                "current-mc mb cutset/BUCKET",
+                "current-mc mirror FOLDER cutset/BUCKET",
+                "current-mc mirror cutset/BUCKET FOLDER"),
         RCLONE("rclone mkdir cutset:BUCKET", "rclone sync FOLDER cutset:BUCKET", "rclone sync cutset:BUCKET FOLDER"),
         S3CMD("s3cmd mb s3://BUCKET", "s3cmd sync FOLDER/ s3://BUCKET/", "s3cmd sync s3://BUCKET/ FOLDER/"),
         RESTIC(
@@ -61,7 +67,7 @@ class ClientsTest {
         }
 
         String bucket(String phase) {
-            return phase + "-" + name().toLowerCase(Locale.ROOT);
+            return phase + "-" + name().toLowerCase(Locale.ROOT).replace('_', '-');
         }
     }
 
@@ -74,23 +80,7 @@ class ClientsTest {
             Files.createDirectories(tree.resolve(file.getKey()).getParent());
             Files.write(tree.resolve(file.getKey()), S3Endpoint.randomBytes(file.getValue()));
         }
-        String host = endpoint.url().getAuthority();
-        Files.writeString(folder.resolve(".s3cfg"), """
-                [default]
-                host_base = %s
-                host_bucket = %s
-                use_https = False
-                access_key = %s
-                secret_key = %s
-                """.formatted(host, host, ACCESS_KEY, SECRET_KEY));
-        Files.writeString(folder.resolve(".rclone.conf"), """
-                [cutset]
-                type = s3
-                provider = Other
-                endpoint = %s
-                access_key_id = %s
-                secret_access_key = %s
-                """.formatted(endpoint.url(), ACCESS_KEY, SECRET_KEY));
+        shell = new ClientShell(folder, endpoint.url());
     }
 
     @AfterAll
@@ -122,62 +112,26 @@ class ClientsTest {
         String curl = "curl --silent --show-error --fail-with-body -u " + ACCESS_KEY + ":" + SECRET_KEY;
         for (String command : List.of(curl, curl + " --aws-sigv4 aws:amz:us-east-1:s3")) {
             Path back = Files.createTempDirectory(folder, "curl");
-            run(command + " -T large.bin URL/BUCKET/", bucket, tree);
-            run(command + " -O URL/BUCKET/large.bin", bucket, back);
+            shell.run(command + " -T large.bin URL/BUCKET/", bucket, tree);
+            shell.run(command + " -O URL/BUCKET/large.bin", bucket, back);
             assertThat(Files.mismatch(back.resolve("large.bin"), tree.resolve("large.bin")))
                     .isEqualTo(-1);
-            run(command + " -X PUT --data-binary @small.txt URL/BUCKET/form", bucket, tree);
+            shell.run(command + " -X PUT --data-binary @small.txt URL/BUCKET/form", bucket, tree);
             assertThat(tree.resolve("small.txt")).hasBinaryContent(endpoint.read(bucket, "form"));
-            run(command + " -X DELETE URL/BUCKET/form", bucket, back);
-            run(command + " -X DELETE URL/BUCKET/large.bin", bucket, back);
+            shell.run(command + " -X DELETE URL/BUCKET/form", bucket, back);
+            shell.run(command + " -X DELETE URL/BUCKET/large.bin", bucket, back);
         }
     }
 
     private static void copyUp(Client client, String phase) throws Exception {
-        run(client.create, client.bucket(phase), tree);
-        run(client.up, client.bucket(phase), tree);
+        shell.run(client.create, client.bucket(phase), tree);
+        shell.run(client.up, client.bucket(phase), tree);
     }
 
     private static void copyBack(Client client, String phase) throws Exception {
         Path back = Files.createTempDirectory(folder, "back");
-        run(client.down, client.bucket(phase), back);
+        shell.run(client.down, client.bucket(phase), back);
         assertThat(digests(back)).hasSameSizeAs(FILES).isEqualTo(digests(tree));
-    }
-
-    private static void run(String template, String bucket, Path directory) throws Exception {
-        List<String> command = new ArrayList<>();
-        for (String word : template.split(" ", -1)) {
-            command.add(word.replace("URL", endpoint.url().toString())
-                    .replace("BUCKET", bucket)
-                    .replace("FOLDER", directory.toString()));
-        }
-        command.set(0, Programs.require(command.getFirst()).toString());
-        Path log = folder.resolve("client.log");
-        ProcessBuilder builder = new ProcessBuilder(command)
-                .directory(directory.toFile())
-                .redirectErrorStream(true)
-                .redirectOutput(log.toFile());
-        builder.environment().clear();
-        builder.environment()
-                .putAll(Map.of(
-                        "HOME", folder.toString(),
-                        "PATH", "/usr/bin:/bin",
-                        "LANG", "C.UTF-8",
-                        "AWS_ACCESS_KEY_ID", ACCESS_KEY,
-                        "AWS_SECRET_ACCESS_KEY", SECRET_KEY,
-                        "AWS_EC2_METADATA_DISABLED", "true",
-                        "RESTIC_PASSWORD", "password"));
-        Process process = builder.start();
-        try {
-            boolean ended = process.waitFor(5, TimeUnit.MINUTES);
-            assertThat(ended && process.exitValue() == 0)
-                    .as("%s%n%s", command, Files.readString(log))
-                    .isTrue();
-            // These clients retry, which would hide a fault of ours.
-            assertThat(Files.readString(log)).doesNotContainIgnoringCase("retry", "error");
-        } finally {
-            process.destroyForcibly();
-        }
     }
 
     private static Map<String, String> digests(Path root) throws IOException {

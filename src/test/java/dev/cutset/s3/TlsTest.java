@@ -1,10 +1,13 @@
 package dev.cutset.s3;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 import static software.amazon.awssdk.core.sync.RequestBody.fromBytes;
 
+import dev.cutset.testing.PemFiles;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import javax.net.ssl.SSLSocketFactory;
@@ -18,23 +21,15 @@ import software.amazon.awssdk.services.s3.S3Client;
 
 class TlsTest {
     @Test
-    void theS3PortTakesAnSslBundle(@TempDir Path folder) throws Exception {
-        Path keys = folder.resolve("keys.p12");
-        List<String> keytool = new ArrayList<>(List.of(
-                Path.of(System.getProperty("java.home"), "bin", "keytool").toString(), "-keystore", keys.toString()));
-        keytool.addAll(List.of(
-                "-genkeypair -keyalg EC -dname CN=test -ext san=ip:127.0.0.1 -storepass password".split(" ", -1)));
-        assertThat(new ProcessBuilder(keytool).start().waitFor()).isZero();
-
-        String bundle = "spring.ssl.bundle.jks.s3.";
-        try (S3Endpoint endpoint = new S3Endpoint(
-                folder.resolve("data"),
+    void thePortsTakeAnSslBundleAndItsRenewal(@TempDir Path folder) throws Exception {
+        PemFiles served = PemFiles.issue(folder, "first");
+        List<String> settings = new ArrayList<>(served.asBundle("s3"));
+        settings.addAll(List.of(
                 "server.ssl.bundle=s3",
-                "cutset.s3.domain=" + S3Endpoint.DOMAIN,
-                bundle + "keystore.location=" + keys.toUri(),
-                bundle + "keystore.password=password",
-                bundle + "truststore.location=" + keys.toUri(),
-                bundle + "truststore.password=password")) {
+                "cutset.admin.ssl-bundle=s3",
+                "cutset.s3.idle-timeout=5m",
+                "cutset.s3.domain=" + S3Endpoint.DOMAIN));
+        try (S3Endpoint endpoint = new S3Endpoint(folder.resolve("data"), settings.toArray(String[]::new))) {
             SslBundle tls = endpoint.bean(SslBundles.class).getBundle("s3");
             int port = endpoint.url().getPort();
             // Over TLS the SDK sends unsigned chunks with a trailer.
@@ -54,6 +49,19 @@ class TlsTest {
                         .with("host", "secure." + S3Endpoint.DOMAIN)
                         .asRoot();
                 assertThat(wire.exchange(get).body()).isEqualTo(S3Endpoint.randomBytes(500_000));
+
+                PemFiles renewed = PemFiles.issue(folder, "second");
+                int adminPort = URI.create(endpoint.gateway().adminUrl()).getPort();
+                assertThat(renewed.isServedOn(port) || renewed.isServedOn(adminPort))
+                        .isFalse();
+                renewed.overwrite(served);
+
+                await().atMost(Duration.ofMinutes(1))
+                        .pollInterval(Duration.ofSeconds(1))
+                        .until(() -> renewed.isServedOn(port) && renewed.isServedOn(adminPort));
+                assertThat(wire.exchange(get).outcome())
+                        .as("a connection from before the renewal")
+                        .isEqualTo("200");
             }
         }
     }

@@ -20,6 +20,8 @@ import org.springframework.security.config.http.SessionCreationPolicy;
 import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.security.web.AuthenticationEntryPoint;
 import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.security.web.authentication.AuthenticationSuccessHandler;
+import org.springframework.security.web.authentication.SavedRequestAwareAuthenticationSuccessHandler;
 import org.springframework.security.web.csrf.MissingCsrfTokenException;
 import org.springframework.security.web.header.writers.ReferrerPolicyHeaderWriter.ReferrerPolicy;
 import org.springframework.security.web.savedrequest.HttpSessionRequestCache;
@@ -84,7 +86,7 @@ class AdminSecurity {
                         .permitAll()
                         .anyRequest()
                         .authenticated())
-                .formLogin(login -> login.loginPage("/login"))
+                .formLogin(login -> login.loginPage("/login").successHandler(returnToSavedPage()))
                 .requestCache(cache -> cache.requestCache(pageToReturnTo))
                 .exceptionHandling(failures -> failures.authenticationEntryPoint(
                                 (request, response, _) -> sendToLogin(request, response))
@@ -101,6 +103,14 @@ class AdminSecurity {
                 .headers(headers -> headers.contentSecurityPolicy(policy -> policy.policyDirectives(CONTENT_POLICY))
                         .referrerPolicy(referrer -> referrer.policy(ReferrerPolicy.SAME_ORIGIN)))
                 .build();
+    }
+
+    /** Like every redirect here it is relative, so it is right behind any proxy, whatever port and scheme that hides. */
+    private static AuthenticationSuccessHandler returnToSavedPage() {
+        var handler = new SavedRequestAwareAuthenticationSuccessHandler();
+        handler.setRedirectStrategy(
+                (_, response, url) -> response.sendRedirect(url.replaceFirst("^https?://[^/]*/*", "/")));
+        return handler;
     }
 
     private static HttpSecurity forPrograms(HttpSecurity http, String paths, String howToAuthenticate) {

@@ -5,11 +5,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import jakarta.servlet.http.HttpServletRequest;
 import java.net.InetAddress;
 import java.security.MessageDigest;
+import java.util.List;
 import org.springframework.http.HttpHeaders;
 
 /** Who may scrape besides root: whoever has the token or, when none is set, this machine. */
 final class ScrapeAccess {
     private static final String BEARER = "Bearer ";
+    private static final List<String> PROXY_HEADERS =
+            List.of("Forwarded", "X-Forwarded-For", "X-Forwarded-Proto", "X-Real-IP");
 
     private final String token;
 
@@ -31,7 +34,7 @@ final class ScrapeAccess {
 
     private static boolean isFromThisMachine(HttpServletRequest request) {
         // A reverse proxy on this machine speaks for someone else.
-        if (request.getHeader("Forwarded") != null || request.getHeader("X-Forwarded-For") != null) {
+        if (PROXY_HEADERS.stream().anyMatch(name -> request.getHeader(name) != null)) {
             return false;
         }
         try {
