@@ -9,7 +9,8 @@ import java.nio.file.Path;
 
 /** A real nginx that ends TLS in front of a gateway's two ports, set up as docs/s3.md has it. */
 public record Nginx(Process process, String s3Url, String adminUrl) implements AutoCloseable {
-    private static final String SETTINGS = """
+    private static String settings(Gateway gateway, PemFiles tls, int s3, int admin) {
+        return """
             daemon off;
             master_process off;
             pid nginx.pid;
@@ -47,15 +48,15 @@ public record Nginx(Process process, String s3Url, String adminUrl) implements A
                     location / { proxy_pass %s; }
                 }
             }
-            """;
+            """.formatted(tls.certificate(), tls.key(), s3, gateway.s3Url(), admin, gateway.adminUrl());
+    }
 
     public static Nginx before(Gateway gateway, PemFiles tls, Path folder) throws IOException {
         String program = Programs.require("nginx").toString();
         int s3 = Ports.free();
         int admin = Ports.free();
         Path settings = Files.writeString(
-                Files.createDirectories(folder).resolve("nginx.conf"),
-                SETTINGS.formatted(tls.certificate(), tls.key(), s3, gateway.s3Url(), admin, gateway.adminUrl()));
+                Files.createDirectories(folder).resolve("nginx.conf"), settings(gateway, tls, s3, admin));
         Path log = folder.resolve("nginx.log");
         Process process = new ProcessBuilder(
                         program, "-p", folder.toString(), "-c", settings.toString(), "-e", "stderr")
