@@ -34,6 +34,9 @@ cutset:
     # The name of a bundle under spring.ssl.bundle; with one, the admin port speaks HTTPS.
     ssl-bundle:
 
+  # The addresses and networks of the proxies whose X-Forwarded-Proto or Forwarded header is believed, on both ports.
+  trusted-proxies: 127.0.0.0/8, ::1
+
   # How many directory backends to keep under <data-dir>/backends, when none is configured below.
   embedded-backends: 8
 

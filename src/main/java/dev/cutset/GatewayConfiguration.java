@@ -11,5 +11,5 @@ import org.springframework.context.annotation.Profile;
 @Profile("!node")
 @EnableAutoConfiguration
 @Import(CoreConfiguration.class)
-@ComponentScan({"dev.cutset.s3", "dev.cutset.admin"})
+@ComponentScan({"dev.cutset.s3", "dev.cutset.admin", "dev.cutset.port"})
 class GatewayConfiguration {}

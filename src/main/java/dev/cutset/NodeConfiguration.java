@@ -1,6 +1,9 @@
 package dev.cutset;
 
+import dev.cutset.chore.Chore;
+import dev.cutset.chore.ChoreRunner;
 import java.time.Clock;
+import java.util.List;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.context.PropertyPlaceholderAutoConfiguration;
@@ -19,11 +22,16 @@ import org.springframework.context.annotation.Profile;
     JettyServletWebServerAutoConfiguration.class,
     SslAutoConfiguration.class
 })
-@ComponentScan({"dev.cutset.backend", "dev.cutset.node"})
+@ComponentScan({"dev.cutset.backend", "dev.cutset.node", "dev.cutset.port"})
 class NodeConfiguration {
     @Bean
     @ConditionalOnMissingBean
     Clock clock() {
         return Clock.systemUTC();
+    }
+
+    @Bean
+    ChoreRunner choreRunner(List<Chore> chores) {
+        return new ChoreRunner(List.of(), chores);
     }
 }

@@ -46,7 +46,7 @@ class ArchitectureTest {
             "repair",
             "maintenance",
             "recovery");
-    private static final List<String> FRONTS = List.of("s3", "node", "admin", "startup");
+    private static final List<String> FRONTS = List.of("s3", "node", "admin", "port", "startup");
     /** The parts of each package. Where the order is that of use, a part may use only those before it. */
     private static final Map<String, List<String>> PARTS = Map.ofEntries(
             entry("coding", List.of("algebra", "kernel", "family", "compiler")),

@@ -14,6 +14,7 @@ import dev.cutset.s3.wire.XmlWriter;
 import java.nio.ByteBuffer;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.ee11.servlet.ServletHolder;
+import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.AbstractConnector;
 import org.eclipse.jetty.server.Connector;
@@ -70,8 +71,13 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
         server.setHandler(new ConnectorRouter(s3, server.getHandler()));
 
         ErrorHandler adminErrors = new ErrorHandler();
-        server.setErrorHandler((request, response, callback) ->
-                isS3(request) ? refuse(request, response, callback) : adminErrors.handle(request, response, callback));
+        server.setErrorHandler((request, response, callback) -> {
+            // Jetty closes the connection after a request that it could not read, and does not always say so.
+            response.getHeaders().put(HttpFields.CONNECTION_CLOSE);
+            return isS3(request)
+                    ? refuse(request, response, callback)
+                    : adminErrors.handle(request, response, callback);
+        });
     }
 
     private void fit(AbstractConnector connector) {
@@ -102,7 +108,8 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
                 INTERNAL_ERROR.because("The server cannot take the request now. Try again.");
             default -> INVALID_REQUEST.because("The request is not valid HTTP: " + cause);
         };
-        S3Reply reply = refusal.toReply(S3Exchange.newRequestId());
+        String requestId = S3Exchange.newRequestId();
+        S3Reply reply = refusal.toReply(requestId).header("x-amz-request-id", requestId);
         response.setStatus(reply.status());
         reply.headers().forEach(response.getHeaders()::put);
         response.write(true, ByteBuffer.wrap((XmlWriter.DECLARATION + reply.markup()).getBytes(UTF_8)), callback);

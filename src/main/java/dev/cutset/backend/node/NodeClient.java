@@ -18,6 +18,7 @@ import org.apache.hc.client5.http.impl.io.ManagedHttpClientConnectionFactory;
 import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
 import org.apache.hc.client5.http.impl.routing.DefaultRoutePlanner;
 import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
+import org.apache.hc.client5.http.ssl.TlsSocketStrategy;
 import org.apache.hc.core5.http.config.Http1Config;
 import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.util.TimeValue;
@@ -37,9 +38,11 @@ public final class NodeClient implements Closeable {
 
     private final CloseableHttpClient http;
     private final NodeSecret secret;
+    private volatile TlsSocketStrategy trust;
 
     public NodeClient(NodeSecret secret, SSLContext tls, Duration connectTimeout) {
         this.secret = secret;
+        this.trust = new DefaultClientTlsStrategy(tls);
         Http1Config limits = Http1Config.custom()
                 .setMaxHeaderCount(MAX_HEADERS)
                 .setMaxLineLength(MAX_LINE_BYTES)
@@ -49,7 +52,8 @@ public final class NodeClient implements Closeable {
                         .setConnectionFactory(ManagedHttpClientConnectionFactory.builder()
                                 .http1Config(limits)
                                 .build())
-                        .setTlsSocketStrategy(new DefaultClientTlsStrategy(tls))
+                        .setTlsSocketStrategy((socket, host, port, attachment, context) ->
+                                trust.upgrade(socket, host, port, attachment, context))
                         .setMaxConnPerRoute(MAX_CONNECTIONS_TO_A_NODE)
                         .setMaxConnTotal(MAX_CONNECTIONS)
                         .setDefaultConnectionConfig(ConnectionConfig.custom()
@@ -72,6 +76,11 @@ public final class NodeClient implements Closeable {
                 .disableDefaultUserAgent()
                 .setRoutePlanner(new DefaultRoutePlanner(DefaultSchemePortResolver.INSTANCE))
                 .build();
+    }
+
+    /** Applies to the connections that are made from now on. */
+    void renew(SSLContext tls) {
+        trust = new DefaultClientTlsStrategy(tls);
     }
 
     /** Does no I/O. */

@@ -54,7 +54,13 @@ public final class NodeKind implements BackendKind, AutoCloseable {
     /** Made at the first use, so that a gateway without nodes needs no secret. */
     public synchronized NodeClient client() {
         if (client == null) {
-            client = new NodeClient(secret(), tls(), io.probeTimeout());
+            NodeClient made = new NodeClient(secret(), tls(), io.probeTimeout());
+            if (StringUtils.hasText(settings.sslBundle())) {
+                bundles.getObject()
+                        .addBundleUpdateHandler(
+                                settings.sslBundle(), renewed -> made.renew(renewed.createSslContext()));
+            }
+            client = made;
         }
         return client;
     }
