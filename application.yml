@@ -97,7 +97,7 @@ cutset:
     size:
     # How long a request waits for that memory before it gets SlowDown.
     max-wait: 10s
-    # Where slow transfers keep up to one stripe each, in place of that memory. By default Java's temporary folder.
+    # Where slow transfers keep up to one stripe each, and bodies without a length wait. By default Java's temporary folder.
     spool-dir:
 
   io:

@@ -1,10 +1,8 @@
 package dev.cutset.blob;
 
-import dev.cutset.backend.BufferSettings;
 import dev.cutset.chore.Chore;
 import dev.cutset.shard.BufferPool;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Set;
@@ -40,18 +38,17 @@ public final class SlowClients implements Chore {
 
     private final BufferPool buffers;
     private final Clock clock;
-    private final Path spoolFolder;
+    private final SpoolFolder spoolFolder;
     private final Set<ClientWatch> watches = ConcurrentHashMap.newKeySet();
-    private final AtomicLong spooledBytes = new AtomicLong();
+
     private final AtomicLong inPlaceBytes = new AtomicLong();
     private final AtomicLong nextWarningMillis = new AtomicLong(Long.MIN_VALUE);
     private volatile long patienceMillis = PATIENCE.toMillis();
 
-    SlowClients(BufferPool buffers, BufferSettings settings, Clock clock) {
+    SlowClients(BufferPool buffers, SpoolFolder spoolFolder, Clock clock) {
         this.buffers = buffers;
         this.clock = clock;
-        this.spoolFolder =
-                Path.of(settings.spoolDir().isBlank() ? System.getProperty("java.io.tmpdir") : settings.spoolDir());
+        this.spoolFolder = spoolFolder;
     }
 
     public ClientWatch watch(ClientWatch.Parkable transfer) {
@@ -65,7 +62,7 @@ public final class SlowClients implements Chore {
     }
 
     public SpoolFile newSpool() {
-        return new SpoolFile(spoolFolder, spooledBytes);
+        return spoolFolder.newFile();
     }
 
     /**
@@ -89,7 +86,7 @@ public final class SlowClients implements Chore {
     }
 
     public long spooledBytes() {
-        return spooledBytes.get();
+        return spoolFolder.heldBytes();
     }
 
     long patienceMillis() {
@@ -102,7 +99,7 @@ public final class SlowClients implements Chore {
         if (now >= due && nextWarningMillis.compareAndSet(due, now + BETWEEN_WARNINGS.toMillis())) {
             log.warn(
                     "Slow clients keep their buffers, because {} cannot be written: {}. Set cutset.buffers.spool-dir.",
-                    spoolFolder,
+                    spoolFolder.path(),
                     failure.toString());
         }
     }

@@ -7,33 +7,31 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import dev.cutset.blob.StoreException.StoreProblem;
 import java.io.EOFException;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a parked transfer keeps bytes that are nowhere else: one stripe's at most. The file is made at the first byte and
- * loses its name at once, so a crash leaves nothing behind. What is read back is held to a checksum.
+ * Bytes that are nowhere else for now. The file is made at the first byte and loses its name at once, so a crash leaves
+ * nothing behind. What is read back is held to a checksum.
  */
 public final class SpoolFile {
     public record SpooledRun(long position, long length, int crc) {}
 
-    private final Path folder;
-    private final AtomicLong totalBytes;
+    private final SpoolFolder folder;
     private final CRC32C openRunCrc = new CRC32C();
     private @Nullable FileChannel file;
     private long openRunStart;
     private long size;
 
-    SpoolFile(Path folder, AtomicLong totalBytes) {
+    SpoolFile(SpoolFolder folder) {
         this.folder = folder;
-        this.totalBytes = totalBytes;
     }
 
     /** Adds to the open run, which a failure leaves as it was. */
@@ -41,17 +39,18 @@ public final class SpoolFile {
         if (file == null) {
             file = create();
         }
+        folder.requireRoomFor(bytes.remaining());
         ByteBuffer rest = bytes.slice();
         while (rest.hasRemaining()) {
             file.write(rest, size + rest.position());
         }
         size += rest.limit();
-        totalBytes.addAndGet(rest.limit());
+        folder.count(rest.limit());
         openRunCrc.update(rest.flip());
     }
 
     private FileChannel create() throws IOException {
-        Path path = Files.createTempFile(folder, "cutset-", ".spool");
+        Path path = Files.createTempFile(folder.path(), "cutset-", ".spool");
         try {
             return FileChannel.open(path, READ, WRITE, DELETE_ON_CLOSE);
         } catch (IOException e) {
@@ -70,25 +69,59 @@ public final class SpoolFile {
 
     /** Fills the targets, which together have the run's length. */
     public void read(SpooledRun run, List<ByteBuffer> targets) {
-        CRC32C crc = new CRC32C();
-        long position = run.position();
-        try {
-            for (ByteBuffer target : targets) {
-                ByteBuffer rest = target.slice();
+        targets.forEach(new RunReader(run)::fill);
+    }
+
+    /** Closing the stream {@linkplain #clear clears} the file. */
+    public InputStream stream(SpooledRun run) {
+        return new RunReader(run);
+    }
+
+    /** Holds back the last bytes of a run that fails its checksum. */
+    private final class RunReader extends InputStream {
+        private final SpooledRun run;
+        private final CRC32C crc = new CRC32C();
+        private long done;
+
+        RunReader(SpooledRun run) {
+            this.run = run;
+        }
+
+        void fill(ByteBuffer target) {
+            ByteBuffer rest = target.slice();
+            try {
                 while (rest.hasRemaining()) {
-                    if (Objects.requireNonNull(file).read(rest, position + rest.position()) < 0) {
+                    if (Objects.requireNonNull(file).read(rest, run.position() + done + rest.position()) < 0) {
                         throw new EOFException("it is cut short");
                     }
                 }
-                position += rest.limit();
+                done += rest.limit();
                 crc.update(rest.flip());
+                if (done >= run.length() && (int) crc.getValue() != run.crc()) {
+                    throw new IOException("it fails its checksum");
+                }
+            } catch (IOException e) {
+                throw new StoreException(
+                        StoreProblem.UNAVAILABLE, "The gateway cannot read its spool file back: " + e.getMessage(), e);
             }
-            if ((int) crc.getValue() != run.crc()) {
-                throw new IOException("it fails its checksum");
-            }
-        } catch (IOException e) {
-            throw new StoreException(
-                    StoreProblem.UNAVAILABLE, "The gateway cannot read its spool file back: " + e.getMessage(), e);
+        }
+
+        @Override
+        public int read(byte[] into, int offset, int length) {
+            int count = (int) Math.min(length, run.length() - done);
+            fill(ByteBuffer.wrap(into, offset, count));
+            return count == 0 && length > 0 ? -1 : count;
+        }
+
+        @Override
+        public int read() {
+            byte[] one = new byte[1];
+            return read(one, 0, 1) < 0 ? -1 : Byte.toUnsignedInt(one[0]);
+        }
+
+        @Override
+        public void close() {
+            clear();
         }
     }
 
@@ -96,7 +129,7 @@ public final class SpoolFile {
     public void clear() {
         FileChannel used = file;
         file = null;
-        totalBytes.addAndGet(-size);
+        folder.count(-size);
         size = 0;
         openRunStart = 0;
         openRunCrc.reset();

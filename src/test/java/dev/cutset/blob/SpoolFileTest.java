@@ -8,14 +8,13 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class SpoolFileTest {
     @Test
     void bytesOtherThanThoseWrittenAreRefused(@TempDir Path folder) throws IOException {
-        SpoolFile spool = new SpoolFile(folder, new AtomicLong());
+        SpoolFile spool = new SpoolFolder(folder, _ -> Long.MAX_VALUE).newFile();
         spool.append(ByteBuffer.wrap(new byte[] {1, 2, 3}));
         SpooledRun first = spool.endRun();
         spool.append(ByteBuffer.wrap(new byte[] {4, 5, 6}));

@@ -17,7 +17,7 @@ record BufferMeters(BufferPool pool, SlowClients clients) implements MeterBinder
         bytes(registry, "capacity", "The size of the buffer pool", pool::capacityBytes);
         bytes(registry, "reserved", "What requests and background work have reserved of it", pool::reservedBytes);
         bytes(registry, "used", "The memory in buffers that are in use", pool::lentBytes);
-        bytes(registry, "spooled", "What parked transfers keep in spool files", clients::spooledBytes);
+        bytes(registry, "spooled", "What waits in spool files", clients::spooledBytes);
         Gauge.builder("cutset.buffers.waiting", pool::waiters)
                 .description("Requests and background work that wait for room in the pool")
                 .register(registry);
