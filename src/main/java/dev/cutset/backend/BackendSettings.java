@@ -2,17 +2,24 @@ package dev.cutset.backend;
 
 import org.jspecify.annotations.Nullable;
 
-/** The settings under {@code cutset.backends.<name>}. The last four are for {@code s3:} backends. */
+/**
+ * The settings under {@code cutset.backends.<name>}. All but the first two are for {@code s3:} backends.
+ *
+ * @param sslBundle holds the certificates to trust; without it, those of the Java runtime
+ * @param pathStyle whether the bucket is named in the path, not the host; by default it is where there is an endpoint
+ */
 public record BackendSettings(
         @Nullable String url,
         @Nullable String zone,
         @Nullable String endpoint,
         @Nullable String region,
         @Nullable String accessKey,
-        @Nullable String secretKey) {
+        @Nullable String secretKey,
+        @Nullable String sslBundle,
+        @Nullable Boolean pathStyle) {
 
     public static BackendSettings of(String url, @Nullable String zone) {
-        return new BackendSettings(url, zone, null, null, null, null);
+        return new BackendSettings(url, zone, null, null, null, null, null, null);
     }
 
     @Override

@@ -2,7 +2,6 @@ package dev.cutset.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.chore.Chore;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -39,7 +38,10 @@ class SimulatedKillTest {
             assertThat(bySurvival.get(false))
                     .map(type -> type.getPackageName().split("\\.", -1)[2])
                     .containsOnly("chore", "cluster", "blob", "object", "access", "repair", "maintenance", "recovery");
-            assertThat(rig.core.chores()).filteredOn(chores::contains).hasOnlyElementsOfType(JournalCheckpoints.class);
+            assertThat(rig.core.chores())
+                    .filteredOn(chores::contains)
+                    .map(chore -> chore.getClass().getSimpleName())
+                    .containsOnly("JournalCheckpoints", "StoreSweeps");
         }
     }
 }

@@ -1,18 +1,24 @@
 package dev.cutset.backend.s3;
 
+import java.util.Set;
+
 import dev.cutset.shard.DamagedShardException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.NoSuchFileException;
+import java.security.GeneralSecurityException;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import org.springframework.core.NestedExceptionUtils;
 import software.amazon.awssdk.core.exception.SdkException;
 import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.services.s3.S3Client;
@@ -26,7 +32,18 @@ import software.amazon.awssdk.utils.Md5Utils;
 record BucketPrefix(S3Client s3, String bucket, String prefix) {
     private static final int PAGE = 1000;
     private static final int COPY_BYTES = 64 << 10;
+    private static final int NOT_FOUND = 404;
     private static final int RANGE_NOT_SATISFIABLE = 416;
+private static final Set<Integer> REFUSALS = Set.of(400, 403, 405, 501);
+
+    /** Whether asking again will not help: a missing right, an object lock, or a store without the operation. */
+    static boolean isRefusal(IOException failure) {
+        return failure.getCause() instanceof S3Exception answer && REFUSALS.contains(answer.statusCode());
+    }
+
+    String url() {
+        return "s3://" + bucket + "/" + prefix;
+    }
 
     String keyOf(String name) {
         return prefix + name;
@@ -42,13 +59,49 @@ record BucketPrefix(S3Client s3, String bucket, String prefix) {
             if (e.statusCode() == RANGE_NOT_SATISFIABLE) {
                 throw cutShort();
             }
-            throw new IOException(
-                    "the store of bucket " + bucket + " answered " + e.statusCode() + " "
-                            + e.awsErrorDetails().errorCode(),
-                    e);
+            throw new IOException(describe(e), e);
         } catch (SdkException | UncheckedIOException e) {
-            throw new IOException(e.getMessage(), e);
+            throw new IOException(
+                    NestedExceptionUtils.getMostSpecificCause(e) instanceof GeneralSecurityException
+                            ? "its certificate is not trusted. Give the backend an ssl-bundle that holds the store's CA: "
+                                    + e.getMessage()
+                            : e.getMessage(),
+                    e);
         }
+    }
+
+    /** It leaves out the store's own message, which may differ with each request. */
+    private String describe(S3Exception answer) {
+        String region = answer.awsErrorDetails()
+                .sdkHttpResponse()
+                .firstMatchingHeader("x-amz-bucket-region")
+                .filter(named -> named.matches("[\\w-]{1,64}"))
+                .filter(named ->
+                        !named.equals(s3.serviceClientConfiguration().region().id()))
+                .map(named -> ", and says that its region is " + named)
+                .orElse("");
+        return "the store of bucket " + bucket + " answered " + answer.statusCode() + " "
+                + Objects.requireNonNullElse(answer.awsErrorDetails().errorCode(), "without a code") + region;
+    }
+
+    /** For a request that removes something. Empty if the store says that it was gone already, as some do with a 404. */
+    <T> Optional<T> remove(Function<S3Client, T> request) throws IOException {
+        return call(client -> {
+            try {
+                return Optional.of(request.apply(client));
+            } catch (S3Exception e) {
+                if (e.statusCode() == NOT_FOUND
+                        && !"NoSuchBucket".equals(e.awsErrorDetails().errorCode())) {
+                    return Optional.empty();
+                }
+                throw e;
+            }
+        });
+    }
+
+    void abortUpload(String key, String upload) throws IOException {
+        remove(client -> client.abortMultipartUpload(
+                abort -> abort.bucket(bucket).key(key).uploadId(upload)));
     }
 
     void put(String name, byte[] content) throws IOException {
@@ -99,10 +152,6 @@ record BucketPrefix(S3Client s3, String bucket, String prefix) {
 
     private static DamagedShardException cutShort() {
         return new DamagedShardException("the object is cut short");
-    }
-
-    void delete(String name) throws IOException {
-        call(client -> client.deleteObject(delete -> delete.bucket(bucket).key(keyOf(name))));
     }
 
     /** Up to {@code limit} of the wanted names in a folder, in order, from as many pages as that takes. */

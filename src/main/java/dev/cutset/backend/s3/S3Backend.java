@@ -15,22 +15,17 @@ import dev.cutset.shard.ShardSink;
 import dev.cutset.shard.ShardSource;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
-import java.time.Clock;
-import java.time.Duration;
-import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import software.amazon.awssdk.services.s3.model.MultipartUpload;
 
 /** A prefix in an S3 bucket, which holds one object for each shard. It cannot compute, so helpers' work is done here. */
-record S3Backend(BucketPrefix store, HelperWork work, BufferPool buffers, Clock clock) implements Backend {
-    private static final String MARKER = "cutset-backend";
-    private static final String SHARDS = "shards/";
-    private static final String LOG = "log/";
+record S3Backend(BucketPrefix store, ObjectRemoval removal, StoreSweeps sweeps, HelperWork work, BufferPool buffers)
+        implements Backend {
+    static final String SHARDS = "shards/";
 
-    /** Another gateway may be at work on a younger upload. */
-    private static final Duration ABANDONED_AFTER = Duration.ofDays(1);
+    private static final String MARKER = "cutset-backend";
+    private static final String LOG = "log/";
 
     @Override
     public ProbeAnswer probe() throws IOException {
@@ -78,7 +73,7 @@ record S3Backend(BucketPrefix store, HelperWork work, BufferPool buffers, Clock 
     /** One request for each shard: stores disagree on the checksum that DeleteObjects needs. */
     @Override
     public void delete(Collection<ShardId> shards) throws IOException {
-        ParallelRequests.runAll(shards, shard -> store.delete(SHARDS + shard));
+        ParallelRequests.runAll(shards, shard -> removal.delete(SHARDS + shard));
         requireMarker();
     }
 
@@ -111,32 +106,26 @@ record S3Backend(BucketPrefix store, HelperWork work, BufferPool buffers, Clock 
 
             @Override
             public void delete(String name) throws IOException {
-                store.delete(LOG + LogShelf.checkName(name));
+                removal.delete(LOG + LogShelf.checkName(name));
             }
         };
     }
 
+    /** The work is done in the background, from now on. */
     @Override
-    public void sweep() throws IOException {
-        Instant oldest = clock.instant().minus(ABANDONED_AFTER);
-        List<MultipartUpload> uploads = store.call(s3 -> s3.listMultipartUploads(
-                        list -> list.bucket(store.bucket()).prefix(store.keyOf(SHARDS))))
-                .uploads();
-        for (MultipartUpload upload : uploads) {
-            if (upload.initiated().isBefore(oldest)) {
-                S3Sink.abort(store, upload.key(), upload.uploadId());
-            }
-        }
+    public void sweep() {
+        sweeps.add(this);
     }
 
     void requireMarker() throws IOException {
         if (readMarker() == null) {
-            throw new IOException("s3://" + store.bucket() + "/" + store.prefix() + " has no identity marker");
+            throw new IOException(store.url() + " has no identity marker");
         }
     }
 
     @Override
     public void close() {
+        sweeps.remove(this);
         store.s3().close();
     }
 }

@@ -27,6 +27,7 @@ import software.amazon.awssdk.utils.Md5Utils;
  * temporary file, which costs no heap. A short shard is one PUT, and a longer one a multipart upload.
  */
 final class S3Sink implements ShardSink {
+    /** Exactly: Cloudflare R2 refuses an upload whose parts, but for the last, differ in length. */
     static final int PART_BYTES = 8 << 20;
 
     private static final int READ_BYTES = 64 << 10;
@@ -48,11 +49,12 @@ final class S3Sink implements ShardSink {
     @Override
     public void write(MemorySegment bytes) throws IOException {
         ByteBuffer rest = bytes.asByteBuffer();
-        if (rest.hasRemaining() && spool.size() >= PART_BYTES) {
-            uploadPart();
-        }
         while (rest.hasRemaining()) {
-            spool.write(rest);
+            if (spool.size() == PART_BYTES) {
+                uploadPart();
+            }
+            int fitting = (int) Math.min(rest.remaining(), PART_BYTES - spool.size());
+            rest.position(rest.position() + spool.write(rest.slice(rest.position(), fitting)));
         }
     }
 
@@ -124,13 +126,8 @@ final class S3Sink implements ShardSink {
         spool.close();
         String unfinished = upload;
         if (unfinished != null) {
-            abort(store, key, unfinished);
+            store.abortUpload(key, unfinished);
             upload = null;
         }
-    }
-
-    static void abort(BucketPrefix store, String key, String upload) throws IOException {
-        store.call(s3 -> s3.abortMultipartUpload(
-                abort -> abort.bucket(store.bucket()).key(key).uploadId(upload)));
     }
 }

@@ -4,13 +4,9 @@ import static dev.cutset.testing.Samples.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.cutset.backend.Backend;
-import dev.cutset.backend.BackendContract;
 import dev.cutset.backend.BackendSettings;
 import dev.cutset.backend.ShareStream;
-import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.ShardId;
-import dev.cutset.shard.ShardSink;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Relay;
 import dev.cutset.testing.TestGateway;
@@ -19,8 +15,6 @@ import java.lang.foreign.MemorySegment;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
-import java.time.Clock;
-import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -36,14 +30,13 @@ import org.junit.jupiter.params.provider.CsvSource;
  * The store is another Cutset gateway. To try a different one on the loopback, give {@code -Dstore.port}, {@code
  * -Dstore.access-key} and {@code -Dstore.secret-key}, and make its bucket {@code shards} first.
  */
-class S3ContractTest extends BackendContract {
+class S3ContractTest extends StoreContract {
     private static final String ACCESS_KEY = System.getProperty("store.access-key", Gateway.ACCESS_KEY);
     private static final String SECRET_KEY = System.getProperty("store.secret-key", Gateway.SECRET_KEY);
     private static final AtomicInteger GETS = new AtomicInteger();
 
     private static TestGateway gateway;
     private static Relay relay;
-    private String url;
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
@@ -71,14 +64,14 @@ class S3ContractTest extends BackendContract {
     }
 
     @Override
-    protected Backend blank() {
-        url = "s3://shards/tests/" + UUID.randomUUID();
-        return open(url, SECRET_KEY, Clock.systemUTC());
+    BackendSettings settings(String url, String secretKey) {
+        return new BackendSettings(
+                url, null, "http://127.0.0.1:" + relay.port(), null, ACCESS_KEY, secretKey, null, null);
     }
 
     @Override
-    protected boolean combinesBesideTheDisk() {
-        return false;
+    String secretKey() {
+        return SECRET_KEY;
     }
 
     /** Repairing shard 0 takes every second sub-chunk of 8 with grouped, and all of them with diagonal. */
@@ -113,48 +106,26 @@ class S3ContractTest extends BackendContract {
     }
 
     @Test
-    void onlyOldUploadsAreSweptAway() throws IOException {
-        try (ShardSink young = startUpload();
-                Backend tomorrow = open(url, SECRET_KEY, Clock.offset(Clock.systemUTC(), Duration.ofHours(25)))) {
-            backend.sweep();
-            young.commit();
-
-            ShardSink old = startUpload();
-            tomorrow.sweep();
-            assertThatThrownBy(old::commit).hasMessageContaining("NoSuchUpload");
-        }
-    }
-
-    private ShardSink startUpload() throws IOException {
-        ShardSink sink = backend.create(newShard());
-        sink.write(MemorySegment.ofArray(new byte[S3Sink.PART_BYTES]));
-        sink.write(MemorySegment.ofArray(new byte[1]));
-        return sink;
-    }
-
-    @Test
-    void aWrongKeyOrBucketIsNeitherDamageNorABlankDisk() throws IOException {
-        try (Backend wrongKey = open(url, "wrong", Clock.systemUTC());
-                Backend wrongBucket = open("s3://missing/a", SECRET_KEY, Clock.systemUTC())) {
-            assertThatThrownBy(wrongKey::probe).hasMessageContaining("SignatureDoesNotMatch");
-            assertThatThrownBy(wrongBucket::probe).hasMessageContaining("NoSuchBucket");
-            assertThatThrownBy(() -> wrongBucket.open(newShard()).size()).isNotInstanceOf(DamagedShardException.class);
-        }
-    }
-
-    @Test
     void badSettingsAreNamed() {
-        assertThatThrownBy(() -> open("s3:shards", SECRET_KEY, Clock.systemUTC()))
-                .hasMessageContaining("cutset.backends.store.url");
-        assertThatThrownBy(() -> open(url, " ", Clock.systemUTC()))
+        assertThatThrownBy(() -> open("s3:shards")).hasMessageContaining("cutset.backends.store.url");
+        assertThatThrownBy(() -> access.open(settings("s3://shards", " ")))
                 .hasMessageContaining("cutset.backends.store.secret-key");
     }
 
-    private static Backend open(String url, String secretKey, Clock clock) {
-        return new S3Kind(WORK, BUFFERS, IO, clock)
-                .open(
-                        "store",
-                        new BackendSettings(
-                                url, null, "http://127.0.0.1:" + relay.port(), null, ACCESS_KEY, secretKey));
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
+            shards | https://store.test | absent |       | ssl-bundle is absent, but spring.ssl.bundle has none
+            shards | http://store.test  | any    |       | ssl-bundle is set, but the endpoint http://store.test has no TLS
+            shards | https://127.0.0.1  |        | false | path-style is false, so the endpoint needs a host name
+            shards | https://[::1]:9000 |        | false | path-style is false, so the endpoint needs a host name
+            a.b.c  | https://store.test |        | false | path-style is false, so the bucket's name must be
+            A_b    | https://store.test |        | false | path-style is false, so the bucket's name must be
+            """)
+    void aSettingThatCannotTakeEffectIsRefused(
+            String bucket, String endpoint, String bundle, Boolean pathStyle, String problem) {
+        assertThatThrownBy(() -> access.open(
+                        new BackendSettings("s3://" + bucket, null, endpoint, null, "a", "b", bundle, pathStyle)))
+                .isInstanceOf(IllegalArgumentException.class)
+                .hasMessageStartingWith("cutset.backends.store." + problem);
     }
 }
