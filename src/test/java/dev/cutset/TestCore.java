@@ -60,6 +60,7 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
@@ -69,6 +70,7 @@ import org.springframework.boot.hibernate.autoconfigure.HibernateJpaAutoConfigur
 import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
 import org.springframework.boot.transaction.autoconfigure.TransactionAutoConfiguration;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.AnnotationConfigApplicationContext;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.Ordered;
@@ -115,6 +117,30 @@ public final class TestCore implements AutoCloseable {
         this.settings = List.of(settings);
         this.ids = new RandomIds(new SplittableRandom(clock.nextSeed()));
         start();
+    }
+
+    private TestCore(TestCore first, Consumer<GenericApplicationContext> beans) {
+        this.dataDir = first.dataDir;
+        this.clock = first.clock;
+        this.beans = beans;
+        this.settings = first.settings;
+        this.ids = first.ids;
+        GenericApplicationContext own = new AnnotationConfigApplicationContext();
+        own.setParent(first.context);
+        beans.accept(own);
+        own.refresh();
+        for (String name : first.services()) {
+            own.registerBeanDefinition(
+                    name,
+                    ((AbstractBeanDefinition) first.context.getBeanFactory().getBeanDefinition(name))
+                            .cloneBeanDefinition());
+        }
+        this.context = own;
+    }
+
+    /** A second set of services on this one's catalog, which {@link #restartServices} starts. Its beans hide those of the same name. */
+    public TestCore withServicesOfItsOwn(Consumer<GenericApplicationContext> ownBeans) {
+        return new TestCore(this, ownBeans);
     }
 
     /** Stops cleanly, if it is running, and starts again with these further settings. */
@@ -202,16 +228,23 @@ public final class TestCore implements AutoCloseable {
         });
     }
 
-    private void restartServices(JournalCheckpoints.CatalogRefill whileStopped) throws IOException {
-        DefaultListableBeanFactory factory = (DefaultListableBeanFactory) context.getBeanFactory();
+    public void stopServices() {
+        services().forEach(((DefaultListableBeanFactory) context.getBeanFactory())::destroySingleton);
+    }
+
+    private List<String> services() {
         if (services.isEmpty()) {
-            Arrays.stream(factory.getBeanDefinitionNames())
-                    .filter(name -> isService(factory.getType(name)))
+            Arrays.stream(context.getBeanDefinitionNames())
+                    .filter(name -> isService(context.getType(name)))
                     .forEach(services::add);
         }
-        services.forEach(factory::destroySingleton);
+        return services;
+    }
+
+    private void restartServices(JournalCheckpoints.CatalogRefill whileStopped) throws IOException {
+        stopServices();
         whileStopped.run();
-        services.forEach(factory::getBean);
+        services.forEach(context::getBean);
         for (StartupStep step :
                 context.getBeanProvider(StartupStep.class).orderedStream().toList()) {
             if (isService(step.getClass())) {

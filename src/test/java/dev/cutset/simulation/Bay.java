@@ -13,6 +13,7 @@ import dev.cutset.shard.Geometry;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
 import dev.cutset.shard.ShardSource;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -21,6 +22,7 @@ import java.nio.file.NoSuchFileException;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** A backend in memory, with whichever medium is in it. */
 final class Bay implements Backend {
@@ -34,6 +36,9 @@ final class Bay implements Backend {
     /** Commits take effect, and are reported as failed. */
     volatile boolean losesAnswers;
 
+    /** Calls of these kinds stop just before they take effect. */
+    volatile Set<GuardedCall> hanging = Set.of();
+
     private final HelperWork work;
     private final Meter meter;
 
@@ -44,7 +49,8 @@ final class Bay implements Backend {
     }
 
     @Override
-    public ProbeAnswer probe() {
+    public ProbeAnswer probe() throws IOException {
+        reach(GuardedCall.PROBE);
         return new ProbeAnswer(mounted.marker, CAPACITY_BYTES, CAPACITY_BYTES, false);
     }
 
@@ -61,7 +67,8 @@ final class Bay implements Backend {
             private boolean closed;
 
             @Override
-            public void write(MemorySegment more) {
+            public void write(MemorySegment more) throws IOException {
+                reach(GuardedCall.WRITE);
                 meter.written(shard, bytes.size(), more.byteSize());
                 bytes.writeBytes(more.toArray(ValueLayout.JAVA_BYTE));
             }
@@ -75,6 +82,7 @@ final class Bay implements Backend {
                 if (!medium.equals(mounted)) {
                     throw new IOException("the disk was changed during the write");
                 }
+                reach(GuardedCall.COMMIT);
                 medium.shards.put(shard.toString(), bytes.toByteArray());
                 if (losesAnswers) {
                     throw new IOException("the answer was lost");
@@ -102,6 +110,7 @@ final class Bay implements Backend {
 
             @Override
             public void read(long position, MemorySegment target) throws IOException {
+                reach(GuardedCall.READ);
                 if (position + target.byteSize() > bytes.length) {
                     throw new DamagedShardException("the file is cut short");
                 }
@@ -127,6 +136,7 @@ final class Bay implements Backend {
     @Override
     public void delete(Collection<ShardId> shards) throws IOException {
         Medium medium = marked();
+        reach(GuardedCall.DELETE);
         shards.forEach(shard -> medium.shards.remove(shard.toString()));
     }
 
@@ -143,6 +153,7 @@ final class Bay implements Backend {
         return new LogShelf() {
             @Override
             public void put(String file, byte[] content) throws IOException {
+                reach(GuardedCall.LOG);
                 marked().log.put(LogShelf.checkName(file), content.clone());
             }
 
@@ -158,10 +169,17 @@ final class Bay implements Backend {
             }
 
             @Override
-            public void delete(String file) {
+            public void delete(String file) throws IOException {
+                reach(GuardedCall.LOG);
                 mounted.log.remove(file);
             }
         };
+    }
+
+    private void reach(GuardedCall point) throws IOException {
+        if (hanging.contains(point)) {
+            HungCall.hangAt(point);
+        }
     }
 
     private Medium marked() throws IOException {

@@ -29,9 +29,11 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** Writes, reads and deletes, and holds every answer to a model: a map from each key to what was acknowledged. */
 final class Clients {
@@ -43,12 +45,14 @@ final class Clients {
 
     private record Content(StoredObject object, ByteBuffer bytes) {}
 
-    private record OpenRead(ObjectReader reader, Content expected) {}
+    private record OpenRead(SimulatedGateway gateway, ObjectReader reader, Content expected) {}
 
     private final World world;
     private final Hardware hardware;
     private final Map<KeyName, Content> model = new LinkedHashMap<>();
     private final List<OpenRead> openReads = new ArrayList<>();
+    /** Those whose gateway has been silent for so long that the other need not keep their shards. */
+    private final Set<ObjectReader> unprotected = new HashSet<>();
 
     Clients(World world, Hardware hardware) {
         this.world = world;
@@ -106,7 +110,7 @@ final class Clients {
         try {
             for (int part = 1, parts = world.dice.nextInt(2, 4); part <= parts; part++) {
                 byte[] bytes = anyBytes(name);
-                world.core.putPart(upload, part, bytes);
+                world.gateway.core.putPart(upload, part, bytes);
                 whole.writeBytes(bytes);
             }
             acknowledge(
@@ -125,8 +129,8 @@ final class Clients {
 
         world.tell("put without commit", name);
         try {
-            var _ = world.core.beginPut(
-                    name.bucket, name.key, world.bean(RandomIds.class).next(), bytes, world.core.clock.instant());
+            var _ = world.gateway.core.beginPut(
+                    name.bucket, name.key, world.bean(RandomIds.class).next(), bytes, world.clock.instant());
         } catch (StoreException e) {
             refused(e);
         }
@@ -163,7 +167,8 @@ final class Clients {
         if (openReads.size() < MAX_OPEN_READS && !model.isEmpty() && (openReads.isEmpty() || world.oneIn(2))) {
             openReads.add(open(world.anyOf(model.keySet())));
         } else if (!openReads.isEmpty()) {
-            finish(openReads.removeFirst(), false);
+            OpenRead read = openReads.removeFirst();
+            world.on(read.gateway, () -> finish(read, false));
         }
     }
 
@@ -171,19 +176,32 @@ final class Clients {
         world.tell("open", name);
         ObjectReader reader = objects().open(name.bucket, name.key);
         assertThat(reader.object().at(null)).isEqualTo(model.get(name).object());
-        return new OpenRead(reader, model.get(name));
+        return new OpenRead(world.gateway, reader, model.get(name));
     }
 
     private void finish(OpenRead read, boolean ranged) throws IOException {
         int size = read.expected.bytes().capacity();
         int offset = ranged ? world.dice.nextInt(size + 1) : 0;
         int length = ranged ? world.dice.nextInt(size - offset + 1) : size;
-        boolean owed = read.reader.blobs().stream().allMatch(hardware::canServe);
+        List<Blob> blobs = read.reader.blobs();
+        // The write-time checksum shows a lie only at the end of a shard, and so only to a read of the whole blob.
+        boolean mayBeMisled = read.reader.object().extent() == null
+                && blobs.stream().anyMatch(blob -> hardware.hasLiar(blob) && isCutBy(blob, offset, offset + length));
+        boolean owed = !unprotected.contains(read.reader)
+                && blobs.stream().allMatch(hardware::canServe)
+                && blobs.stream()
+                        .noneMatch(blob ->
+                                hardware.hasLiar(blob) && blob.geometry().stripes() > 1);
         try (ObjectReader reader = read.reader;
                 VerifiedStream stream = reader.read(offset, length)) {
             if (!ByteBuffer.wrap(stream.readAllBytes())
                     .equals(read.expected.bytes().slice(offset, length))) {
-                throw new AssertionError("Wrong bytes from " + reader.object());
+                if (!mayBeMisled) {
+                    throw new AssertionError("Wrong bytes from " + reader.object());
+                }
+                world.tell("range misled", reader.object().key());
+            } else if (blobs.stream().anyMatch(hardware::hasLiar)) {
+                world.tell("read despite a liar", reader.object().key());
             }
             world.tell(
                     reader.object().extent() == null ? "read" : "read packed",
@@ -196,13 +214,30 @@ final class Clients {
         }
     }
 
-    List<Blob> blobsBeingRead() {
-        return openReads.stream().flatMap(read -> read.reader.blobs().stream()).toList();
+    private static boolean isCutBy(Blob blob, long start, long end) {
+        long blobEnd = blob.offset() + blob.size();
+        return (blob.offset() < start && start < blobEnd) || (blob.offset() < end && end < blobEnd);
     }
 
-    void disconnect() {
-        openReads.forEach(read -> read.reader.close());
-        openReads.clear();
+    List<Blob> blobsBeingRead() {
+        return openReads.stream()
+                .filter(read -> !unprotected.contains(read.reader))
+                .flatMap(read -> read.reader.blobs().stream())
+                .toList();
+    }
+
+    void loseProtectionOn(SimulatedGateway gateway) {
+        readsOn(gateway).forEach(read -> unprotected.add(read.reader));
+    }
+
+    void disconnectFrom(SimulatedGateway gateway) {
+        List<OpenRead> cut = readsOn(gateway);
+        cut.forEach(read -> read.reader.close());
+        openReads.removeAll(cut);
+    }
+
+    private List<OpenRead> readsOn(SimulatedGateway gateway) {
+        return openReads.stream().filter(read -> read.gateway == gateway).toList();
     }
 
     /** The store holds the model's objects and no others, and serves each. */

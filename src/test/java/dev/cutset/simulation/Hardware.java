@@ -8,12 +8,20 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.ClusterView;
+import dev.cutset.shard.Geometry;
+import dev.cutset.shard.ShardChecksums;
 import dev.cutset.shard.ShardId;
 import dev.cutset.testing.FaultyBackend;
 import dev.cutset.testing.FaultyBackend.Fault;
 import dev.cutset.testing.FaultyBackend.GuardedCall;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.EnumSet;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -31,11 +39,25 @@ import java.util.stream.Stream;
 final class Hardware {
     private static final IdentityMarker FOREIGN = new IdentityMarker(new UUID(1, 1), 1000, "foreign");
 
+    private static final List<Set<GuardedCall>> HANGS = List.of(
+            EnumSet.allOf(GuardedCall.class),
+            EnumSet.of(GuardedCall.READ),
+            EnumSet.of(GuardedCall.WRITE),
+            EnumSet.of(GuardedCall.COMMIT),
+            EnumSet.of(GuardedCall.COMMIT, GuardedCall.LOG),
+            EnumSet.of(GuardedCall.DELETE, GuardedCall.LOG));
+
     private final World world;
     private final Set<ShardId> rotten = new HashSet<>();
     private final Set<Integer> deadDisks = new HashSet<>();
     private final Set<Bay> troubled = new LinkedHashSet<>();
-    private final Set<Bay> unreadable = new HashSet<>();
+    private final Set<FaultyBackend> unreadable = new HashSet<>();
+    /** Shards that have wrong bytes under valid checksums now, with their true bytes. */
+    private final Map<ShardId, byte[]> forged = new LinkedHashMap<>();
+    /** Those that ever had. A gateway may hold that against them for good. */
+    private final Set<ShardId> liedAbout = new HashSet<>();
+
+    private final Set<ShardId> seenRight = new HashSet<>();
     private final Medium foreign = new Medium();
 
     Hardware(World world) {
@@ -45,11 +67,11 @@ final class Hardware {
 
     void trouble() {
         Bay bay = world.anyOf(world.rig.bays.values());
-        FaultyBackend backend = world.rig.backends.get(bay.name);
+
         if (!troubled.add(bay)) {
             return;
         }
-        switch (world.dice.nextInt(9)) {
+        switch (world.dice.nextInt(world.gateways.size() == 1 ? 13 : 15)) {
             case 0, 1 -> failCalls(bay, "unplugged", GuardedCall.values());
             case 2 -> failCalls(bay, "cannot read", GuardedCall.READ);
             case 3 ->
@@ -70,25 +92,109 @@ final class Hardware {
                         GuardedCall.WRITE,
                         GuardedCall.COMMIT,
                         GuardedCall.DELETE);
-                backend.alterProbes(
-                        probe -> new ProbeAnswer(probe.marker(), probe.totalBytes(), probe.freeBytes(), true));
+                linksTo(bay)
+                        .forEach(link -> link.alterProbes(
+                                probe -> new ProbeAnswer(probe.marker(), probe.totalBytes(), probe.freeBytes(), true)));
             }
             case 5 -> mount(bay, new Medium(), "unmounted");
             case 6 -> mount(bay, foreign, "foreign disk");
             case 7 -> swap(bay);
-            default -> {
+            case 8 -> {
                 world.tell("loses answers", bay.name);
                 bay.losesAnswers = true;
+            }
+            case 9, 10, 11 -> hang(bay);
+            case 12 -> lie(bay);
+            default -> {
+                world.tell("cut off", bay.name);
+                FaultyBackend link = world.gateway.links.get(bay.name);
+                link.inject(Fault.failing(GuardedCall.values()));
+                unreadable.add(link);
             }
         }
     }
 
     private void failCalls(Bay bay, String event, GuardedCall... calls) {
         world.tell(event, bay.name + " " + List.of(calls));
-        world.rig.backends.get(bay.name).inject(Fault.failing(calls));
+        linksTo(bay).forEach(link -> link.inject(Fault.failing(calls)));
         if (List.of(calls).contains(GuardedCall.READ)) {
-            unreadable.add(bay);
+            unreadable.addAll(linksTo(bay));
         }
+    }
+
+    private List<FaultyBackend> linksTo(Bay bay) {
+        return world.gateways.stream()
+                .map(gateway -> gateway.links.get(bay.name))
+                .toList();
+    }
+
+    private void hang(Bay bay) {
+        bay.hanging = world.anyOf(HANGS);
+        world.tell("hangs", bay.name + " " + bay.hanging);
+        if (bay.hanging.contains(GuardedCall.READ)) {
+            unreadable.addAll(linksTo(bay));
+        }
+    }
+
+    /** Some calls go on, whose callers gave up on them long ago. */
+    void resumeSomeCalls() {
+        resumeCalls(_ -> world.oneIn(2));
+    }
+
+    private void resumeCalls(Predicate<HungCall> chosen) {
+        for (SimulatedGateway gateway : world.gateways) {
+            List<HungCall> calls =
+                    new ArrayList<>(gateway.hungCalls.stream().filter(chosen).toList());
+            gateway.hungCalls.removeAll(calls);
+            Collections.shuffle(calls, world.dice);
+            for (HungCall call : calls) {
+                world.tell("late " + call.stoppedAt(), call.bay.name + " for " + gateway.name);
+                call.resume(true);
+            }
+        }
+    }
+
+    /** Gives wrong bytes and checksums to match to each shard on the disk whose blob can do without it. */
+    private void lie(Bay bay) {
+        world.tell("lies", bay.name);
+        for (Blob blob : world.blobs()) {
+            blob.slots().stream().filter(slot -> bay.own.isDisk(slot.disk())).forEach(slot -> forge(blob, slot));
+        }
+    }
+
+    private void forge(Blob blob, Slot slot) {
+        if (blob.size() == 0 || isDestroyed(blob, slot) || !outlasts(blob, slot::equals)) {
+            return;
+        }
+        ShardId shard = slot.shardOf(blob.id());
+        Map<String, byte[]> files = mediumOf(slot.disk()).shards;
+        byte[] bytes = files.get(shard.toString()).clone();
+        Geometry geometry = blob.geometry();
+        int stripe = world.dice.nextInt(geometry.stripes());
+        int start = (int) geometry.sliceOffset(stripe);
+        int from = world.oneIn(2) ? 0 : world.dice.nextInt(geometry.payloadBytes(stripe));
+        int to = from == 0 ? geometry.payloadBytes(stripe) : from + 1;
+        for (int at = from; at < to; at++) {
+            bytes[start + at] ^= (byte) world.dice.nextInt(1, 256);
+        }
+        new ShardChecksums(blob.id(), slot.index(), geometry)
+                .seal(stripe, MemorySegment.ofArray(bytes).asSlice(start));
+        forged.put(shard, files.put(shard.toString(), bytes));
+        liedAbout.add(shard);
+        world.tell("forged", shard);
+    }
+
+    private void stopLying(Bay bay) {
+        for (ShardId shard : List.copyOf(forged.keySet())) {
+            if (bay.own.shards.replace(shard.toString(), forged.get(shard)) != null) {
+                forged.remove(shard);
+                world.tell("true again", shard);
+            }
+        }
+    }
+
+    boolean hasLiar(Blob blob) {
+        return blob.slots().stream().anyMatch(slot -> forged.containsKey(slot.shardOf(blob.id())));
     }
 
     private void mount(Bay bay, Medium medium, String event) {
@@ -127,9 +233,14 @@ final class Hardware {
         }
         Blob blob = world.anyOf(blobs);
         Slot slot = world.anyOf(blob.slots());
-        if (isDestroyed(blob, slot) || !outlasts(blob, slot::equals)) {
-            return;
+        if (world.oneIn(4)) {
+            forge(blob, slot);
+        } else if (!isDestroyed(blob, slot) && outlasts(blob, slot::equals)) {
+            rot(blob, slot);
         }
+    }
+
+    private void rot(Blob blob, Slot slot) {
         Map<String, byte[]> files = mediumOf(slot.disk()).shards;
         String name = slot.shardOf(blob.id()).toString();
         byte[] bytes = files.get(name);
@@ -154,7 +265,9 @@ final class Hardware {
 
     private boolean outlasts(Blob blob, Predicate<Slot> loss) {
         return blob.slots().stream()
-                        .filter(slot -> !loss.test(slot) && !isDestroyed(blob, slot))
+                        .filter(slot -> !loss.test(slot)
+                                && !isDestroyed(blob, slot)
+                                && !liedAbout.contains(slot.shardOf(blob.id())))
                         .count()
                 >= blob.code().k();
     }
@@ -176,18 +289,31 @@ final class Hardware {
             mended.own = keepSwapped ? mended.mounted : mended.own;
             mended.mounted = mended.own;
             mended.losesAnswers = false;
-            world.rig.backends.get(mended.name).inject(Fault.NONE);
-            world.rig.backends.get(mended.name).alterProbes(UnaryOperator.identity());
+            mended.hanging = Set.of();
+            for (FaultyBackend link : linksTo(mended)) {
+                link.inject(Fault.NONE);
+                link.alterProbes(UnaryOperator.identity());
+                unreadable.remove(link);
+            }
             troubled.remove(mended);
-            unreadable.remove(mended);
+        }
+        resumeCalls(call -> call.bay == bay);
+        if (world.oneIn(2)) {
+            stopLying(bay);
         }
         if (replace) {
+            // The order is refused while any gateway's word for the disk's old place stands, be it a dead one's.
+            if (partner.isPresent() && world.gateways.size() > 1) {
+                world.advance(Duration.ofSeconds(21));
+            }
             world.bean(BackendOrders.class).replace(bay.name);
         }
     }
 
     boolean isDestroyed(Blob blob, Slot slot) {
-        return deadDisks.contains(slot.disk()) || rotten.contains(slot.shardOf(blob.id()));
+        return deadDisks.contains(slot.disk())
+                || rotten.contains(slot.shardOf(blob.id()))
+                || forged.containsKey(slot.shardOf(blob.id()));
     }
 
     /** Whether the gateway has no excuse for failing to read the blob. */
@@ -197,24 +323,40 @@ final class Hardware {
                         .filter(slot -> !isDestroyed(blob, slot))
                         .filter(slot -> view.readable(slot.disk())
                                 .map(mounted -> world.rig.bays.get(mounted.name()))
-                                .filter(bay -> bay.mounted.isDisk(slot.disk()) && !unreadable.contains(bay))
+                                .filter(bay -> bay.mounted.isDisk(slot.disk())
+                                        && !unreadable.contains(world.gateway.links.get(bay.name)))
                                 .isPresent())
                         .count()
                 >= blob.code().k();
     }
 
-    /** The gateway has deleted no shard that it still needs, and has called no good one damaged. */
+    /** No gateway has deleted a shard that is still needed, called a good one damaged, or stored a wrong one. */
     void checkShards(Blob blob) {
         for (Slot slot : blob.slots()) {
-            if (!isDestroyed(blob, slot)
-                    && (slot.damaged()
-                            || !mediumOf(slot.disk())
-                                    .shards
-                                    .containsKey(slot.shardOf(blob.id()).toString()))) {
+            if (isDestroyed(blob, slot)) {
+                continue;
+            }
+            ShardId shard = slot.shardOf(blob.id());
+            byte[] bytes = mediumOf(slot.disk()).shards.get(shard.toString());
+            if (bytes == null || (slot.damaged() && !liedAbout.contains(shard))) {
                 throw new AssertionError(
                         "Shard " + slot + " of blob " + blob.id() + " is gone or marked, and nothing harmed it");
             }
+            if (seenRight.add(shard)
+                    && chainOf(blob, slot, bytes) != blob.checksums().get(slot.index())) {
+                throw new AssertionError("Shard " + shard + " was stored with wrong bytes");
+            }
         }
+    }
+
+    private static int chainOf(Blob blob, Slot slot, byte[] file) {
+        Geometry geometry = blob.geometry();
+        ShardChecksums checksums = new ShardChecksums(blob.id(), slot.index(), geometry);
+        int chain = ShardChecksums.CHAIN_START;
+        for (int stripe = 0; stripe < geometry.stripes(); stripe++) {
+            chain = checksums.chain(chain, stripe, MemorySegment.ofArray(file).asSlice(geometry.sliceOffset(stripe)));
+        }
+        return chain;
     }
 
     void checkForeignDiskUntouched() {

@@ -14,21 +14,21 @@ import dev.cutset.object.Uploads;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.StoreHealth;
 import dev.cutset.shard.BufferPool;
+import dev.cutset.simulation.World.Action;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** One seed: random operations and faults, some in the middle of others; then the faults stop and all must heal. */
 final class Simulation {
     private static final int STEPS = 50;
     private static final int FIRST_OBJECTS = 3;
-
-    private interface Action {
-        void run() throws IOException;
-    }
 
     /** Unwinds an operation past all of the product's error handling, as a kill would. */
     private static final class Killed extends Error {}
@@ -39,6 +39,9 @@ final class Simulation {
     private final Upkeep upkeep;
     private final List<Action> anywhere = new ArrayList<>();
     private final List<Action> outermost = new ArrayList<>();
+    /** What the other gateway can do in the middle of this one's step, and it could not itself. */
+    private final List<Action> elsewhere = new ArrayList<>();
+
     private boolean nested;
 
     Simulation(World world) {
@@ -57,6 +60,7 @@ final class Simulation {
         allow(anywhere, 3, hardware::rot);
         allow(anywhere, 3, hardware::mendOne);
         allow(anywhere, 1, () -> hardware.mend(world.anyOf(world.rig.bays.values()), true));
+        allow(anywhere, 1, hardware::resumeSomeCalls);
         allow(anywhere, 1, upkeep::fail);
         allow(anywhere, 1, upkeep::drain);
         allow(anywhere, 1, upkeep::scrub);
@@ -68,6 +72,11 @@ final class Simulation {
         allow(outermost, 3, upkeep::moveOrRewrite);
         allow(outermost, 2, upkeep::recode);
         allow(outermost, 2, upkeep::pack);
+        elsewhere.addAll(outermost);
+        if (world.gateways.size() > 1) {
+            allow(elsewhere, 4, this::freezeTheOther);
+            allow(outermost, 1, this::freezeTheOther);
+        }
         allow(outermost, 1, this::killAWrite);
     }
 
@@ -82,6 +91,7 @@ final class Simulation {
         }
         world.meanwhile = this::interrupt;
         for (int step = 0; step < STEPS; step++) {
+            world.gateway = world.anyOf(world.gateways);
             try {
                 world.anyOf(outermost).run();
             } catch (Killed e) {
@@ -105,7 +115,8 @@ final class Simulation {
         try {
             world.tell("meanwhile", "{");
             do {
-                world.anyOf(anywhere).run();
+                SimulatedGateway chosen = world.anyOf(world.gateways);
+                world.on(chosen, world.anyOf(chosen == world.gateway ? anywhere : elsewhere));
             } while (!world.oneIn(3));
             world.story.add("}");
         } catch (IOException e) {
@@ -117,6 +128,15 @@ final class Simulation {
         }
     }
 
+    private void freezeTheOther() throws IOException {
+        SimulatedGateway other = world.gateways.get(1 - world.gateways.indexOf(world.gateway));
+        clients.loseProtectionOn(other);
+        Runnable meanwhile = world.meanwhile;
+        world.meanwhile = () -> {};
+        upkeep.outlast(other);
+        world.meanwhile = meanwhile;
+    }
+
     private void killAWrite() throws IOException {
         clients.putWithoutCommit();
         restart();
@@ -124,19 +144,19 @@ final class Simulation {
 
     private void restart() throws IOException {
         world.tell("restart", "");
-        clients.disconnect();
-        world.restart();
-        upkeep.restarted();
+        clients.disconnectFrom(world.gateway);
+        world.gateway.kill();
+        world.gateway.start();
     }
 
     private void checkInvariants() {
         List<Blob> needed = new ArrayList<>(world.blobs());
         needed.addAll(clients.blobsBeingRead());
+        Map<Integer, Disk> byNumber = world.disks().stream().collect(Collectors.toMap(Disk::number, disk -> disk));
         for (Blob blob : needed) {
             hardware.checkShards(blob);
-            List<Disk> disks = blob.slots().stream()
-                    .map(slot -> world.view().disk(slot.disk()).orElseThrow())
-                    .toList();
+            List<Disk> disks =
+                    blob.slots().stream().map(slot -> byNumber.get(slot.disk())).toList();
             if (Set.copyOf(disks).size() < disks.size()
                     || disks.stream().anyMatch(disk -> disk.state() == BackendState.DRAINED)) {
                 throw new AssertionError("Two shards share a disk, or one is on a drained disk: " + blob);
@@ -146,12 +166,13 @@ final class Simulation {
 
     private void heal() throws IOException {
         world.tell("faults stop", "");
-        clients.disconnect();
+        world.gateways.forEach(clients::disconnectFrom);
         Uploads uploads = world.bean(Uploads.class);
         Clients.BUCKETS.forEach(bucket ->
                 world.catalog.uploads().from(bucket, new byte[0], STEPS).forEach(uploads::abort));
         world.rig.bays.values().forEach(bay -> hardware.mend(bay, false));
-        upkeep.probe();
+        upkeep.advance(Duration.ZERO);
+        world.bean(Cluster.class).refresh();
         replace(disk -> !disk.state().isReadable() || world.rig.bays.get(disk.name()).own.marker == null);
         if (world.view().current().stream().anyMatch(Disk::draining)) {
             upkeep.settle();
@@ -180,6 +201,7 @@ final class Simulation {
         upkeep.checkRecodesEnded();
         upkeep.checkPacks();
         upkeep.checkLedger();
+        upkeep.checkLogIsShipped();
         hardware.checkForeignDiskUntouched();
         List<String> placed = new ArrayList<>();
         for (Blob blob : world.blobs()) {
@@ -205,6 +227,8 @@ final class Simulation {
         assertThat(world.bean(BufferPool.class).reservedBytes())
                 .as("reserved buffers")
                 .isZero();
-        assertThat(world.bean(Cluster.class).clients()).noneMatch(BackendClient::hasOpenUploads);
+        assertThat(world.gateways)
+                .flatMap(gateway -> gateway.bean(Cluster.class).clients())
+                .noneMatch(BackendClient::hasOpenUploads);
     }
 }

@@ -13,12 +13,12 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** {@code -Dsimulation.seeds=10000} runs more seeds, and {@code -Dsimulation.first=N} starts at seed N. */
+/** {@code -Dsimulation.seeds=10000} runs more seeds, {@code -Dsimulation.first=N} starts at seed N, and {@code -Dsimulation.failures=1} stops at the first that fails. */
 class SimulationTest {
     private static final long FIRST = Long.getLong("simulation.first", 1);
     private static final int SEEDS = Integer.getInteger("simulation.seeds", 200);
     private static final int REPORT_EVERY = 100;
-    private static final int MAX_FAILURES = 5;
+    private static final int MAX_FAILURES = Integer.getInteger("simulation.failures", 5);
 
     private static Rig rig;
 
@@ -70,14 +70,28 @@ class SimulationTest {
                             "repair failed",
                             "moved",
                             "drained",
-                            "rewritten");
+                            "rewritten",
+                            "late READ",
+                            "late WRITE",
+                            "late COMMIT",
+                            "late DELETE",
+                            "late LOG",
+                            "read despite a liar",
+                            "liar named",
+                            "true again",
+                            "cut off",
+                            "frozen");
         }
     }
 
     @Test
     void aSeedTellsTheSameStoryEveryTime() throws IOException {
-        for (long seed = 1; seed <= 3; seed++) {
-            assertThat(run(seed).story).isEqualTo(run(seed).story);
+        boolean hadLateCallsOfTwoGateways = false;
+        for (long seed = 1; seed <= 3 || !hadLateCallsOfTwoGateways; seed++) {
+            assertThat(seed).as("seeds tried for one with a hang on the second gateway").isLessThan(100);
+            List<String> story = run(seed).story;
+            assertThat(run(seed).story).isEqualTo(story);
+            hadLateCallsOfTwoGateways |= story.stream().anyMatch(line -> line.matches(".*: late .* for g2"));
         }
     }
 

@@ -3,18 +3,20 @@ package dev.cutset.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.blob.StoreException;
+import dev.cutset.blob.gc.ReadPins;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.Pack;
-import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.catalog.table.PackTable.LivePack;
 import dev.cutset.chore.Chore;
 import dev.cutset.chore.Pace;
+import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.BackendProber;
+import dev.cutset.cluster.Cluster;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.maintenance.move.DrainProgress;
@@ -25,7 +27,7 @@ import dev.cutset.object.Buckets;
 import dev.cutset.object.pack.Repacker;
 import dev.cutset.object.pack.Repacker.PackStatus;
 import dev.cutset.object.planning.CodeChoice;
-import dev.cutset.repair.RepairScheduler;
+import dev.cutset.recovery.log.CatalogLog;
 import dev.cutset.repair.RepairSteps;
 import dev.cutset.repair.ledger.RepairLedger;
 import dev.cutset.shard.Geometry;
@@ -63,28 +65,17 @@ final class Upkeep {
 
     private final World world;
     private final Set<String> recoding = new TreeSet<>();
-    private RepairSteps steps;
-    private List<Chore> chores;
+
     /** What the backends counted for repairs that lived to write their row. */
     private LedgerFigures counted = LedgerFigures.NONE;
 
-    private LedgerFigures uncountedFrom = LedgerFigures.NONE;
-    private long ledgerRows;
-    private boolean packing;
-
     Upkeep(World world) {
         this.world = world;
-        restarted();
         Clients.BUCKETS.forEach(this::chooseCode);
     }
 
-    void restarted() {
-        steps = new RepairSteps(world.core);
-        chores = world.core.chores().stream()
-                .filter(chore -> !(chore instanceof BackendProber
-                        || chore instanceof RepairScheduler
-                        || chore instanceof JournalCheckpoints))
-                .toList();
+    private RepairSteps steps() {
+        return new RepairSteps(world.gateway.core);
     }
 
     private void chooseCode(String bucket) {
@@ -107,7 +98,8 @@ final class Upkeep {
     }
 
     void drain() {
-        Disk disk = world.anyOf(world.view().current());
+        Disk disk = world.anyOf(
+                world.disks().stream().filter(each -> !each.retired()).toList());
         if (disk.state().isReadable()) {
             world.tell("drain", disk.name());
             world.bean(BackendOrders.class).drain(disk.name());
@@ -122,8 +114,35 @@ final class Upkeep {
     void passTime() {
         Duration time = Duration.ofSeconds(world.anyOf(List.of(1, 5, 20, 61, 61, 200)));
         world.tell("time", time);
-        world.core.clock.advance(time);
+        advance(time);
+    }
+
+    void advance(Duration time) {
+        world.advance(time);
+        for (Disk disk : world.disks()) {
+            if (!disk.retired() && !disk.heldOut() && !disk.state().isReadable() && isReached(disk)) {
+                throw new AssertionError("A gateway reaches a disk that counts as away: " + disk);
+            }
+        }
+    }
+
+    private boolean isReached(Disk disk) {
+        return world.gateways.stream()
+                .anyMatch(gateway -> gateway.bean(Cluster.class)
+                        .client(disk.name())
+                        .flatMap(BackendClient::lastProbe)
+                        .isPresent());
+    }
+
+    /** The other gateway stands still until its leases have lapsed, and this one works on. */
+    void outlast(SimulatedGateway frozen) throws IOException {
+        world.tell("frozen", frozen.name);
+        world.clock.advance(Duration.ofSeconds(world.anyOf(List.of(31, 200))));
         probe();
+        stepChores();
+        repair();
+        stepChores();
+        frozen.bean(ReadPins.class).step();
     }
 
     void probe() {
@@ -133,54 +152,75 @@ final class Upkeep {
 
     void stepChores() throws IOException {
         world.tell("chores", "");
-        for (Chore chore : chores) {
-            if (!(packing && chore instanceof Repacker)) {
+        for (Chore chore : world.gateway.chores()) {
+            if (!(world.gateway.packing && chore instanceof Repacker)) {
                 chore.step();
             }
         }
     }
 
     boolean repair() {
-        List<List<UUID>> claimed = steps.claimBatches();
+        List<List<UUID>> claimed = steps().claimBatches();
         claimed.forEach(this::repair);
         return !claimed.isEmpty();
     }
 
     private void repair(List<UUID> batch) {
-        Meter meter = world.rig.meter;
         Map<UUID, Geometry> geometries =
                 world.catalog.blobs().findAll(batch).stream().collect(Collectors.toMap(Blob::id, Blob::geometry));
         world.tell(batch.size() == 1 ? "repair" : "repair of several", batch);
-        uncountedFrom = reading();
-        ledgerRows = world.catalog.repairs().count();
-        meter.repairing = geometries;
+        RepairCount count = new RepairCount(geometries);
+        count.resume();
         try {
-            steps.repair(batch, _ -> {
-                // A batch that takes long is committed in parts, and a kill loses only the rows of the last.
-                if (world.catalog.repairs().count() > ledgerRows) {
-                    count();
-                }
-                meter.repairing = Map.of();
+            steps().repair(batch, _ -> {
+                count.pause();
                 world.meanwhile.run();
-                meter.repairing = geometries;
+                count.resume();
             });
         } finally {
-            meter.repairing = Map.of();
+            world.rig.meter.repairing = Map.of();
         }
-        count();
+        count.pause();
+        count.keep();
     }
 
-    private void count() {
-        LedgerFigures before = uncountedFrom;
-        uncountedFrom = reading();
-        ledgerRows = world.catalog.repairs().count();
-        counted = counted.plus(new LedgerFigures(
-                uncountedFrom.moved() - before.moved(),
-                0,
-                0,
-                0,
-                uncountedFrom.diskRead() - before.diskRead(),
-                uncountedFrom.forwarded() - before.forwarded()));
+    /** What the backends count for one batch, without what happens in the middle of it. */
+    private final class RepairCount {
+        private final Map<UUID, Geometry> geometries;
+        private LedgerFigures uncommitted = LedgerFigures.NONE;
+        private LedgerFigures from;
+        private long ledgerRows;
+
+        RepairCount(Map<UUID, Geometry> geometries) {
+            this.geometries = geometries;
+        }
+
+        void resume() {
+            from = reading();
+            ledgerRows = world.catalog.repairs().count();
+            world.rig.meter.repairing = geometries;
+        }
+
+        void pause() {
+            world.rig.meter.repairing = Map.of();
+            LedgerFigures to = reading();
+            uncommitted = uncommitted.plus(new LedgerFigures(
+                    to.moved() - from.moved(),
+                    0,
+                    0,
+                    0,
+                    to.diskRead() - from.diskRead(),
+                    to.forwarded() - from.forwarded()));
+            // A batch that takes long is committed in parts, and a kill loses only the rows of the last.
+            if (world.catalog.repairs().count() > ledgerRows) {
+                keep();
+            }
+        }
+
+        void keep() {
+            counted = counted.plus(uncommitted);
+            uncommitted = LedgerFigures.NONE;
+        }
     }
 
     /** Packs what waits, with other things happening between its reads and its writes. */
@@ -188,13 +228,13 @@ final class Upkeep {
         world.tell("pack", "");
         Repacker repacker = world.bean(Repacker.class);
         repacker.start();
-        packing = true;
+        world.gateway.packing = true;
         try {
             for (int i = 0; i < 3 && repacker.step(_ -> world.meanwhile.run()); i++) {
                 world.tell("packing goes on", "");
             }
         } finally {
-            packing = false;
+            world.gateway.packing = false;
         }
     }
 
@@ -214,7 +254,8 @@ final class Upkeep {
 
     private LedgerFigures reading() {
         Meter meter = world.rig.meter;
-        long shares = world.rig.backends.values().stream()
+        long shares = world.gateways.stream()
+                .flatMap(gateway -> gateway.links.values().stream())
                 .mapToLong(backend -> backend.shareBytes.get())
                 .sum();
         return new LedgerFigures(shares + meter.wholeSliceBytes, 0, 0, 0, meter.readBytes, meter.writtenBytes);
@@ -228,13 +269,14 @@ final class Upkeep {
                 if (blob.slots().stream()
                         .anyMatch(slot ->
                                 world.view().disk(slot.disk()).orElseThrow().draining())) {
-                    world.tell(steps.move(blob.id(), pace) ? "moved" : "not moved", blob.id());
+                    world.tell(steps().move(blob.id(), pace) ? "moved" : "not moved", blob.id());
                 } else if (recoding.contains(blob.label().bucket())
                         && world.catalog.uploads().find(blob.owner()).isEmpty()
-                        && steps.rewrite(
-                                blob,
-                                world.bean(Buckets.class).require(blob.label().bucket()),
-                                pace)) {
+                        && steps().rewrite(
+                                        blob,
+                                        world.bean(Buckets.class)
+                                                .require(blob.label().bucket()),
+                                        pace)) {
                     world.tell("rewritten", blob.id());
                 }
             } catch (IOException | StoreException e) {
@@ -245,21 +287,37 @@ final class Upkeep {
 
     /** Lets every backoff pass, and works until nothing is left to do. */
     void settle() throws IOException {
-        world.core.clock.advance(Duration.ofMinutes(10));
-        probe();
-        for (int round = 0; round < MAX_ROUNDS; round++) {
-            long before = world.catalog.outbox().sequence();
-            boolean worked = repair();
-            for (Chore chore : chores) {
-                for (int i = 0; i < MAX_ROUNDS && chore.step(); i++) {
-                    worked = true;
-                }
+        world.tell("settle", "");
+        advance(Duration.ofMinutes(10));
+        // A turn may change only a lease, such as the note of a gateway's pins, for which the other one waits.
+        int quietTurnsNeeded = 2 * world.gateways.size() - 1;
+        int quietTurns = 0;
+        for (int turn = 0; quietTurns < quietTurnsNeeded; turn++) {
+            if (turn == MAX_ROUNDS) {
+                throw new AssertionError("The background work does not end");
             }
-            if (!worked && world.catalog.outbox().sequence() == before) {
-                return;
+            long before = world.catalog.outbox().sequence();
+            world.gateway = world.gateways.get(turn % world.gateways.size());
+            world.bean(Cluster.class).refresh();
+            quietTurns = work() || world.catalog.outbox().sequence() != before ? 0 : quietTurns + 1;
+        }
+    }
+
+    private boolean work() throws IOException {
+        boolean worked = repair();
+        for (Chore chore : world.gateway.chores()) {
+            for (int i = 0; i < MAX_ROUNDS && chore.step(); i++) {
+                worked = true;
             }
         }
-        throw new AssertionError("The background work does not end");
+        return worked;
+    }
+
+    void checkLogIsShipped() {
+        assertThat(world.bean(CatalogLog.class).status())
+                .matches(status -> status.problem().isEmpty()
+                        && status.copies() >= status.wantedCopies()
+                        && status.pendingBatches() == 0);
     }
 
     void checkDrainsEndOrSayWhy() {
@@ -294,6 +352,9 @@ final class Upkeep {
         assertThat(new LedgerFigures(total.moved() - exchanged, 0, 0, 0, total.diskRead(), total.forwarded()))
                 .isEqualTo(counted);
         for (LedgerRow row : rows) {
+            if (!row.liars().isEmpty()) {
+                world.tell("liar named", row.liars());
+            }
             world.tell(
                     row.problem() != null ? "repair failed" : row.attempts() > 1 ? "repaired on retry" : "repaired",
                     row.id());
