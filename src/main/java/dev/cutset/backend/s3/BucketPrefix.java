@@ -1,7 +1,5 @@
 package dev.cutset.backend.s3;
 
-import java.util.Set;
-
 import dev.cutset.shard.DamagedShardException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -14,6 +12,7 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
@@ -34,7 +33,7 @@ record BucketPrefix(S3Client s3, String bucket, String prefix) {
     private static final int COPY_BYTES = 64 << 10;
     private static final int NOT_FOUND = 404;
     private static final int RANGE_NOT_SATISFIABLE = 416;
-private static final Set<Integer> REFUSALS = Set.of(400, 403, 405, 501);
+    private static final Set<Integer> REFUSALS = Set.of(400, 403, 405, 501);
 
     /** Whether asking again will not help: a missing right, an object lock, or a store without the operation. */
     static boolean isRefusal(IOException failure) {

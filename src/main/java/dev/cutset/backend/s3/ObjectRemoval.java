@@ -5,14 +5,12 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import software.amazon.awssdk.services.s3.model.DeleteObjectResponse;
 import software.amazon.awssdk.services.s3.model.ListObjectVersionsResponse;
-import software.amazon.awssdk.services.s3.model.S3Exception;
 
 /**
  * Deletes objects so that their space is freed. In a versioned bucket a DELETE only hides an object, so its versions
@@ -25,8 +23,6 @@ final class ObjectRemoval {
     private static final Logger log = LoggerFactory.getLogger(ObjectRemoval.class);
     private static final Duration BETWEEN_WARNINGS = Duration.ofHours(1);
     private static final int VERSIONS_PER_CALL = 100;
-
-    
 
     private record KeyVersion(String key, String id, boolean latest) {}
 
@@ -109,8 +105,6 @@ final class ObjectRemoval {
         store.remove(s3 -> s3.deleteObject(
                 delete -> delete.bucket(store.bucket()).key(version.key()).versionId(version.id())));
     }
-
-    
 
     private void noteVersioned() {
         if (versioned.compareAndSet(false, true)) {
