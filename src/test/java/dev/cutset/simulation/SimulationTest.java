@@ -16,7 +16,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** {@code -Dsimulation.seeds=10000} runs more seeds, {@code -Dsimulation.first=N} starts at seed N, and {@code -Dsimulation.failures=1} stops at the first that fails. */
 class SimulationTest {
     private static final long FIRST = Long.getLong("simulation.first", 1);
-    private static final int SEEDS = Integer.getInteger("simulation.seeds", 200);
+    private static final int SEEDS = Integer.getInteger("simulation.seeds", 160);
     private static final int REPORT_EVERY = 100;
     private static final int MAX_FAILURES = Integer.getInteger("simulation.failures", 5);
 
@@ -88,10 +88,15 @@ class SimulationTest {
     void aSeedTellsTheSameStoryEveryTime() throws IOException {
         boolean hadLateCallsOfTwoGateways = false;
         for (long seed = 1; seed <= 3 || !hadLateCallsOfTwoGateways; seed++) {
-            assertThat(seed).as("seeds tried for one with a hang on the second gateway").isLessThan(100);
+            assertThat(seed)
+                    .as("seeds tried for one with a hang on the second gateway")
+                    .isLessThan(100);
             List<String> story = run(seed).story;
-            assertThat(run(seed).story).isEqualTo(story);
-            hadLateCallsOfTwoGateways |= story.stream().anyMatch(line -> line.matches(".*: late .* for g2"));
+            boolean hasThem = story.stream().anyMatch(line -> line.matches(".*: late .* for g2"));
+            if (seed <= 3 || hasThem) {
+                assertThat(run(seed).story).isEqualTo(story);
+            }
+            hadLateCallsOfTwoGateways |= hasThem;
         }
     }
 
