@@ -42,6 +42,7 @@ cutset:
   #   disk1: {url: "file:/mnt/disk1", zone: rack-a}
   #   disk2: {url: "http://host:9101/disk2", zone: rack-b}
   #   store: {url: "s3://bucket/prefix", endpoint: "https://host", region: us-east-1, access-key: ..., secret-key: ...}
+  # An s3: backend also takes ssl-bundle, for a private CA, and path-style: false, for the bucket in the host's name.
 
   node:
     # Shared by gateways and nodes. A node will not start without it. docs/nodes.md has the details.
