@@ -41,6 +41,11 @@ public final class ClusterEnrolment implements StartupStep {
     @Override
     public void prepare() {
         List<String> used = List.copyOf(readMarkers().keySet());
+        // With data, even one backend may be worth reading.
+        if (cluster.clients().size() < 2 && catalog.spreads().all().isEmpty()) {
+            throw new StartRefusedException(
+                    "cutset.backends names only one backend, but every object needs at least 2. Name another. Two folders of one disk will do for a trial, though nothing then protects the data from the loss of that disk.");
+        }
         // Read after the markers, since another gateway may be founding the cluster right now.
         if (cluster.id().isEmpty()) {
             if (!used.isEmpty()) {

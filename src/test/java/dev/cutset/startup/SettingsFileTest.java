@@ -72,6 +72,18 @@ class SettingsFileTest {
     }
 
     @Test
+    void theCaseOfAFilesNameDoesNotMatter() throws IOException {
+        assertThat(read("gateway.YML", YAML.getBytes(UTF_8))).isEqualTo(EXPECTED);
+        assertThat(read("gateway.Yaml", YAML.getBytes(UTF_8))).isEqualTo(EXPECTED);
+        assertThat(read("gateway.PROPERTIES", PROPERTIES.getBytes(UTF_8))).isEqualTo(EXPECTED);
+        assertThatThrownBy(() -> readFrom(folder + "/absent.YML")).hasMessageContaining("absent.YML");
+
+        Files.writeString(folder.resolve("Application.YML"), YAML);
+        assertThat(readFrom("optional:file:" + folder + "/absent/;optional:file:" + folder + "/"))
+                .isEqualTo(EXPECTED);
+    }
+
+    @Test
     void aLegacyCodePageIsRefusedWithItsLine() {
         assertThatThrownBy(() -> read("settings.yml", YAML.getBytes(ISO_8859_1)))
                 .hasMessageEndingWith("settings.yml, line 2: this is not UTF-8 text. Save the file as UTF-8.");
@@ -91,11 +103,14 @@ class SettingsFileTest {
     }
 
     private Map<String, String> read(String name, byte[] content) throws IOException {
-        Path file = Files.write(folder.resolve(name), content);
+        return readFrom("file:" + Files.write(folder.resolve(name), content));
+    }
+
+    private static Map<String, String> readFrom(String location) {
         var environment = new StandardEnvironment();
         environment
                 .getPropertySources()
-                .addFirst(new MapPropertySource("test", Map.of("spring.config.location", "file:" + file)));
+                .addFirst(new MapPropertySource("test", Map.of("spring.config.location", location)));
         ConfigDataEnvironmentPostProcessor.applyTo(environment);
         return EXPECTED.keySet().stream().collect(Collectors.toMap(key -> key, environment::getRequiredProperty));
     }
