@@ -152,6 +152,37 @@ tests:
             exp_annotations:
               summary: Gateway a cannot read the catalog.
 
+  - name: refused writes raise an alert with their cause, unless they pass at once
+    interval: 30s
+    input_series:
+      - {series: 'cutset_writes_refused{job="cutset", instance="a", cause="BACKENDS_OUT_OF_INODES"}', values: 0x9 1 1 0 1x10}
+      - {series: 'cutset_writes_refused{job="cutset", instance="a", cause="BACKENDS_FAILING"}', values: 0x9 1 0x12}
+      - {series: 'cutset_writes_refused{job="cutset", instance="a", cause="BACKENDS_FULL"}', values: 0x9 NaN NaN NaN NaN NaN NaN}
+    alert_rule_test:
+      - {alertname: CutsetWritesRefused, eval_time: 6m, exp_alerts: []}
+      - alertname: CutsetWritesRefused
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {job: cutset, instance: a, cause: BACKENDS_OUT_OF_INODES, severity: critical}
+            exp_annotations:
+              summary: "Gateway a refuses writes: BACKENDS_OUT_OF_INODES. Its status says what to do."
+
+  - name: a backend is up and takes no writes, and a drained one is not meant to
+    interval: 1m
+    input_series:
+      - {series: 'cutset_backend_writable{job="cutset", backend="b3"}', values: 1x4 0x30}
+      - {series: 'cutset_backend_state{job="cutset", backend="b3", state="UP"}', values: 1x35}
+      - {series: 'cutset_backend_writable{job="cutset", backend="b4"}', values: 0x35}
+      - {series: 'cutset_backend_state{job="cutset", backend="b4", state="UP"}', values: 0x35}
+    alert_rule_test:
+      - {alertname: CutsetBackendTakesNoWrites, eval_time: 19m, exp_alerts: []}
+      - alertname: CutsetBackendTakesNoWrites
+        eval_time: 21m
+        exp_alerts:
+          - exp_labels: {job: cutset, backend: b3, severity: warning}
+            exp_annotations:
+              summary: Backend b3 is up, but takes no writes. Its page says why.
+
   - name: a backend goes from down to failed, and a drained one is no trouble
     interval: 1m
     input_series:

@@ -73,6 +73,21 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Gateway {{ $labels.instance }} cannot read the catalog."
+      # The range bridges a moment in which a write gets through.
+      - alert: CutsetWritesRefused
+        expr: max by (job, instance, cause) (max_over_time(cutset_writes_refused[45s])) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "Gateway {{ $labels.instance }} refuses writes: {{ $labels.cause }}. Its status says what to do."
+      - alert: CutsetBackendTakesNoWrites
+        expr: |
+          min by (job, backend) (cutset_backend_writable) == 0
+          and max by (job, backend) (cutset_backend_state{state="UP"}) == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Backend {{ $labels.backend }} is up, but takes no writes. Its page says why."
       - alert: CutsetBackendOut
         expr: max by (job, backend) (cutset_backend_state{state=~"DOWN|FAILED"}) == 1
         for: 15m

@@ -286,6 +286,7 @@ components:
       type: object
       properties:
         healthy: {type: boolean, description: "Every shard of every object is on a reachable backend that has not failed, and is not known to be bad"}
+        acceptsWrites: {type: boolean, description: "False while this gateway refuses writes to any bucket; an obstacle says why"}
         objects: {type: integer, format: int64}
         degradedObjects: {type: integer, format: int64, description: "Those that lack a shard, the unreadable ones among them"}
         unreadableObjects: {type: integer, format: int64, description: Those with fewer than k good shards within reach}
@@ -295,12 +296,17 @@ components:
         bytesOutstanding: {type: integer, format: int64, description: The size of those shards}
         obstacles: {type: array, items: {$ref: "#/components/schemas/Obstacle"}}
     Obstacle:
-      description: Something that keeps the data from being fully protected
+      description: Something that keeps the data from being fully protected, or writes from being taken
       type: object
       properties:
-        kind: {type: string, enum: [TOO_FEW_SHARDS, CATALOG_UNWRITABLE, NO_SPARE_BACKEND, PAUSED, REPAIRS_FAILING, GRACE_PERIOD, CATALOG_LOG]}
+        kind: {type: string, enum: [TOO_FEW_SHARDS, CATALOG_UNWRITABLE, WRITES_REFUSED, NO_SPARE_BACKEND, PAUSED, REPAIRS_FAILING, GRACE_PERIOD, CATALOG_LOG]}
         cause: {type: string}
         remedy: {type: string}
+        refusal:
+          description: "Why writes are refused, as in the metric cutset_writes_refused; null if this obstacle refuses none"
+          type: [string, "null"]
+          enum: [BACKENDS_FULL, BACKENDS_OUT_OF_INODES, BACKENDS_READ_ONLY, BACKENDS_FAILING, TOO_FEW_BACKENDS, ZONE_AWAY, PACK_BACKLOG,
+                 CATALOG_DISK_FULL, CATALOG_STUCK, CATALOG_READ_ONLY, CATALOG_SHUT_DOWN, CATALOG_UNREACHABLE, CATALOG_FAILING, null]
     Unreadable:
       type: object
       properties:

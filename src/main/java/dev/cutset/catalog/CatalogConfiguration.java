@@ -5,11 +5,16 @@ import dev.cutset.backend.FileLayer;
 import dev.cutset.catalog.commit.CommitDurability;
 import dev.cutset.catalog.h2.CatalogFolder;
 import dev.cutset.catalog.h2.H2Pool;
+import dev.cutset.catalog.h2.H2Probe;
 import dev.cutset.catalog.h2.Journal;
+import dev.cutset.catalog.postgres.PostgresProbe;
 import dev.cutset.catalog.postgres.PostgresServer;
 import dev.cutset.catalog.table.CatalogDatabase;
 import dev.cutset.catalog.table.QueryGuard;
 import dev.cutset.chore.StartRefusedException;
+import java.sql.SQLException;
+import java.time.Clock;
+import java.util.function.BooleanSupplier;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
@@ -38,8 +43,21 @@ class CatalogConfiguration {
 
     @Bean
     @DependsOnDatabaseInitialization
-    CatalogDatabase catalogDatabase(DataSource source, DataSourceProperties database) {
-        return new CatalogDatabase(source, PostgresServer.isNamedBy(database));
+    CatalogDatabase catalogDatabase(DataSource source, DataSourceProperties database, Clock clock) {
+        // A kept connection would let the writer into an H2 that is being rebuilt.
+        BooleanSupplier keepsConnection =
+                () -> source instanceof H2Pool pool && pool.getMaximumPoolSize() > 2 && !pool.isDown();
+        return new CatalogDatabase(source, PostgresServer.isNamedBy(database), keepsConnection, clock);
+    }
+
+    @Bean
+    DatabaseProbe databaseProbe(
+            DataSource source, DataSourceProperties database, PostgresSettings settings, CatalogFolder folder)
+            throws SQLException {
+        return PostgresServer.isNamedBy(database)
+                ? new PostgresProbe(
+                        new PostgresServer(database, settings).unpooled(), source.unwrap(HikariDataSource.class))
+                : new H2Probe(source.unwrap(H2Pool.class), folder);
     }
 
     @Bean

@@ -2,6 +2,7 @@ package dev.cutset.cluster;
 
 import dev.cutset.backend.Backend;
 import dev.cutset.backend.ProbeAnswer;
+import dev.cutset.catalog.RefusalCause;
 import dev.cutset.shard.Buffer;
 import dev.cutset.shard.DamagedShardException;
 import java.io.Closeable;
@@ -14,6 +15,7 @@ import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +23,12 @@ import org.jspecify.annotations.Nullable;
 /** A configured backend as this gateway knows it. Calls run on its own threads, so a hung one holds up no other. */
 public final class BackendClient {
     private static final Duration REST_AFTER_FAILED_WRITE = Duration.ofSeconds(15);
+
+    /** Early enough for a trial that fails to extend that rest without a gap. */
+    private static final Duration TRIAL_AFTER_FAILED_WRITE = Duration.ofSeconds(10);
+
+    /** How long a backend counts as full after a write was refused because its shard did not fit. */
+    private static final Duration MISFIT_MEMORY = Duration.ofMinutes(5);
 
     /** Leaves room for markers and the catalog's log. */
     static final long LOG_RESERVE_BYTES = 16 << 20;
@@ -31,7 +39,9 @@ public final class BackendClient {
         T on(Backend backend) throws IOException;
     }
 
-    private record FailedWrite(Instant at, String message) {}
+    private record FailedWrite(Instant at, WriteProblem problem, boolean inTrial, AtomicBoolean tried) {}
+
+    private record MisfitShard(Instant at, long bytes) {}
 
     private final String name;
     private final String zone;
@@ -43,6 +53,7 @@ public final class BackendClient {
     private final AtomicInteger openUploads = new AtomicInteger();
     private volatile @Nullable ProbeAnswer lastProbe;
     private volatile @Nullable FailedWrite failedWrite;
+    private volatile @Nullable MisfitShard misfit;
 
     BackendClient(String name, String zone, String url, Backend backend, BackendCallQueue calls, Clock clock) {
         this.name = name;
@@ -123,26 +134,63 @@ public final class BackendClient {
 
     /** Why new shards go around this backend although it can be read. */
     public Optional<String> writeProblem() {
-        return writeProblem(RESERVE_BYTES);
+        return problemFor(RESERVE_BYTES, misfitBytes()).map(WriteProblem::description);
     }
 
-    Optional<String> writeProblem(long reserveBytes) {
+    Optional<WriteProblem> problemFor(long reserveBytes, long shardBytes) {
         ProbeAnswer probe = lastProbe;
         FailedWrite failed = failedWrite;
         if (probe != null && probe.readOnly()) {
-            return Optional.of("It is read-only. Its shards can be read, and writes go around it.");
+            return Optional.of(new WriteProblem(
+                    RefusalCause.BACKENDS_READ_ONLY,
+                    "It is read-only. Its shards can be read, and writes go around it."));
         }
         if (!hasFree(reserveBytes)) {
-            return Optional.of("It is full. Its shards can be read, and writes go around it.");
+            return Optional.of(new WriteProblem(
+                    RefusalCause.BACKENDS_FULL, "It is full. Its shards can be read, and writes go around it."));
         }
-        if (failed != null && clock.instant().isBefore(failed.at().plus(REST_AFTER_FAILED_WRITE))) {
-            return Optional.of("A write failed (" + failed.message() + "), so writes go around it for now.");
+        // A trial asks for more than one write needs, so it must not hold up the write that frees space.
+        if (failed != null
+                && (!failed.inTrial() || reserveBytes == RESERVE_BYTES)
+                && clock.instant().isBefore(failed.at().plus(REST_AFTER_FAILED_WRITE))) {
+            return Optional.of(failed.problem());
+        }
+        if (!hasFree(reserveBytes + shardBytes)) {
+            return Optional.of(new WriteProblem(
+                    RefusalCause.BACKENDS_FULL,
+                    "It is too full for a shard of " + shardBytes + " bytes. Smaller ones may still fit."));
         }
         return Optional.empty();
     }
 
     public void noteFailedWrite(IOException failure) {
-        failedWrite = new FailedWrite(clock.instant(), String.valueOf(failure.getMessage()));
+        noteFailure(failure, /* inTrial= */ false);
+    }
+
+    void noteFailure(Throwable failure, boolean inTrial) {
+        failedWrite = new FailedWrite(
+                clock.instant(),
+                WriteProblem.ofFailure(String.valueOf(failure.getMessage())),
+                inTrial,
+                new AtomicBoolean());
+    }
+
+    /** True once for each failed write, towards the end of its rest or later. */
+    boolean takeTurnForTrial() {
+        FailedWrite failed = failedWrite;
+        return failed != null
+                && !clock.instant().isBefore(failed.at().plus(TRIAL_AFTER_FAILED_WRITE))
+                && failed.tried().compareAndSet(false, true);
+    }
+
+    void noteMisfit(long shardBytes) {
+        misfit = new MisfitShard(clock.instant(), shardBytes);
+    }
+
+    /** The size of the shard for which a write was lately refused, or 0. */
+    long misfitBytes() {
+        MisfitShard last = misfit;
+        return last != null && clock.instant().isBefore(last.at().plus(MISFIT_MEMORY)) ? last.bytes() : 0;
     }
 
     void forgetFailedWrite() {
@@ -168,10 +216,12 @@ public final class BackendClient {
     }
 
     void reached(ProbeAnswer probe) {
-        if (lastProbe == null) {
+        boolean wasAway = lastProbe == null;
+        boolean wasFull = !hasFree(RESERVE_BYTES);
+        lastProbe = probe;
+        if (wasAway || (wasFull && hasFree(RESERVE_BYTES))) {
             failedWrite = null;
         }
-        lastProbe = probe;
     }
 
     void lost(String problem) {

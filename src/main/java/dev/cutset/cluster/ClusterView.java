@@ -1,5 +1,6 @@
 package dev.cutset.cluster;
 
+import dev.cutset.catalog.RefusalCause;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.coding.CodeSpec;
@@ -105,8 +106,20 @@ public final class ClusterView {
         return disks.values().stream()
                 .filter(disk -> disk.state() == BackendState.UP)
                 .flatMap(disk -> readable(disk.number()).stream())
-                .filter(mounted -> mounted.client().writeProblem(reserveBytes).isEmpty())
+                .filter(mounted -> mounted.client().problemFor(reserveBytes, 0).isEmpty())
                 .toList();
+    }
+
+    /** Why a disk gets no shard of this size. */
+    Optional<WriteProblem> problemOf(Disk disk, long shardBytes) {
+        Optional<MountedDisk> mounted = readable(disk.number());
+        if (disk.state() == BackendState.UP && mounted.isPresent()) {
+            return mounted.get().client().problemFor(reserveBytes, shardBytes);
+        }
+        String state = disk.state() == BackendState.UP
+                ? "out of this gateway's reach"
+                : disk.state().name();
+        return Optional.of(new WriteProblem(RefusalCause.TOO_FEW_BACKENDS, "It is " + state + "."));
     }
 
     /** The zone of each backend that is up, or expected back. */

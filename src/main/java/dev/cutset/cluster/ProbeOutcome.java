@@ -37,6 +37,8 @@ record ProbeOutcome(int disk, @Nullable ProbeAnswer probe, String problem) {
             }
             if (client.lastProbe().isEmpty()) {
                 sweep(backend);
+            } else {
+                WriteTrial.runIfDue(client);
             }
             return new ProbeOutcome(disk.number(), probe, "");
         } catch (IOException | RuntimeException e) {

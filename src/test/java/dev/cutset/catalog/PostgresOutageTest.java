@@ -109,7 +109,9 @@ class PostgresOutageTest {
             statement.execute("select * from head for update");
             assertThatThrownBy(() -> set(hasty, "locked out"))
                     .isInstanceOf(CatalogException.class)
-                    .hasMessageContaining("lock timeout");
+                    .hasMessageContaining("lock timeout")
+                    .extracting(CatalogFailures::causeOf)
+                    .isEqualTo(RefusalCause.CATALOG_STUCK);
             assertThat(hasty.catalog().settings().find("locked out")).isEmpty();
             administrator.commit();
         }
@@ -130,6 +132,31 @@ class PostgresOutageTest {
             over.countDown();
         }
         assertRecovers(hasty);
+    }
+
+    /** This gateway's own limit for a query is longer than the test's. */
+    @Test
+    void theWatchDoesNotWaitForAServerThatFallsSilent() {
+        CatalogWatch watch = patient.bean(CatalogWatch.class);
+        CountDownLatch over = new CountDownLatch(1);
+        assertWatchIsContent(watch);
+        try {
+            assertThatThrownBy(() -> watch.whileReadable(() -> {
+                        relay.tap((_, _, _) -> over.await());
+                        return patient.catalog().buckets().all();
+                    }))
+                    .isInstanceOf(CatalogException.class)
+                    .hasMessageContaining(RefusalCause.CATALOG_UNREACHABLE.summary());
+            assertThat(watch.condition().readable()).isFalse();
+        } finally {
+            relay.tap(Tap.NONE);
+            over.countDown();
+        }
+        assertWatchIsContent(watch);
+    }
+
+    private static void assertWatchIsContent(CatalogWatch watch) {
+        await().atMost(Gateway.PATIENCE).until(() -> watch.condition().refusal().isEmpty());
     }
 
     @Test

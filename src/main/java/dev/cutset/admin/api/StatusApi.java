@@ -2,6 +2,7 @@ package dev.cutset.admin.api;
 
 import dev.cutset.admin.view.Obstacles;
 import dev.cutset.admin.view.Obstacles.Obstacle;
+import dev.cutset.catalog.CatalogWatch;
 import dev.cutset.coding.kernel.Kernel;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.StoreHealth;
@@ -14,9 +15,10 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/api/v1")
-record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel) {
+record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel, CatalogWatch watch) {
     record StatusJson(
             boolean healthy,
+            boolean acceptsWrites,
             long objects,
             long degradedObjects,
             long unreadableObjects,
@@ -30,9 +32,15 @@ record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel) {
 
     @GetMapping("/status")
     StatusJson status() {
+        return watch.whileReadable(this::assess);
+    }
+
+    private StatusJson assess() {
         StoreHealth health = assessor.health();
+        List<Obstacle> found = obstacles.to(health);
         return new StatusJson(
                 health.isHealthy(),
+                found.stream().allMatch(obstacle -> obstacle.refusal() == null),
                 health.objects(),
                 health.degradedObjects(),
                 health.unreadableObjects(),
@@ -40,7 +48,7 @@ record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel) {
                 health.leastRedundancy(),
                 health.queuedBlobs(),
                 health.bytesOutstanding(),
-                obstacles.to(health));
+                found);
     }
 
     @GetMapping("/unreadable")

@@ -3,9 +3,14 @@ package dev.cutset.admin.metrics;
 import dev.cutset.admin.view.BackendReport;
 import dev.cutset.admin.view.BackendReports;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.CatalogWatch;
+import dev.cutset.catalog.CatalogWatch.CatalogCondition;
+import dev.cutset.catalog.RefusalCause;
+import dev.cutset.catalog.WriteRefusal;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.maintenance.scrub.Scrub;
 import dev.cutset.maintenance.scrub.ScrubStatus;
+import dev.cutset.object.WriteAvailability;
 import dev.cutset.recovery.log.CatalogLog;
 import dev.cutset.recovery.log.LogStatus;
 import dev.cutset.repair.HealthAssessor;
@@ -15,6 +20,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -34,6 +40,8 @@ record ScrapeReadings(
         Scrub scrub,
         CatalogLog catalogLog,
         Catalog catalog,
+        CatalogWatch watch,
+        WriteAvailability writes,
         Clock clock) {
     private static final Logger log = LoggerFactory.getLogger(ScrapeReadings.class);
     private static final String ATTRIBUTE = ScrapeReadings.class.getName();
@@ -46,41 +54,62 @@ record ScrapeReadings(
             ScrubStatus scrub,
             LogStatus catalogLog,
             boolean paused,
+            List<RefusalCause> refusals,
             Map<String, BackendReport> backends) {}
 
-    private record ReadingAttempt(Optional<ScrapeReading> reading) {}
+    private record ReadingAttempt(Optional<RefusalCause> catalogFault, Optional<ScrapeReading> reading) {}
 
     /** Empty if the catalog does not answer, and outside a scrape, as when a gauge is being registered. */
     Optional<ScrapeReading> current() {
+        return attempt().flatMap(ReadingAttempt::reading);
+    }
+
+    /** Empty if that cannot be known without the catalog. */
+    Optional<Boolean> refusesWrites(RefusalCause cause) {
+        return cause.liesInCatalog()
+                ? attempt().map(attempt -> attempt.catalogFault().equals(Optional.of(cause)))
+                : current().map(reading -> reading.refusals().contains(cause));
+    }
+
+    private Optional<ReadingAttempt> attempt() {
         RequestAttributes scrape = RequestContextHolder.getRequestAttributes();
         if (scrape == null) {
             return Optional.empty();
         }
         if (scrape.getAttribute(ATTRIBUTE, RequestAttributes.SCOPE_REQUEST) instanceof ReadingAttempt earlier) {
-            return earlier.reading();
+            return Optional.of(earlier);
         }
-        Optional<ScrapeReading> reading = read();
-        scrape.setAttribute(ATTRIBUTE, new ReadingAttempt(reading), RequestAttributes.SCOPE_REQUEST);
-        return reading;
+        CatalogCondition condition = watch.condition();
+        ReadingAttempt attempt = new ReadingAttempt(
+                condition.refusal().map(WriteRefusal::cause), condition.readable() ? tryReading() : Optional.empty());
+        scrape.setAttribute(ATTRIBUTE, attempt, RequestAttributes.SCOPE_REQUEST);
+        return Optional.of(attempt);
     }
 
-    private Optional<ScrapeReading> read() {
+    private Optional<ScrapeReading> tryReading() {
         try {
-            StoreHealth health = assessor.health();
-            ScrubStatus scrubbed = scrub.status();
-            return Optional.of(new ScrapeReading(
-                    health,
-                    catalog.objects().totalUsage().bytes(),
-                    secondsSince(health.oldestQueued()),
-                    secondsSince(lastKnownGood(scrubbed)),
-                    scrubbed,
-                    catalogLog.status(),
-                    control.isPaused(),
-                    backends.all().stream().collect(Collectors.toMap(BackendReport::name, report -> report))));
+            return Optional.of(watch.whileReadable(this::read));
         } catch (RuntimeException e) {
             log.warn("A scrape goes without the catalog's figures: {}", e.toString());
             return Optional.empty();
         }
+    }
+
+    private ScrapeReading read() {
+        StoreHealth health = assessor.health();
+        ScrubStatus scrubbed = scrub.status();
+        return new ScrapeReading(
+                health,
+                catalog.objects().totalUsage().bytes(),
+                secondsSince(health.oldestQueued()),
+                secondsSince(lastKnownGood(scrubbed)),
+                scrubbed,
+                catalogLog.status(),
+                control.isPaused(),
+                writes.outsideCatalog().stream()
+                        .map(standing -> standing.refusal().cause())
+                        .toList(),
+                backends.all().stream().collect(Collectors.toMap(BackendReport::name, report -> report)));
     }
 
     /** Before the first scrub the age runs from the oldest bucket, so that never scrubbing raises the alert too. */

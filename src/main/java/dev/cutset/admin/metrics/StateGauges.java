@@ -2,6 +2,7 @@ package dev.cutset.admin.metrics;
 
 import dev.cutset.admin.metrics.ScrapeReadings.ScrapeReading;
 import dev.cutset.admin.view.BackendReport;
+import dev.cutset.catalog.RefusalCause;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.Cluster;
@@ -26,6 +27,16 @@ record StateGauges(ScrapeReadings readings, Cluster cluster, PackBacklog backlog
         Gauge.builder("cutset.pack.waiting.objects", backlog::lastCounted)
                 .description("Small objects that wait to be packed")
                 .register(registry);
+        for (RefusalCause cause : RefusalCause.values()) {
+            Gauge.builder(
+                            "cutset.writes.refused",
+                            () -> readings.refusesWrites(cause)
+                                    .map(refuses -> (double) bit(refuses))
+                                    .orElse(Double.NaN))
+                    .description("1 while this gateway refuses writes for this cause")
+                    .tag("cause", cause.name())
+                    .register(registry);
+        }
         var store = new Gauges<ScrapeReading>(registry, readings, Tags.empty(), reading -> reading);
         store.add("objects", "Objects stored", r -> r.health().objects());
         store.add("objects.size.bytes", "Their size before coding", ScrapeReading::objectBytes);
@@ -77,6 +88,12 @@ record StateGauges(ScrapeReadings readings, Cluster cluster, PackBacklog backlog
                 "backend.up",
                 "Whether its shards can be read",
                 b -> bit(b.state().isReadable()));
+        backend.add(
+                "backend.writable",
+                "Whether this gateway gives it new shards",
+                b -> bit(b.state() == BackendState.UP
+                        && b.problem() == null
+                        && client.lastProbe().isPresent()));
         backend.add("backend.shards", "Shards placed on it", BackendReport::shards);
         backend.add("backend.used.bytes", "Their payload", BackendReport::usedBytes);
         backend.add("backend.capacity.bytes", "The size of its file system", BackendReport::capacityBytes);

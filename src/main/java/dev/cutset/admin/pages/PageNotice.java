@@ -9,7 +9,7 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 record PageNotice(StatusTone tone, String headline, String detail) {
     static PageNotice of(Obstacle obstacle) {
         StatusTone tone = switch (obstacle.kind()) {
-            case TOO_FEW_SHARDS, CATALOG_UNWRITABLE, NO_SPARE_BACKEND -> StatusTone.BAD;
+            case TOO_FEW_SHARDS, CATALOG_UNWRITABLE, WRITES_REFUSED, NO_SPARE_BACKEND -> StatusTone.BAD;
             case PAUSED, REPAIRS_FAILING, GRACE_PERIOD, CATALOG_LOG -> StatusTone.WARN;
         };
         return new PageNotice(tone, obstacle.cause(), obstacle.remedy());

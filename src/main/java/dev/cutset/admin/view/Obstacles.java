@@ -1,11 +1,13 @@
 package dev.cutset.admin.view;
 
-import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.RefusalCause;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Lease;
 import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.object.WriteAvailability;
+import dev.cutset.object.WriteAvailability.StandingRefusal;
 import dev.cutset.recovery.log.CatalogLog;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.RepairControl;
@@ -18,17 +20,20 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Says what keeps the data from being fully protected, and what the operator can do about it. */
+/** Says what keeps the data from being fully protected or writes from being taken, and what the operator can do about it. */
 @Component
 public final class Obstacles {
     private static final int MAX_COUNTED = 100;
+    private static final int MAX_BUCKETS_NAMED = 5;
 
     /** The gravest first. */
     public enum ObstacleKind {
         TOO_FEW_SHARDS,
         CATALOG_UNWRITABLE,
+        WRITES_REFUSED,
         NO_SPARE_BACKEND,
         PAUSED,
         REPAIRS_FAILING,
@@ -36,9 +41,22 @@ public final class Obstacles {
         CATALOG_LOG
     }
 
-    public record Obstacle(ObstacleKind kind, String cause, String remedy) {}
+    /**
+     * What is in the way, and what to do.
+     *
+     * @param refusal null unless writes are being refused because of it
+     */
+    public record Obstacle(
+            ObstacleKind kind,
+            String cause,
+            String remedy,
+            @Nullable RefusalCause refusal) {
+        Obstacle(ObstacleKind kind, String cause, String remedy) {
+            this(kind, cause, remedy, null);
+        }
+    }
 
-    private final Catalog catalog;
+    private final WriteAvailability writes;
     private final Cluster cluster;
     private final HealthAssessor assessor;
     private final RepairControl control;
@@ -48,7 +66,7 @@ public final class Obstacles {
     private final Clock clock;
 
     Obstacles(
-            Catalog catalog,
+            WriteAvailability writes,
             Cluster cluster,
             HealthAssessor assessor,
             RepairControl control,
@@ -56,7 +74,7 @@ public final class Obstacles {
             CatalogLog log,
             BackendProber prober,
             Clock clock) {
-        this.catalog = catalog;
+        this.writes = writes;
         this.cluster = cluster;
         this.assessor = assessor;
         this.control = control;
@@ -71,7 +89,7 @@ public final class Obstacles {
         if (health.unreadableObjects() > 0 || health.blobsWithTooFewShards() > 0) {
             obstacles.add(tooFewShards());
         }
-        catalog.lastWriteFailure().map(Obstacles::unwritable).ifPresent(obstacles::add);
+        writes.refusals().stream().map(Obstacles::refusing).forEach(obstacles::add);
         if (health.blobsWithoutSpare() > 0) {
             obstacles.add(noSpare(health.blobsWithoutSpare()));
         }
@@ -108,12 +126,18 @@ public final class Obstacles {
                         + " Nothing of these objects is deleted, and they heal when their shards return.");
     }
 
-    private static Obstacle unwritable(String failure) {
+    private static Obstacle refusing(StandingRefusal standing) {
+        RefusalCause cause = standing.refusal().cause();
+        List<String> buckets = standing.buckets();
+        String where = buckets.size() > MAX_BUCKETS_NAMED
+                ? DisplayFormat.count(buckets.size(), "bucket")
+                : DisplayFormat.list(buckets);
         return new Obstacle(
-                ObstacleKind.CATALOG_UNWRITABLE,
-                "The last change to the catalog failed: " + failure + ".",
-                "Writes and repairs need the catalog, so check its disk or its database. This message goes with the"
-                        + " next change that succeeds.");
+                cause.liesInCatalog() ? ObstacleKind.CATALOG_UNWRITABLE : ObstacleKind.WRITES_REFUSED,
+                (buckets.isEmpty() ? "Writes are refused. " : "Writes to " + where + " are refused. ")
+                        + cause.summary(),
+                standing.refusal().detail() + " " + cause.remedy(),
+                cause);
     }
 
     private Obstacle noSpare(long blobs) {

@@ -105,6 +105,10 @@ final class FolderGuard implements Closeable {
 
     void markRestored() throws IOException {
         trusted = true;
+        deleteDiscarded();
+    }
+
+    void deleteDiscarded() throws IOException {
         Files.deleteIfExists(distrusted);
     }
 

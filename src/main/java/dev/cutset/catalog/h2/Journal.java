@@ -76,6 +76,21 @@ public final class Journal implements Closeable {
         guard.discardDatabase();
     }
 
+    /** Deletes a database that has ended in this run, once the journal has proved able to replace it. */
+    void deleteDatabase() throws IOException {
+        syncLastSegment();
+        readSnapshot(_ -> {});
+        long last = readBatches((_, _) -> {});
+        synchronized (this) {
+            if (last < nextSequence - 1) {
+                throw new DamagedJournalException("the journal lacks the batches after " + last);
+            }
+        }
+        // It is not set aside, since the disk may have no room for two.
+        guard.discardDatabase();
+        guard.deleteDiscarded();
+    }
+
     /** Has the next start rebuild the database, however this process ends. The copy may share its fault, and goes. */
     public void distrustDatabase() {
         guard.distrust();
@@ -117,6 +132,7 @@ public final class Journal implements Closeable {
     /** Says that the database now holds all that the journal does. */
     public void markRestored() throws IOException {
         guard.markRestored();
+        copy.resume();
     }
 
     /** Takes no batches, and has the next start go back to what it holds now, until {@link #startOver} is done. */
@@ -138,6 +154,7 @@ public final class Journal implements Closeable {
             files.delete(fileOf(SEGMENT, segment));
         }
         files.syncDirectory(folder);
+        nextSequence = sequence + 1;
         suspended = false;
         guard.markRestored();
     }

@@ -5,6 +5,7 @@ import dev.cutset.catalog.commit.CatalogWriter;
 import dev.cutset.catalog.commit.CommitDurability;
 import dev.cutset.catalog.entry.ChangeBatch;
 import dev.cutset.catalog.entry.ChangeReach;
+import dev.cutset.catalog.table.CatalogDatabase;
 import dev.cutset.catalog.table.Outbox;
 import dev.cutset.chore.Chore;
 import dev.cutset.chore.StartRefusedException;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicLong;
 import javax.sql.DataSource;
+import org.flywaydb.core.Flyway;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,6 +28,8 @@ import org.springframework.stereotype.Component;
  * Keeps H2 and the journal in step. The journal is the truth: after an unclean stop H2 may lack any of its commits, so
  * it is rebuilt from the last snapshot and the batches since. A new snapshot lets the older files go. A large catalog
  * also has a {@link KnownGoodCopy}, which stands in for the snapshot and all but the latest batches.
+ *
+ * <p>An H2 that shuts itself down is rebuilt in the same way, while the gateway runs.
  */
 @Component
 public final class JournalCheckpoints implements Chore, InitializingBean {
@@ -45,25 +49,41 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
     private final CatalogSnapshots snapshots;
     private final Outbox outbox;
     private final boolean openedFromCopy;
-    private final @Nullable CopyTaker copies;
-    private final @Nullable IdleShrinker shrinker;
+    private final @Nullable H2Pool pool;
+    private final CatalogDatabase database;
+    private final CatalogWriter writer;
+    private final Flyway schema;
+    private @Nullable CopyTaker copies;
+    private @Nullable IdleShrinker shrinker;
     private long replayedBatches;
     private volatile boolean stopping;
 
     JournalCheckpoints(
             CommitDurability durability,
-            DataSource database,
+            DataSource source,
+            CatalogDatabase database,
+            Flyway schema,
             CatalogWriter writer,
             CatalogSnapshots snapshots,
             Outbox outbox)
             throws SQLException {
         this.journal = durability.journal();
-        H2File file = database instanceof H2Pool pool ? pool.file() : null;
-        this.openedFromCopy = database instanceof H2Pool pool && pool.wasOpenedFromCopy();
-        this.copies = journal == null || file == null ? null : new CopyTaker(file, journal, writer);
-        this.shrinker = journal == null || file == null ? null : new IdleShrinker(file, journal);
+        this.pool = source instanceof H2Pool h2 ? h2 : null;
+        this.openedFromCopy = pool != null && pool.wasOpenedFromCopy();
+        this.database = database;
+        this.schema = schema;
+        this.writer = writer;
         this.snapshots = snapshots;
         this.outbox = outbox;
+        tendFile();
+    }
+
+    private void tendFile() throws SQLException {
+        H2File file = pool == null ? null : pool.file();
+        if (journal != null && file != null) {
+            copies = new CopyTaker(file, journal, writer);
+            shrinker = new IdleShrinker(file, journal);
+        }
     }
 
     @Override
@@ -238,6 +258,14 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
 
     @Override
     public synchronized boolean step() throws IOException {
+        try {
+            if (journal != null && pool != null && pool.findsDown()) {
+                reopen(pool, journal);
+                return false;
+            }
+        } catch (SQLException e) {
+            throw new IOException("H2 cannot be reopened: " + e.getMessage(), e);
+        }
         if (journal != null && journal.wantsSnapshot()) {
             checkpoint();
         }
@@ -246,6 +274,21 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
             shrinker.step();
         }
         return false;
+    }
+
+    private void reopen(H2Pool h2, Journal from) throws IOException, SQLException {
+        if (database.openSince().isPresent()) {
+            return; // It may yet add a batch to the journal. Later transactions get no connection.
+        }
+        log.warn("H2 has shut itself down. Rebuilding the catalog from its journal");
+        h2.rebuild(() -> {
+            schema.migrate();
+            tendFile();
+            load(from);
+            replay(from);
+            from.markRestored();
+        });
+        log.info("The catalog is open again");
     }
 
     @Override

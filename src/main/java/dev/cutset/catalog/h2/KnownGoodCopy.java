@@ -134,12 +134,16 @@ final class KnownGoodCopy {
         files.delete(temporary);
     }
 
-    /** Deletes the copy, and takes no other in this run. */
+    /** Deletes the copy, and takes no other until {@link #resume}. */
     synchronized void renounce() throws IOException {
         if (!renounced) {
             renounced = true;
             delete();
         }
+    }
+
+    synchronized void resume() {
+        renounced = false;
     }
 
     private Path fileOf(long sequence) {

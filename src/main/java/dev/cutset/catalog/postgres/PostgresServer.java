@@ -1,6 +1,7 @@
 package dev.cutset.catalog.postgres;
 
 import com.zaxxer.hikari.HikariDataSource;
+import com.zaxxer.hikari.SQLExceptionOverride;
 import dev.cutset.catalog.PostgresSettings;
 import dev.cutset.chore.StartRefusedException;
 import java.sql.Connection;
@@ -17,6 +18,18 @@ import org.springframework.jdbc.datasource.DriverManagerDataSource;
 /** How a gateway connects to PostgreSQL: with a limit on every wait, and whatever the server's own defaults are. */
 public record PostgresServer(DataSourceProperties database, PostgresSettings settings) {
     static final String APPLICATION = "cutset";
+    static final String READ_ONLY = "25006";
+
+    /** Short, so that a host that is switched off leaves time to try the next. */
+    private static final int CONNECT_LIMIT_SECONDS = 3;
+
+    /** Whether a server refused a change as read-only, or the driver found only such servers. */
+    public static boolean saysNoPrimary(SQLException failure) {
+        String state = failure.getSQLState();
+        return READ_ONLY.equals(state)
+                || ("08001".equals(state)
+                        && String.valueOf(failure.getMessage()).contains("targetServerType"));
+    }
 
     public static boolean isNamedBy(DataSourceProperties database) {
         return database.getUrl() != null && database.getUrl().startsWith("jdbc:postgresql:");
@@ -43,6 +56,17 @@ public record PostgresServer(DataSourceProperties database, PostgresSettings set
                         settings.silenceLimit().toMillis(),
                         settings.lockLimit().toMillis(),
                         settings.timeout().toMillis()));
+        pool.setExceptionOverride(new SQLExceptionOverride() {
+            @java.lang.Override
+            public SQLExceptionOverride.Override adjudicate(SQLException failure) {
+                if (!saysNoPrimary(failure)) {
+                    return SQLExceptionOverride.Override.CONTINUE_EVICT;
+                }
+                // The other connections lead to the same server, and new ones look for the primary.
+                pool.getHikariPoolMXBean().softEvictConnections();
+                return SQLExceptionOverride.Override.MUST_EVICT;
+            }
+        });
         return pool;
     }
 
@@ -60,6 +84,9 @@ public record PostgresServer(DataSourceProperties database, PostgresSettings set
         properties.setProperty(
                 "socketTimeout", Long.toString(settings.socketLimit().toSeconds()));
         properties.setProperty("tcpKeepAlive", "true");
+        // Not even to read: a standby may lack writes that have been acknowledged.
+        properties.setProperty("targetServerType", "primary");
+        properties.setProperty("connectTimeout", Integer.toString(CONNECT_LIMIT_SECONDS));
         // An error's detail can quote a row, and rows hold secrets.
         properties.setProperty("logServerErrorDetail", "false");
         return properties;
@@ -78,7 +105,7 @@ public record PostgresServer(DataSourceProperties database, PostgresSettings set
                         + ", which cannot hold all metadata. Create it with: createdb -E UTF8 -T template0");
             }
             if (facts.getBoolean(2)) {
-                throw new StartRefusedException(name() + " is read-only. Point spring.datasource.url at the primary.");
+                throw new StartRefusedException(readOnly());
             }
             if (!facts.getBoolean(3)) {
                 throw new StartRefusedException(
@@ -89,7 +116,14 @@ public record PostgresServer(DataSourceProperties database, PostgresSettings set
         }
     }
 
+    private String readOnly() {
+        return name() + " is read-only. Point spring.datasource.url at the primary.";
+    }
+
     private String explain(SQLException failure) {
+        if (saysNoPrimary(failure)) {
+            return readOnly();
+        }
         String said = String.valueOf(failure.getMessage())
                 .replace(url(), address())
                 .replaceFirst("^FATAL: ", "")

@@ -1,11 +1,13 @@
 package dev.cutset.catalog.table;
 
-import com.zaxxer.hikari.HikariDataSource;
 import dev.cutset.catalog.CatalogException;
+import dev.cutset.catalog.CatalogFailures;
 import dev.cutset.catalog.entry.TextForm;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Clock;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -13,11 +15,12 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
-import org.springframework.core.NestedExceptionUtils;
+import org.springframework.jdbc.support.JdbcUtils;
 
 /**
  * Transactions, and the queries that are too frequent to go through Hibernate. On a thread that is inside a transaction,
@@ -41,11 +44,30 @@ public final class CatalogDatabase implements AutoCloseable {
     @SuppressWarnings("ThreadLocalUsage") // a transaction belongs to one database, and a process may have several
     private final ThreadLocal<@Nullable BatchOverlay> open = new ThreadLocal<>();
 
-    public CatalogDatabase(DataSource source, boolean postgres) {
+    private final Clock clock;
+    private final AtomicReference<@Nullable Throwable> lastFailure = new AtomicReference<>();
+    private volatile @Nullable Instant openSince;
+
+    public CatalogDatabase(DataSource source, boolean postgres, BooleanSupplier keepsConnection, Clock clock) {
         this.source = source;
         this.dialect = postgres ? new PostgresDialect() : new H2Dialect();
-        this.keepsConnection =
-                () -> !postgres && source instanceof HikariDataSource pool && pool.getMaximumPoolSize() > 2;
+        this.keepsConnection = keepsConnection;
+        this.clock = clock;
+    }
+
+    /** When the transaction that is under way began. */
+    public Optional<Instant> openSince() {
+        return Optional.ofNullable(openSince);
+    }
+
+    /** The latest failure of a transaction. Later commits do not clear it: they may have changed nothing. */
+    public Optional<Throwable> lastFailure() {
+        return Optional.ofNullable(lastFailure.get());
+    }
+
+    /** Clears that failure, unless there has been another since. */
+    public void forget(Throwable failure) {
+        lastFailure.compareAndSet(failure, null);
     }
 
     /**
@@ -59,7 +81,11 @@ public final class CatalogDatabase implements AutoCloseable {
             outer.flushAndForget();
             return result;
         }
+        openSince = clock.instant();
         try {
+            if (!keepsConnection.getAsBoolean()) {
+                releaseConnection();
+            }
             Connection connection = kept.poll();
             if (connection == null) {
                 connection = source.getConnection();
@@ -76,8 +102,13 @@ public final class CatalogDatabase implements AutoCloseable {
                 }
             }
         } catch (SQLException e) {
+            lastFailure.set(e);
             throw new CatalogException("The catalog's transaction failed: " + e.getMessage(), e);
+        } catch (RuntimeException | Error e) {
+            lastFailure.set(e);
+            throw e;
         } finally {
+            openSince = null;
             open.remove();
         }
     }
@@ -182,8 +213,7 @@ public final class CatalogDatabase implements AutoCloseable {
         if (batch != null) {
             return batch.failWith(failure);
         }
-        String cause = NestedExceptionUtils.getMostSpecificCause(failure).getMessage();
-        return new CatalogException("The catalog cannot be read: " + cause, failure);
+        return new CatalogException("The catalog cannot be read: " + CatalogFailures.detailOf(failure), failure);
     }
 
     /** So that both databases take the same arguments. */
@@ -200,10 +230,12 @@ public final class CatalogDatabase implements AutoCloseable {
     }
 
     @Override
-    public void close() throws SQLException {
-        Connection connection = kept.poll();
-        if (connection != null) {
-            connection.close();
-        }
+    public void close() {
+        releaseConnection();
+    }
+
+    /** It may be one to an H2 that has ended, and fail to close. */
+    private void releaseConnection() {
+        JdbcUtils.closeConnection(kept.poll());
     }
 }

@@ -6,17 +6,16 @@ import static org.awaitility.Awaitility.await;
 
 import dev.cutset.coding.family.Family;
 import dev.cutset.testing.Gateway;
-import dev.cutset.testing.Ports;
 import dev.cutset.testing.Programs;
 import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestGateway;
 import java.io.IOException;
 import java.net.URI;
-import java.net.URLEncoder;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
@@ -25,12 +24,11 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /** The files of deploy/, run by the real Prometheus against the real gateway. */
 class MonitoringTest {
-    private static final Path DEPLOYED = Path.of("deploy", "prometheus");
+    private static final Path DEPLOYED = RunningPrometheus.DEPLOYED;
     private static final Pattern SELECTOR = Pattern.compile("(cutset_\\w+|\\bup)(\\{[^}]*})?");
 
     @TempDir
@@ -38,8 +36,6 @@ class MonitoringTest {
 
     private static TestGateway gateway;
     private static String firstScrape;
-
-    private String prometheusUrl;
 
     @BeforeAll
     static void start() {
@@ -117,31 +113,30 @@ class MonitoringTest {
 
     @Test
     void prometheusScrapesTheGatewayAndEveryDeployedQueryFindsItsSeries() throws Exception {
-        Process prometheus = startPrometheus();
-        try {
-            await().atMost(Gateway.PATIENCE).ignoreExceptions().until(() -> valueOf("up") == 1);
+        try (var prometheus = new RunningPrometheus(folder, gateway, Duration.ofSeconds(2))) {
+            await().atMost(Gateway.PATIENCE).ignoreExceptions().until(() -> prometheus.valueOf("up") == 1);
             causeARepair();
             // One slow scrape makes every series stale until the next.
-            await().atMost(Gateway.PATIENCE).ignoreExceptions().untilAsserted(this::assertEveryQueryFindsItsSeries);
-        } finally {
-            prometheus.destroyForcibly().waitFor();
+            await().atMost(Gateway.PATIENCE)
+                    .ignoreExceptions()
+                    .untilAsserted(() -> assertEveryQueryFindsItsSeries(prometheus));
         }
     }
 
-    private void assertEveryQueryFindsItsSeries() throws Exception {
-        assertThat(valueOf("sum(cutset_repair_moved_bytes_total)"))
+    private static void assertEveryQueryFindsItsSeries(RunningPrometheus prometheus) throws Exception {
+        assertThat(prometheus.valueOf("sum(cutset_repair_moved_bytes_total)"))
                 .isPositive()
                 .isEqualTo(gateway.metric("cutset_repair_moved_bytes_total"));
-        List<String> alerts = ask("rules").findValuesAsString("query");
+        List<String> alerts = prometheus.ask("rules").findValuesAsString("query");
         assertThat(alerts).hasSize((int) alertNames().count());
         for (String alert : alerts) {
-            query(alert);
+            prometheus.query(alert);
             // An alert on a misspelt metric would be as quiet as one on a healthy store.
             SELECTOR.matcher(alert)
                     .results()
                     .map(MatchResult::group)
-                    .forEach(
-                            selector -> assertThat(query(selector)).as(selector).isNotEmpty());
+                    .forEach(selector ->
+                            assertThat(prometheus.query(selector)).as(selector).isNotEmpty());
         }
         List<String> panels = JsonMapper.shared()
                 .readTree(Path.of("deploy", "grafana", "cutset.json"))
@@ -149,7 +144,7 @@ class MonitoringTest {
         assertThat(panels).hasSizeGreaterThan(20);
         for (String panel : panels) {
             String expression = panel.replace("$job", "cutset").replaceAll("\\$__\\w+", "10m");
-            assertThat(query(expression)).as(expression).isNotEmpty();
+            assertThat(prometheus.query(expression)).as(expression).isNotEmpty();
         }
     }
 
@@ -162,41 +157,6 @@ class MonitoringTest {
                 .asString();
         gateway.api("POST", "/backends/" + backend + "/fail");
         gateway.awaitHealthy();
-    }
-
-    private Process startPrometheus() throws IOException {
-        Path program = Programs.require("prometheus");
-        Files.copy(DEPLOYED.resolve("alerts.yml"), folder.resolve("alerts.yml"));
-        Path settings = Files.writeString(
-                folder.resolve("prometheus.yml"),
-                Files.readString(DEPLOYED.resolve("prometheus.yml"))
-                        .replace(
-                                "127.0.0.1:9001", URI.create(gateway.adminUrl()).getAuthority())
-                        .replace("15s", "2s"));
-        prometheusUrl = "http://127.0.0.1:" + Ports.free();
-        return new ProcessBuilder(
-                        program.toString(),
-                        "--config.file=" + settings,
-                        "--storage.tsdb.path=" + folder.resolve("series"),
-                        "--web.listen-address=" + URI.create(prometheusUrl).getAuthority())
-                .redirectErrorStream(true)
-                .redirectOutput(folder.resolve("prometheus.log").toFile())
-                .start();
-    }
-
-    private double valueOf(String expression) {
-        return Double.parseDouble(query(expression).at("/0/value/1").asString("NaN"));
-    }
-
-    private JsonNode query(String expression) {
-        return ask("query?query=" + URLEncoder.encode(expression, UTF_8)).get("result");
-    }
-
-    private JsonNode ask(String route) {
-        var response = Gateway.send(
-                HttpRequest.newBuilder(URI.create(prometheusUrl + "/api/v1/" + route)), BodyHandlers.ofString());
-        assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
-        return Gateway.json(response).get("data");
     }
 
     private static Stream<String> alertNames() throws IOException {

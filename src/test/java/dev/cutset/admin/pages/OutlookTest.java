@@ -3,6 +3,7 @@ package dev.cutset.admin.pages;
 import static dev.cutset.testing.Samples.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
 import dev.cutset.admin.view.Obstacles;
@@ -17,6 +18,7 @@ import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.StoreHealth;
 import dev.cutset.repair.ledger.RepairLedger;
 import dev.cutset.testing.Disks;
+import dev.cutset.testing.Gateway;
 import dev.cutset.testing.RefusingFiles;
 import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestClock;
@@ -102,7 +104,8 @@ class OutlookTest {
 
             files.stopRefusing();
             core.put("photos", "two", new byte[1]);
-            assertThat(obstacles()).isEmpty();
+            await().atMost(Gateway.PATIENCE)
+                    .untilAsserted(() -> assertThat(obstacles()).isEmpty());
         }
     }
 

@@ -3,14 +3,10 @@ package dev.cutset.catalog.h2;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.backend.FileLayer;
-import java.lang.reflect.Field;
+import dev.cutset.testing.H2Shutdown;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import org.h2.engine.SessionLocal;
-import org.h2.jdbc.JdbcConnection;
-import org.h2.mvstore.FileStore;
 import org.h2.mvstore.MVStore;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,7 +27,7 @@ class H2PoolTest {
         try (Journal journal = folder.openJournal(FileLayer.REAL);
                 H2Pool pool = new H2Pool(url, new DataSourceProperties(), journal);
                 Connection connection = pool.getConnection()) {
-            MVStore store = storeOf(connection);
+            MVStore store = H2Shutdown.storeOf(connection);
             store.setAutoCommitDelay(3_600_000);
 
             JdbcTemplate sql = new JdbcTemplate(pool);
@@ -41,7 +37,7 @@ class H2PoolTest {
             store.commit();
 
             CompletableFuture<Void> starvation = new CompletableFuture<>();
-            commitThreadOf(store).execute(starvation::join);
+            H2Shutdown.commitThreadOf(store).execute(starvation::join);
             try {
                 for (int commit = 0; commit < queuedCommits; commit++) {
                     sql.update("update counter set total = total + 1");
@@ -57,17 +53,5 @@ class H2PoolTest {
             assertThat(sql.queryForObject("select total from counter", Integer.class))
                     .isEqualTo(queuedCommits);
         }
-    }
-
-    private static MVStore storeOf(Connection connection) throws Exception {
-        SessionLocal session =
-                (SessionLocal) connection.unwrap(JdbcConnection.class).getSession();
-        return session.getDatabase().getStore().getMvStore();
-    }
-
-    private static Executor commitThreadOf(MVStore store) throws ReflectiveOperationException {
-        Field executor = FileStore.class.getDeclaredField("serializationExecutor");
-        executor.setAccessible(true);
-        return (Executor) executor.get(store.getFileStore());
     }
 }

@@ -10,20 +10,22 @@ import dev.cutset.access.AccessKeys;
 import dev.cutset.access.Credentials;
 import dev.cutset.backend.FileLayer;
 import dev.cutset.catalog.CatalogException;
+import dev.cutset.catalog.CatalogFailures;
+import dev.cutset.catalog.CatalogWatch;
+import dev.cutset.catalog.RefusalCause;
 import dev.cutset.catalog.commit.CommitDurability;
 import dev.cutset.catalog.entry.Lease;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.testing.Disks;
+import dev.cutset.testing.Gateway;
+import dev.cutset.testing.H2Shutdown;
 import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestClock;
 import dev.cutset.testing.VolatileFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.sql.Connection;
-import java.sql.SQLException;
-import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -35,10 +37,13 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.IntConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -128,31 +133,106 @@ class JournalCheckpointsTest {
     }
 
     @Test
-    void whenH2ShutsItselfDownNoOlderStateIsServedOrWrittenOver() throws SQLException {
-        core.close();
-        core = new TestCore(data, "spring.datasource.hikari.connection-timeout=2000");
+    void whenH2ShutsItselfDownNoOlderStateIsServedOrWrittenOverUntilItIsRebuilt() throws IOException {
         SplittableRandom random = new SplittableRandom(5);
-        try (Connection connection = core.bean(DataSource.class).getConnection();
-                Statement statement = connection.createStatement()) {
-            statement.execute("set write_delay 600000");
+        for (H2Shutdown shutdown : H2Shutdown.values()) {
+            checkpoints().checkpoint();
+            assertThat(checkpoints().takeCopy()).isPresent();
+            JdbcClient.create(core.bean(DataSource.class))
+                    .sql("set write_delay 600000")
+                    .update();
             change(random, 100);
-            statement.execute("shutdown immediately");
-        } catch (SQLException closedUnderIt) {
-            assertThat(closedUnderIt.getErrorCode()).isIn(90_098, 90_121);
-        }
+            shutdown.strike(core.bean(DataSource.class));
+            assertThat(core.bean(CatalogWatch.class).condition().readable()).isFalse();
 
-        // Each attempt uses up one of the pool's dead connections, or more.
-        Throwable last = null;
-        for (int attempt = 0; attempt < 40 && !mentionsRestart(last); attempt++) {
-            last = catchThrowable(() -> core.catalog().update(write -> write.put(new Setting("late", "write"))));
-            assertThat(last).isInstanceOf(CatalogException.class);
-        }
-        assertThat(last).hasMessageContaining("Restart Cutset");
-        assertThatThrownBy(this::assertMatchesModel).isInstanceOf(CatalogException.class);
+            for (int attempt = 0; attempt < 20; attempt++) {
+                Throwable refusal =
+                        catchThrowable(() -> core.catalog().update(write -> write.put(new Setting("late", "write"))));
+                assertThat(CatalogFailures.causeOf(refusal))
+                        .as("%s: %s", shutdown, refusal)
+                        .isEqualTo(RefusalCause.CATALOG_SHUT_DOWN);
+            }
+            assertThatThrownBy(this::assertMatchesModel).isInstanceOf(CatalogException.class);
 
-        core.restart("spring.datasource.hikari.connection-timeout=30000");
+            checkpoints().step();
+            assertMatchesModel();
+            change(random, 100);
+        }
+        core.restart();
+        assertThat(checkpoints().replayedBatches()).isZero();
+        assertMatchesModel();
+        crashAndRestart(() -> {});
         assertMatchesModel();
         assertThat(core.catalog().settings().find("late")).isEmpty();
+    }
+
+    @Test
+    void aStopBeforeThatRebuildLeavesItToTheNextStart() {
+        JdbcClient.create(core.bean(DataSource.class))
+                .sql("set write_delay 600000")
+                .update();
+        change(new SplittableRandom(16), 100);
+        H2Shutdown.WRITE_FAILS_IN_ITS_OWN_THREAD.strike(core.bean(DataSource.class));
+        core.restart();
+        assertMatchesModel();
+    }
+
+    @Test
+    void whileH2IsRebuiltReadersSeeAllOrNothingAndEveryAcknowledgedWriteStays() throws Exception {
+        change(new SplittableRandom(14), 1500);
+        checkpoints().checkpoint();
+        AtomicBoolean enough = new AtomicBoolean();
+        List<String> acknowledged = new CopyOnWriteArrayList<>();
+        try (ExecutorService threads = Executors.newFixedThreadPool(2)) {
+            Future<?> reads = threads.submit(() -> repeatUntil(
+                    enough,
+                    _ -> assertThat(core.catalog().objects().usage("photos").objects())
+                            .isEqualTo(model.size())));
+            Future<?> writes = threads.submit(() -> repeatUntil(enough, round -> {
+                core.catalog().update(write -> write.put(new Setting("round" + round, "")));
+                acknowledged.add("round" + round);
+            }));
+            try {
+                await().atMost(Gateway.PATIENCE).until(() -> acknowledged.size() > 3);
+                H2Shutdown.WRITE_FAILS_IN_ITS_OWN_THREAD.strike(core.bean(DataSource.class));
+                int before = acknowledged.size();
+                await().atMost(Gateway.PATIENCE)
+                        .pollInSameThread()
+                        .until(() -> !checkpoints().step() && acknowledged.size() > before + 3);
+            } finally {
+                enough.set(true);
+            }
+            reads.get();
+            writes.get();
+        }
+        assertMatchesModel();
+        assertThat(core.catalog().settings().startingWith("round"))
+                .map(Setting::name)
+                .containsAll(acknowledged);
+    }
+
+    private static void repeatUntil(AtomicBoolean enough, IntConsumer attempt) {
+        for (int round = 0; !enough.get(); round++) {
+            try {
+                attempt.accept(round);
+            } catch (CatalogException e) {
+                // Refusals are in order, and wrong answers are not.
+            }
+            LockSupport.parkNanos(2_000_000);
+        }
+    }
+
+    @Test
+    void h2IsNotReplacedByAJournalThatLacksItsLatestChange() throws IOException {
+        change(new SplittableRandom(15), 100);
+        H2Shutdown.WRITE_FAILS_IN_ITS_OWN_THREAD.strike(core.bean(DataSource.class));
+        Path segment = NumberedFiles.of(
+                data.resolve("catalog/journal"), "segment-", journal().lastSegmentSequence());
+        Disks.flipBit(segment, (int) Files.size(segment) - 1);
+
+        assertThatThrownBy(checkpoints()::step).isInstanceOf(DamagedJournalException.class);
+        assertThat(data.resolve("catalog/cutset.mv.db")).exists();
+        assertThatThrownBy(this::assertMatchesModel).hasMessageContaining("the journal lacks the batches after");
     }
 
     @Test
@@ -387,10 +467,6 @@ class JournalCheckpointsTest {
             return files.filter(file -> file.getFileName().toString().startsWith("copy"))
                     .toList();
         }
-    }
-
-    private static boolean mentionsRestart(Throwable failure) {
-        return failure != null && failure.getMessage().contains("Restart Cutset");
     }
 
     private void change(SplittableRandom random, int count) {
