@@ -171,6 +171,9 @@ spring:
         enabled: false
 
 management:
+  endpoint:
+    # A gateway without its catalog is alive, but not ready.
+    health.group.readiness.include: readinessState,db
   endpoints:
     web:
       exposure:

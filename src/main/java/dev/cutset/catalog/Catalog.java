@@ -20,7 +20,6 @@ import dev.cutset.catalog.table.SpreadTable;
 import dev.cutset.catalog.table.TallyTable;
 import dev.cutset.catalog.table.UploadTable;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -65,11 +64,6 @@ public final class Catalog {
             work.accept(transaction);
             return true;
         });
-    }
-
-    /** Why this gateway's latest change could not be made durable, if it could not. */
-    public Optional<String> lastWriteFailure() {
-        return writer.lastFailure();
     }
 
     /** Forgets the batches up to this one, which the backends now hold. */

@@ -46,10 +46,12 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
 
     private final S3Settings settings;
     private final Dispatch dispatch;
+    private final MinioProbes probes;
 
-    S3Port(S3Settings settings, Dispatch dispatch) {
+    S3Port(S3Settings settings, Dispatch dispatch, MinioProbes probes) {
         this.settings = settings;
         this.dispatch = dispatch;
+        this.probes = probes;
     }
 
     @Override
@@ -67,7 +69,7 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
         ServletHolder servlet = new ServletHolder("s3", dispatch.newServlet());
         servlet.setInitOrder(0);
         s3.addServlet(servlet, "/*");
-        server.setHandler(new ConnectorRouter(s3, server.getHandler()));
+        server.setHandler(new ConnectorRouter(probes.before(s3), server.getHandler()));
 
         ErrorHandler adminErrors = new ErrorHandler();
         server.setErrorHandler((request, response, callback) ->

@@ -24,7 +24,7 @@ import org.springframework.jdbc.datasource.DriverManagerDataSource;
  * A throwaway PostgreSQL server on a free loopback port, shared by the tests of one JVM. Its defaults are the awkward
  * ones: a collation that is not byte order, serializable transactions, and commits that do not wait for the disk.
  */
-public final class Postgres {
+public final class Postgres implements AutoCloseable {
     public static final String USER = "cutset";
     public static final String PASSWORD = "catalog-password";
 
@@ -65,7 +65,8 @@ public final class Postgres {
     private Process server;
     private int databases;
 
-    private Postgres(Path programs) throws IOException {
+    /** A standby of the given server, or a new one if that is null. */
+    private Postgres(Path programs, Postgres primary) throws IOException {
         this.programs = programs;
         this.folder = Files.createTempDirectory("cutset-postgres");
         this.port = Ports.free();
@@ -75,7 +76,18 @@ public final class Postgres {
             Files.setOwner(folder, owner);
             Files.setOwner(password, owner);
         }
-        Runtime.getRuntime().addShutdownHook(new Thread(this::discard));
+        Runtime.getRuntime().addShutdownHook(new Thread(this::close));
+        if (primary != null) {
+            run(
+                    "pg_basebackup",
+                    "--pgdata=data",
+                    "--no-sync",
+                    "--checkpoint=fast",
+                    "--write-recovery-conf",
+                    "--dbname=host=127.0.0.1 user=postgres port=" + primary.port + " password=" + PASSWORD);
+            start();
+            return;
+        }
         run(
                 "initdb",
                 "--no-sync",
@@ -92,11 +104,34 @@ public final class Postgres {
 
     public static synchronized Postgres shared() throws IOException {
         if (shared == null) {
-            Optional<Path> programs = newestInstalled();
-            Programs.requireThat(programs.isPresent(), "PostgreSQL is not installed under " + DEBIAN_VERSIONS);
-            shared = new Postgres(programs.orElseThrow());
+            shared = separate();
         }
         return shared;
+    }
+
+    /** A server that no other test uses. */
+    public static Postgres separate() throws IOException {
+        Optional<Path> programs = newestInstalled();
+        Programs.requireThat(programs.isPresent(), "PostgreSQL is not installed under " + DEBIAN_VERSIONS);
+        return new Postgres(programs.orElseThrow(), null);
+    }
+
+    public Postgres newStandby() throws IOException {
+        return new Postgres(programs, this);
+    }
+
+    /** It follows no other server, so it stays as it was. */
+    public void startAsStandby() throws IOException {
+        Files.createFile(folder.resolve("data/standby.signal"));
+        start();
+    }
+
+    public void promote() throws IOException {
+        run("pg_ctl", "promote", "--wait");
+    }
+
+    public int port() {
+        return port;
     }
 
     private static Optional<Path> newestInstalled() throws IOException {
@@ -138,7 +173,9 @@ public final class Postgres {
                 "--port=" + port,
                 "--listen_addresses=127.0.0.1",
                 "--unix_socket_directories=",
-                "--default_transaction_isolation=serializable",
+                // A standby refuses every serializable transaction.
+                "--default_transaction_isolation="
+                        + (Files.exists(folder.resolve("data/standby.signal")) ? "read committed" : "serializable"),
                 "--synchronous_commit=off");
         await().atMost(PATIENCE)
                 .failFast(() -> requireThat(server.isAlive()))
@@ -152,12 +189,15 @@ public final class Postgres {
         awaitEnd(server);
     }
 
-    private void discard() {
+    @Override
+    public void close() {
         try {
             if (server != null && server.isAlive()) {
                 crash();
             }
-            Disks.wipe(folder);
+            if (Files.exists(folder)) {
+                Disks.wipe(folder);
+            }
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -9,13 +9,13 @@ import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.ShardPlacement;
 import dev.cutset.cluster.ShardUpload;
+import dev.cutset.cluster.WriteQuorum;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.shard.Geometry;
 import dev.cutset.shard.ShardId;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -39,21 +39,20 @@ final class ShardFanout implements AutoCloseable {
     final UUID blob;
     final Geometry geometry;
     private final ShardPlacement placement;
-    private final boolean outlastsZone;
+    private final WriteQuorum quorum;
     private final Duration stragglerPatience;
 
     private final Map<Integer, ShardUpload> uploads = new TreeMap<>();
     private final Map<Integer, CompletableFuture<?>> pending = new HashMap<>();
     private final BlockingQueue<Integer> ended;
     private final Set<Integer> triedDisks = new HashSet<>();
-    private final List<String> problems = new ArrayList<>();
 
     ShardFanout(ClusterView view, UUID blob, Geometry geometry, Duration stragglerPatience) {
         CodeSpec code = geometry.code().spec();
         this.blob = blob;
         this.placement = new ShardPlacement(view, blob, code, geometry.footerOffset());
         this.geometry = geometry;
-        this.outlastsZone = view.outlastsZone(code);
+        this.quorum = new WriteQuorum(view, code);
         this.stragglerPatience = stragglerPatience;
         this.ended = new ArrayBlockingQueue<>(code.n() + view.current().size());
 
@@ -96,7 +95,6 @@ final class ShardFanout implements AutoCloseable {
                     .isPresent()) {
                 uploads.remove(upload.slot().index());
                 upload.close();
-                problems.add(upload.holder().name() + ": it has been drained");
             }
         }
     }
@@ -109,7 +107,7 @@ final class ShardFanout implements AutoCloseable {
     /** Every call ends within the backends' time limit. Once a quorum has answered, the rest get less. */
     private void awaitPending() throws IOException {
         while (!pending.isEmpty()) {
-            boolean enough = isQuorum(uploads.entrySet().stream()
+            boolean enough = quorum.isMetBy(uploads.entrySet().stream()
                     .filter(upload -> !pending.containsKey(upload.getKey()))
                     .map(upload -> upload.getValue().holder())
                     .toList());
@@ -145,7 +143,6 @@ final class ShardFanout implements AutoCloseable {
             uploads.remove(index);
             failed.close();
             failed.holder().client().noteFailedWrite(e);
-            problems.add(failed.holder().name() + ": " + e.getMessage());
         }
     }
 
@@ -166,22 +163,12 @@ final class ShardFanout implements AutoCloseable {
         return vacant.subList(0, spares.size());
     }
 
-    private boolean isQuorum(List<MountedDisk> disks) {
-        List<String> zones = disks.stream().map(MountedDisk::zone).toList();
-        return disks.size() > geometry.k() && (!outlastsZone || ClusterView.outsideLargestZone(zones) >= geometry.k());
-    }
-
     private void requireQuorum() {
-        if (isQuorum(disks())) {
-            return;
+        if (!quorum.isMetBy(disks())) {
+            throw new StoreException(
+                    StoreProblem.UNAVAILABLE,
+                    quorum.refuse(uploads.size(), geometry.footerOffset()).message());
         }
-        int k = geometry.k();
-        String rule = uploads.size() > k
-                ? "This bucket promises to outlast a zone, but the " + uploads.size() + " backends that took the write"
-                        + " do not leave k = " + k + " shards outside every zone."
-                : "A write needs k + 1 = " + (k + 1) + " backends, but only " + uploads.size() + " can take it.";
-        throw new StoreException(
-                StoreProblem.UNAVAILABLE, problems.isEmpty() ? rule : rule + " " + String.join("; ", problems));
     }
 
     private ShardUpload uploadOf(int index) {

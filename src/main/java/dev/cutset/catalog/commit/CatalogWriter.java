@@ -20,7 +20,6 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -58,7 +57,6 @@ public final class CatalogWriter implements AutoCloseable {
     private final Clock clock;
     private final Thread thread;
     private volatile boolean closed;
-    private volatile @Nullable String lastFailure;
 
     CatalogWriter(
             CatalogDatabase database,
@@ -96,10 +94,6 @@ public final class CatalogWriter implements AutoCloseable {
         return write.await(MAX_WAIT);
     }
 
-    public Optional<String> lastFailure() {
-        return Optional.ofNullable(lastFailure);
-    }
-
     private void run() {
         try {
             boolean finished = false;
@@ -131,9 +125,7 @@ public final class CatalogWriter implements AutoCloseable {
         try {
             while (!left.isEmpty()) {
                 DecidedBatch batch = database.inTransaction(() -> commit(left));
-                if (batch.isNumbered()) {
-                    lastFailure = null;
-                }
+
                 List<PendingWrite<?>> done = left.subList(0, batch.writes());
                 done.forEach(PendingWrite::succeed);
                 done.clear();
@@ -152,9 +144,7 @@ public final class CatalogWriter implements AutoCloseable {
         } else {
             Throwable cause = NestedExceptionUtils.getMostSpecificCause(failure);
             log.error("The catalog could not commit: {}", String.valueOf(cause));
-            if (!(failure instanceof RejectedBatch)) {
-                lastFailure = String.valueOf(cause.getMessage());
-            }
+
             writes.forEach(
                     write -> write.fail(new CatalogException("The catalog could not commit: " + cause, failure)));
         }

@@ -3,6 +3,8 @@ package dev.cutset.object.pack;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.RefusalCause;
+import dev.cutset.catalog.WriteRefusal;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.table.PackTable.WaitingObjects;
 import dev.cutset.cluster.Cluster;
@@ -10,6 +12,7 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -61,16 +64,22 @@ public final class PackBacklog {
         return byBucket.values().stream().mapToLong(BucketBacklog::objects).sum();
     }
 
-    /** A repacker that lacks backends is not behind, and refusing writes would not help it. */
     public void requireRoom(Bucket bucket) {
+        refusalFor(bucket).ifPresent(refusal -> {
+            throw new StoreException(StoreProblem.BUSY, refusal.message());
+        });
+    }
+
+    /** A repacker that lacks backends is not behind, and refusing writes would not help it. */
+    public Optional<WriteRefusal> refusalFor(Bucket bucket) {
         BucketBacklog known = byBucket.get(bucket.name());
-        if (known != null
-                && known.exceeds(OVERWHELMING)
-                && cluster.view().writable().size() >= bucket.code().n()) {
-            throw new StoreException(
-                    StoreProblem.BUSY,
-                    known.objects() + " small objects of this bucket wait to be packed. Send fewer at once.");
-        }
+        return known != null
+                        && known.exceeds(OVERWHELMING)
+                        && cluster.view().writable().size() >= bucket.code().n()
+                ? Optional.of(new WriteRefusal(
+                        RefusalCause.PACK_BACKLOG,
+                        known.objects() + " small objects of this bucket wait to be packed. Send fewer at once."))
+                : Optional.empty();
     }
 
     boolean isUrgent() {

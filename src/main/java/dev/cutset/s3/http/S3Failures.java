@@ -2,6 +2,7 @@ package dev.cutset.s3.http;
 
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.CatalogException;
+import dev.cutset.catalog.CatalogFailures;
 import dev.cutset.s3.wire.S3Error;
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Request;
@@ -28,7 +29,8 @@ public final class S3Failures {
         }
         if (failure instanceof CatalogException || failure instanceof DataAccessException) {
             log.warn("{} failed in the catalog (request {}): {}", request, requestId, failure.getMessage());
-            return S3Error.SERVICE_UNAVAILABLE.because("The catalog is not available. Try again.");
+            return S3Error.SERVICE_UNAVAILABLE.because(
+                    CatalogFailures.causeOf(failure).summary() + " Try again.");
         }
         log.error("{} failed (request {})", request, requestId, failure);
         return S3Error.INTERNAL_ERROR.because("The request failed. The server's log has the cause, under its id.");
