@@ -76,7 +76,7 @@ class DirectIoTest {
 
         assertThat(write(files)).hasBinaryContent(content);
 
-        assertThat(files.directBytes).isEqualTo(content.length / 4096 * 4096);
+        assertThat(files.directBytes).isEqualTo(content.length - content.length % 4096);
         assertThat(files.direct).noneMatch(FileChannel::isOpen);
     }
 
