@@ -6,6 +6,7 @@ import dev.cutset.blob.gc.ReadPins.Pin;
 import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.blob.gc.ShardIntents.IntendedShards;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.CatalogException;
 import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
@@ -41,7 +42,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -274,28 +277,50 @@ record BlobRepairs(
                 .map(repair -> repair.intent)
                 .filter(Objects::nonNull)
                 .forEach(intent -> rows.garbage(intent.id()));
-        catalog.write(rows, transaction -> {
-                    Set<UUID> released = new LinkedHashSet<>(claimed);
-                    List<LedgerRow> written = new ArrayList<>();
-                    for (BlobRepair repair : ended) {
-                        boolean done = endIntent(transaction, repair);
-                        if (repair.problem != null) {
-                            released.remove(repair.health.blob().id());
-                            queue.backOff(transaction, repair.health.blob().id(), repair.problem);
-                        }
-                        if (repair.row.history().traffic.attempts() > 0) {
-                            String outcome = done
-                                    ? null
-                                    : Objects.requireNonNullElse(
-                                            repair.problem, "the blob was deleted or changed meanwhile");
-                            written.add(repair.row.close(transaction.nextSerial(), transaction.now(), outcome));
-                        }
-                    }
-                    released.forEach(blob -> queue.release(transaction, blob));
-                    ledger.record(transaction, written);
-                    return written;
-                })
-                .forEach(ledger::count);
+        AtomicReference<List<LedgerRow>> decided = new AtomicReference<>(List.of());
+        Function<Transaction, List<LedgerRow>> work = transaction -> {
+            if (!isInLedger(decided.get())) {
+                decided.set(endAll(transaction, claimed, ended));
+            }
+            return decided.get();
+        };
+        List<LedgerRow> written;
+        try {
+            written = catalog.write(rows, work);
+        } catch (CatalogException e) {
+            // It may have been committed all the same, which the ledger shows.
+            written = catalog.write(rows, work);
+        }
+        written.forEach(ledger::count);
+    }
+
+    private boolean isInLedger(List<LedgerRow> rows) {
+        return !rows.isEmpty()
+                && catalog.repairs()
+                        .find(rows.getFirst().id())
+                        .filter(found -> found.blob().equals(rows.getFirst().blob()))
+                        .isPresent();
+    }
+
+    private List<LedgerRow> endAll(Transaction transaction, List<UUID> claimed, List<BlobRepair> ended) {
+        Set<UUID> released = new LinkedHashSet<>(claimed);
+        List<LedgerRow> written = new ArrayList<>();
+        for (BlobRepair repair : ended) {
+            boolean done = endIntent(transaction, repair);
+            if (repair.problem != null) {
+                released.remove(repair.health.blob().id());
+                queue.backOff(transaction, repair.health.blob().id(), repair.problem);
+            }
+            if (repair.row.history().traffic.attempts() > 0) {
+                String outcome = done
+                        ? null
+                        : Objects.requireNonNullElse(repair.problem, "the blob was deleted or changed meanwhile");
+                written.add(repair.row.close(transaction.nextSerial(), transaction.now(), outcome));
+            }
+        }
+        released.forEach(blob -> queue.release(transaction, blob));
+        ledger.record(transaction, written);
+        return written;
     }
 
     /** Says whether rebuilt shards took their places. */
