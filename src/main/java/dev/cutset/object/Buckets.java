@@ -3,6 +3,7 @@ package dev.cutset.object;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.LoggedWrites;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Upload;
@@ -25,13 +26,21 @@ public final class Buckets {
     private final Catalog catalog;
     private final Cluster cluster;
     private final Namespace namespace;
+    private final LoggedWrites logged;
     private final StoredFormat format;
     private final RandomIds ids;
 
-    Buckets(Catalog catalog, Cluster cluster, Namespace namespace, StoredFormat format, RandomIds ids) {
+    Buckets(
+            Catalog catalog,
+            Cluster cluster,
+            Namespace namespace,
+            LoggedWrites logged,
+            StoredFormat format,
+            RandomIds ids) {
         this.catalog = catalog;
         this.cluster = cluster;
         this.namespace = namespace;
+        this.logged = logged;
         this.format = format;
         this.ids = ids;
     }
@@ -51,18 +60,17 @@ public final class Buckets {
                     "A bucket needs at least 2 backends, but only " + backends + " are in service.");
         }
         CodeChoice code = plan(CodeRequest.ANY);
-        return catalog.write(transaction -> {
-            if (find(name).isPresent()) {
-                throw new StoreException(StoreProblem.BUCKET_EXISTS, "The bucket " + name + " exists already.");
-            }
-            return put(transaction, name, code);
-        });
+        // A client may take the refusal for a success, so that too waits for the log.
+        return logged.<Optional<Bucket>>write(transaction ->
+                        find(name).isPresent() ? Optional.empty() : Optional.of(put(transaction, name, code)))
+                .orElseThrow(() ->
+                        new StoreException(StoreProblem.BUCKET_EXISTS, "The bucket " + name + " exists already."));
     }
 
     /** Creates a bucket, or sets the code for its new writes. */
     public Bucket configure(String name, CodeChoice code) {
         NamingRules.checkBucket(name);
-        return catalog.write(transaction -> put(transaction, name, code));
+        return logged.write(transaction -> put(transaction, name, code));
     }
 
     private Bucket put(Transaction transaction, String name, CodeChoice code) {
@@ -73,7 +81,12 @@ public final class Buckets {
         }
         Bucket bucket = existing.map(old -> new Bucket(name, old.created(), code.spec(), code.model(), old.id()))
                 .orElseGet(() -> new Bucket(
-                        name, transaction.now(), code.spec(), code.model(), format.isCurrent() ? ids.next() : null));
+                        name,
+                        transaction.now(),
+                        code.spec(),
+                        code.model(),
+                        format.isCurrent() ? Bucket.idAt(transaction.sequence(), ids.next()) : null));
+        existing.ifPresent(transaction::put); // so that a merge can tell what was changed
         transaction.put(bucket);
         return bucket;
     }
@@ -113,6 +126,7 @@ public final class Buckets {
         while (!deleted) {
             deleted = catalog.write(transaction -> deleteSome(transaction, name));
         }
+        logged.awaitAll();
     }
 
     private boolean deleteSome(Transaction transaction, String name) {

@@ -53,8 +53,9 @@ public record Namespace(Catalog catalog, StoredFormat format) {
         return object.committedAt(format.isCurrent() ? transaction.sequence() : 0);
     }
 
-    /** Changes what is known of the object at a key, and not its bytes. */
+    /** Changes what is known of the object at a key, and not its bytes. It is logged as it was too, so that a merge can tell who changed it. */
     public StoredObject relabel(Transaction transaction, StoredObject changed) {
+        catalog.objects().find(changed.bucket(), changed.key()).ifPresent(transaction::put);
         transaction.put(changed);
         return changed;
     }
@@ -69,9 +70,11 @@ public record Namespace(Catalog catalog, StoredFormat format) {
         transaction.put(upload);
     }
 
-    /** Drops the earlier part, if any, that has the number of one that this write adds. */
-    public void putPart(Transaction transaction, Blob part) {
-        catalog.blobs().part(part.owner(), part.part()).ifPresent(transaction::discard);
+    /** Drops the earlier part that has the number of one that this write adds, and says whether there was one. */
+    public boolean putPart(Transaction transaction, Blob part) {
+        Optional<Blob> earlier = catalog.blobs().part(part.owner(), part.part());
+        earlier.ifPresent(transaction::discard);
+        return earlier.isPresent();
     }
 
     /** Turns an open upload into its object. The parts have their offsets, and any others are dropped. */

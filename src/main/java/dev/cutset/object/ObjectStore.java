@@ -8,6 +8,7 @@ import dev.cutset.blob.read.StoredBody;
 import dev.cutset.blob.write.BodyReader;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.LoggedWrites;
 import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
@@ -49,6 +50,8 @@ public final class ObjectStore {
     private final Namespace namespace;
     private final BlobStore blobs;
     private final PutGroups groups;
+    private final PutCommits commits;
+    private final LoggedWrites logged;
     private final PackBacklog backlog;
     private final StoredFormat format;
     private final RandomIds ids;
@@ -60,6 +63,8 @@ public final class ObjectStore {
             Namespace namespace,
             BlobStore blobs,
             PutGroups groups,
+            PutCommits commits,
+            LoggedWrites logged,
             PackBacklog backlog,
             StoredFormat format,
             RandomIds ids,
@@ -69,6 +74,8 @@ public final class ObjectStore {
         this.namespace = namespace;
         this.blobs = blobs;
         this.groups = groups;
+        this.commits = commits;
+        this.logged = logged;
         this.backlog = backlog;
         this.format = format;
         this.ids = ids;
@@ -99,10 +106,8 @@ public final class ObjectStore {
             public StoredObject commit(Map<String, String> metadata) throws IOException {
                 BlobLabel label = new BlobLabel(ids.next(), 0, bucket, key, clock.instant(), blob.md5Hex(), metadata);
                 blob.makeDurable(label);
-                return blob.commit(new Prefetch().bucket(bucket).object(bucket, key), transaction -> {
-                    buckets.requireStill(into);
-                    return namespace.put(transaction, StoredObject.of(label, size), precondition);
-                });
+                return commits.commit(blob, into, null, List.of(StoredObject.of(label, size)), precondition)
+                        .getFirst();
             }
         };
     }
@@ -168,13 +173,13 @@ public final class ObjectStore {
 
     /** Changes what is known of an object, not its bytes. The change may throw to refuse, and may run twice. */
     public StoredObject update(String bucket, String key, UnaryOperator<StoredObject> change) {
-        return catalog.write(transaction -> namespace.relabel(transaction, change.apply(require(bucket, key))));
+        return logged.write(transaction -> namespace.relabel(transaction, change.apply(require(bucket, key))));
     }
 
     /** Says whether there was an object. */
     public boolean delete(String bucket, String key, Precondition precondition) {
         NamingRules.checkKey(key);
-        return catalog.write(new Prefetch().bucket(bucket).object(bucket, key), transaction -> {
+        return logged.write(new Prefetch().bucket(bucket).object(bucket, key), transaction -> {
             buckets.require(bucket);
             Optional<StoredObject> current = catalog.objects().find(bucket, key);
             precondition.check(current.orElse(null));
@@ -187,7 +192,7 @@ public final class ObjectStore {
     public List<Optional<RuntimeException>> deleteAll(String bucket, List<KeyDeletion> deletions) {
         Prefetch rows = new Prefetch().bucket(bucket);
         deletions.forEach(deletion -> rows.object(bucket, deletion.key()));
-        return catalog.write(rows, transaction -> {
+        return logged.write(rows, transaction -> {
             buckets.require(bucket);
             List<Optional<RuntimeException>> refusals = new ArrayList<>();
             Set<String> deleted = new HashSet<>();

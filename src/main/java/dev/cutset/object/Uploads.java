@@ -6,6 +6,7 @@ import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.LoggedWrites;
 import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
@@ -43,14 +44,23 @@ public final class Uploads {
     private final Buckets buckets;
     private final Namespace namespace;
     private final BlobStore blobs;
+    private final LoggedWrites logged;
     private final RandomIds ids;
     private final Clock clock;
 
-    Uploads(Catalog catalog, Buckets buckets, Namespace namespace, BlobStore blobs, RandomIds ids, Clock clock) {
+    Uploads(
+            Catalog catalog,
+            Buckets buckets,
+            Namespace namespace,
+            BlobStore blobs,
+            LoggedWrites logged,
+            RandomIds ids,
+            Clock clock) {
         this.catalog = catalog;
         this.buckets = buckets;
         this.namespace = namespace;
         this.blobs = blobs;
+        this.logged = logged;
         this.ids = ids;
         this.clock = clock;
     }
@@ -71,11 +81,11 @@ public final class Uploads {
                 clock.millis() << BITS_BELOW_TIME | (random.getMostSignificantBits() & 0xffff),
                 random.getLeastSignificantBits());
         Upload upload = new Upload(id, bucket, key, initiated(id), metadata);
-        catalog.update(transaction -> {
+        return logged.write(transaction -> {
             buckets.require(bucket);
             namespace.open(transaction, upload);
+            return upload;
         });
-        return upload;
     }
 
     /** An id counts only with its own bucket and key, since those are what a client's rights are checked on. */
@@ -87,12 +97,14 @@ public final class Uploads {
                 .orElseThrow(Uploads::noSuchUpload);
     }
 
-    /** The object that an upload became, if its key still holds that. */
+    /** The object that an upload became, if its key still holds that. Its completion may be acknowledged again. */
     public Optional<StoredObject> completed(String bucket, String key, String id) {
         buckets.require(bucket);
-        return catalog.objects()
+        Optional<StoredObject> found = catalog.objects()
                 .find(bucket, key)
                 .filter(object -> object.id().toString().equals(id));
+        found.ifPresent(_ -> logged.awaitAll());
+        return found;
     }
 
     /** The first half of storing a part, in place of any that has its number. */
@@ -103,11 +115,14 @@ public final class Uploads {
             public Blob commit(Map<String, String> metadata) throws IOException {
                 Blob part = blob.makeDurable(new BlobLabel(
                         upload.id(), number, upload.bucket(), upload.key(), clock.instant(), blob.md5Hex(), metadata));
-                return blob.commit(new Prefetch(), transaction -> {
+                boolean replaced = blob.commit(new Prefetch(), transaction -> {
                     requireOpen(upload);
-                    namespace.putPart(transaction, part);
-                    return part;
+                    return namespace.putPart(transaction, part);
                 });
+                if (replaced) {
+                    logged.awaitAll(); // the footers of the two may not tell which was committed last
+                }
+                return part;
             }
         };
     }
@@ -138,7 +153,7 @@ public final class Uploads {
      * @param choose gets all the parts; it may throw to refuse, and may run twice
      */
     public StoredObject complete(Upload upload, Function<List<Blob>, ChosenParts> choose, Precondition precondition) {
-        return catalog.write(transaction -> {
+        return logged.write(transaction -> {
             requireOpen(upload);
             ChosenParts assembly = choose.apply(catalog.blobs().ownedBy(upload.id()));
             List<Blob> parts = new ArrayList<>();
@@ -171,6 +186,7 @@ public final class Uploads {
         if (!abortIfOpen(upload)) {
             throw noSuchUpload();
         }
+        logged.awaitAll();
     }
 
     /** An upload that was completed meanwhile is left alone: its parts are an object's now. */

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
 import dev.cutset.blob.write.PendingBlob;
+import dev.cutset.catalog.CatalogException;
 import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.StoredObject;
@@ -38,6 +39,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -113,6 +115,25 @@ public final class DisasterSite implements AutoCloseable {
         StoredObject object = StoredObject.of(pending.blob().label(), BYTES);
         pending.commit(
                 new Prefetch(), transaction -> core.bean(Namespace.class).put(transaction, object, Precondition.NONE));
+    }
+
+    /** The commit happens, and its caller is told that it failed. */
+    public void commitAndLoseTheReply(PendingBlob pending) {
+        StoredObject object = StoredObject.of(pending.blob().label(), BYTES);
+        Thread caller = Thread.currentThread();
+        CompletableFuture<Boolean> gaveUp = new CompletableFuture<>();
+        try {
+            assertThatThrownBy(() -> pending.commit(new Prefetch(), transaction -> {
+                        caller.interrupt();
+                        gaveUp.join();
+                        return core.bean(Namespace.class).put(transaction, object, Precondition.NONE);
+                    }))
+                    .isInstanceOf(CatalogException.class);
+        } finally {
+            Thread.interrupted();
+            gaveUp.complete(true);
+        }
+        core.catalog().update(_ -> {});
     }
 
     /** Gives the log something of the given length to carry. */

@@ -12,6 +12,8 @@ import dev.cutset.testing.CutsetProcess;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;
 import java.io.IOException;
+import java.net.http.HttpRequest.BodyPublishers;
+import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -104,11 +106,37 @@ class KillIT {
         assertThat(sealedAtKill).as("groups and sealed packs").containsExactlyInAnyOrder(false, true);
         assertThatThrownBy(() -> new TestCore(data())).hasStackTraceContaining("Another Cutset process is using");
 
-        // Garbage goes only once its record is in the log, so by now the log has every change.
+        completeAnUpload("/last/key");
         gateway.kill();
         Disks.wipe(data().resolve("catalog"));
         gateway = launch("cutset.recover=true").awaitReady();
+        assertThat(s3("GET", "/last/key", "").body()).isEqualTo("its only part");
+        s3("DELETE", "/last/key", "");
         awaitOnlyLiveShards(verify());
+    }
+
+    private void completeAnUpload(String path) {
+        s3("PUT", path.substring(0, path.lastIndexOf('/')), "");
+        String upload = path + "?uploadId="
+                + ModelClient.uploadIds(s3("POST", path + "?uploads", "").body())
+                        .getFirst();
+        String etag = s3("PUT", upload + "&partNumber=1", "its only part")
+                .headers()
+                .firstValue("etag")
+                .orElseThrow();
+        s3(
+                "POST",
+                upload,
+                "<CompleteMultipartUpload><Part><PartNumber>1</PartNumber><ETag>" + etag
+                        + "</ETag></Part></CompleteMultipartUpload>");
+    }
+
+    private HttpResponse<String> s3(String method, String path, String body) {
+        HttpResponse<String> answer = Gateway.send(
+                Gateway.asRoot(gateway.s3Url() + path).method(method, BodyPublishers.ofString(body)),
+                BodyHandlers.ofString());
+        assertThat(answer.statusCode()).as(answer.body()).isBetween(200, 204);
+        return answer;
     }
 
     private CutsetProcess launch(String... settings) throws IOException {

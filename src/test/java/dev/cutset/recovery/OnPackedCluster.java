@@ -127,6 +127,10 @@ abstract class OnPackedCluster extends OnFreshCluster {
     /** Sets aside a copy of the log with every change so far. */
     void keepLog() throws IOException {
         ship();
+        keepLogAsItIs();
+    }
+
+    void keepLogAsItIs() throws IOException {
         Disks.wipe(shelf());
         for (String name : DisasterSite.BACKENDS) {
             if (Files.exists(logOf(name))) {

@@ -5,10 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cutset.blob.gc.ShardCollector;
 import dev.cutset.catalog.commit.CatalogSnapshots;
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.catalog.entry.Ending;
 import dev.cutset.catalog.entry.Setting;
+import dev.cutset.catalog.entry.Upload;
 import dev.cutset.catalog.h2.JournalCheckpoints;
+import dev.cutset.object.Buckets;
 import dev.cutset.object.Uploads;
 import dev.cutset.recovery.log.LogFile;
 import dev.cutset.recovery.log.LogLineage;
@@ -218,6 +221,92 @@ class PackMergeTest extends OnPackedCluster {
 
         assertNothingLostOrBack();
         assertHealed();
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aBucketThatEitherSideDeletedStaysDeletedUnlessTheOtherFilledIt(TheirLog log) throws IOException {
+        Buckets buckets = core.bean(Buckets.class);
+        List.of("they-delete", "we-delete", "they-renew", "we-fill", "they-fill")
+                .forEach(buckets::create);
+        backUp();
+        List.of("they-delete", "they-renew", "we-fill").forEach(buckets::delete);
+        core.bucket("we-delete", "diagonal(6,4,5,1)");
+        core.bucket("they-renew", "diagonal(6,4,5,1)");
+        core.bucket("they-fill", "diagonal(6,4,5,1)");
+        buckets.create("theirs");
+        core.put("they-fill", "key", fresh());
+        part(log, true);
+        List.of("we-delete", "they-fill").forEach(core.bean(Buckets.class)::delete);
+        core.bean(Buckets.class).create("ours");
+        core.put("we-fill", "key", fresh());
+
+        merge();
+
+        assertThat(core.catalog().buckets().all())
+                .map(Bucket::name)
+                .containsExactlyInAnyOrder(BUCKET, "ours", "theirs", "they-fill", "they-renew", "we-fill");
+        for (String name : List.of("they-fill", "they-renew")) {
+            assertThat(core.bean(Buckets.class).require(name).code()).hasToString("diagonal(6,4,5,1)");
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void anUploadThatEitherSideEndedStaysEnded(TheirLog log) throws IOException {
+        OpenUpload theyAbort = upload("they abort", 3);
+        OpenUpload theyDelete = upload("they complete and delete", 1);
+        OpenUpload weAbort = upload("we abort", 1);
+        OpenUpload open = upload("open", 1);
+        backUp();
+        core.bean(Uploads.class).abort(theyAbort.upload());
+        complete(theyDelete);
+        delete("they complete and delete");
+        core.putPart(weAbort.upload(), 2, fresh());
+        part(log, false);
+        core.bean(Uploads.class).abort(weAbort.upload());
+        OpenUpload ours = upload("ours", 1);
+
+        merge();
+
+        assertThat(core.catalog().uploads().from(BUCKET, new byte[0], 10))
+                .containsExactly(open.upload(), ours.upload());
+        complete(open);
+        complete(ours);
+        assertNothingLostOrBack();
+        assertThat(blobs()).hasSize(2);
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"CHANGES", "WHOLE"})
+    void theirUploadsPartsTagsAndCodesAreTakenUnlessWeChangedTheSame(TheirLog log) throws IOException {
+        group("they tag", "we tag", "both tag");
+        Upload shared = upload("shared", 1).upload();
+        backUp();
+        tag("they tag", "theirs");
+        tag("both tag", "theirs");
+        core.pack();
+        byte[] replacement = fresh();
+        core.putPart(shared, 1, replacement);
+        OpenUpload theirs = upload("theirs", 2);
+        core.bucket(BUCKET, "diagonal(6,4,5,1)");
+        part(log, true);
+        tag("we tag", "ours");
+        tag("both tag", "ours");
+
+        merge();
+
+        assertThat(core.catalog().objects().after(BUCKET, "", 10))
+                .map(object -> object.key() + ": " + object.metadata().get("x-amz-tagging"))
+                .containsExactly("both tag: ours", "they tag: theirs", "we tag: ours");
+        assertThat(core.bean(Buckets.class).require(BUCKET).code()).hasToString("diagonal(6,4,5,1)");
+        complete(theirs);
+        complete(new OpenUpload(shared, replacement));
+        assertNothingLostOrBack();
+    }
+
+    private void tag(String key, String tags) {
+        core.objects().update(BUCKET, key, old -> old.withMetadata(Map.of("x-amz-tagging", tags), old.modified()));
     }
 
     private void deleteAndReleaseOnePart(String key) {

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param code the code for new writes; every blob keeps its own
  * @param model null to let each repair take the cheaper one
- * @param id tells it from an earlier bucket of the same name; null if it was made under format 1
+ * @param id tells it from an earlier bucket of the same name, and begins with the sequence number of the write that put it
+ *     in this catalog; null if it was made under format 1
  */
 public record Bucket(
         String name,
@@ -25,9 +26,25 @@ public record Bucket(
         this(name, created, code, model, null);
     }
 
+    public static UUID idAt(long sequence, UUID random) {
+        return new UUID(sequence, random.getLeastSignificantBits());
+    }
+
+    /** Of the write that put it in this catalog; 0 if that is not known. */
+    public long sequence() {
+        return id == null ? 0 : id.getMostSignificantBits();
+    }
+
+    /** As a merge puts it in this catalog. */
+    public Bucket committedAt(long sequence) {
+        return new Bucket(name, created, code, model, id == null ? null : idAt(sequence, id));
+    }
+
     /** Whether it is the same bucket, whatever has been set on it since. */
     public boolean isSameAs(Bucket other) {
-        return name.equals(other.name) && created.equals(other.created) && Objects.equals(id, other.id);
+        return name.equals(other.name)
+                && created.equals(other.created)
+                && Objects.equals(committedAt(0).id, other.committedAt(0).id);
     }
 
     @Override

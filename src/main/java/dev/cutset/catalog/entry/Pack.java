@@ -2,6 +2,7 @@ package dev.cutset.catalog.entry;
 
 import dev.cutset.shard.BlobLabel;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.UUID;
 
@@ -16,6 +17,7 @@ public record Pack(UUID id, String bucket, boolean sealed, int members, long byt
     private static final String SEALED = "sealed";
     private static final String MEMBERS = "members";
     private static final String BYTES = "bytes";
+    private static final String RECODED = "recoded";
 
     public static Pack of(BlobLabel label) {
         Map<String, String> facts = label.metadata();
@@ -26,6 +28,17 @@ public record Pack(UUID id, String bucket, boolean sealed, int members, long byt
                 Integer.parseInt(facts.getOrDefault(MEMBERS, "0")),
                 Long.parseLong(facts.getOrDefault(BYTES, "0")),
                 label.written());
+    }
+
+    /** The label for another coding of a pack. A group's is marked, as its footers no longer tell when it was written. */
+    public static BlobLabel recoded(BlobLabel label) {
+        Map<String, String> facts = new HashMap<>(label.metadata());
+        facts.put(RECODED, "true");
+        return of(label).sealed() ? label : label.withMetadata(facts);
+    }
+
+    public static boolean isRecodedGroup(BlobLabel label) {
+        return label.namesAPack() && label.metadata().containsKey(RECODED);
     }
 
     /** The label of its blob, which says all that this entry does. */

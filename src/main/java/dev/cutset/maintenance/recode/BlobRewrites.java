@@ -16,6 +16,7 @@ import dev.cutset.cluster.Cluster;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.Namespace;
 import dev.cutset.object.pack.PackSizes;
+import dev.cutset.shard.BlobLabel;
 import dev.cutset.shard.Geometry;
 import java.io.IOException;
 import java.io.InputStream;
@@ -50,7 +51,8 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
                             ? blobs.receiveExactly(PackSizes.sealed(bucket.code(), old.size()), cluster.view(), body)
                             : blobs.receive(bucket.code(), old.size(), body)) {
                 Md5.requireETag(old.label().etag(), pending.md5Hex());
-                Blob fresh = pending.makeDurable(namespace.footerOf(old).label());
+                BlobLabel label = namespace.footerOf(old).label();
+                Blob fresh = pending.makeDurable(label.namesAPack() ? Pack.recoded(label) : label);
                 Buckets.requireWhole(bucket, fresh.slots().size());
                 return pending.commit(new Prefetch(), transaction -> {
                     namespace.swap(

@@ -2,6 +2,7 @@ package dev.cutset.maintenance.scrub;
 
 import dev.cutset.blob.BlobStore;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.LoggedWrites;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Garbage.GarbageCause;
@@ -44,13 +45,21 @@ public final class UnclaimedShards {
     private final Catalog catalog;
     private final Namespace namespace;
     private final BlobStore blobs;
+    private final LoggedWrites logged;
     private final Cluster cluster;
     private final RandomIds ids;
 
-    UnclaimedShards(Catalog catalog, Namespace namespace, BlobStore blobs, Cluster cluster, RandomIds ids) {
+    UnclaimedShards(
+            Catalog catalog,
+            Namespace namespace,
+            BlobStore blobs,
+            LoggedWrites logged,
+            Cluster cluster,
+            RandomIds ids) {
         this.catalog = catalog;
         this.namespace = namespace;
         this.blobs = blobs;
+        this.logged = logged;
         this.cluster = cluster;
         this.ids = ids;
     }
@@ -63,7 +72,7 @@ public final class UnclaimedShards {
     /** Has the collector delete a listed blob's unclaimed shards, and returns how many they are. */
     public int delete(UUID blob) {
         List<PlacedShard> found = search(blob);
-        int count = catalog.write(transaction -> {
+        int count = logged.write(transaction -> {
             transaction.unset(requireListed(blob));
             List<Slot> slots =
                     unclaimedAmong(found).stream().map(PlacedShard::slot).toList();
@@ -84,7 +93,7 @@ public final class UnclaimedShards {
                 .filter(pack -> pack.label().namesAPack())
                 .flatMap(pack -> PackContent.index(pack, (offset, length) -> blobs.read(List.of(pack), offset, length)))
                 .orElse(List.of());
-        String outcome = catalog.write(transaction -> {
+        String outcome = logged.write(transaction -> {
             transaction.unset(requireListed(blob));
             found.retainAll(
                     unclaimedAmong(shards).stream().map(PlacedShard::slot).toList());

@@ -4,15 +4,12 @@ import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.write.PendingBlob;
-import dev.cutset.catalog.Prefetch;
-import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.RandomIds;
-import dev.cutset.object.Buckets;
-import dev.cutset.object.Namespace;
 import dev.cutset.object.Precondition;
+import dev.cutset.object.PutCommits;
 import dev.cutset.object.pack.PackContent.PackBytes;
 import dev.cutset.shard.BlobLabel;
 import java.io.ByteArrayInputStream;
@@ -92,17 +89,15 @@ public final class PutGroups {
         }
     }
 
-    private final Buckets buckets;
-    private final Namespace namespace;
+    private final PutCommits commits;
     private final BlobStore blobs;
     private final RandomIds ids;
     private final Clock clock;
     /** The buckets with PUTs under way, each of which holds a request's thread, and some that have just had them. */
     private final Map<Bucket, BucketLine> lines = new HashMap<>();
 
-    PutGroups(Buckets buckets, Namespace namespace, BlobStore blobs, RandomIds ids, Clock clock) {
-        this.buckets = buckets;
-        this.namespace = namespace;
+    PutGroups(PutCommits commits, BlobStore blobs, RandomIds ids, Clock clock) {
+        this.commits = commits;
         this.blobs = blobs;
         this.ids = ids;
         this.clock = clock;
@@ -203,18 +198,17 @@ public final class PutGroups {
     /** Stores PUTs of different keys together. A lone one becomes a blob of its own, which needs no index. */
     public List<StoredObject> flush(Bucket bucket, List<SmallPut> puts) throws IOException {
         Instant now = clock.instant();
-        Prefetch rows = new Prefetch().bucket(bucket.name());
+
         List<BlobLabel> labels = new ArrayList<>();
         for (SmallPut put : puts) {
             labels.add(new BlobLabel(ids.next(), 0, bucket.name(), put.key, now, put.etag, put.metadata));
-            rows.object(bucket.name(), put.key);
         }
         if (puts.size() == 1) {
             byte[] bytes = puts.getFirst().bytes;
             StoredObject object = StoredObject.of(labels.getFirst(), bytes.length);
             try (PendingBlob blob = blobs.receive(bucket.code(), bytes.length, new ByteArrayInputStream(bytes))) {
                 blob.makeDurable(labels.getFirst());
-                return blob.commit(rows, transaction -> putAll(transaction, bucket, List.of(object)));
+                return commits.commit(blob, bucket, null, List.of(object), Precondition.NONE);
             }
         }
         PackContent content = new PackContent(ids.next());
@@ -225,17 +219,7 @@ public final class PutGroups {
         PackBytes bytes = content.bytes(size -> size);
         try (PendingBlob blob = blobs.receive(bucket.code(), bytes.size(), bytes.stream())) {
             blob.makeDurable(pack.label(blob.md5Hex()));
-            return blob.commit(rows, transaction -> {
-                transaction.put(pack);
-                return putAll(transaction, bucket, content.members());
-            });
+            return commits.commit(blob, bucket, pack, content.members(), Precondition.NONE);
         }
-    }
-
-    private List<StoredObject> putAll(Transaction transaction, Bucket bucket, List<StoredObject> objects) {
-        buckets.requireStill(bucket);
-        return objects.stream()
-                .map(object -> namespace.put(transaction, object, Precondition.NONE))
-                .toList();
     }
 }

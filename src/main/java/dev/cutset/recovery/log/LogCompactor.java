@@ -11,6 +11,7 @@ import dev.cutset.cluster.StoredFormat;
 import dev.cutset.recovery.log.LogFile.SnapshotManifest;
 import dev.cutset.recovery.log.LogFile.SnapshotPart;
 import java.io.IOException;
+import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -32,6 +33,7 @@ public final class LogCompactor implements Chore {
     private final SnapshotPolicy snapshotPolicy;
     private final StoredFormat format;
     private final Duration patience;
+    private final LogUpkeep upkeep;
     private volatile boolean stopping;
 
     LogCompactor(
@@ -41,6 +43,7 @@ public final class LogCompactor implements Chore {
             LogReplicas replicas,
             SnapshotPolicy snapshotPolicy,
             StoredFormat format,
+            Clock clock,
             IoSettings io) {
         this.catalog = catalog;
         this.snapshots = snapshots;
@@ -49,15 +52,17 @@ public final class LogCompactor implements Chore {
         this.snapshotPolicy = snapshotPolicy;
         this.format = format;
         this.patience = io.timeout();
+        this.upkeep = new LogUpkeep(replicas, clock, patience);
     }
 
     @Override
     public boolean step() throws IOException {
         boolean pruned = prune(replicas.takeNeedless());
-        boolean outgrown = replicas.chains().values().stream().anyMatch(snapshotPolicy::hasOutgrown);
+        Map<MountedDisk, LogChain> chains = replicas.chains();
+        boolean outgrown = chains.values().stream().anyMatch(snapshotPolicy::hasOutgrown) || upkeep.isAnyStale(chains);
         List<MountedDisk> targets = outgrown ? replicas.keepers() : replicas.lackingSnapshot();
         if (targets.isEmpty()) {
-            return pruned;
+            return upkeep.noticeLostFiles(chains) || pruned;
         }
         new SnapshotUpload(targets).write();
         return true;
@@ -114,7 +119,7 @@ public final class LogCompactor implements Chore {
                 long through = catalog.outbox().sequence();
                 LogLineage lineage = LogLineage.of(catalog);
                 SnapshotManifest manifest = new SnapshotManifest(base, lineage.at(through), id, written.size());
-                put(manifest, new LogContent(lineage, List.of()));
+                put(manifest, new LogContent(lineage, upkeep.dateOf(manifest)));
                 confirm();
                 snapshotPolicy.wrote(manifest, totalBytes);
             } catch (SnapshotAbandonedException e) {

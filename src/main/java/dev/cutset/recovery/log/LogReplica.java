@@ -16,12 +16,20 @@ import java.util.Set;
  * @param own the files of this catalog's history
  * @param newer those of a history that the catalog has not caught up with, which nothing may delete
  * @param merged those of another history, whose changes the catalog has by now
+ * @param interim its interim segments that the tail has yet to pass, which no chain counts
  * @param listedAt the catalog's sequence number at the listing, by which those changes had been merged
  */
-record LogReplica(MountedDisk mounted, Set<LogFile> own, Set<LogFile> newer, Set<LogFile> merged, long listedAt) {
+record LogReplica(
+        MountedDisk mounted,
+        Set<LogFile> own,
+        Set<LogFile> newer,
+        Set<LogFile> merged,
+        Set<LogSegment> interim,
+        long listedAt) {
     /** The lineage and the head must have been read after the listing. */
     static LogReplica of(MountedDisk mounted, Set<LogFile> listed, LogLineage lineage, long head) {
-        LogReplica replica = new LogReplica(mounted, new HashSet<>(listed), new HashSet<>(), new HashSet<>(), head);
+        LogReplica replica =
+                new LogReplica(mounted, new HashSet<>(listed), new HashSet<>(), new HashSet<>(), new HashSet<>(), head);
         for (LogFile file : listed) {
             file.reaches()
                     .filter(last -> !lineage.includes(last, head))
@@ -37,6 +45,14 @@ record LogReplica(MountedDisk mounted, Set<LogFile> own, Set<LogFile> newer, Set
         if (file instanceof SnapshotManifest manifest) {
             manifest.parts().stream().filter(own::remove).forEach(others::add);
         }
+    }
+
+    /** From now on they are segments like any other, and mostly outgrown. */
+    void ownInterimThrough(long sequence) {
+        interim.stream()
+                .filter(segment -> segment.last().sequence() <= sequence)
+                .forEach(own::add);
+        interim.removeIf(own::contains);
     }
 
     /** Whether it holds every batch through {@code sequence}, so that the next ones will extend it. */

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -30,6 +31,10 @@ import org.springframework.stereotype.Component;
 public final class LogReplicas {
     private static final Logger log = LoggerFactory.getLogger(LogReplicas.class);
     private static final Duration REST_AFTER_FAILURE = Duration.ofSeconds(15);
+
+    /** All that a failure tells of a lack of inodes, of a quota, or of a full store that reports no sizes. */
+    private static final Pattern OUT_OF_ROOM = Pattern.compile(
+            "no space left|quota ?exceeded|storage ?full|insufficient ?storage", Pattern.CASE_INSENSITIVE);
 
     private record ShelfFailure(Instant at, String message) {}
 
@@ -97,6 +102,11 @@ public final class LogReplicas {
                 .toList();
     }
 
+    synchronized boolean isAnyOutOfRoom() {
+        return failures.values().stream()
+                .anyMatch(failure -> OUT_OF_ROOM.matcher(failure.message()).find());
+    }
+
     /**
      * Spreads the copies over the zones, and within that keeps them where they are.
      *
@@ -149,6 +159,7 @@ public final class LogReplicas {
 
     synchronized void passOver(long sequence) {
         sent = Math.max(sent, sequence);
+        listed.values().forEach(replica -> replica.ownInterimThrough(sent));
     }
 
     synchronized void stored(Collection<MountedDisk> mountedDisks, List<? extends LogFile> files) {
@@ -159,6 +170,20 @@ public final class LogReplicas {
                 passOver(segment.last().sequence());
             }
         }
+    }
+
+    synchronized void storedInterim(Collection<MountedDisk> mountedDisks, LogSegment segment) {
+        mountedDisks.forEach(mounted -> copyOn(mounted).interim().add(segment));
+    }
+
+    /** The keepers that hold a complete copy with all that has been sent. */
+    synchronized List<MountedDisk> currentKeepers() {
+        return keepers.stream()
+                .filter(keeper -> copyOn(keeper)
+                        .complete()
+                        .filter(chain -> chain.end() >= sent)
+                        .isPresent())
+                .toList();
     }
 
     synchronized List<MountedDisk> keepers() {

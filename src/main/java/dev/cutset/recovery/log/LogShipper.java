@@ -15,6 +15,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -25,7 +26,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
-/** Copies the outbox to the disks that keep the log, and then trims it. */
+/**
+ * Copies the outbox to the disks that keep the log, and then trims it.
+ *
+ * <p>That happens twice a second, and extends the {@link LogTail}. Clients that wait for the log cannot wait so long, nor
+ * for the tail to be written again. They get <em>interim</em> segments, which hold only what is new and are pruned once
+ * the tail has passed them.
+ */
 @Component
 public final class LogShipper implements Chore, AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(LogShipper.class);
@@ -48,7 +55,12 @@ public final class LogShipper implements Chore, AutoCloseable {
     private final Duration patience;
     private final LogTail tail = new LogTail();
     private ShippingProgress published = ShippingProgress.NONE;
-    private boolean started;
+    private volatile boolean started;
+
+    /** The keepers whose copies are complete through the batch {@link #interimEnd}. */
+    private Collection<MountedDisk> current = List.of();
+
+    private long interimEnd;
 
     /** The log has yet to be held against what the database remembers of the last shipper. */
     private boolean tookOver;
@@ -87,17 +99,95 @@ public final class LogShipper implements Chore, AutoCloseable {
         return REST;
     }
 
+    boolean isShipping() {
+        return started;
+    }
+
+    /** Ships at once what is committed up to this batch, as far as that can be done. Empty if another gateway ships. */
+    synchronized Optional<ShippingProgress> shipThrough(long sequence) throws IOException {
+        try {
+            boolean extensible = isUndisturbed();
+            while (extensible && !published.reaches(sequence)) {
+                extensible = sendInterim();
+            }
+            if (!extensible) {
+                ship(patience);
+            }
+        } catch (IOException | RuntimeException e) {
+            doubtDatabase();
+            throw e;
+        }
+        return started ? Optional.of(published) : Optional.empty();
+    }
+
+    private boolean isUndisturbed() {
+        return started
+                && !tookOver
+                && (!catalog.isShared()
+                        || (catalogLog.lease().hold() && catalogLog.progress().equals(published)));
+    }
+
+    /** Says whether the log has moved on. */
+    private boolean sendInterim() throws IOException {
+        List<ChangeBatch> batches =
+                current.isEmpty() ? List.of() : catalog.outbox().after(interimEnd, PAGE_BATCHES);
+        if (batches.isEmpty() || batches.getFirst().sequence() != interimEnd + 1 || isOversize(batches.getFirst())) {
+            return false;
+        }
+        LogTail interim = new LogTail();
+        fill(interim, batches);
+        LogLineage lineage = LogLineage.of(catalog);
+        current = put(interim, lineage, current, patience);
+        if (current.isEmpty()) {
+            return false;
+        }
+        replicas.storedInterim(current, interim.segment(lineage));
+        interimEnd = interim.last();
+        ShippingProgress progress = published.loggedThrough(interimEnd);
+        if (catalog.isShared() && !catalogLog.publish(progress)) {
+            return false;
+        }
+        published = progress;
+        return true;
+    }
+
     private synchronized boolean ship(Duration limit) throws IOException {
+        try {
+            return shipTail(limit);
+        } catch (IOException | RuntimeException e) {
+            doubtDatabase();
+            throw e;
+        }
+    }
+
+    /** The failure may be a failover, which has lost batches that were shipped before the database could note that. */
+    private void doubtDatabase() {
+        if (catalog.isShared()) {
+            tookOver = true;
+            forget();
+        }
+    }
+
+    private void forget() {
+        replicas.forget();
+        tail.clear();
+        current = List.of();
+    }
+
+    private boolean shipTail(Duration limit) throws IOException {
         boolean held = started;
         started = catalogLog.lease().hold();
-        tookOver |= started && !held && catalog.isShared();
         if (!started) {
-            replicas.forget();
+            forget();
             return false;
         }
         ShippingProgress before = catalogLog.progress();
-        if (catalog.isShared() && before.sent() > 0 && before.sent() < published.sent()) {
-            partFromLogAfter(before.sent());
+        if (catalog.isShared() && before.written() > 0 && before.written() < published.written()) {
+            partFromLogAfter(before.written());
+            published = before;
+        } else if (catalog.isShared() && !(held && before.equals(published))) {
+            doubtDatabase(); // another gateway may have shipped meanwhile
+            published = before;
         }
         ClusterView view = cluster.view();
         List<MountedDisk> readable = view.readable();
@@ -105,7 +195,7 @@ public final class LogShipper implements Chore, AutoCloseable {
         long head = catalog.outbox().sequence();
         long trimmed = Math.min(head, catalog.outbox().trimmedThrough());
         if (tookOver && listed) {
-            long known = Math.max(before.sent(), trimmed);
+            long known = Math.max(before.written(), trimmed);
             boolean outrun = known > 0 && logDiffersAfter(known);
             if (outrun) {
                 partFromLogAfter(known);
@@ -126,6 +216,8 @@ public final class LogShipper implements Chore, AutoCloseable {
         if (sent > trimmed) {
             catalog.trimOutbox(sent);
         }
+        current = replicas.currentKeepers();
+        interimEnd = sent;
         boolean changed = publish(before, progress(before, head, wanted, view, readable));
         if (replicas.newer().isEmpty()) {
             UncheckedLogDisks.in(catalog).ifPresent(unseen -> unseen.review(catalog, view, replicas::isListed));
@@ -164,8 +256,7 @@ public final class LogShipper implements Chore, AutoCloseable {
         log.warn("The catalog's database has gone back to an earlier state, as after a failover or a restore");
         LogLineage.branch(catalog, sequence + 1);
         catalogLog.leap();
-        tail.clear();
-        replicas.forget();
+        forget();
     }
 
     private boolean list(List<MountedDisk> mountedDisks, Duration limit) {
@@ -185,25 +276,40 @@ public final class LogShipper implements Chore, AutoCloseable {
         if (batches.isEmpty()) {
             return true;
         }
-        if (batches.getFirst().changes().length > LogContent.MAX_RECORD_BYTES) {
+        if (isOversize(batches.getFirst())) {
             // No file can hold it. The gap that this leaves brings a snapshot.
             replicas.passOver(batches.getFirst().sequence());
             return true;
         }
-        boolean hasRoom = tail.extend(batches, snapshotPolicy.segmentBytes());
-        while (hasRoom && batches.size() == PAGE_BATCHES) {
-            batches = catalog.outbox().after(tail.last(), PAGE_BATCHES);
-            hasRoom = tail.fill(batches);
-        }
+        fill(tail, batches);
         LogLineage lineage = LogLineage.of(catalog);
         LogSegment segment = tail.segment(lineage);
-        byte[] content = tail.content(lineage).encode(segment, format.isCurrent());
         snapshotPolicy.shipped(segment, tail.bytes());
-        Set<MountedDisk> took = LogShelves.onEach(
-                        keepers, keeper -> LogShelves.put(keeper, segment, content), limit, replicas::failed)
-                .keySet();
+        Set<MountedDisk> took = put(tail, lineage, keepers, limit);
         replicas.stored(took, List.of(segment));
         return !took.isEmpty();
+    }
+
+    private static boolean isOversize(ChangeBatch batch) {
+        return batch.changes().length > LogContent.MAX_RECORD_BYTES;
+    }
+
+    private void fill(LogTail file, List<ChangeBatch> firstPage) {
+        List<ChangeBatch> page = firstPage;
+        boolean hasRoom = file.extend(page, snapshotPolicy.segmentBytes());
+        while (hasRoom && page.size() == PAGE_BATCHES) {
+            page = catalog.outbox().after(file.last(), PAGE_BATCHES);
+            hasRoom = file.fill(page);
+        }
+    }
+
+    /** Returns the disks that took it. */
+    private Set<MountedDisk> put(LogTail file, LogLineage lineage, Collection<MountedDisk> keepers, Duration limit)
+            throws IOException {
+        LogSegment segment = file.segment(lineage);
+        byte[] content = file.content(lineage).encode(segment, format.isCurrent());
+        return LogShelves.onEach(keepers, keeper -> LogShelves.put(keeper, segment, content), limit, replicas::failed)
+                .keySet();
     }
 
     private ShippingProgress progress(
@@ -223,17 +329,29 @@ public final class LogShipper implements Chore, AutoCloseable {
             problem = unseen.get().problem(view);
         } else if (standing.keepers() == 0) {
             // Where the log lacks only room, waiting for it would keep the disks full for ever.
-            collectable = readable.stream().anyMatch(LogKeepers::isBrimming) ? head : secured;
-            problem = "No backend takes the catalog's log, so recent changes would be lost with the catalog. "
-                    + String.join("; ", replicas.failures());
+            boolean full = replicas.isAnyOutOfRoom() || readable.stream().anyMatch(LogKeepers::isBrimming);
+            collectable = full ? head : secured;
         } else if (standing.keepers() < wanted) {
             problem = "The catalog's log needs " + wanted + " backends to outlast every code in use, but only "
                     + standing.keepers() + " can take it. " + String.join("; ", replicas.failures());
         }
+        if (standing.keepers() == 0) {
+            problem = CatalogLog.NO_BACKEND + ", so recent changes would be lost with the catalog. "
+                    + String.join("; ", replicas.failures()) + " " + problem;
+        }
+        long loggedBefore = Math.min(head, catalog.isShared() ? before.logged() : published.logged());
+        long logged = Math.max(loggedBefore, current.isEmpty() ? 0 : replicas.sent());
         Instant behindSince =
                 secured >= head ? null : Objects.requireNonNullElse(before.behindSince(), clock.instant());
         return new ShippingProgress(
-                replicas.sent(), secured, collectable, behindSince, standing.complete(), wanted, problem.strip());
+                replicas.sent(),
+                secured,
+                logged,
+                collectable,
+                behindSince,
+                standing.complete(),
+                wanted,
+                problem.strip());
     }
 
     private boolean publish(ShippingProgress before, ShippingProgress now) {

@@ -2,9 +2,6 @@ package dev.cutset.recovery.log;
 
 import dev.cutset.recovery.log.LogFile.LogSegment;
 import dev.cutset.recovery.log.LogFile.SnapshotManifest;
-import java.time.Clock;
-import java.time.Duration;
-import java.time.Instant;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -23,28 +20,16 @@ final class SnapshotPolicy {
     private static final int SEGMENTS_PER_SNAPSHOT = 128;
     private static final int MAX_REMEMBERED_SEGMENTS = 4096;
 
-    /** Nothing reads the log until it is needed, so it is written afresh before rot can spoil every copy. */
-    private static final Duration MAX_AGE = Duration.ofDays(1);
-
-    private final Clock clock;
-
     /** The segments that a busy catalog filled past {@link #segmentBytes}, by their first batch. */
     private final NavigableMap<Long, Long> overfullBytes = new TreeMap<>();
 
     private @Nullable SnapshotManifest measured;
     private long measuredBytes;
     private long segmentBytes = MIN_SEGMENT_BYTES;
-    private Instant written;
-
-    SnapshotPolicy(Clock clock) {
-        this.clock = clock;
-        this.written = clock.instant();
-    }
 
     synchronized void wrote(SnapshotManifest snapshot, long bytes) {
         measured = snapshot;
         measuredBytes = bytes;
-        written = clock.instant();
     }
 
     synchronized void shipped(LogSegment segment, long bytes) {
@@ -70,7 +55,6 @@ final class SnapshotPolicy {
         long batchBytes = chain.segments().stream()
                 .mapToLong(segment -> Math.max(segmentBytes, overfullBytes.getOrDefault(segment.first(), 0L)))
                 .sum();
-        return batchBytes > Math.max(MIN_BYTES_BETWEEN_SNAPSHOTS, snapshotBytes)
-                || clock.instant().isAfter(written.plus(MAX_AGE));
+        return batchBytes > Math.max(MIN_BYTES_BETWEEN_SNAPSHOTS, snapshotBytes);
     }
 }

@@ -50,6 +50,8 @@ final class HistoryMerge {
     private final Runnable heartbeat;
     private final LogLineage lineage;
     private final PackEvidence packs;
+    private final BucketMerge buckets;
+    private final UploadMerge uploads;
     private long installed;
     private long deleted;
 
@@ -71,6 +73,8 @@ final class HistoryMerge {
         this.heartbeat = heartbeat;
         this.lineage = LogLineage.of(catalog);
         this.packs = new PackEvidence(catalog, blobs, survey, heartbeat);
+        this.buckets = new BucketMerge(other, catalog, lineage);
+        this.uploads = new UploadMerge(other, catalog, namespace, intents, survey, buckets, lineage, heartbeat);
     }
 
     /** In words, for the operator. */
@@ -80,9 +84,9 @@ final class HistoryMerge {
 
     /** Merges one slice of the keys. */
     void apply(KeySlice theirs) throws IOException {
-        catalog.update(transaction -> theirs.buckets.values().stream()
-                .filter(bucket -> catalog.buckets().find(bucket.name()).isEmpty())
-                .forEach(transaction::put));
+        if (theirs.number == 0) {
+            buckets.takeTheirs(theirs);
+        }
         Map<UUID, List<Blob>> blobs = theirs.blobs.values().stream().collect(Collectors.groupingBy(Blob::owner));
         for (Blob blob : theirs.blobs.values()) {
             heartbeat.run();
@@ -98,11 +102,36 @@ final class HistoryMerge {
                     page = catalog.objects().after(bucket.name(), page.getLast().key(), PAGE_OBJECTS)) {
                 heartbeat.run();
                 for (StoredObject ours : page) {
-                    if (theirs.covers(ours.bucket(), ours.key()) && theyEnded(ours, blobs, theirs)) {
+                    if (theirs.covers(ours.bucket(), ours.key())
+                            && theyEnded(ours, blobs, theirs)
+                            && !outlastsItsSuccessor(ours, theirs)) {
                         ifStill(ours, namespace::remove);
                         deleted++;
                     }
                 }
+            }
+        }
+        mergeUploads(theirs);
+        if (theirs.number == theirs.count - 1) {
+            buckets.applyTheirDeletes(theirs);
+        }
+    }
+
+    /** They overwrote it, and their object could not be brought in. The key is to hold one of the two. */
+    private boolean outlastsItsSuccessor(StoredObject ours, KeySlice theirs) throws IOException {
+        StoredObject successor = theirs.objects.get(ours.entryId());
+        return successor != null
+                && !other.gave(successor.sequence(), lineage, catalog.outbox().sequence())
+                && !isAnyGone(catalog.blobs().ownedBy(ours.contentOwner()));
+    }
+
+    private void mergeUploads(KeySlice theirs) throws IOException {
+        uploads.applyTheirEnds(theirs);
+        theirs.uploads.values().forEach(upload -> uploads.open(upload, theirs));
+        for (Blob part : theirs.blobs.values()) {
+            heartbeat.run();
+            if (part.part() > 0 && uploads.wants(part, theirs) && !isAnyGone(List.of(part))) {
+                uploads.take(part, theirs);
             }
         }
     }
@@ -153,7 +182,11 @@ final class HistoryMerge {
                 ? listed
                 : catalog.blobs().part(theirs.contentOwner(), 0).map(List::of).orElse(listed);
         if (ours != null && ours.id().equals(theirs.id())) {
-            if (later) {
+            StoredObject before = slice.objectsBefore.get(ours.id());
+            boolean onlyTheyRelabelled = before != null
+                    && before.metadata().equals(ours.metadata())
+                    && !ours.modified().isAfter(theirs.modified());
+            if (later || onlyTheyRelabelled) {
                 ifStill(
                         ours,
                         (transaction, current) -> namespace.relabel(
@@ -162,7 +195,7 @@ final class HistoryMerge {
             followIntoPack(ours, theirs, holding, slice);
         } else if ((later || theyEnded(Objects.requireNonNull(ours), theirBlobs, slice))
                 && holding.size() == Math.max(1, theirs.parts())
-                && !weEnded(theirs, holding)
+                && !weEnded(theirs, holding, ours != null && theyEnded(ours, theirBlobs, slice))
                 && !isAnyGone(holding)) {
             catalog.update(transaction -> {
                 if (isUnchanged(
@@ -205,9 +238,13 @@ final class HistoryMerge {
             namespace
                     .restore(transaction, object, blobs)
                     .forEach(blob -> intents.reprieve(transaction, blob.id(), blob.slots()));
-            return;
+        } else {
+            installPacked(transaction, object, blobs.getFirst(), slice);
         }
-        Blob pack = blobs.getFirst();
+        buckets.restoreIfDeleted(transaction, object.bucket(), slice);
+    }
+
+    private void installPacked(Transaction transaction, StoredObject object, Blob pack, KeySlice slice) {
         SettingKey<BroughtInPack> progress = BroughtInPack.KEY.member(pack.owner());
         boolean isNew = namespace.restorePacked(transaction, pack, List.of(object));
         if (isNew) {
@@ -218,8 +255,12 @@ final class HistoryMerge {
         }
     }
 
-    /** For an object that they have and we lack. */
-    private boolean weEnded(StoredObject theirs, List<Blob> blobs) {
+    /**
+     * For an object that they have and we lack.
+     *
+     * @param replacedOurs its key still holds here what they have ended
+     */
+    private boolean weEnded(StoredObject theirs, List<Blob> blobs, boolean replacedOurs) {
         if (other.batch(theirs.sequence())
                 .filter(batch -> lineage.accountsFor(batch, catalog.outbox().sequence()))
                 .isPresent()) {
@@ -228,6 +269,9 @@ final class HistoryMerge {
         // We may have aborted as unfinished the upload that they completed, which is no reason to lose it.
         if (theirs.parts() > 0) {
             return false;
+        }
+        if (replacedOurs) {
+            return false; // if we gave its shards up, that was for a write whose commit seemed to fail
         }
         if (catalog.garbage().hasSuperseded(theirs.id())) {
             return true; // we had it as a blob of its own, whatever they have made of that

@@ -10,6 +10,7 @@ import dev.cutset.catalog.entry.Ending;
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.Upload;
 import dev.cutset.recovery.log.FoundLog;
 import dev.cutset.recovery.log.LogChain;
 import dev.cutset.recovery.log.LogFile;
@@ -46,6 +47,22 @@ public final class OtherHistory {
 
         final Map<String, Bucket> buckets = new HashMap<>();
         final Map<String, Disk> disks = new HashMap<>();
+        final Map<String, Upload> uploads = new HashMap<>();
+
+        /** The uploads that it began after the histories parted, as far as its batches tell. */
+        final Set<UUID> begun = new HashSet<>();
+
+        /** Those of our open uploads that it completed or aborted. */
+        final Set<UUID> closed = new HashSet<>();
+
+        /** The buckets that it deleted after the histories parted, some of which it may have made again. */
+        final Set<String> deletedBuckets = new HashSet<>();
+
+        /** The objects and buckets that it changed after the histories parted, as they were before. */
+        final Map<UUID, StoredObject> objectsBefore = new HashMap<>();
+
+        final Map<String, Bucket> bucketsBefore = new HashMap<>();
+
         /** With every pack, since a pack's members may fall into any slice. */
         final Map<String, Blob> blobs = new HashMap<>();
 
@@ -55,11 +72,17 @@ public final class OtherHistory {
         /** The owners from which it removed a blob. That is all that format 1 says, and is also true of a recode. */
         final Set<UUID> dropped = new HashSet<>();
 
+        /** Those of our parts that it removed. */
+        final Set<UUID> droppedParts = new HashSet<>();
+
         /** The names of its {@link BroughtInPack} settings. */
         final Set<String> halfMerged = new HashSet<>();
 
         final int number;
         final int count;
+
+        /** Whether the changes being read are in a batch that this catalog never had. */
+        private boolean parted;
 
         private KeySlice(int number, int count) {
             this.number = number;
@@ -76,17 +99,41 @@ public final class OtherHistory {
 
         private void put(Entry entry) {
             switch (entry) {
-                case StoredObject object
-                when covers(object.bucket(), object.key()) -> objects.put(entry.entryId(), object);
+                case StoredObject object when covers(object.bucket(), object.key()) -> putObject(object);
+                case Upload upload when covers(upload.bucket(), upload.key()) -> putUpload(upload);
                 case Ending ending -> end(ending);
                 case Blob blob
                 when blob.label().namesAPack()
                         || covers(blob.label().bucket(), blob.label().key()) -> blobs.put(entry.entryId(), blob);
-                case Bucket bucket -> buckets.put(entry.entryId(), bucket);
+                case Bucket bucket -> putBucket(bucket);
                 case Disk disk -> disks.put(entry.entryId(), disk);
                 case Setting setting
                 when setting.entryId().startsWith(BroughtInPack.KEY.name()) -> halfMerged.add(setting.entryId());
                 default -> {}
+            }
+        }
+
+        private void putObject(StoredObject object) {
+            StoredObject before = objects.put(object.entryId(), object);
+            if (parted
+                    && before != null
+                    && before.id().equals(object.id())
+                    && !before.metadata().equals(object.metadata())) {
+                objectsBefore.putIfAbsent(object.id(), before);
+            }
+        }
+
+        private void putUpload(Upload upload) {
+            uploads.put(upload.entryId(), upload);
+            if (parted) {
+                begun.add(upload.id());
+            }
+        }
+
+        private void putBucket(Bucket bucket) {
+            Bucket before = buckets.put(bucket.name(), bucket);
+            if (parted && before != null && !before.equals(bucket)) {
+                bucketsBefore.putIfAbsent(bucket.name(), before);
             }
         }
 
@@ -101,6 +148,12 @@ public final class OtherHistory {
                 objects.remove(id);
             } else if (type == Bucket.class) {
                 buckets.remove(id);
+                if (parted) {
+                    deletedBuckets.add(id);
+                }
+            } else if (type == Upload.class) {
+                uploads.remove(id);
+                catalog.uploads().find(UUID.fromString(id)).ifPresent(ours -> closed.add(ours.id()));
             } else if (type == Setting.class) {
                 halfMerged.remove(id);
             } else if (type == Ending.class) {
@@ -111,7 +164,12 @@ public final class OtherHistory {
                         .find(UUID.fromString(id))
                         .filter(blob ->
                                 covers(blob.label().bucket(), blob.label().key()))
-                        .ifPresent(blob -> dropped.add(blob.owner()));
+                        .ifPresent(blob -> {
+                            dropped.add(blob.owner());
+                            if (blob.part() > 0) {
+                                droppedParts.add(blob.id());
+                            }
+                        });
             }
         }
     }
@@ -154,6 +212,16 @@ public final class OtherHistory {
         return lineage.accountsFor(batch, end);
     }
 
+    /** Whether it had a batch of ours. What is older than our memory, it had. */
+    boolean had(long sequence, LogLineage ours) {
+        return sequence > 0 && ours.remembered(sequence).map(this::accountsFor).orElse(true);
+    }
+
+    /** Whether we had one of its batches, or have merged it. */
+    boolean gave(long sequence, LogLineage ours, long head) {
+        return sequence > 0 && sequence <= end && ours.accountsFor(lineage.at(sequence), head);
+    }
+
     /** Its last batch in each of its timelines. */
     Collection<LogPosition> ends() {
         return files.stream()
@@ -174,11 +242,14 @@ public final class OtherHistory {
         for (SnapshotPart part : parts) {
             found.pages(part).forEach(apply);
         }
+        LogLineage ours = LogLineage.of(catalog);
+        long head = catalog.outbox().sequence();
         long applied = chain.map(LogChain::base).orElse(0L);
         for (LogSegment segment : segments) {
             for (ChangeBatch batch :
                     segment.last().sequence() > applied ? found.batches(segment) : List.<ChangeBatch>of()) {
                 if (batch.sequence() > applied) {
+                    slice.parted = !ours.accountsFor(lineage.at(batch.sequence()), head);
                     apply.accept(batch.changes());
                     applied = batch.sequence();
                 }

@@ -29,9 +29,17 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** Gives a rebuilt catalog the blobs that were written after its log's end, from what their footers say. */
+/**
+ * Gives a rebuilt catalog the blobs that were written after its log's end, from what their footers say.
+ *
+ * <p>Writes of one key are ordered by the catalog's sequence numbers, since gateways' clocks differ. A footer has that of
+ * its write's intent. That gives the order of the commits too, except where one write overtook another; such a write was
+ * not acknowledged before it was in the log. Clocks decide only where a number is unknown.
+ */
 final class FooterAdoption {
     static final long NO_LOG = -1;
+
+    private static final long UNKNOWN_ORDER = 0;
 
     /** One repacker works on one pack at a time. The others allow for a change of gateway, and for its clock. */
     private static final int PACKS_RESUMED = 8;
@@ -142,12 +150,7 @@ final class FooterAdoption {
     private void decide(Blob blob, Footer footer, List<Garbage> intents) throws IOException {
         Optional<Blob> twin = catalog.blobs().part(blob.owner(), blob.part());
         if (blob.part() > 0 && catalog.uploads().find(blob.owner()).isPresent()) {
-            if (twin.isEmpty()
-                    || isNewer(
-                            footer.sequence(),
-                            footer.label().written(),
-                            sequenceOf(twin.get()),
-                            twin.get().label().written())) {
+            if (twin.isEmpty() || replacesPart(footer, twin.get())) {
                 adopt(blob, intents, transaction -> {
                     namespace.putPart(transaction, blob);
                     transaction.put(blob);
@@ -164,7 +167,7 @@ final class FooterAdoption {
             discard(blob, intents); // the object, or the bucket, was deleted under the write
         } else if (footer.label().namesAPack()) {
             decidePack(blob, footer.sequence(), intents);
-        } else if (replaces(StoredObject.of(footer.label(), blob.size()), footer.sequence())) {
+        } else if (replaces(StoredObject.of(footer.label(), blob.size()), footer.sequence(), footer.sequence())) {
             StoredObject object = unlogged(StoredObject.of(footer.label(), blob.size()), footer.sequence());
             install(blob, intents, transaction -> namespace.restore(transaction, object, List.of(blob)));
         } else {
@@ -188,7 +191,8 @@ final class FooterAdoption {
         for (StoredObject member : index) {
             // Format 1 has no sequence numbers, but what was packed after the upgrade outlived a log from before it.
             long written = sealed && !(logPredatesPacks && member.sequence() == 0) ? member.sequence() : sequence;
-            if (((!sealed || written > logEnd) && replaces(member, written))
+            long order = Pack.isRecodedGroup(blob.label()) ? UNKNOWN_ORDER : written;
+            if (((!sealed || written > logEnd) && replaces(member, written, order))
                     || hasFewerSpareShards(
                             member, blob.slots().size() - blob.code().k() + 1)) {
                 wanted.add(unlogged(member, written));
@@ -264,31 +268,51 @@ final class FooterAdoption {
         });
     }
 
-    /** Whether a write of this sequence number is to take its key from whatever else that holds. */
-    private boolean replaces(StoredObject found, long sequence) throws IOException {
+    /**
+     * Whether a write of this sequence number is to take its key from whatever else that holds.
+     *
+     * @param order the same number, unless it is that of a later copy
+     */
+    private boolean replaces(StoredObject found, long sequence, long order) throws IOException {
         StoredObject current =
                 catalog.objects().find(found.bucket(), found.key()).orElse(null);
         if (current == null || current.id().equals(found.id())) {
             return current == null;
         }
-        List<Blob> first = catalog.blobs().partsFrom(current.id(), 0, 1);
-        return isNewer(
-                sequence,
-                found.modified(),
-                first.isEmpty() ? current.sequence() : sequenceOf(first.getFirst()),
-                current.modified());
+        if (current.sequence() <= logEnd && (sequence > logEnd || current.sequence() != UNKNOWN_ORDER)) {
+            return sequence >= current.sequence(); // the log has its commit
+        }
+        return isLater(order, found.modified(), orderOf(current), current.modified());
+    }
+
+    private boolean replacesPart(Footer found, Blob current) throws IOException {
+        long other = sequenceOf(current);
+        return (found.sequence() > logEnd && other <= logEnd)
+                || isLater(
+                        found.sequence(),
+                        found.label().written(),
+                        other,
+                        current.label().written());
+    }
+
+    private long orderOf(StoredObject object) throws IOException {
+        Blob first = catalog.blobs().partsFrom(object.contentOwner(), 0, 1).stream()
+                .findFirst()
+                .orElse(null);
+        if (first == null
+                || (first.label().namesAPack() && Pack.of(first.label()).sealed())) {
+            return object.sequence();
+        }
+        return Pack.isRecodedGroup(first.label()) ? UNKNOWN_ORDER : sequenceOf(first);
     }
 
     private long sequenceOf(Blob blob) throws IOException {
         return survey.footers(blob).stream().mapToLong(Footer::sequence).max().orElse(0);
     }
 
-    /** A write that began after the log's end is newer than all that is in the log, whatever the clocks said. */
-    private boolean isNewer(long sequence, Instant written, long otherSequence, Instant otherWritten) {
-        int byTime = written.compareTo(otherWritten);
-        return (sequence > logEnd && otherSequence <= logEnd)
-                || byTime > 0
-                || (byTime == 0 && sequence > otherSequence);
+    private static boolean isLater(long order, Instant written, long otherOrder, Instant otherWritten) {
+        boolean told = order != UNKNOWN_ORDER && otherOrder != UNKNOWN_ORDER && order != otherOrder;
+        return (told || written.equals(otherWritten)) ? order > otherOrder : written.isAfter(otherWritten);
     }
 
     private static boolean isReedSolomon(CodeSpec code) {

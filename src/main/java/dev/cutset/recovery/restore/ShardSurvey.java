@@ -118,7 +118,7 @@ public final class ShardSurvey {
     }
 
     /** The footers of those of a blob's shards that are there. */
-    List<Footer> footers(Blob blob) throws NewerFormatException {
+    public List<Footer> footers(Blob blob) throws NewerFormatException {
         List<Footer> footers = new ArrayList<>();
         for (Slot slot : blob.slots()) {
             footer(blob.id(), slot).ifPresent(footers::add);

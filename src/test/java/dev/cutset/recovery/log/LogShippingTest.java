@@ -1,12 +1,15 @@
 package dev.cutset.recovery.log;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
 import dev.cutset.access.AccessKeys;
 import dev.cutset.access.Credentials;
 import dev.cutset.backend.LogShelf;
 import dev.cutset.backend.ProbeAnswer;
+import dev.cutset.catalog.CatalogException;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.h2.JournalFrames;
 import dev.cutset.cluster.BackendOrders;
@@ -17,6 +20,7 @@ import dev.cutset.recovery.log.LogFile.SnapshotManifest;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend.Fault;
 import dev.cutset.testing.FaultyBackend.GuardedCall;
+import dev.cutset.testing.ParkedThreads;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -45,6 +49,8 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class LogShippingTest {
@@ -306,6 +312,154 @@ class LogShippingTest {
                 release.complete(true);
             }
             assertThat(snapshot.get()).isTrue();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"tmp/1.tmp: No space left on device", "Disk quota exceeded"})
+    void disksWithFreeBytesAndNoRoomCanStillBeEmptied(String error) throws IOException {
+        site.put("ballast", 4);
+        Path shard = core.fileOf(core.blob("photos", "ballast"), 0);
+        DisasterSite.BACKENDS.forEach(name -> core.backend(name).inject(call -> {
+            if (call == GuardedCall.LOG || call == GuardedCall.CREATE) {
+                throw new IOException(error);
+            }
+        }));
+
+        site.delete("ballast");
+        core.settle();
+
+        assertThat(shard).doesNotExist();
+    }
+
+    @Test
+    void aQuietLogIsRewrittenDailyThoughTheGatewayRestartsMoreOften() throws IOException {
+        core.clock.advance(Duration.ofDays(2));
+        core.settle();
+        String keeper = site.keepers().getFirst();
+        SnapshotManifest first = completeChainOn(keeper).orElseThrow().snapshot();
+        List<Boolean> rewritten = new ArrayList<>();
+
+        for (int night = 0; night < 2; night++) {
+            core.clock.advance(Duration.ofHours(20));
+            core.restartServices();
+            core.settle();
+            rewritten.add(!completeChainOn(keeper).orElseThrow().snapshot().equals(first));
+        }
+
+        assertThat(rewritten).containsExactly(false, true);
+    }
+
+    @Test
+    void aCopyThatVanishesIsWrittenAgainWithinAMinute() throws IOException {
+        Disks.wipe(site.backend(site.keepers().getFirst()).resolve("log"));
+
+        core.clock.advance(Duration.ofMinutes(1));
+        core.settle();
+
+        assertEveryKeeperIsCurrent();
+    }
+
+    @Test
+    void thoseWhoWaitTogetherShareAShipmentWhoseFilesAreSoonGone() throws Exception {
+        String keeper = site.keepers().getFirst();
+        site.note("note", 70_000);
+        site.note("note", 1);
+        core.settle();
+        int filesBefore = site.logFiles(keeper).size();
+        try (LogWaits waits = logWaits(Duration.ofMinutes(2));
+                HeldShelf shelf = new HeldShelf(keeper)) {
+            List<Thread> clients = new ArrayList<>();
+            for (int i = 0; i < 20; i++) {
+                site.note("note", 1);
+                long sequence = core.catalog().outbox().sequence();
+                clients.add(ParkedThreads.start(() -> waits.await(sequence)));
+                shelf.reached.get();
+            }
+            assertThat(clients).allMatch(Thread::isAlive);
+
+            shelf.released.complete(true);
+            for (Thread client : clients) {
+                client.join();
+            }
+        }
+        assertEveryKeeperIsCurrent();
+        assertThat(site.logFiles(keeper)).hasSize(filesBefore + 2);
+
+        core.settle();
+        assertEveryKeeperIsCurrent();
+        assertThat(site.logFiles(keeper)).hasSizeLessThanOrEqualTo(filesBefore + 1);
+    }
+
+    @Test
+    void aLogThatIsLateFailsTheWaitAndNotTheChange() throws IOException {
+        try (LogWaits waits = logWaits(Duration.ofMillis(50));
+                HeldShelf _ = new HeldShelf(site.keepers().getFirst())) {
+            site.note("late", 1);
+
+            assertThatThrownBy(waits::awaitAll)
+                    .isInstanceOf(CatalogException.class)
+                    .hasMessageContaining("more than 50 ms");
+        }
+        core.settle();
+        assertEveryKeeperIsCurrent();
+    }
+
+    @Test
+    void aKeeperThatRefusesIsLeftOutOfTheWait() throws IOException {
+        List<String> keepers = site.keepers();
+        core.backend(keepers.getFirst()).inject(Fault.failing(GuardedCall.LOG));
+        site.note("note", 1);
+
+        try (LogWaits waits = logWaits(Duration.ofMinutes(2))) {
+            waits.awaitAll();
+        }
+
+        assertThat(keepers.subList(1, 3))
+                .allSatisfy(name -> assertThat(completeChainOn(name).map(LogChain::end))
+                        .contains(core.catalog().outbox().sequence()));
+    }
+
+    @Test
+    void aSnapshotThatTakesLongIsNotWaitedForAndTheStatusSaysSo() throws IOException {
+        core.bean(CatalogLog.class).leap();
+        site.note("note", 1);
+        try (LogWaits waits = logWaits(Duration.ofMillis(200))) {
+            // On a starved machine the first waits may end before the shipper has found that there is no copy.
+            await().atMost(Duration.ofMinutes(1))
+                    .ignoreException(CatalogException.class)
+                    .untilAsserted(waits::awaitAll);
+
+            assertThat(site.status().problem()).contains("No backend has a complete copy", "would be lost");
+
+            core.settle();
+            await().atMost(Duration.ofMinutes(1))
+                    .until(() -> site.status().problem().isEmpty());
+        }
+    }
+
+    private LogWaits logWaits(Duration maxWait) {
+        return new LogWaits(
+                core.catalog(), core.bean(CatalogLog.class), core.bean(LogShipper.class), new LogSettings(maxWait));
+    }
+
+    /** Holds up a backend's calls for the log. */
+    private final class HeldShelf implements AutoCloseable {
+        final CompletableFuture<Boolean> reached = new CompletableFuture<>();
+        final CompletableFuture<Boolean> released = new CompletableFuture<>();
+
+        HeldShelf(String backend) {
+            core.backend(backend).inject(call -> {
+                if (call == GuardedCall.LOG) {
+                    reached.complete(true);
+                    released.join();
+                }
+            });
+        }
+
+        @Override
+        public void close() {
+            released.complete(true);
         }
     }
 

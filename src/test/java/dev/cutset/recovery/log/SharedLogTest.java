@@ -1,15 +1,20 @@
 package dev.cutset.recovery.log;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
 import dev.cutset.blob.write.PendingBlob;
+import dev.cutset.object.Buckets;
 import dev.cutset.recovery.DisasterSite;
 import dev.cutset.testing.Postgres;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -116,6 +121,75 @@ class SharedLogTest {
         }
     }
 
+    @Test
+    void aChangeOnOneGatewayWaitsUntilTheOtherHasShippedItOrIsGone() throws Exception {
+        core.settle();
+        try (TestCore second =
+                new TestCore(core.dataDir, core.clock, _ -> {}, database.settings("cutset.log.max-wait=2m"))) {
+            second.probe();
+            CatalogLog log = second.bean(CatalogLog.class);
+            CompletableFuture<Void> created = CompletableFuture.runAsync(
+                    () -> second.bucket("first", DisasterSite.CODE), Thread::startVirtualThread);
+            await().atMost(Duration.ofMinutes(1)).until(() -> log.askedFor() > 0);
+            assertThat(created).isNotDone();
+
+            core.bean(ShippingRequests.class).step();
+            created.get();
+            assertEveryKeeperHas(log.askedFor());
+
+            long asked = log.askedFor();
+            CompletableFuture<Void> deleted = CompletableFuture.runAsync(
+                    () -> second.bean(Buckets.class).delete("first"), Thread::startVirtualThread);
+            await().atMost(Duration.ofMinutes(1)).until(() -> log.askedFor() > asked);
+            assertThat(deleted).isNotDone();
+
+            core.clock.advance(Duration.ofSeconds(11));
+            deleted.get();
+            assertEveryKeeperHas(core.catalog().outbox().sequence());
+            assertThat(LogLineage.of(core.catalog()).merged()).isEmpty();
+        }
+    }
+
+    private void assertEveryKeeperHas(long sequence) {
+        assertThat(site.keepers())
+                .hasSize(3)
+                .allSatisfy(name -> assertThat(LogChain.longestComplete(site.logFiles(name).stream()
+                                        .flatMap(file ->
+                                                LogFile.parse(file.getFileName().toString()).stream())
+                                        .collect(Collectors.toSet()))
+                                .map(LogChain::end))
+                        .contains(sequence));
+    }
+
+    @Test
+    void anOverwriteWhoseReplyIsLostInAFailoverLeavesTheKeyOneOfTheTwo() throws IOException {
+        JdbcClient sql = database.sql();
+        List<String> tables = sql.sql("select tablename from pg_tables where schemaname = 'public'")
+                .query(String.class)
+                .list();
+        for (String key : List.of("the commit is lost", "the intent too", "the shards too")) {
+            site.put(key, 1);
+            core.settle();
+            if (key.equals("the intent too")) {
+                copyAside(sql, tables);
+            }
+            try (PendingBlob overwrite = site.begin(key, 2)) {
+                if (!key.equals("the intent too")) {
+                    copyAside(sql, tables);
+                }
+                site.commitAndLoseTheReply(overwrite);
+                core.bean(LogShipper.class).shipThrough(core.catalog().outbox().sequence());
+                putBack(sql, tables);
+                for (int index = 0; index < 6 && key.equals("the shards too"); index++) {
+                    Files.delete(core.fileOf(overwrite.blob(), index));
+                }
+            }
+            core.settle();
+
+            site.assertHolds(key, key.equals("the shards too") ? 1 : 2);
+        }
+    }
+
     private void failOver(DisasterSite survivor) throws IOException {
         site.put("deleted", 1);
         PendingBlob open = site.begin("under-way", 2);
@@ -149,7 +223,8 @@ class SharedLogTest {
     }
 
     private static void putBack(JdbcClient sql, List<String> tables) {
-        tables.forEach(table -> sql.sql("delete from %1$s; insert into %1$s table replica_%1$s".formatted(table))
+        tables.forEach(table -> sql.sql("delete from %1$s; insert into %1$s table replica_%1$s; drop table replica_%1$s"
+                        .formatted(table))
                 .update());
     }
 

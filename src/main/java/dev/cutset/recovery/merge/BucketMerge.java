@@ -1,0 +1,72 @@
+package dev.cutset.recovery.merge;
+
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.Transaction;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.recovery.log.LogLineage;
+import dev.cutset.recovery.merge.OtherHistory.KeySlice;
+import java.util.Optional;
+
+/**
+ * Merges the buckets. One that a side lacks was deleted there if that side had the write which created it. It stays deleted
+ * unless the other side has put something in it since.
+ */
+record BucketMerge(OtherHistory other, Catalog catalog, LogLineage lineage) {
+    /** Brings in their new buckets and their changes of code. */
+    void takeTheirs(KeySlice theirs) {
+        for (Bucket bucket : theirs.buckets.values()) {
+            if (!catalog.buckets().find(bucket.name()).equals(Optional.of(bucket))) {
+                catalog.update(transaction -> take(transaction, bucket, theirs));
+            }
+        }
+    }
+
+    private void take(Transaction transaction, Bucket bucket, KeySlice theirs) {
+        Bucket ours = catalog.buckets().find(bucket.name()).orElse(null);
+        Bucket before = theirs.bucketsBefore.get(bucket.name());
+        if (ours != null && ours.isSameAs(bucket)) {
+            if (before != null && before.committedAt(ours.sequence()).equals(ours)) {
+                transaction.put(bucket.committedAt(ours.sequence()));
+            }
+        } else if (!other.gave(bucket.sequence(), lineage, transaction.sequence())
+                && (ours == null || theyDeleted(ours, theirs))) {
+            transaction.put(bucket.committedAt(transaction.sequence()));
+        }
+    }
+
+    /** For something of theirs that this write brings in. */
+    void restoreIfDeleted(Transaction transaction, String name, KeySlice theirs) {
+        Bucket bucket = theirs.buckets.get(name);
+        if (bucket != null && catalog.buckets().find(name).isEmpty()) {
+            transaction.put(bucket.committedAt(transaction.sequence()));
+        }
+    }
+
+    /** Call this once the objects and uploads of every slice have been merged. */
+    void applyTheirDeletes(KeySlice theirs) {
+        for (Bucket ours : catalog.buckets().all()) {
+            if (!theirs.buckets.containsKey(ours.name()) && theyDeleted(ours, theirs)) {
+                catalog.update(transaction -> {
+                    if (catalog.buckets()
+                                    .find(ours.name())
+                                    .filter(ours::isSameAs)
+                                    .isPresent()
+                            && isEmpty(ours)) {
+                        transaction.remove(ours);
+                    }
+                });
+            }
+        }
+    }
+
+    /** For a bucket that they lack, or have another of. */
+    private boolean theyDeleted(Bucket ours, KeySlice theirs) {
+        boolean logged = theirs.deletedBuckets.contains(ours.name());
+        return ours.id() == null ? logged : (logged || other.isWhole()) && other.had(ours.sequence(), lineage);
+    }
+
+    private boolean isEmpty(Bucket bucket) {
+        return catalog.objects().usage(bucket.name()).objects() == 0
+                && catalog.uploads().from(bucket.name(), new byte[0], 1).isEmpty();
+    }
+}
