@@ -23,6 +23,7 @@ import org.slf4j.LoggerFactory;
 final class LogUpkeep {
     private static final Logger log = LoggerFactory.getLogger(LogUpkeep.class);
     private static final Duration MAX_AGE = Duration.ofDays(1);
+    private static final Duration UNDATED_LIFETIME = Duration.ofHours(1);
     private static final Duration LIST_EVERY = Duration.ofMinutes(1);
 
     private final LogReplicas replicas;
@@ -54,12 +55,12 @@ final class LogUpkeep {
                 .anyMatch(time -> Duration.between(time, clock.instant()).abs().compareTo(MAX_AGE) > 0);
     }
 
-    /** One that cannot be read counts as old, and so does release 1's, which has no date. */
-    private static Instant readDate(MountedDisk keeper, SnapshotManifest manifest) {
+    /** One that cannot be read counts as old. Release 1's has no date, and is left until the upgrade has settled. */
+    private Instant readDate(MountedDisk keeper, SnapshotManifest manifest) {
         try {
             List<byte[]> records = LogShelves.read(keeper, manifest).records();
             return records.isEmpty()
-                    ? Instant.EPOCH
+                    ? clock.instant().minus(MAX_AGE).plus(UNDATED_LIFETIME)
                     : Instant.parse(new String(records.getFirst(), StandardCharsets.UTF_8));
         } catch (IOException | DateTimeParseException e) {
             return Instant.EPOCH;
