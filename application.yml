@@ -63,6 +63,11 @@ cutset:
     # How long the ledger keeps a row for each repair. Its totals are kept for good.
     retention: 30d
 
+  log:
+    # How long a delete, a completion or a change of tags or buckets waits for the catalog's log on the backends before it
+    # gets a 503. With 0 nothing waits, and losing the catalog can undo such changes of the last second.
+    max-wait: 20s
+
   # Small objects are gathered into packs of 32 MiB, which are repaired at the bound. docs/maintenance.md has the details.
   pack:
     # How long a small object waits for a full pack's worth to gather.

@@ -131,6 +131,7 @@ public final class TestCore implements AutoCloseable {
                 "cutset.root.secret-key=test-secret-key",
                 "cutset.io.slow-read=20s",
                 "cutset.pack.max-wait=3650d",
+                "cutset.log.max-wait=0s",
                 "cutset.io.probe-timeout=30s",
                 "logging.level.dev.cutset=error"));
         lines.addAll(settings);

@@ -77,13 +77,13 @@ final class BackendFolders {
         requireMarker();
         if (durable.contains(temporaries)) {
             try {
-                return files.create(file);
+                return TemporaryNames.locked(files.create(file));
             } catch (NoSuchFileException e) {
                 durable.remove(temporaries);
             }
         }
         ensure(temporaries);
-        return files.create(file);
+        return TemporaryNames.locked(files.create(file));
     }
 
     /** Gives a temporary file a shard's name, which is not durable before {@link #sync}. */

@@ -160,7 +160,7 @@ public final class DirectoryBackend implements Backend {
     @Override
     public void sweep() throws IOException {
         for (String name : BackendFolders.namesIn(folders.temporaries())) {
-            if (TemporaryNames.isAbandoned(name)) {
+            if (TemporaryNames.isAbandoned(folders.temporaries().resolve(name))) {
                 files.delete(folders.temporaries().resolve(name));
             }
         }
