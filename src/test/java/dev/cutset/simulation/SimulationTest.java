@@ -16,7 +16,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** {@code -Dsimulation.seeds=10000} runs more seeds, {@code -Dsimulation.first=N} starts at seed N, and {@code -Dsimulation.failures=1} stops at the first that fails. */
 class SimulationTest {
     private static final long FIRST = Long.getLong("simulation.first", 1);
-    private static final int SEEDS = Integer.getInteger("simulation.seeds", 160);
+    private static final int SEEDS = Integer.getInteger("simulation.seeds", 200);
     private static final int REPORT_EVERY = 100;
     private static final int MAX_FAILURES = Integer.getInteger("simulation.failures", 5);
 

@@ -1,6 +1,7 @@
 package dev.cutset.recovery.log;
 
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.cluster.WriteProblem;
 import dev.cutset.recovery.log.LogFile.LogSegment;
 import java.time.Clock;
 import java.time.Duration;
@@ -16,7 +17,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -31,10 +31,6 @@ import org.springframework.stereotype.Component;
 public final class LogReplicas {
     private static final Logger log = LoggerFactory.getLogger(LogReplicas.class);
     private static final Duration REST_AFTER_FAILURE = Duration.ofSeconds(15);
-
-    /** All that a failure tells of a lack of inodes, of a quota, or of a full store that reports no sizes. */
-    private static final Pattern OUT_OF_ROOM = Pattern.compile(
-            "no space left|quota ?exceeded|storage ?full|insufficient ?storage", Pattern.CASE_INSENSITIVE);
 
     private record ShelfFailure(Instant at, String message) {}
 
@@ -103,8 +99,7 @@ public final class LogReplicas {
     }
 
     synchronized boolean isAnyOutOfRoom() {
-        return failures.values().stream()
-                .anyMatch(failure -> OUT_OF_ROOM.matcher(failure.message()).find());
+        return failures.values().stream().anyMatch(failure -> WriteProblem.saysNoRoom(failure.message()));
     }
 
     /**
