@@ -306,7 +306,8 @@ components:
           description: "Why writes are refused, as in the metric cutset_writes_refused; null if this obstacle refuses none"
           type: [string, "null"]
           enum: [BACKENDS_FULL, BACKENDS_OUT_OF_INODES, BACKENDS_READ_ONLY, BACKENDS_FAILING, TOO_FEW_BACKENDS, ZONE_AWAY, PACK_BACKLOG,
-                 CATALOG_DISK_FULL, CATALOG_STUCK, CATALOG_READ_ONLY, CATALOG_SHUT_DOWN, CATALOG_UNREACHABLE, CATALOG_FAILING, null]
+                 OVERLOADED, LOG_LATE, CATALOG_DISK_FULL, CATALOG_STUCK, CATALOG_READ_ONLY, CATALOG_SHUT_DOWN,
+                 CATALOG_UNREACHABLE, CATALOG_FAILING, null]
     Unreadable:
       type: object
       properties:

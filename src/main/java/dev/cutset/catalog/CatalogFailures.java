@@ -44,6 +44,7 @@ public final class CatalogFailures {
 
     private static RefusalCause recognize(Throwable failure) {
         return switch (failure) {
+            case LateLogException _ -> RefusalCause.LOG_LATE;
             case IOException io
             when NO_SPACE.matcher(String.valueOf(io.getMessage())).find() -> RefusalCause.CATALOG_DISK_FULL;
             case H2DownException _ -> RefusalCause.CATALOG_SHUT_DOWN;

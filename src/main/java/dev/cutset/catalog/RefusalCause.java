@@ -20,6 +20,12 @@ public enum RefusalCause {
     PACK_BACKLOG(
             "Too many small objects wait to be packed.",
             "Send fewer small objects until packing has caught up. Large ones are still taken."),
+    OVERLOADED(
+            "The gateway has more requests than it can hold.",
+            "Clients that retry get through. If it lasts, raise the limit that is named, or add a gateway."),
+    LOG_LATE(
+            "The change has not reached the catalog's log on the backends in time.",
+            "Look for a slow backend or, with several gateways, a slow one of those. cutset.log.max-wait is the limit."),
     CATALOG_DISK_FULL("The catalog's disk is full.", "Free some space there. Writes then resume by themselves."),
     CATALOG_STUCK(
             "The catalog's writer is stuck.",
@@ -51,6 +57,11 @@ public enum RefusalCause {
 
     public String remedy() {
         return remedy;
+    }
+
+    /** Whether it only slows writes down: one that is sent again may well be taken. */
+    public boolean isBackPressure() {
+        return this == PACK_BACKLOG || this == OVERLOADED;
     }
 
     public boolean liesInCatalog() {

@@ -3,6 +3,7 @@ package dev.cutset.object;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.CatalogWatch;
 import dev.cutset.catalog.CatalogWatch.CatalogCondition;
+import dev.cutset.catalog.RecentRefusals;
 import dev.cutset.catalog.RefusalCause;
 import dev.cutset.catalog.WriteRefusal;
 import dev.cutset.catalog.entry.Bucket;
@@ -17,11 +18,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.springframework.stereotype.Component;
 
 /** Whether this gateway takes writes now. It asks the same parts that a write does, so the two cannot disagree. */
 @Component
-public record WriteAvailability(CatalogWatch watch, Catalog catalog, Cluster cluster, PackBacklog backlog) {
+public record WriteAvailability(
+        CatalogWatch watch, Catalog catalog, Cluster cluster, PackBacklog backlog, RecentRefusals recent) {
     /** What even the least demanding bucket needs. */
     private static final CodeSpec SMALLEST_CODE = CodeSpec.reedSolomon(2, 1);
 
@@ -42,8 +45,15 @@ public record WriteAvailability(CatalogWatch watch, Catalog catalog, Cluster clu
         return all;
     }
 
-    /** Those that lie with the backends or the packing. */
+    /** Those that lie with the backends, the packing, the log or the load. */
     public List<StandingRefusal> outsideCatalog() {
+        return Stream.concat(
+                        ofBuckets().stream(),
+                        recent.standing().stream().map(refusal -> new StandingRefusal(refusal, List.of())))
+                .toList();
+    }
+
+    private List<StandingRefusal> ofBuckets() {
         ClusterView view = cluster.view();
         List<Bucket> buckets = catalog.buckets().all();
         if (buckets.isEmpty()) {

@@ -1,5 +1,6 @@
 package dev.cutset.s3;
 
+import dev.cutset.catalog.RecentRefusals;
 import dev.cutset.chore.RequestActivity;
 import dev.cutset.s3.http.Authorizer;
 import dev.cutset.s3.http.RequestLimits;
@@ -43,6 +44,7 @@ record Dispatch(
         Authorizer authorizer,
         S3Metrics metrics,
         RequestLimits limits,
+        RecentRefusals refusals,
         RequestActivity activity) {
     /** The servlet's context has no parent, so it sees none of the dashboard's mappings, advice or resolvers. */
     DispatcherServlet newServlet() {
@@ -95,6 +97,7 @@ record Dispatch(
                 processRequest(request, response);
             } finally {
                 exchange.end();
+                exchange.overload().ifPresent(refusals::note);
                 activity.requestEnded();
                 metrics.record(exchange.route(), exchange.outcome(), System.nanoTime() - startNanos);
             }

@@ -2,7 +2,6 @@ package dev.cutset.s3;
 
 import dev.cutset.catalog.CatalogException;
 import dev.cutset.catalog.CatalogWatch;
-import dev.cutset.catalog.RefusalCause;
 import dev.cutset.object.WriteAvailability;
 import java.util.OptionalInt;
 import java.util.regex.Pattern;
@@ -55,9 +54,9 @@ record MinioProbes(CatalogWatch watch, WriteAvailability writes) {
 
     private boolean takesWrites() {
         try {
-            // A backlog only slows small writes down.
+
             return writes.refusals().stream()
-                    .allMatch(standing -> standing.refusal().cause() == RefusalCause.PACK_BACKLOG);
+                    .allMatch(standing -> standing.refusal().cause().isBackPressure());
         } catch (CatalogException e) {
             return false;
         }

@@ -115,10 +115,19 @@ class CrowdedGatewayTest {
         Answer download = endpoint.send(RawRequest.of("GET", "/crowd/large"));
         assertThat(download.outcome()).isEqualTo("503 SlowDown");
         assertThat(download.text()).contains("cutset.s3.max-transfers");
+        assertThat(gateway.metric("cutset_writes_refused"))
+                .as("after a refused read")
+                .isZero();
         assertThat(endpoint.send(RawRequest.put("/crowd/more", randomBytes(MIB)))
                         .outcome())
                 .isEqualTo("503 SlowDown");
         assertThat(gateway.metric("cutset_s3_refusals_total")).isEqualTo(2);
+        await().atMost(PATIENCE).untilAsserted(() -> {
+            endpoint.send(RawRequest.put("/crowd/more", randomBytes(MIB)));
+            assertThat(gateway.scrape()).contains("cutset_writes_refused{cause=\"OVERLOADED\"} 1.0");
+            assertThat(gateway.api("GET", "/status").get("obstacles").toString())
+                    .contains("OVERLOADED", "cutset.s3.max-transfers");
+        });
 
         assertThat(gateway.get("crowd/small")).isEqualTo(randomBytes(2000));
         gateway.put("crowd/tiny", randomBytes(10));

@@ -141,7 +141,8 @@ public final class PutGroups {
             own.restNanos = line.waiting.getFirst().equals(own) ? untilTurn : untilTurn + OVERTAKE_AFTER.toNanos();
             if (now - startNanos > MAX_WAIT.toNanos()) {
                 line.waiting.remove(own);
-                throw new StoreException(StoreProblem.BUSY, "The backends take small writes too slowly. Try again.");
+                throw new StoreException(
+                        StoreProblem.BUSY, "The small writes before this one are taking too long. Try again.");
             }
             return List.of();
         }

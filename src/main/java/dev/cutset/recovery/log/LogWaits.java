@@ -2,9 +2,13 @@ package dev.cutset.recovery.log;
 
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.CatalogException;
+import dev.cutset.catalog.LateLogException;
 import dev.cutset.catalog.LoggedWrites;
 import dev.cutset.catalog.Prefetch;
+import dev.cutset.catalog.RecentRefusals;
+import dev.cutset.catalog.RefusalCause;
 import dev.cutset.catalog.Transaction;
+import dev.cutset.catalog.WriteRefusal;
 import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.recovery.log.CatalogLog.ShippingProgress;
 import java.io.IOException;
@@ -52,6 +56,7 @@ final class LogWaits implements LoggedWrites, AutoCloseable {
     private final Catalog catalog;
     private final CatalogLog catalogLog;
     private final LogShipper shipper;
+    private final RecentRefusals refusals;
     private final Duration maxWait;
     private final ExecutorService thread = Executors.newSingleThreadExecutor(
             Thread.ofPlatform().daemon().name("LogWaits").factory());
@@ -59,7 +64,9 @@ final class LogWaits implements LoggedWrites, AutoCloseable {
     private @Nullable ShippingRound running;
     private @Nullable ShippingRound next;
 
-    LogWaits(Catalog catalog, CatalogLog catalogLog, LogShipper shipper, LogSettings settings) {
+    LogWaits(
+            Catalog catalog, CatalogLog catalogLog, LogShipper shipper, RecentRefusals refusals, LogSettings settings) {
+        this.refusals = refusals;
         this.catalog = catalog;
         this.catalogLog = catalogLog;
         this.shipper = shipper;
@@ -97,7 +104,10 @@ final class LogWaits implements LoggedWrites, AutoCloseable {
             }
         } catch (TimeoutException e) {
             if (!stopWaitingForSnapshot(round)) {
-                throw notLogged("it took more than " + maxWait.toMillis() + " ms", e);
+                String why = "it took more than " + maxWait.toMillis() + " ms";
+                refusals.note(
+                        new WriteRefusal(RefusalCause.LOG_LATE, "A client waited for " + maxWait.toMillis() + " ms."));
+                throw notLogged(why, new LateLogException(why));
             }
         } catch (ExecutionException e) {
             throw notLogged(String.valueOf(Objects.requireNonNull(e.getCause()).getMessage()), e);

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.cutset.access.Credentials;
+import dev.cutset.catalog.RefusalCause;
+import dev.cutset.catalog.WriteRefusal;
 import dev.cutset.s3.auth.VerifiedSender;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.ChecksumAlgorithm;
@@ -12,6 +14,7 @@ import dev.cutset.s3.http.RequestLimits.RequestClaim;
 import dev.cutset.s3.operation.S3Operation;
 import dev.cutset.s3.operation.S3Route;
 import dev.cutset.s3.operation.S3Routes;
+import dev.cutset.s3.wire.S3Error;
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.S3Request;
@@ -24,7 +27,9 @@ import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeoutException;
 import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
@@ -53,6 +58,7 @@ public final class S3Exchange {
     private @Nullable S3Route route;
     private @Nullable Admission admission;
     private int outcome = 500;
+    private @Nullable WriteRefusal overload;
     private boolean stalling;
     private boolean clientGone;
 
@@ -209,6 +215,17 @@ public final class S3Exchange {
         }
     }
 
+    /** Present if this was a write, and got {@code SlowDown} because of other requests. */
+    public Optional<WriteRefusal> overload() {
+        return Optional.ofNullable(overload);
+    }
+
+    private boolean isOverloadedWrite(S3Exception refusal) {
+        return refusal.error() == S3Error.SLOW_DOWN
+                && !List.of("GET", "HEAD").contains(jetty.getMethod())
+                && !refusal.reason().startsWith(RefusalCause.PACK_BACKLOG.summary());
+    }
+
     /** Answers with the error or, once bytes of an object are out, breaks the connection so that they look incomplete. */
     public void fail(Exception failure) {
         if (clientGone) {
@@ -217,6 +234,9 @@ public final class S3Exchange {
         }
         S3Exception refusal = S3Failures.explain(failure, request, requestId);
         outcome = refusal.error().status();
+        if (isOverloadedWrite(refusal)) {
+            overload = new WriteRefusal(RefusalCause.OVERLOADED, refusal.reason());
+        }
         if (response.isCommitted() && !stalling) {
             jetty.getServletChannel().abort(failure);
             return;

@@ -12,6 +12,7 @@ import dev.cutset.testing.Zones;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -67,6 +68,8 @@ class RefusedWritesTest {
                         "a1 a2 a3 b1 b2 b3 c1 c2 c3",
                         "spring.main.sources=" + WithFailingFiles.class.getName(),
                         "cutset.repair.grace=30d",
+                        "cutset.log.max-wait=8s",
+                        "cutset.io.probe-timeout=1m",
                         "logging.level.root=off",
                         "logging.level.dev.cutset=off"));
         prometheus = new RunningPrometheus(folder, gateway, Duration.ofSeconds(1));
@@ -155,6 +158,29 @@ class RefusedWritesTest {
             freed.complete(null);
         }
         client.join();
+    }
+
+    @Test
+    void aLogThatIsLate() {
+        gateway.put("photos/doomed", KEPT);
+        OutsideView.eventually(
+                () -> assertThat(gateway.api("GET", "/status").get("obstacles")).isEmpty());
+        CompletableFuture<Void> freed = new CompletableFuture<>();
+        FILES.fault = (step, file) -> {
+            if (step == FileStep.SYNC && file.startsWith(folder.resolve("disks"))) {
+                freed.join();
+            }
+        };
+        try {
+            HttpResponse<String> reply = Gateway.send(
+                    Gateway.asRoot(gateway.s3Url() + "/photos/doomed").DELETE(), BodyHandlers.ofString());
+
+            assertThat(reply.statusCode()).isEqualTo(503);
+            assertThat(reply.body()).contains("log on the backends in time");
+            outside.assertIsNamed(RefusalCause.LOG_LATE);
+        } finally {
+            freed.complete(null);
+        }
     }
 
     @Test

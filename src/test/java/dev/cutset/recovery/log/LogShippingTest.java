@@ -10,6 +10,7 @@ import dev.cutset.access.Credentials;
 import dev.cutset.backend.LogShelf;
 import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.catalog.CatalogException;
+import dev.cutset.catalog.RecentRefusals;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.h2.JournalFrames;
 import dev.cutset.cluster.BackendOrders;
@@ -440,7 +441,11 @@ class LogShippingTest {
 
     private LogWaits logWaits(Duration maxWait) {
         return new LogWaits(
-                core.catalog(), core.bean(CatalogLog.class), core.bean(LogShipper.class), new LogSettings(maxWait));
+                core.catalog(),
+                core.bean(CatalogLog.class),
+                core.bean(LogShipper.class),
+                core.bean(RecentRefusals.class),
+                new LogSettings(maxWait));
     }
 
     /** Holds up a backend's calls for the log. */
