@@ -122,6 +122,9 @@ public final class Buckets {
 
     /** Deletes a bucket that has no objects, and aborts its unfinished uploads. */
     public void delete(String name) {
+        if (find(name).isEmpty()) {
+            logged.awaitAll(); // A client that repeats a delete takes the refusal for a success.
+        }
         boolean deleted = false;
         while (!deleted) {
             deleted = catalog.write(transaction -> deleteSome(transaction, name));

@@ -182,11 +182,22 @@ public final class Uploads {
         return HexFormat.of().formatHex(md5.digest()) + "-" + partETags.size();
     }
 
+    /** Like {@link #require}. A client that repeats an abort takes its refusal for a success, so that waits for the log. */
+    public Upload requireToAbort(String bucket, String key, String id) {
+        try {
+            return require(bucket, key, id);
+        } catch (StoreException gone) {
+            logged.awaitAll();
+            throw gone;
+        }
+    }
+
     public void abort(Upload upload) {
-        if (!abortIfOpen(upload)) {
+        boolean wasOpen = abortIfOpen(upload);
+        logged.awaitAll();
+        if (!wasOpen) {
             throw noSuchUpload();
         }
-        logged.awaitAll();
     }
 
     /** An upload that was completed meanwhile is left alone: its parts are an object's now. */

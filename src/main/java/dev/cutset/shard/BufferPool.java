@@ -27,7 +27,7 @@ public final class BufferPool implements AutoCloseable {
     private static final long MAX_DEFAULT_BYTES = 1L << 30;
 
     private static final int MAX_SMALL_KIB = 512;
-    private static final int RESUMING_WAIT_FACTOR = 3;
+    private static final int RESUMING_WAIT_FACTOR = 30;
 
     private final long capacityBytes;
     private final Duration maxWait;

@@ -263,13 +263,15 @@ class RemoteRepairTest {
                 .untilAsserted(() -> assertThat(unfinished).isEmptyDirectory());
     }
 
+    /** In whole blocks, since a direct write holds the rest back. */
     private static void assertStopsAt(Path folder, long bytes) {
         await().atMost(Gateway.PATIENCE)
                 .during(Duration.ofMillis(500))
                 .ignoreExceptions()
                 .until(() -> {
                     try (Stream<Path> files = Files.list(folder)) {
-                        return files.anyMatch(file -> file.toFile().length() == bytes);
+                        return files.anyMatch(file ->
+                                file.toFile().length() <= bytes && file.toFile().length() >= bytes - bytes % 4096);
                     }
                 });
     }

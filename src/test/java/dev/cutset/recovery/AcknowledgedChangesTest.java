@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
+import dev.cutset.blob.StoreException;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
@@ -66,6 +67,7 @@ class AcknowledgedChangesTest extends OnPackedCluster {
         COMPLETE,
         COMPLETE_AGAIN,
         ABORT,
+        ABORT_AGAIN,
         REPLACE_PART,
         DELETE,
         DELETE_AGAIN,
@@ -74,7 +76,8 @@ class AcknowledgedChangesTest extends OnPackedCluster {
         CREATE_BUCKET,
         CREATE_BUCKET_AGAIN,
         CHANGE_CODE,
-        DELETE_BUCKET
+        DELETE_BUCKET,
+        DELETE_BUCKET_AGAIN
     }
 
     /** Those named AGAIN repeat a request that was committed, and has had no answer. */
@@ -99,6 +102,16 @@ class AcknowledgedChangesTest extends OnPackedCluster {
                         .isPresent();
             }
             case ABORT -> uploads.abort(open.upload());
+            case ABORT_AGAIN -> {
+                core.catalog().update(transaction -> namespace.abort(transaction, open.upload()));
+                assertThatThrownBy(() -> uploads.requireToAbort(
+                                BUCKET, "multipart", open.upload().id().toString()))
+                        .isInstanceOf(StoreException.class);
+            }
+            case DELETE_BUCKET_AGAIN -> {
+                core.catalog().update(transaction -> transaction.remove(buckets.require("other")));
+                assertThatThrownBy(() -> buckets.delete("other")).isInstanceOf(StoreException.class);
+            }
             case REPLACE_PART -> core.putPart(open.upload(), 2, fresh());
             case DELETE -> delete("a");
             case DELETE_AGAIN -> {

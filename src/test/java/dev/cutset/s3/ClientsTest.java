@@ -113,6 +113,7 @@ class ClientsTest {
         for (String command : List.of(curl, curl + " --aws-sigv4 aws:amz:us-east-1:s3")) {
             Path back = Files.createTempDirectory(folder, "curl");
             shell.run(command + " -T large.bin URL/BUCKET/", bucket, tree);
+            shell.run(command + " -H Expect: -T large.bin URL/BUCKET/", bucket, tree);
             shell.run(command + " -O URL/BUCKET/large.bin", bucket, back);
             assertThat(Files.mismatch(back.resolve("large.bin"), tree.resolve("large.bin")))
                     .isEqualTo(-1);

@@ -57,13 +57,22 @@ class UnknownSizeTest {
         endpoint.send(RawRequest.put(path, "old"));
         RawRequest put = inChunks(RawRequest.put(path, randomBytes(200_000))).asRoot();
         Map<RawRequest, String> refusals = Map.of(
-                put.with("content-md5", "1B2M2Y8AsgTpgAmY7PhCfg=="), "400 BadDigest",
-                put.with("x-amz-checksum-crc32", "AAAAAA=="), "400 BadDigest",
-                put.with("x-amz-content-sha256", "0".repeat(64)), "400 XAmzContentSHA256Mismatch",
-                put.with("x-amz-decoded-content-length", 199_000), "400 IncompleteBody",
-                put.with("content-encoding", "aws-chunked"), "411 MissingContentLength",
-                put.with("if-none-match", "*"), "412 PreconditionFailed",
-                RawRequest.of("PUT", path), "411 MissingContentLength");
+                put.with("content-md5", "1B2M2Y8AsgTpgAmY7PhCfg=="),
+                "400 BadDigest",
+                put.with("x-amz-checksum-crc32", "AAAAAA=="),
+                "400 BadDigest",
+                put.with("x-amz-content-sha256", "0".repeat(64)),
+                "400 XAmzContentSHA256Mismatch",
+                put.with("x-amz-decoded-content-length", 199_000),
+                "400 IncompleteBody",
+                put.with("content-encoding", "aws-chunked"),
+                "411 MissingContentLength",
+                put.with("transfer-encoding", "gzip, chunked"),
+                "411 MissingContentLength",
+                put.with("if-none-match", "*"),
+                "412 PreconditionFailed",
+                RawRequest.of("PUT", path),
+                "411 MissingContentLength");
         refusals.forEach((request, outcome) -> assertThat(endpoint.send(request).outcome())
                 .as("%s", request.headers())
                 .isEqualTo(outcome));

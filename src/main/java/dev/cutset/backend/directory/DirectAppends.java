@@ -21,6 +21,7 @@ final class DirectAppends implements Closeable {
     private final FileChannel channel;
     private byte[] heldBack = new byte[0];
     private long writtenBytes;
+    private boolean handedOver;
 
     private DirectAppends(FileLayer files, Path file, FileChannel channel) {
         this.files = files;
@@ -38,12 +39,15 @@ final class DirectAppends implements Closeable {
     }
 
     /**
-     * Returns how many of the bytes it took. Fewer than all means that a write failed. Only an ordinary write of the
-     * rest can tell whether the disk is to blame, or a file system that wants other blocks.
+     * Returns how many of the bytes it took. Fewer than all means that it had no memory, or that a write failed. Only an
+     * ordinary write of the rest can tell whether the disk is to blame, or a file system that wants other blocks.
      */
     long append(MemorySegment bytes) {
         long taken = 0;
-        try (AlignedBuffer staging = AlignedBuffer.borrow()) {
+        try (AlignedBuffer staging = AlignedBuffer.tryBorrow()) {
+            if (staging == null) {
+                return 0;
+            }
             ByteBuffer blocks = staging.bytes();
             while (taken < bytes.byteSize()) {
                 blocks.clear().put(heldBack);
@@ -63,9 +67,13 @@ final class DirectAppends implements Closeable {
         return taken;
     }
 
+    boolean isHandedOver() {
+        return handedOver;
+    }
+
     /** Writes what is held back through an ordinary channel, and leaves that at the end of the bytes taken. */
     void handOverTo(FileChannel ordinary) throws IOException {
-        close();
+        handedOver = true;
         files.write(file, ordinary.position(writtenBytes), ByteBuffer.wrap(heldBack));
     }
 

@@ -69,7 +69,10 @@ final class DirectSource implements ShardSource {
     }
 
     private static boolean fill(FileChannel direct, long position, MemorySegment target) {
-        try (AlignedBuffer staging = AlignedBuffer.borrow()) {
+        try (AlignedBuffer staging = AlignedBuffer.tryBorrow()) {
+            if (staging == null) {
+                return false;
+            }
             ByteBuffer blocks = staging.bytes();
             for (long done = 0; done < target.byteSize(); ) {
                 int skipped = (int) ((position + done) % AlignedBuffer.BLOCK_BYTES);

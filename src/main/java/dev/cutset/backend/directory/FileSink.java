@@ -3,6 +3,7 @@ package dev.cutset.backend.directory;
 import dev.cutset.backend.FileLayer;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
@@ -29,7 +30,10 @@ final class FileSink implements ShardSink {
     private final ShardId shard;
     private final FileChannel channel;
     private CompletableFuture<?> earlySync = CompletableFuture.allOf();
+
+    /** Open for as long as the channel: closing either would end the lock that shows the file to be in use. */
     private volatile @Nullable DirectAppends direct;
+
     private boolean empty = true;
     private long unsyncedBytes;
     private volatile boolean renamed;
@@ -52,8 +56,8 @@ final class FileSink implements ShardSink {
         if (appends != null && !channel.isOpen()) {
             appends.close(); // the sink was closed meanwhile, so the rest fails
         }
-        long taken = appends == null ? 0 : appends.append(bytes);
-        if (appends == null || taken < bytes.byteSize()) {
+        long taken = appends == null || appends.isHandedOver() ? 0 : appends.append(bytes);
+        if (taken < bytes.byteSize()) {
             endDirectAppends();
             writeToCache(bytes.asSlice(taken));
         }
@@ -61,8 +65,7 @@ final class FileSink implements ShardSink {
 
     private void endDirectAppends() throws IOException {
         DirectAppends appends = direct;
-        if (appends != null) {
-            direct = null;
+        if (appends != null && !appends.isHandedOver()) {
             appends.handOverTo(channel);
         }
     }
@@ -82,7 +85,7 @@ final class FileSink implements ShardSink {
         endDirectAppends();
         awaitEarlySync();
         files.sync(temporary, channel);
-        channel.close();
+        closeChannels();
         folders.rename(temporary, shard);
         renamed = true;
         folders.sync(folders.folderOf(shard));
@@ -109,11 +112,16 @@ final class FileSink implements ShardSink {
 
     @Override
     public void close() throws IOException {
-        try (channel;
-                DirectAppends _ = direct) {
+        try (Closeable _ = this::closeChannels) {
             if (!renamed) {
                 files.delete(temporary);
             }
+        }
+    }
+
+    private void closeChannels() throws IOException {
+        try (DirectAppends _ = direct) {
+            channel.close();
         }
     }
 }

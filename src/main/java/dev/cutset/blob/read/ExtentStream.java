@@ -40,6 +40,7 @@ public final class ExtentStream extends VerifiedStream {
 
     private @Nullable Buffer buffer;
     private boolean delivered;
+    private boolean resumes;
 
     /** The range is counted from the extent's start. */
     public ExtentStream(ReadContext context, Blob blob, CheckedRun extent, long from, long length) {
@@ -72,6 +73,7 @@ public final class ExtentStream extends VerifiedStream {
 
     /** For a chunk of a transfer that is under way. */
     ExtentStream reserveAgain() throws IOException {
+        resumes = true;
         allowance = BufferAllowance.reserveAgain(context.buffers(), extent.length);
         return this;
     }
@@ -95,7 +97,9 @@ public final class ExtentStream extends VerifiedStream {
         if (allowance != null) {
             // All at once: requests that each held a part would wait for each other.
             release();
-            allowance = BufferAllowance.reserve(context.buffers(), neededBytes(), 0);
+            allowance = resumes
+                    ? BufferAllowance.reserveAgain(context.buffers(), neededBytes())
+                    : BufferAllowance.reserve(context.buffers(), neededBytes(), 0);
         }
         Buffer filled = freshBuffer();
         if (readAround(slowDisks, filled)) {

@@ -18,6 +18,7 @@ import org.springframework.boot.jdbc.autoconfigure.DataSourceProperties;
 import org.springframework.core.NestedExceptionUtils;
 import org.springframework.jdbc.datasource.AbstractDataSource;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
+import org.springframework.jdbc.support.JdbcUtils;
 
 /**
  * Connections to one run of H2. When H2 runs out of memory or disk it shuts itself down, and the next connection would
@@ -158,7 +159,12 @@ public final class H2Pool extends HikariDataSource {
     @Override
     public Connection getConnection() throws SQLException {
         if (!isDown()) {
-            return super.getConnection();
+            Connection pooled = super.getConnection();
+            // H2 may have ended during the wait for it, and this one leads to a database that is still being filled.
+            if (!isDown()) {
+                return pooled;
+            }
+            JdbcUtils.closeConnection(pooled);
         }
         if (Thread.currentThread().equals(rebuilder) && !isClosed()) {
             return connectToSameRun(); // The pool itself may be waiting to try again.

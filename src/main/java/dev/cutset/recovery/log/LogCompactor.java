@@ -5,25 +5,31 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.commit.CatalogSnapshots;
 import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.chore.Chore;
-import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.StoredFormat;
+import dev.cutset.recovery.log.LogFile.LogSegment;
 import dev.cutset.recovery.log.LogFile.SnapshotManifest;
 import dev.cutset.recovery.log.LogFile.SnapshotPart;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Deque;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import org.springframework.stereotype.Component;
 
 /** Writes snapshots to the keepers, beside the shipper and without holding it up, and deletes what they replace. */
 @Component
 public final class LogCompactor implements Chore {
+    private static final int DELETES_AT_ONCE = 8;
     private static final Duration REST = Duration.ofMillis(250);
 
     private final Catalog catalog;
@@ -76,16 +82,32 @@ public final class LogCompactor implements Chore {
             replicas.forget();
             return false;
         }
-        needless.forEach((mounted, files) -> {
-            try {
-                for (int i = 0; i < files.size() && !stopping; i++) {
-                    BackendClient.await(LogShelves.delete(mounted, files.get(i)));
-                }
-            } catch (IOException e) {
-                replicas.failed(mounted, String.valueOf(e.getMessage()));
-            }
-        });
+        Map<MountedDisk, Deque<LogFile>> left = new LinkedHashMap<>();
+        needless.forEach((mounted, files) -> left.put(mounted, new ArrayDeque<>(files)));
+        while (!left.isEmpty() && !stopping) {
+            Set<MountedDisk> answered = LogShelves.onEach(
+                            left.keySet(),
+                            mounted -> deleteNext(mounted, Objects.requireNonNull(left.get(mounted))),
+                            patience,
+                            replicas::failed)
+                    .keySet();
+            left.entrySet().removeIf(copy -> copy.getValue().isEmpty() || !answered.contains(copy.getKey()));
+        }
         return true;
+    }
+
+    /** Segments go several at a time, or clients that wait for the log would make them faster than they are deleted. */
+    private static CompletableFuture<Boolean> deleteNext(MountedDisk mounted, Deque<LogFile> files) {
+        List<LogFile> next = new ArrayList<>(List.of(files.remove()));
+        while (next.size() < DELETES_AT_ONCE
+                && next.getFirst() instanceof LogSegment
+                && files.peek() instanceof LogSegment) {
+            next.add(files.remove());
+        }
+        return CompletableFuture.allOf(next.stream()
+                        .map(file -> LogShelves.delete(mounted, file))
+                        .toArray(CompletableFuture<?>[]::new))
+                .thenApply(_ -> true);
     }
 
     @Override

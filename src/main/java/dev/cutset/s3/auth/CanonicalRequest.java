@@ -2,6 +2,7 @@ package dev.cutset.s3.auth;
 
 import dev.cutset.s3.wire.PercentCoding;
 import dev.cutset.s3.wire.S3Request;
+import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.TreeMap;
@@ -17,26 +18,34 @@ final class CanonicalRequest {
     /** Amazon's form: the path and the query encoded anew, the query sorted, and the path never normalized. */
     static String of(S3Request request, SignatureHeader header, String payloadHash) {
         String path = PercentCoding.encodePath(PercentCoding.decodePath(request.rawPath()));
-        return join(request, path, sortedQuery(request), header, payloadHash);
+        return join(request, path, sortedQuery(request), header, payloadHash, DROPPED_BY_PROXIES);
     }
 
-    /** The form of clients, curl among them, that sign the path and the query just as they send them. */
-    static String asSent(S3Request request, SignatureHeader header, String payloadHash) {
+    /** The forms of clients, curl among them, that sign the path and the query just as they send them. */
+    static List<String> asSent(S3Request request, SignatureHeader header, String payloadHash) {
         String path = S3Request.asHeaderValue("The path", request.rawPath());
         String query =
                 header.presigned() ? sortedQuery(request) : S3Request.asHeaderValue("The query", request.rawQuery());
-        return join(request, path, query, header, payloadHash);
+        // Told to leave a header out, an older curl signs it as empty.
+        return List.of(
+                join(request, path, query, header, payloadHash, Map.of()),
+                join(request, path, query, header, payloadHash, DROPPED_BY_PROXIES));
     }
 
     private static String join(
-            S3Request request, String path, String query, SignatureHeader header, String payloadHash) {
+            S3Request request,
+            String path,
+            String query,
+            SignatureHeader header,
+            String payloadHash,
+            Map<String, String> whereAbsent) {
         StringBuilder text = new StringBuilder(512);
         text.append(request.method()).append('\n');
         text.append(path).append('\n');
         text.append(query).append('\n');
         for (String name : header.signedHeaders()) {
             String sent = request.sentHeaders().get(name);
-            String value = sent != null ? sent : DROPPED_BY_PROXIES.getOrDefault(name, "");
+            String value = sent != null ? sent : whereAbsent.getOrDefault(name, "");
             boolean hasRuns = value.contains("  ") || value.indexOf('\t') >= 0;
             text.append(name).append(':');
             text.append(hasRuns ? value.replaceAll("[ \t]+", " ") : value).append('\n');

@@ -69,7 +69,7 @@ record DeclaredBody(
     }
 
     private static boolean isInHttpChunksAlone(Map<String, String> headers) {
-        return headers.containsKey("transfer-encoding")
+        return headers.getOrDefault("transfer-encoding", "").strip().equalsIgnoreCase("chunked")
                 && !headers.getOrDefault("content-encoding", "")
                         .toLowerCase(Locale.ROOT)
                         .contains("aws-chunked");

@@ -121,7 +121,7 @@ record MultipartController(Uploads uploads, BodySpool spool) {
 
     @S3Mapping
     S3Reply abort(AbortMultipartUpload request) {
-        Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
+        Upload upload = uploads.requireToAbort(request.bucket(), request.key(), request.uploadId());
         Instant expected = request.ifInitiatedAt();
         if (expected != null && expected.getEpochSecond() != upload.initiated().getEpochSecond()) {
             throw PRECONDITION_FAILED

@@ -1,18 +1,27 @@
 package dev.cutset.catalog.h2;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import dev.cutset.TestCore;
 import dev.cutset.backend.FileLayer;
+import dev.cutset.testing.Gateway;
 import dev.cutset.testing.H2Shutdown;
 import java.nio.file.Path;
 import java.sql.Connection;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.FutureTask;
+import javax.sql.DataSource;
 import org.h2.mvstore.MVStore;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceProperties;
 import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.support.JdbcUtils;
 
 class H2PoolTest {
     @TempDir
@@ -52,6 +61,31 @@ class H2PoolTest {
             assertThat(store.getPanicException()).isNull();
             assertThat(sql.queryForObject("select total from counter", Integer.class))
                     .isEqualTo(queuedCommits);
+        }
+    }
+
+    @Test
+    void aReaderThatWaitedForAConnectionDoesNotSeeAHalfFilledDatabase() throws Exception {
+        try (TestCore core = new TestCore(dataDir, "spring.datasource.hikari.connection-timeout=120000")) {
+            H2Pool pool = core.bean(DataSource.class).unwrap(H2Pool.class);
+            List<Connection> taken = new ArrayList<>();
+            while (pool.getHikariPoolMXBean().getActiveConnections() < pool.getMaximumPoolSize()) {
+                taken.add(pool.getConnection());
+            }
+            FutureTask<Connection> reader = new FutureTask<>(pool::getConnection);
+            Thread.ofPlatform().start(reader);
+            await().atMost(Gateway.PATIENCE)
+                    .until(() -> pool.getHikariPoolMXBean().getThreadsAwaitingConnection() > 0);
+            H2Shutdown.storeOf(taken.getFirst()).closeImmediately();
+            assertThat(pool.findsDown()).isTrue();
+
+            pool.rebuild(() -> {
+                taken.forEach(JdbcUtils::closeConnection);
+                assertThat(reader)
+                        .failsWithin(Gateway.PATIENCE)
+                        .withThrowableThat()
+                        .withCauseInstanceOf(H2DownException.class);
+            });
         }
     }
 }
