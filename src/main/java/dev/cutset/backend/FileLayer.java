@@ -96,8 +96,9 @@ public interface FileLayer {
                 sync(temporary, channel);
             }
             rename(temporary, file);
-        } finally {
+        } catch (IOException | RuntimeException e) {
             delete(temporary);
+            throw e;
         }
         syncDirectory(parentOf(file));
     }
