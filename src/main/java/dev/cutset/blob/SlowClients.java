@@ -1,6 +1,7 @@
 package dev.cutset.blob;
 
 import dev.cutset.chore.Chore;
+import dev.cutset.chore.RequestActivity;
 import dev.cutset.shard.BufferPool;
 import java.io.IOException;
 import java.time.Clock;
@@ -37,6 +38,7 @@ public final class SlowClients implements Chore {
     private static final Duration BETWEEN_WARNINGS = Duration.ofMinutes(1);
 
     private final BufferPool buffers;
+    private final RequestActivity activity;
     private final Clock clock;
     private final SpoolFolder spoolFolder;
     private final Set<ClientWatch> watches = ConcurrentHashMap.newKeySet();
@@ -45,7 +47,8 @@ public final class SlowClients implements Chore {
     private final AtomicLong nextWarningMillis = new AtomicLong(Long.MIN_VALUE);
     private volatile long patienceMillis = PATIENCE.toMillis();
 
-    SlowClients(BufferPool buffers, SpoolFolder spoolFolder, Clock clock) {
+    SlowClients(BufferPool buffers, SpoolFolder spoolFolder, RequestActivity activity, Clock clock) {
+        this.activity = activity;
         this.buffers = buffers;
         this.clock = clock;
         this.spoolFolder = spoolFolder;
@@ -111,6 +114,7 @@ public final class SlowClients implements Chore {
         patienceMillis =
                 waiters == 0 ? PATIENCE.toMillis() : 1 + TURN_OF_THE_LINE.toMillis() * holders / (holders + waiters);
         watches.forEach(ClientWatch::parkIfSlow);
+        activity.setWaitingForClients(parkedTransfers());
         return false;
     }
 

@@ -33,6 +33,7 @@ public final class RequestActivity {
     private final ThreadLocal<Long> admittedNanos;
 
     private volatile long lastEndNanos;
+    private volatile long waitingForClients;
 
     public RequestActivity() {
         this(System::nanoTime, Thread::sleep);
@@ -52,6 +53,11 @@ public final class RequestActivity {
     public void requestEnded() {
         lastEndNanos = nanoTime.getAsLong();
         active.decrementAndGet();
+    }
+
+    /** So many of the requests are waiting for slow clients. Those gain nothing if background work rests. */
+    public void setWaitingForClients(long requests) {
+        waitingForClients = requests;
     }
 
     /** How long to rest after a step that took so long; zero in an idle store. */
@@ -88,7 +94,7 @@ public final class RequestActivity {
     }
 
     private boolean isIdle() {
-        return active.get() == 0 && nanoTime.getAsLong() - lastEndNanos >= LINGER.toNanos();
+        return active.get() <= waitingForClients && nanoTime.getAsLong() - lastEndNanos >= LINGER.toNanos();
     }
 
     private void rest(Duration time) throws InterruptedIOException {

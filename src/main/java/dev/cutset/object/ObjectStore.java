@@ -1,5 +1,6 @@
 package dev.cutset.object;
 
+import com.github.benmanes.caffeine.cache.Interner;
 import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
@@ -56,6 +57,9 @@ public final class ObjectStore {
     private final StoredFormat format;
     private final RandomIds ids;
     private final Clock clock;
+
+    /** A slow download keeps the entries of up to 10,000 parts for hours, so the readers of an object share them. */
+    private final Interner<Blob> sharedParts = Interner.newWeakInterner();
 
     ObjectStore(
             Catalog catalog,
@@ -166,9 +170,10 @@ public final class ObjectStore {
     }
 
     private List<Blob> partsOf(StoredObject object, ObjectRange range) {
-        return isSomeOf(object, range)
+        List<Blob> parts = isSomeOf(object, range)
                 ? catalog.blobs().covering(object.id(), range.offset(), range.offset() + range.length(), MAX_PARTS)
                 : catalog.blobs().ownedBy(object.id());
+        return parts.stream().map(sharedParts::intern).toList();
     }
 
     /** Changes what is known of an object, not its bytes. The change may throw to refuse, and may run twice. */

@@ -9,6 +9,7 @@ import dev.cutset.TestCore;
 import dev.cutset.blob.read.VerifiedStream;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Upload;
+import dev.cutset.chore.RequestActivity;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.Precondition;
 import dev.cutset.object.Uploads;
@@ -95,6 +96,40 @@ class SlowClientsTest extends OnFreshCluster {
 
         assertThat(spooled).anyMatch(bytes -> bytes > 0);
         assertAllReadable();
+    }
+
+    @Test
+    void backgroundWorkDoesNotYieldToAParkedTransfer() throws IOException {
+        RequestActivity activity = core.bean(RequestActivity.class);
+        List<Boolean> yields = new ArrayList<>();
+        activity.requestBegan();
+        try {
+            upload(Samples.bytes(6, MIB), position -> {
+                if (yields.isEmpty()) {
+                    clients.step();
+                    yields.add(activity.restAfter(Duration.ofMillis(1)).isPositive());
+                    stallUntilParked();
+                    yields.add(activity.restAfter(Duration.ofMillis(1)).isPositive());
+                }
+            });
+        } finally {
+            activity.requestEnded();
+        }
+
+        assertThat(yields).containsExactly(true, false);
+    }
+
+    @Test
+    void readersOfAnObjectShareTheEntriesOfItsParts() throws IOException {
+        Uploads uploads = core.bean(Uploads.class);
+        Upload upload = uploads.create(BUCKET, "parts", Map.of());
+        core.putPart(upload, 1, Samples.bytes(7, 1000));
+        uploads.complete(upload, parts -> new Uploads.ChosenParts(parts, Map.of()), Precondition.NONE);
+
+        try (ObjectReader first = core.objects().open(BUCKET, "parts");
+                ObjectReader second = core.objects().open(BUCKET, "parts")) {
+            assertThat(second.blobs()).singleElement().isSameAs(first.blobs().getFirst());
+        }
     }
 
     @Test
