@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
 import javax.sql.DataSource;
 import org.h2.mvstore.MVStore;
 import org.junit.jupiter.api.Test;
@@ -45,8 +46,14 @@ class H2PoolTest {
             sql.update("update counter set total = 0");
             store.commit();
 
-            CompletableFuture<Void> starvation = new CompletableFuture<>();
-            H2Shutdown.commitThreadOf(store).execute(starvation::join);
+            CompletableFuture<Void> starved = new CompletableFuture<>();
+            CompletableFuture<Void> starvation =
+                    new CompletableFuture<Void>().completeOnTimeout(null, 30, TimeUnit.SECONDS);
+            H2Shutdown.commitThreadOf(store).execute(() -> {
+                starved.complete(null);
+                starvation.join();
+            });
+            starved.get(Gateway.PATIENCE.toSeconds(), TimeUnit.SECONDS); // until then it takes a place in the queue
             try {
                 for (int commit = 0; commit < queuedCommits; commit++) {
                     sql.update("update counter set total = total + 1");
