@@ -7,8 +7,10 @@ import dev.cutset.shard.BufferPool;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
 import org.springframework.util.unit.DataSize;
 
 /** What gateways and nodes both need to work on shards. */
@@ -37,7 +39,9 @@ class BackendConfiguration {
 
     @Bean
     @ConditionalOnMissingBean
-    FileLayer fileLayer(@Value("${cutset.io.direct:true}") boolean direct) {
+    FileLayer fileLayer(Environment settings) {
+        boolean direct =
+                Binder.get(settings).bind("cutset.io.direct", Boolean.class).orElseGet(() -> true);
         return direct ? FileLayer.REAL : FileLayer.CACHED;
     }
 }
