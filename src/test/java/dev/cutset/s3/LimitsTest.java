@@ -17,6 +17,7 @@ import dev.cutset.shard.PoolExhaustedException;
 import dev.cutset.shard.ShardId;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;
+import dev.cutset.testing.SkippingClock;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.FilterInputStream;
 import java.io.IOException;
@@ -25,11 +26,8 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.ZoneId;
-import java.time.ZoneOffset;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -182,21 +180,21 @@ class LimitsTest {
 
     @Test
     void anAbandonedUploadExpires() {
-        CLOCK.aheadSeconds.set(600);
+        CLOCK.setAhead(Duration.ofMinutes(10));
         String younger = endpoint.sdk()
                 .createMultipartUpload(r -> r.bucket(bucket).key("younger"))
                 .uploadId();
-        CLOCK.aheadSeconds.set(60);
+        CLOCK.setAhead(Duration.ofMinutes(1));
         String older = endpoint.sdk()
                 .createMultipartUpload(r -> r.bucket(bucket).key("older"))
                 .uploadId();
-        CLOCK.aheadSeconds.set(0);
+        CLOCK.setAhead(Duration.ZERO);
         endpoint.sdk()
                 .uploadPart(
                         r -> r.bucket(bucket).key("older").uploadId(older).partNumber(1), fromBytes(randomBytes(1000)));
         endpoint.awaitBlobsOnDisk(bucket, 1);
 
-        CLOCK.aheadSeconds.set(70);
+        CLOCK.setAhead(Duration.ofSeconds(70));
         endpoint.awaitBlobsOnDisk(bucket, 0);
         assertRefused(
                 "NoSuchUpload",
@@ -272,9 +270,8 @@ class LimitsTest {
                 .count();
     }
 
-    /** The real time, set ahead by a test; for a request's thread, 11 more seconds can pass at every look. */
-    private static final class HurriedClock extends Clock {
-        final AtomicLong aheadSeconds = new AtomicLong();
+    /** For a request's thread, 11 more seconds can pass at every look. */
+    private static final class HurriedClock extends SkippingClock {
         private final AtomicLong looks = new AtomicLong();
         volatile boolean requestsTakeLong;
 
@@ -284,18 +281,7 @@ class LimitsTest {
                     && StackWalker.getInstance()
                             .walk(frames -> frames.anyMatch(
                                     frame -> frame.getClassName().endsWith("CopyController$CopiedBytes")));
-            return Instant.ofEpochMilli(System.currentTimeMillis())
-                    .plusSeconds(aheadSeconds.get() + (hurried ? 11 * looks.incrementAndGet() : 0));
-        }
-
-        @Override
-        public ZoneId getZone() {
-            return ZoneOffset.UTC;
-        }
-
-        @Override
-        public Clock withZone(ZoneId zone) {
-            return this;
+            return super.instant().plusSeconds(hurried ? 11 * looks.incrementAndGet() : 0);
         }
     }
 }

@@ -131,8 +131,7 @@ public final class Authenticator {
 
     private static boolean signs(SigningKey key, SignatureHeader header, S3Request request, String payloadHash) {
         return signs(key, header, CanonicalRequest.of(request, header, payloadHash))
-                || CanonicalRequest.asSent(request, header, payloadHash).stream()
-                        .anyMatch(form -> signs(key, header, form));
+                || CanonicalRequest.asSent(request, header, payloadHash).anyMatch(form -> signs(key, header, form));
     }
 
     private static boolean signs(SigningKey key, SignatureHeader header, String canonicalRequest) {

@@ -2,10 +2,10 @@ package dev.cutset.s3.auth;
 
 import dev.cutset.s3.wire.PercentCoding;
 import dev.cutset.s3.wire.S3Request;
-import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** The text that a Signature V4 is made over. */
 final class CanonicalRequest {
@@ -22,14 +22,13 @@ final class CanonicalRequest {
     }
 
     /** The forms of clients, curl among them, that sign the path and the query just as they send them. */
-    static List<String> asSent(S3Request request, SignatureHeader header, String payloadHash) {
+    static Stream<String> asSent(S3Request request, SignatureHeader header, String payloadHash) {
         String path = S3Request.asHeaderValue("The path", request.rawPath());
         String query =
                 header.presigned() ? sortedQuery(request) : S3Request.asHeaderValue("The query", request.rawQuery());
         // Told to leave a header out, an older curl signs it as empty.
-        return List.of(
-                join(request, path, query, header, payloadHash, Map.of()),
-                join(request, path, query, header, payloadHash, DROPPED_BY_PROXIES));
+        return Stream.of(Map.<String, String>of(), DROPPED_BY_PROXIES)
+                .map(whereAbsent -> join(request, path, query, header, payloadHash, whereAbsent));
     }
 
     private static String join(

@@ -7,6 +7,7 @@ import dev.cutset.catalog.RefusalCause;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.H2Shutdown;
 import dev.cutset.testing.Samples;
+import dev.cutset.testing.SkippingClock;
 import dev.cutset.testing.TestGateway;
 import dev.cutset.testing.Zones;
 import java.io.IOException;
@@ -19,14 +20,9 @@ import java.nio.channels.FileChannel;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.time.Duration;
-import java.time.Instant;
-import java.time.ZoneId;
-import java.time.ZoneOffset;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.AfterAll;
@@ -261,29 +257,5 @@ class RefusedWritesTest {
 
         @Override
         public void syncDirectory(Path directory) {}
-    }
-
-    /** The chores need a clock that runs. */
-    private static final class SkippingClock extends Clock {
-        private final AtomicLong skippedMillis = new AtomicLong();
-
-        void skip(Duration time) {
-            skippedMillis.addAndGet(time.toMillis());
-        }
-
-        @Override
-        public Instant instant() {
-            return Instant.ofEpochMilli(System.currentTimeMillis() + skippedMillis.get());
-        }
-
-        @Override
-        public ZoneId getZone() {
-            return ZoneOffset.UTC;
-        }
-
-        @Override
-        public Clock withZone(ZoneId zone) {
-            return this;
-        }
     }
 }
