@@ -41,11 +41,15 @@ public final class Authorizer {
     }
 
     private static void authorize(Credentials credentials, S3Operation.RequiredAccess need) {
-        String lacking = switch (need.right()) {
-            case READ -> credentials.mayRead(need.bucket()) ? null : "read";
-            case WRITE -> credentials.mayWrite(need.bucket()) ? null : "write to";
-            case OWN -> credentials.root() ? null : "delete";
-        };
+        String action = need.action();
+        String lacking;
+        if (action.startsWith("s3:Get") || action.startsWith("s3:List")) {
+            lacking = credentials.mayRead(need.bucket()) ? null : "read";
+        } else if (action.matches("s3:(.*Object|.*ObjectTagging|.*Acl|CreateBucket|AbortMultipartUpload)")) {
+            lacking = credentials.mayWrite(need.bucket()) ? null : "write to";
+        } else {
+            lacking = credentials.root() ? null : action.equals("s3:DeleteBucket") ? "delete" : "configure";
+        }
         if (lacking != null) {
             throw ACCESS_DENIED.because("This access key may not " + lacking + " the bucket " + need.bucket() + ".");
         }

@@ -8,48 +8,74 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A request, parsed and checked once. Each record bears the name of Amazon's operation. */
-public sealed interface S3Operation {
-    enum AccessRight {
-        READ,
-        WRITE,
-        /** Only the root keys have it. */
-        OWN
-    }
+/**
+ * A request, parsed and checked once. Each record bears the name of Amazon's operation. The basic ones are here, and each
+ * further family has a file with its records and its routes.
+ */
+public interface S3Operation {
+    /**
+     * One thing that a policy can allow.
+     *
+     * @param action as in a policy, such as {@code s3:GetObject}
+     * @param key empty for an action on the bucket
+     */
+    record RequiredAccess(String action, String bucket, String key) {}
 
-    record RequiredAccess(AccessRight right, String bucket) {}
-
-    /** The rights that the sender must have, all of them. */
+    /** What the sender must be allowed, all of it. */
     List<RequiredAccess> needs();
 
-    sealed interface Reading extends S3Operation {
+    interface OnBucket extends S3Operation {
         String bucket();
+
+        /** Most of Amazon's actions are named after their operation. */
+        default String action() {
+            return "s3:" + getClass().getSimpleName();
+        }
 
         @Override
         default List<RequiredAccess> needs() {
-            return List.of(new RequiredAccess(AccessRight.READ, bucket()));
+            return List.of(new RequiredAccess(action(), bucket(), ""));
         }
     }
 
-    sealed interface Writing extends S3Operation {
-        String bucket();
+    interface OnObject extends OnBucket {
+        String key();
 
         @Override
         default List<RequiredAccess> needs() {
-            return List.of(new RequiredAccess(AccessRight.WRITE, bucket()));
+            return List.of(new RequiredAccess(action(), bucket(), key()));
         }
     }
 
-    sealed interface Copying extends S3Operation {
-        String bucket();
+    interface Listing extends OnBucket {
+        @Override
+        default String action() {
+            return "s3:ListBucket";
+        }
+    }
 
+    interface Reading extends OnObject {
+        @Override
+        default String action() {
+            return "s3:GetObject";
+        }
+    }
+
+    interface Writing extends OnObject {
+        @Override
+        default String action() {
+            return "s3:PutObject";
+        }
+    }
+
+    interface Copying extends Writing {
         CopySource source();
 
         @Override
         default List<RequiredAccess> needs() {
             return List.of(
-                    new RequiredAccess(AccessRight.WRITE, bucket()),
-                    new RequiredAccess(AccessRight.READ, source().bucket()));
+                    new RequiredAccess(action(), bucket(), key()),
+                    new RequiredAccess("s3:GetObject", source().bucket(), source().key()));
         }
     }
 
@@ -66,26 +92,21 @@ public sealed interface S3Operation {
     }
 
     /** Writing is enough, because clients such as rclone create their bucket before each upload. */
-    record CreateBucket(String bucket) implements Writing {}
+    record CreateBucket(String bucket) implements OnBucket {}
 
-    record DeleteBucket(String bucket) implements S3Operation {
-        @Override
-        public List<RequiredAccess> needs() {
-            return List.of(new RequiredAccess(AccessRight.OWN, bucket));
-        }
-    }
+    record DeleteBucket(String bucket) implements OnBucket {}
 
-    record HeadBucket(String bucket) implements Reading {}
+    record HeadBucket(String bucket) implements Listing {}
 
-    record GetBucketLocation(String bucket) implements Reading {}
+    record GetBucketLocation(String bucket) implements OnBucket {}
 
-    record GetBucketVersioning(String bucket) implements Reading {}
+    record GetBucketVersioning(String bucket) implements OnBucket {}
 
-    record GetBucketAcl(String bucket) implements Reading {}
+    record GetBucketAcl(String bucket) implements OnBucket {}
 
-    record PutBucketAcl(String bucket) implements Writing {}
+    record PutBucketAcl(String bucket) implements OnBucket {}
 
-    record ListObjects(String bucket, ListQuery query, String marker) implements Reading {}
+    record ListObjects(String bucket, ListQuery query, String marker) implements Listing {}
 
     record ListObjectsV2(
             String bucket,
@@ -93,15 +114,30 @@ public sealed interface S3Operation {
             @Nullable String startAfter,
             @Nullable String continuationToken,
             boolean fetchOwner)
-            implements Reading {}
+            implements Listing {}
 
     record ListObjectVersions(String bucket, ListQuery query, String keyMarker, String versionIdMarker)
-            implements Reading {}
+            implements OnBucket {
+        @Override
+        public String action() {
+            return "s3:ListBucketVersions";
+        }
+    }
 
     record ListMultipartUploads(String bucket, ListQuery query, String keyMarker, String uploadIdMarker)
-            implements Reading {}
+            implements OnBucket {
+        @Override
+        public String action() {
+            return "s3:ListBucketMultipartUploads";
+        }
+    }
 
-    record DeleteObjects(String bucket) implements Writing {}
+    record DeleteObjects(String bucket) implements OnBucket {
+        @Override
+        public String action() {
+            return "s3:DeleteObject";
+        }
+    }
 
     record GetObject(String bucket, String key, ReadOptions options) implements Reading {}
 
@@ -126,19 +162,19 @@ public sealed interface S3Operation {
             RequestConditions conditions)
             implements Copying {}
 
-    record DeleteObject(String bucket, String key, RequestConditions conditions) implements Writing {}
+    record DeleteObject(String bucket, String key, RequestConditions conditions) implements OnObject {}
 
     record ListObjectAnnotations(String bucket, String key) implements Reading {}
 
-    record GetObjectAcl(String bucket, String key) implements Reading {}
+    record GetObjectAcl(String bucket, String key) implements OnObject {}
 
-    record PutObjectAcl(String bucket, String key) implements Writing {}
+    record PutObjectAcl(String bucket, String key) implements OnObject {}
 
-    record GetObjectTagging(String bucket, String key) implements Reading {}
+    record GetObjectTagging(String bucket, String key) implements OnObject {}
 
-    record PutObjectTagging(String bucket, String key) implements Writing {}
+    record PutObjectTagging(String bucket, String key) implements OnObject {}
 
-    record DeleteObjectTagging(String bucket, String key) implements Writing {}
+    record DeleteObjectTagging(String bucket, String key) implements OnObject {}
 
     record CreateMultipartUpload(
             String bucket,
@@ -171,7 +207,12 @@ public sealed interface S3Operation {
             String bucket,
             String key,
             String uploadId,
-            @Nullable Instant ifInitiatedAt) implements Writing {}
+            @Nullable Instant ifInitiatedAt) implements OnObject {}
 
-    record ListParts(String bucket, String key, String uploadId, PartsQuery parts) implements Reading {}
+    record ListParts(String bucket, String key, String uploadId, PartsQuery parts) implements OnObject {
+        @Override
+        public String action() {
+            return "s3:ListMultipartUploadParts";
+        }
+    }
 }

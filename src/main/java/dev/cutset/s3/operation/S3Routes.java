@@ -1,5 +1,8 @@
 package dev.cutset.s3.operation;
 
+import static dev.cutset.s3.operation.RouteShape.bucket;
+import static dev.cutset.s3.operation.RouteShape.object;
+import static dev.cutset.s3.operation.RouteShape.on;
 import static dev.cutset.s3.operation.S3Route.RouteTarget.BUCKET;
 import static dev.cutset.s3.operation.S3Route.RouteTarget.OBJECT;
 import static dev.cutset.s3.operation.S3Route.RouteTarget.SERVICE;
@@ -40,13 +43,8 @@ import dev.cutset.s3.operation.S3Operation.UploadPart;
 import dev.cutset.s3.operation.S3Operation.UploadPartCopy;
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Request;
-import java.util.Arrays;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
-import java.util.function.BiFunction;
-import java.util.function.Function;
-import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Every operation that Cutset implements. The first route that fits a request is its route. */
@@ -54,7 +52,7 @@ public final class S3Routes {
     private static final String LISTING = "prefix delimiter encoding-type ";
     private static final String READING = "versionId partNumber " + String.join(" ", ReadOptions.OVERRIDES);
 
-    private static final List<S3Route> ALL = List.of(
+    private static final List<S3Route> BASIC = List.of(
             on("GET", SERVICE)
                     .taking("prefix continuation-token max-buckets bucket-region")
                     .is(ListBuckets.class, OperationParsers::listBuckets),
@@ -110,6 +108,10 @@ public final class S3Routes {
                     .is(DeleteObjectTagging.class, object(DeleteObjectTagging::new)),
             on("DELETE", OBJECT).taking("versionId").is(DeleteObject.class, OperationParsers::deleteObject));
 
+    /** The other families come first, since a route without a subresource fits every request. */
+    private static final List<S3Route> ALL =
+            Stream.of(BASIC).flatMap(List::stream).toList();
+
     private S3Routes() {}
 
     public static List<S3Route> all() {
@@ -147,39 +149,5 @@ public final class S3Routes {
                                         .map(S3Route::method)
                                         .distinct()
                                         .collect(joining(", ")));
-    }
-
-    private static RequestShape on(String method, S3Route.RouteTarget target) {
-        return new RequestShape(method, target, request -> true, Set.of());
-    }
-
-    private static RequestShape on(String method, S3Route.RouteTarget target, String subresource) {
-        return new RequestShape(method, target, request -> request.parameter(subresource) != null, Set.of(subresource));
-    }
-
-    private static <T extends S3Operation> Function<S3Request, T> bucket(Function<String, T> constructor) {
-        return request -> constructor.apply(request.bucket());
-    }
-
-    private static <T extends S3Operation> Function<S3Request, T> object(BiFunction<String, String, T> constructor) {
-        return request -> constructor.apply(request.bucket(), request.key());
-    }
-
-    private record RequestShape(
-            String method, S3Route.RouteTarget target, Predicate<S3Request> chosen, Set<String> parameters) {
-        RequestShape taking(String spaceSeparated) {
-            Set<String> all = new HashSet<>(parameters);
-            all.addAll(Arrays.asList(spaceSeparated.split(" ", -1)));
-            return new RequestShape(method, target, chosen, Set.copyOf(all));
-        }
-
-        RequestShape copying() {
-            return new RequestShape(
-                    method, target, chosen.and(request -> request.header(CopySource.HEADER) != null), parameters);
-        }
-
-        <T extends S3Operation> S3Route is(Class<T> type, Function<S3Request, T> parser) {
-            return new S3Route(method, target, chosen, parameters, type, parser);
-        }
     }
 }

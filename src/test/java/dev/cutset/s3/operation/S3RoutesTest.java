@@ -4,7 +4,6 @@ import static dev.cutset.s3.Refusals.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.s3.RawRequest;
-import dev.cutset.s3.operation.S3Operation.AccessRight;
 import dev.cutset.s3.operation.S3Operation.RequiredAccess;
 import dev.cutset.s3.wire.S3Request;
 import java.util.List;
@@ -152,7 +151,7 @@ class S3RoutesTest {
         }
         assertThat(parse(PUT.with("x-amz-copy-source", "from/k")).needs())
                 .containsExactly(
-                        new RequiredAccess(AccessRight.WRITE, "b"), new RequiredAccess(AccessRight.READ, "from"));
+                        new RequiredAccess("s3:PutObject", "b", "k"), new RequiredAccess("s3:GetObject", "from", "k"));
     }
 
     @Test
