@@ -6,6 +6,7 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.LoggedWrites;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.BucketSetting;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.RandomIds;
@@ -15,9 +16,11 @@ import dev.cutset.object.planning.CodePlanner;
 import dev.cutset.object.planning.CodeRequest;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
-/** Creates and deletes buckets, and sets their codes. */
+/** Creates and deletes buckets, and sets their codes and configuration. */
 @Component
 public final class Buckets {
     private static final int MAX_BUCKETS = 10_000;
@@ -52,6 +55,11 @@ public final class Buckets {
 
     /** Creates a bucket with the planner's own choice of code. */
     public Bucket create(String name) {
+        return create(name, UnaryOperator.identity());
+    }
+
+    /** Like {@link #create(String)}, with settings that it has from its first moment. */
+    public Bucket create(String name, UnaryOperator<Bucket> settings) {
         NamingRules.checkBucket(name);
         int backends = cluster.view().zonesInService().size();
         if (backends < 2) {
@@ -62,7 +70,7 @@ public final class Buckets {
         CodeChoice code = plan(CodeRequest.ANY);
         // A client may take the refusal for a success, so that too waits for the log.
         return logged.<Optional<Bucket>>write(transaction ->
-                        find(name).isPresent() ? Optional.empty() : Optional.of(put(transaction, name, code)))
+                        find(name).isPresent() ? Optional.empty() : Optional.of(put(transaction, name, code, settings)))
                 .orElseThrow(() ->
                         new StoreException(StoreProblem.BUCKET_EXISTS, "The bucket " + name + " exists already."));
     }
@@ -70,23 +78,46 @@ public final class Buckets {
     /** Creates a bucket, or sets the code for its new writes. */
     public Bucket configure(String name, CodeChoice code) {
         NamingRules.checkBucket(name);
-        return logged.write(transaction -> put(transaction, name, code));
+        return logged.write(transaction -> put(transaction, name, code, UnaryOperator.identity()));
     }
 
-    private Bucket put(Transaction transaction, String name, CodeChoice code) {
+    /** A null value removes the setting. */
+    public <T> Bucket set(String name, BucketSetting<T> setting, @Nullable T value) {
+        return change(name, bucket -> bucket.with(setting, value));
+    }
+
+    /** Changes a bucket's configuration. The change may throw to refuse, and may run twice. */
+    public Bucket change(String name, UnaryOperator<Bucket> change) {
+        return logged.write(transaction -> {
+            Bucket before = require(name);
+            return replace(transaction, before, change.apply(before));
+        });
+    }
+
+    private Bucket put(Transaction transaction, String name, CodeChoice code, UnaryOperator<Bucket> settings) {
         Optional<Bucket> existing = find(name);
         if (existing.isEmpty() && catalog.buckets().count() >= MAX_BUCKETS) {
             throw new StoreException(
                     StoreProblem.TOO_MANY_BUCKETS, "There can be at most " + MAX_BUCKETS + " buckets.");
         }
-        Bucket bucket = existing.map(old -> new Bucket(name, old.created(), code.spec(), code.model(), old.id()))
+        Bucket bucket = existing.map(old -> old.withCode(code.spec(), code.model()))
                 .orElseGet(() -> new Bucket(
                         name,
                         transaction.now(),
                         code.spec(),
                         code.model(),
                         format.isCurrent() ? Bucket.idAt(transaction.sequence(), ids.next()) : null));
-        existing.ifPresent(transaction::put); // so that a merge can tell what was changed
+        return replace(transaction, existing.orElse(null), settings.apply(bucket));
+    }
+
+    private Bucket replace(Transaction transaction, @Nullable Bucket before, Bucket bucket) {
+        if (!bucket.configuration().isEmpty() && !format.isCurrent()) {
+            throw new StoreException(
+                    StoreProblem.UNAVAILABLE, "A bucket can have this setting once every gateway has been upgraded.");
+        }
+        if (before != null) {
+            transaction.put(before); // so that a merge can tell what was changed
+        }
         transaction.put(bucket);
         return bucket;
     }

@@ -145,7 +145,7 @@ final class Entries {
         return Arrays.asList(
                 new Setting("name", "é \uD83D\uDE00"),
                 new Disk(3, "b3", BackendState.DRAINING, START, AWKWARD, true, false, true, false),
-                new Bucket("bucket", START, CODE, RepairModel.COOPERATIVE, id()),
+                new Bucket("bucket", START, CODE, RepairModel.COOPERATIVE, id()).withText("setting", AWKWARD),
                 object.at(new Extent(id(), 7, -8)).committedAt(9),
                 upload(AWKWARD, 0),
                 blob(object, 1),

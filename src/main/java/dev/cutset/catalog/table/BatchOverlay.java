@@ -5,6 +5,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 final class BatchOverlay {
     /** For some owners, keys that include those of all their blobs. */
     final Map<UUID, Set<RowKey>> blobsByOwner = new HashMap<>();
+
+    /** To be dropped when the transaction ends. */
+    final Set<CommittedCache<?, ?>> changedCaches = new HashSet<>();
 
     private final Connection connection;
     private final SqlDialect dialect;

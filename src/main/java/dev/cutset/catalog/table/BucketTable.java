@@ -1,6 +1,7 @@
 package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.coding.RepairModel;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -18,14 +19,16 @@ import org.springframework.stereotype.Component;
 @Component
 public final class BucketTable extends EntryTable<Bucket> {
     private final BucketQueries rows;
+    private final CommittedCache<String, Bucket> cache;
 
     BucketTable(CatalogDatabase database, BucketQueries rows) {
         super(database, Bucket.class, BucketRow.class, BucketRow::new, name -> name);
         this.rows = rows;
+        this.cache = new CommittedCache<>(database);
     }
 
     public Optional<Bucket> find(String name) {
-        return withKey(name);
+        return cache.get(name, this::withKey);
     }
 
     /** Sorted here, since the databases' collations differ on dots and dashes. */
@@ -37,6 +40,18 @@ public final class BucketTable extends EntryTable<Bucket> {
 
     public long count() {
         return rows.count();
+    }
+
+    @Override
+    void set(BatchOverlay batch, RowKey key, @Nullable Bucket bucket) {
+        cache.noteChange();
+        super.set(batch, key, bucket);
+    }
+
+    @Override
+    public void clear() {
+        cache.noteChange();
+        super.clear();
     }
 
     interface BucketQueries extends Repository<BucketRow, String> {
@@ -58,16 +73,24 @@ public final class BucketTable extends EntryTable<Bucket> {
         @Nullable
         UUID id;
 
+        String configuration;
+
         @Override
         public Bucket entry() {
             return new Bucket(
-                    name, created, StoredCodes.parse(code), model == null ? null : RepairModel.valueOf(model), id);
+                    name,
+                    created,
+                    StoredCodes.parse(code),
+                    model == null ? null : RepairModel.valueOf(model),
+                    id,
+                    EntryJson.readMetadata(configuration));
         }
 
         @Override
         public void set(Bucket entry) {
             name = entry.name();
             id = entry.id();
+            configuration = EntryJson.write(entry.configuration());
             created = entry.created();
             code = entry.code().toString();
             model = entry.model() == null ? null : entry.model().name();

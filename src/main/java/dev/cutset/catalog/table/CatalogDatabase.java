@@ -55,6 +55,11 @@ public final class CatalogDatabase implements AutoCloseable {
         this.clock = clock;
     }
 
+    /** Whether other gateways may write to it. */
+    boolean isShared() {
+        return dialect instanceof PostgresDialect;
+    }
+
     /** When the transaction that is under way began. */
     public Optional<Instant> openSince() {
         return Optional.ofNullable(openSince);
@@ -136,6 +141,8 @@ public final class CatalogDatabase implements AutoCloseable {
                 e.addSuppressed(another);
             }
             throw e;
+        } finally {
+            batch.changedCaches.forEach(CommittedCache::drop);
         }
     }
 

@@ -5,14 +5,17 @@ import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.merge.OtherHistory.KeySlice;
+import java.util.HashSet;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Merges the buckets. One that a side lacks was deleted there if that side had the write which created it. It stays deleted
  * unless the other side has put something in it since.
  */
 record BucketMerge(OtherHistory other, Catalog catalog, LogLineage lineage) {
-    /** Brings in their new buckets and their changes of code. */
+    /** Brings in their new buckets and their changes of code and configuration. */
     void takeTheirs(KeySlice theirs) {
         for (Bucket bucket : theirs.buckets.values()) {
             if (!catalog.buckets().find(bucket.name()).equals(Optional.of(bucket))) {
@@ -25,13 +28,28 @@ record BucketMerge(OtherHistory other, Catalog catalog, LogLineage lineage) {
         Bucket ours = catalog.buckets().find(bucket.name()).orElse(null);
         Bucket before = theirs.bucketsBefore.get(bucket.name());
         if (ours != null && ours.isSameAs(bucket)) {
-            if (before != null && before.committedAt(ours.sequence()).equals(ours)) {
-                transaction.put(bucket.committedAt(ours.sequence()));
+            if (before != null) {
+                transaction.put(withTheirChanges(ours, before, bucket));
             }
         } else if (!other.gave(bucket.sequence(), lineage, transaction.sequence())
                 && (ours == null || theyDeleted(ours, theirs))) {
             transaction.put(bucket.committedAt(transaction.sequence()));
         }
+    }
+
+    /** Takes the code and each setting from them where only they changed it. */
+    private static Bucket withTheirChanges(Bucket ours, Bucket before, Bucket theirs) {
+        boolean codeUnchanged = ours.code().equals(before.code()) && ours.model() == before.model();
+        Bucket merged = codeUnchanged ? ours.withCode(theirs.code(), theirs.model()) : ours;
+        Set<String> settings = new HashSet<>(before.configuration().keySet());
+        settings.addAll(theirs.configuration().keySet());
+        for (String setting : settings) {
+            if (Objects.equals(
+                    ours.configuration().get(setting), before.configuration().get(setting))) {
+                merged = merged.withText(setting, theirs.configuration().get(setting));
+            }
+        }
+        return merged;
     }
 
     /** For something of theirs that this write brings in. */

@@ -1,0 +1,1 @@
+alter table bucket add column configuration varchar default '{}' not null;
