@@ -2,13 +2,13 @@ package dev.cutset.maintenance.recode;
 
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.SavedJob;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.chore.Chore;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.maintenance.SavedJob;
 import dev.cutset.object.Buckets;
 import dev.cutset.repair.RepairControl;
 import java.io.IOException;

@@ -2,6 +2,7 @@ package dev.cutset.maintenance.scrub;
 
 import dev.cutset.blob.DamageReports;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.SavedJob;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.SettingKey;
@@ -11,7 +12,6 @@ import dev.cutset.chore.RateBudget;
 import dev.cutset.chore.RequestActivity;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.MountedDisk;
-import dev.cutset.maintenance.SavedJob;
 import dev.cutset.maintenance.scrub.ScrubState.ScrubCounts;
 import dev.cutset.maintenance.scrub.ScrubState.ScrubPosition;
 import dev.cutset.shard.BufferPool;

@@ -1,7 +1,5 @@
-package dev.cutset.maintenance;
+package dev.cutset.catalog;
 
-import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.JobLease;
 import dev.cutset.catalog.entry.SettingKey;
 import java.time.Clock;
 import java.time.Duration;
