@@ -47,6 +47,9 @@ cutset:
   #   store: {url: "s3://bucket/prefix", endpoint: "https://host", region: us-east-1, access-key: ..., secret-key: ...}
   # An s3: backend also takes ssl-bundle, for a private CA, and path-style: false, for the bucket in the host's name.
 
+  # The zone that this gateway stands in, as its backends name it. It then reads from that zone first.
+  zone:
+
   node:
     # Shared by gateways and nodes. A node will not start without it. docs/nodes.md has the details.
     secret:

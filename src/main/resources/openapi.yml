@@ -464,6 +464,8 @@ components:
         rebuiltBytes: {type: integer, format: int64}
         diskReadBytes: {type: integer, format: int64, description: Read by helpers from their disks}
         forwardedBytes: {type: integer, format: int64, description: Rebuilt shards sent on to their backends}
+        bestBytes: {type: integer, format: int64, description: "The cut-set bound with every survivor helping, whatever the code"}
+        crossZoneBytes: {type: integer, format: int64, description: Moved or forwarded from one zone to another}
     RepairPage:
       type: object
       properties:

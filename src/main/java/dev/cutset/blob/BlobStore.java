@@ -13,6 +13,7 @@ import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.cluster.ZoneLinks;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.shard.Geometry;
 import java.io.IOException;
@@ -31,12 +32,13 @@ public final class BlobStore {
     private final ReadPins pins;
     private final ReadContext reading;
 
-    BlobStore(BlobWriter writer, ReadPins pins, DamageReports damage) {
+    BlobStore(BlobWriter writer, ReadPins pins, DamageReports damage, ZoneLinks links) {
         this.writer = writer;
         this.pins = pins;
         this.reading = new ReadContext(
                 writer.catalog(),
                 writer.cluster(),
+                links,
                 damage,
                 writer.buffers(),
                 writer.clients(),

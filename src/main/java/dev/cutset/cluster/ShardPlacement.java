@@ -1,6 +1,7 @@
 package dev.cutset.cluster;
 
 import dev.cutset.backend.ProbeAnswer;
+import dev.cutset.coding.Code;
 import dev.cutset.coding.CodeSpec;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -27,6 +28,7 @@ public final class ShardPlacement {
 
     private final List<MountedDisk> ranked;
     private final int zoneLimit;
+    private final CodeSpec code;
 
     public ShardPlacement(ClusterView view, UUID blob, CodeSpec code, long shardBytes) {
         long group = Math.floorMod(
@@ -48,6 +50,7 @@ public final class ShardPlacement {
         this.ranked = candidates.stream()
                 .sorted(Comparator.comparingDouble(mounted -> cost.getOrDefault(mounted, 0.0)))
                 .toList();
+        this.code = code;
         this.zoneLimit = code.n() - code.k();
     }
 
@@ -58,20 +61,34 @@ public final class ShardPlacement {
      * @param excludedDisks those that hold such a shard, or have failed this write
      */
     public List<MountedDisk> choose(int count, Collection<String> zonesHeld, Collection<Integer> excludedDisks) {
+        return choose(count, zonesHeld, excludedDisks, List.of());
+    }
+
+    /** Like that, but as far as the zones' limit allows it prefers the first of these zones that has a backend to give. */
+    public List<MountedDisk> choose(
+            int count, Collection<String> zonesHeld, Collection<Integer> excludedDisks, List<String> preferredZones) {
         Map<String, Long> perZone = new HashMap<>(ClusterView.countByZone(zonesHeld));
         List<MountedDisk> left = new ArrayList<>(ranked);
         left.removeIf(mounted -> excludedDisks.contains(mounted.number()));
         List<MountedDisk> chosen = new ArrayList<>();
         while (chosen.size() < count && !left.isEmpty()) {
             MountedDisk best = left.stream()
-                    .min(Comparator.comparingLong(
-                            mounted -> Math.max(zoneLimit, perZone.getOrDefault(mounted.zone(), 0L) + 1)))
+                    .min(Comparator.<MountedDisk>comparingLong(
+                                    mounted -> Math.max(zoneLimit, perZone.getOrDefault(mounted.zone(), 0L) + 1))
+                            .thenComparingInt(mounted -> preferredZones.contains(mounted.zone())
+                                    ? preferredZones.indexOf(mounted.zone())
+                                    : Integer.MAX_VALUE))
                     .orElseThrow();
             left.remove(best);
             chosen.add(best);
             perZone.merge(best.zone(), 1L, Long::sum);
         }
         return chosen;
+    }
+
+    /** Gives each of the chosen backends one of the vacant indexes. */
+    public Map<Integer, MountedDisk> seat(List<MountedDisk> chosen, List<Integer> vacant) {
+        return GroupSeating.seat(chosen, vacant, Code.of(code).groups());
     }
 
     /** The count only ever doubles, so that a new backend changes no group but those that take it. */

@@ -80,6 +80,14 @@ public final class Code {
         return construction.l();
     }
 
+    /**
+     * Sets of shards that are best kept where they fail together, since several of one set are rebuilt at the bound. Most
+     * families have none.
+     */
+    public List<List<Integer>> groups() {
+        return construction.groups();
+    }
+
     /** About the most heap that compiling one of its programs or plans takes. */
     public long compileHeapBytes() {
         return construction.terms() * CompileCache.BYTES_PER_TERM;

@@ -1,14 +1,13 @@
 package dev.cutset.node;
 
-import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.ShareRequest;
 import dev.cutset.backend.ShareStream;
-import dev.cutset.backend.node.NodeClient;
 import dev.cutset.coding.Share;
 import dev.cutset.repair.execute.SiteRun;
 import dev.cutset.repair.remote.RepairOperations.PeerBytes;
 import dev.cutset.repair.remote.RepairOperations.ShardAtNode;
 import dev.cutset.repair.remote.RepairOperations.SiteOrder;
+import dev.cutset.shard.Buffer;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
@@ -31,7 +30,7 @@ final class HelperPulls implements AutoCloseable {
 
     private final List<HelperPull> pulls = new ArrayList<>();
 
-    HelperPulls(SiteOrder order, SiteRun run, NodeClient client, IoSettings limits) {
+    HelperPulls(SiteOrder order, SiteRun run, SitePeers peers) {
         for (Share share : run.shares()) {
             ShardAtNode helper = order.helpers().get(order.plan().helpers().indexOf(share.helper()));
             ShareRequest request = new ShareRequest(
@@ -39,9 +38,9 @@ final class HelperPulls implements AutoCloseable {
                     order.footer().geometry(),
                     order.plan(),
                     order.id().site());
-            ShareStream stream = client.backend(helper.address(), limits).share(request);
-            pulls.add(new HelperPull(
-                    share.helper(), stream, run.download(pulls.size()).segment()));
+            Buffer landing = run.download(pulls.size());
+            pulls.add(
+                    new HelperPull(share.helper(), peers.share(helper.address(), request, landing), landing.segment()));
         }
     }
 

@@ -1,8 +1,6 @@
 package dev.cutset.node;
 
 import dev.cutset.backend.Backend;
-import dev.cutset.backend.IoSettings;
-import dev.cutset.backend.node.NodeClient;
 import dev.cutset.repair.execute.SiteRun;
 import dev.cutset.repair.execute.SliceChain;
 import dev.cutset.repair.remote.RepairOperations.PeerBytes;
@@ -28,14 +26,13 @@ final class RebuiltShardOutlets implements AutoCloseable {
     private final List<Outlet> outlets = new ArrayList<>();
     private final Footer footer;
 
-    RebuiltShardOutlets(SiteOrder order, SiteRun run, Backend disk, NodeClient client, IoSettings limits)
-            throws IOException {
+    RebuiltShardOutlets(SiteOrder order, SiteRun run, Backend disk, SitePeers peers) throws IOException {
         this.footer = order.footer();
         for (SliceChain shard : run.rebuilt()) {
             int position = order.plan().lost().indexOf(shard.index());
             ShardAtNode newcomer = order.newcomers().get(position);
             boolean local = position == order.id().site();
-            Backend backend = local ? disk : client.backend(newcomer.address(), limits);
+            Backend backend = local ? disk : peers.newcomer(newcomer.address());
             outlets.add(new Outlet(shard, local, backend.create(newcomer.shard()), new AtomicLong()));
         }
     }

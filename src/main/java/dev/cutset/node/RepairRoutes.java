@@ -40,6 +40,7 @@ final class RepairRoutes implements AutoCloseable {
     private record KnownSite(RunningSite site, Instant asked) {}
 
     private final NodeClient client;
+    private final ServedDisks disks;
     private final Kernel kernel;
     private final Clock clock;
 
@@ -51,8 +52,9 @@ final class RepairRoutes implements AutoCloseable {
     private final ScheduledExecutorService tidier = Executors.newSingleThreadScheduledExecutor(
             Thread.ofPlatform().daemon().name("tidy-repairs").factory());
 
-    RepairRoutes(NodeKind nodes, Kernel kernel, BufferPool helperBuffers, Clock clock) {
+    RepairRoutes(NodeKind nodes, ServedDisks disks, Kernel kernel, BufferPool helperBuffers, Clock clock) {
         this.client = nodes.client();
+        this.disks = disks;
         this.kernel = kernel;
         this.clock = clock;
         this.buffers = new BufferPool(helperBuffers.capacityBytes(), MAX_WAIT_FOR_BUFFERS);
@@ -69,7 +71,7 @@ final class RepairRoutes implements AutoCloseable {
 
     private void start(NodeCall call, SiteOrder order) throws IOException {
         PlanLimit.check(order.footer().geometry().code());
-        RunningSite site = new RunningSite(order, call.disk().backend(), client);
+        RunningSite site = new RunningSite(order, call.disk().backend(), disks, client);
         if (sites.size() >= MAX_SITES || !threads.tryAcquire()) {
             throw new IOException("the node is running " + MAX_SITES + " repairs already");
         }

@@ -38,6 +38,7 @@ final class RunningSite {
     private final Backend disk;
     private final NodeClient client;
     private final IoSettings limits;
+    private final SitePeers peers;
     private final ExchangeInbox inbox;
     private final Set<Integer> liars = new ConcurrentSkipListSet<>();
     private volatile @Nullable HelperPulls pulls;
@@ -48,13 +49,14 @@ final class RunningSite {
     private boolean ended;
     private @Nullable SiteFault fault;
 
-    RunningSite(SiteOrder order, Backend disk, NodeClient client) {
+    RunningSite(SiteOrder order, Backend disk, ServedDisks disks, NodeClient client) {
         Duration timeout = Duration.ofMillis(order.timeoutMillis());
         this.order = order;
         this.geometry = order.footer().geometry();
         this.disk = disk;
         this.client = client;
         this.limits = new IoSettings(timeout, timeout, timeout);
+        this.peers = new SitePeers(order, disks, client, limits);
         this.inbox = new ExchangeInbox(order.plan().lost(), order.id().site(), timeout);
     }
 
@@ -80,8 +82,8 @@ final class RunningSite {
         int site = order.id().site();
         try (var _ = buffers.reserve(SiteRun.bytesFor(geometry, plan, site));
                 SiteRun run = new SiteRun(order.footer(), plan, site, kernel, buffers);
-                HelperPulls shares = new HelperPulls(order, run, client, limits);
-                RebuiltShardOutlets shards = new RebuiltShardOutlets(order, run, disk, client, limits)) {
+                HelperPulls shares = new HelperPulls(order, run, peers);
+                RebuiltShardOutlets shards = new RebuiltShardOutlets(order, run, disk, peers)) {
             pulls = shares;
             outlets = shards;
             try {

@@ -14,6 +14,7 @@ import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -61,30 +62,55 @@ public record BlobHealth(Blob blob, ClusterView view) {
 
     /** A backend for as many of the lost shards as can have one, by index. */
     Map<Integer, PlacedShard> newcomers(Set<Integer> avoidedDisks, RandomIds ids) {
-        List<Integer> kept =
-                blob.slots().stream().filter(this::isKept).map(Slot::disk).toList();
-        List<Integer> vacant = new ArrayList<>(lost());
-        List<MountedDisk> chosen = new ShardPlacement(
-                        view, blob.id(), blob.code(), blob.geometry().footerOffset())
-                .choose(
-                        vacant.size(),
-                        view.zonesOf(kept.stream()),
-                        Stream.concat(kept.stream(), avoidedDisks.stream()).toList());
-        Map<Integer, MountedDisk> byIndex = new TreeMap<>();
-        // A backend with a damaged shard takes that same shard, so that it never holds two.
-        for (Slot slot : blob.slots()) {
-            chosen.stream()
-                    .filter(mounted -> mounted.number() == slot.disk())
-                    .forEach(mounted -> byIndex.put(slot.index(), mounted));
-        }
-        vacant.removeAll(byIndex.keySet());
-        chosen.stream()
-                .filter(mounted -> !byIndex.containsValue(mounted))
-                .forEach(mounted -> byIndex.put(vacant.removeFirst(), mounted));
+        ShardPlacement placement =
+                new ShardPlacement(view, blob.id(), blob.code(), blob.geometry().footerOffset());
+        Map<Integer, Integer> diskByIndex = new TreeMap<>();
+        blob.slots().stream().filter(this::isKept).forEach(slot -> diskByIndex.put(slot.index(), slot.disk()));
         Map<Integer, PlacedShard> newcomers = new TreeMap<>();
-        byIndex.forEach((index, mounted) ->
-                newcomers.put(index, new PlacedShard(mounted, new ShardId(blob.id(), index, ids.nextEdition()))));
+        List<Integer> vacant = new ArrayList<>(lost());
+        // A damaged shard comes last, so that it is left to its own backend if that is chosen.
+        vacant.sort(Comparator.comparing(index ->
+                blob.slot(index).filter(slot -> !view.isLost(slot.disk())).isPresent()));
+        while (!vacant.isEmpty()) {
+            List<MountedDisk> next = placement.choose(
+                    1,
+                    view.zonesOf(diskByIndex.values().stream()),
+                    Stream.concat(diskByIndex.values().stream(), avoidedDisks.stream())
+                            .toList(),
+                    zonesNear(vacant.getFirst(), diskByIndex));
+            if (next.isEmpty()) {
+                break;
+            }
+            MountedDisk mounted = next.getFirst();
+            // A backend with a damaged shard takes that same shard, so that it never holds two.
+            Integer index = blob.slots().stream()
+                    .filter(slot -> slot.disk() == mounted.number() && vacant.contains(slot.index()))
+                    .map(Slot::index)
+                    .findFirst()
+                    .orElse(vacant.getFirst());
+            vacant.remove(/* element */ index);
+            diskByIndex.put(index, mounted.number());
+            newcomers.put(index, new PlacedShard(mounted, new ShardId(blob.id(), index, ids.nextEdition())));
+        }
         return newcomers;
+    }
+
+    /**
+     * Where a rebuilt shard is best put: in the zone that it was lost in, or else with others of its group. A zone of one
+     * backend spares no link, and preferring it would send a whole rebuild to one disk.
+     */
+    private List<String> zonesNear(int index, Map<Integer, Integer> diskByIndex) {
+        Stream<Integer> former = blob.slot(index).stream()
+                .flatMap(slot -> view.disk(view.nameOf(slot.disk())).stream())
+                .map(Disk::number);
+        Stream<Integer> mates = blob.geometry().code().groups().stream()
+                .filter(group -> group.contains(index))
+                .flatMap(List::stream)
+                .flatMap(mate -> Stream.ofNullable(diskByIndex.get(mate)));
+        List<String> all = view.zonesOf(view.current().stream().map(Disk::number));
+        return view.zonesOf(Stream.concat(former, mates)).stream()
+                .filter(zone -> Collections.frequency(all, zone) > 1)
+                .toList();
     }
 
     /** Whether these newcomers, chosen a while ago, still take writes and are one for each lost shard. */

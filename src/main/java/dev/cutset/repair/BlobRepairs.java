@@ -18,6 +18,7 @@ import dev.cutset.chore.Pace;
 import dev.cutset.chore.RequestActivity;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.RandomIds;
+import dev.cutset.cluster.ZoneLinks;
 import dev.cutset.coding.RepairPlan;
 import dev.cutset.object.Namespace;
 import dev.cutset.repair.RepairPlanner.PlannedRepair;
@@ -58,6 +59,7 @@ import org.springframework.stereotype.Component;
 record BlobRepairs(
         Catalog catalog,
         Cluster cluster,
+        ZoneLinks links,
         RepairQueue queue,
         RepairPlanner planner,
         StripeSalvage salvage,
@@ -315,7 +317,7 @@ record BlobRepairs(
                 String outcome = done
                         ? null
                         : Objects.requireNonNullElse(repair.problem, "the blob was deleted or changed meanwhile");
-                written.add(repair.row.close(transaction.nextSerial(), transaction.now(), outcome));
+                written.add(repair.row.close(transaction.nextSerial(), transaction.now(), outcome, links));
             }
         }
         released.forEach(blob -> queue.release(transaction, blob));

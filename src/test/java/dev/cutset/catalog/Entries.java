@@ -127,7 +127,7 @@ final class Entries {
                 START,
                 START.plusSeconds(1),
                 1,
-                new LedgerFigures(1, 2, 3, 4, 5, Long.MAX_VALUE),
+                new LedgerFigures(1, 2, 3, 4, 5, Long.MAX_VALUE, 7, 8),
                 List.of(new LedgerRow.Transfer(1, LedgerRow.TransferLeg.DOWNLOAD, 0, 0, "b1", "b7", 512, 512)),
                 List.of("retry"),
                 List.of(),
@@ -136,7 +136,7 @@ final class Entries {
 
     LedgerTally tally(LedgerTally.TallyGrouping grouping, String name, int second) {
         return new LedgerTally(
-                grouping, name, START, START.plusSeconds(second), 7, 8, new LedgerFigures(1, 2, 3, 4, 5, 6));
+                grouping, name, START, START.plusSeconds(second), 7, 8, new LedgerFigures(1, 2, 3, 4, 5, 6, 7, 8));
     }
 
     /** In the order of {@link EntryKind}. */

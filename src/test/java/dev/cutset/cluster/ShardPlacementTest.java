@@ -10,6 +10,7 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.UUID;
@@ -22,6 +23,36 @@ import org.junit.jupiter.api.Test;
 class ShardPlacementTest {
     private static final CodeSpec SIX_FOUR = CodeSpec.reedSolomon(6, 4);
     private static final long SHARD_BYTES = 1 << 30;
+
+    @Test
+    void aNewcomerIsSoughtInThePreferredZoneWhileThatHasRoomUnderTheLimit() {
+        ClusterView view = new PaperCluster(3, 3, 3).view();
+        ids(100).map(blob -> new ShardPlacement(view, blob, SIX_FOUR, SHARD_BYTES))
+                .forEach(placement -> {
+                    assertThat(placement.choose(1, List.of("zone0", "zone1"), List.of(), List.of("zone1", "zone0")))
+                            .extracting(MountedDisk::zone)
+                            .containsExactly("zone1");
+                    assertThat(placement.choose(
+                                    1, List.of("zone0", "zone1", "zone1"), List.of(), List.of("zone1", "zone0")))
+                            .extracting(MountedDisk::zone)
+                            .containsExactly("zone0");
+                });
+    }
+
+    @Test
+    void eachZoneGetsShardsOfOneGroupWhereThatFits() {
+        CodeSpec code = CodeSpec.parse("grouped(12,8,11,1)");
+        ClusterView view = new PaperCluster(3, 3, 2, 2, 1, 1).view();
+        List<Integer> all = IntStream.range(0, 12).boxed().toList();
+        ids(100).map(blob -> new ShardPlacement(view, blob, code, SHARD_BYTES)).forEach(placement -> {
+            Map<Integer, MountedDisk> seated = placement.seat(placement.choose(12, List.of(), List.of()), all);
+            assertThat(seated).hasSize(12);
+            assertThat(all.stream()
+                            .map(index -> seated.get(index).zone() + index % 3)
+                            .distinct())
+                    .hasSize(6);
+        });
+    }
 
     @Test
     void aZoneHoldsNoMoreThanTheParitiesExactlyWhereThatIsPromised() {

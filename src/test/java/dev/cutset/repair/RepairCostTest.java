@@ -118,7 +118,7 @@ class RepairCostTest {
             scene.fail(2);
             core.settle();
             LedgerRow repair = scene.repairs().getFirst();
-            assertThat(repair.figures()).isEqualTo(new LedgerFigures(400, 250, 400, 100, 400, 100));
+            assertThat(repair.figures()).isEqualTo(new LedgerFigures(400, 250, 400, 100, 400, 100, 250, 500));
             assertThat(repair.reasons()).containsExactly("small object");
             scene.assertWhole();
         }

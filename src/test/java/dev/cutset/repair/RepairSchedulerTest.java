@@ -82,8 +82,15 @@ class RepairSchedulerTest {
         core.bean(RepairControl.class).setPaused(false);
         core.settle();
         long rebuilt = lost * OBJECT_BYTES / 4;
-        LedgerFigures expected =
-                new LedgerFigures(rebuilt * 5 / 2, rebuilt * 5 / 2, rebuilt * 4, rebuilt, rebuilt * 5 / 2, rebuilt);
+        LedgerFigures expected = new LedgerFigures(
+                rebuilt * 5 / 2,
+                rebuilt * 5 / 2,
+                rebuilt * 4,
+                rebuilt,
+                rebuilt * 5 / 2,
+                rebuilt,
+                rebuilt * 5 / 2,
+                rebuilt * 7 / 2);
         assertThat(health().isHealthy()).isTrue();
         assertThat(core.bean(RepairLedger.class).sinceStart("grouped")).isEqualTo(expected);
         assertThat(ledger()).extracting(LedgerRow::incident).containsOnly("b3 failed at 2030-01-01T00:00:10Z");

@@ -204,13 +204,8 @@ final class Upkeep {
         void pause() {
             world.rig.meter.repairing = Map.of();
             LedgerFigures to = reading();
-            uncommitted = uncommitted.plus(new LedgerFigures(
-                    to.moved() - from.moved(),
-                    0,
-                    0,
-                    0,
-                    to.diskRead() - from.diskRead(),
-                    to.forwarded() - from.forwarded()));
+            uncommitted = uncommitted.plus(LedgerFigures.counted(
+                    to.moved() - from.moved(), to.diskRead() - from.diskRead(), to.forwarded() - from.forwarded(), 0));
             // A batch that takes long is committed in parts, and a kill loses only the rows of the last.
             if (world.catalog.repairs().count() > ledgerRows) {
                 keep();
@@ -258,7 +253,7 @@ final class Upkeep {
                 .flatMap(gateway -> gateway.links.values().stream())
                 .mapToLong(backend -> backend.shareBytes.get())
                 .sum();
-        return new LedgerFigures(shares + meter.wholeSliceBytes, 0, 0, 0, meter.readBytes, meter.writtenBytes);
+        return LedgerFigures.counted(shares + meter.wholeSliceBytes, meter.readBytes, meter.writtenBytes, 0);
     }
 
     /** The chores do the same, but nothing can be made to happen in the middle of their steps. */
@@ -349,7 +344,7 @@ final class Upkeep {
         LedgerFigures total = world.bean(RepairLedger.class).total();
         assertThat(total)
                 .isEqualTo(rows.stream().map(LedgerRow::figures).reduce(LedgerFigures.NONE, LedgerFigures::plus));
-        assertThat(new LedgerFigures(total.moved() - exchanged, 0, 0, 0, total.diskRead(), total.forwarded()))
+        assertThat(LedgerFigures.counted(total.moved() - exchanged, total.diskRead(), total.forwarded(), 0))
                 .isEqualTo(counted);
         for (LedgerRow row : rows) {
             if (!row.liars().isEmpty()) {

@@ -2,14 +2,16 @@ package dev.cutset.admin.api;
 
 import dev.cutset.catalog.entry.LedgerFigures;
 
-/** The ledger's six figures, wherever they appear in an answer. */
+/** The ledger's figures, wherever they appear in an answer. */
 record FiguresJson(
         long movedBytes,
         long boundBytes,
         long reedSolomonBytes,
         long rebuiltBytes,
         long diskReadBytes,
-        long forwardedBytes) {
+        long forwardedBytes,
+        long bestBytes,
+        long crossZoneBytes) {
 
     static FiguresJson of(LedgerFigures figures) {
         return new FiguresJson(
@@ -18,6 +20,8 @@ record FiguresJson(
                 figures.reedSolomon(),
                 figures.rebuilt(),
                 figures.diskRead(),
-                figures.forwarded());
+                figures.forwarded(),
+                figures.best(),
+                figures.crossZone());
     }
 }

@@ -20,20 +20,18 @@ record RepairCounters(RepairLedger ledger) implements MeterBinder {
         count(registry, "rebuilt", "Shards rebuilt", LedgerFigures::rebuilt);
         count(registry, "disk.read", "Payload that helpers read from their disks", LedgerFigures::diskRead);
         count(registry, "forwarded", "Rebuilt shards sent on to their backends", LedgerFigures::forwarded);
-        register(
+        count(
                 registry,
                 "best",
                 "The cut-set bound with every survivor helping, whatever the code",
-                ledger::bestSinceStart);
+                LedgerFigures::best);
+        count(registry, "cross.zone", "Payload moved or forwarded from one zone to another", LedgerFigures::crossZone);
     }
 
     private void count(MeterRegistry registry, String name, String description, ToLongFunction<LedgerFigures> figure) {
-        register(registry, name, description, family -> figure.applyAsLong(ledger.sinceStart(family)));
-    }
-
-    private void register(MeterRegistry registry, String name, String description, ToLongFunction<String> ofFamily) {
         for (Family family : Family.all()) {
-            FunctionCounter.builder("cutset.repair." + name, ledger, _ -> (double) ofFamily.applyAsLong(family.name()))
+            FunctionCounter.builder("cutset.repair." + name, ledger, _ ->
+                            (double) figure.applyAsLong(ledger.sinceStart(family.name())))
                     .baseUnit("bytes")
                     .description(description)
                     .tag("family", family.name())

@@ -5,6 +5,7 @@ import dev.cutset.blob.SlowClients;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.cluster.ZoneLinks;
 import dev.cutset.coding.kernel.Kernel;
 import dev.cutset.shard.BufferPool;
 import java.time.Duration;
@@ -20,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 public record ReadContext(
         Catalog catalog,
         Cluster cluster,
+        ZoneLinks links,
         DamageReports damage,
         BufferPool buffers,
         SlowClients clients,
@@ -27,7 +29,7 @@ public record ReadContext(
         Duration slowRead,
         @Nullable Map<Integer, MountedDisk> surveyed) {
     public ReadContext on(Map<Integer, MountedDisk> disks) {
-        return new ReadContext(catalog, cluster, damage, buffers, clients, kernel, slowRead, disks);
+        return new ReadContext(catalog, cluster, links, damage, buffers, clients, kernel, slowRead, disks);
     }
 
     Optional<MountedDisk> readable(int disk) {

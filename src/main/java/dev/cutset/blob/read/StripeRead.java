@@ -23,7 +23,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 
 /**
- * Gets a range of one stripe. It reads just the sub-chunks that hold the range. When a read fails or is slow, it reads
+ * Gets a range of one stripe. It reads just the sub-chunks that hold the range. When a read fails or is slow, or it spares links between zones, it reads
  * whole slices until it has k, and decodes; a slow read that ends first still wins.
  */
 final class StripeRead implements AutoCloseable {
@@ -70,15 +70,36 @@ final class StripeRead implements AutoCloseable {
                         : IntStream.range((int) (start / payload), (int) Math.ceilDiv(end, payload)))
                 .boxed()
                 .toList();
-        List<ShardInReach> direct = shards.sources().stream()
-                .filter(source -> source.standing() == ShardRank.GOOD && isWanted(source))
+        List<ShardInReach> good = shards.sources().stream()
+                .filter(source -> source.standing() == ShardRank.GOOD)
                 .toList();
-        if (direct.size() == wanted.size()) {
+        List<ShardInReach> direct = good.stream().filter(this::isWanted).toList();
+        if (direct.size() == wanted.size() && !decodingSparesLinks(good, direct)) {
             direct.forEach(this::readWantedPart);
         } else {
             decoding = true;
             topUp();
         }
+    }
+
+    /** Whether fewer bytes cross zones if the parity shards in the gateway's own zone stand in for distant data shards. */
+    private boolean decodingSparesLinks(List<ShardInReach> good, List<ShardInReach> direct) {
+        long home = good.stream().filter(this::isHome).count();
+        if (home == 0) {
+            return false;
+        }
+        long sliceBytes = geometry.payloadBytes(stripe);
+        long distantBytes = direct.stream()
+                .filter(source -> !isHome(source))
+                .mapToLong(source -> wholeSlices
+                        ? sliceBytes
+                        : to(source.slot().index()) - from(source.slot().index()))
+                .sum();
+        return Math.max(0, geometry.k() - home) * sliceBytes < distantBytes;
+    }
+
+    private boolean isHome(ShardInReach source) {
+        return shards.context.links().isHome(source.mounted());
     }
 
     /** The range, in pieces that are valid until this is closed. */
@@ -138,7 +159,9 @@ final class StripeRead implements AutoCloseable {
         shards.sources().stream()
                 .filter(source -> !triedWhole.contains(source.slot().withDamage(false))
                         && !wholeByIndex.containsKey(source.slot().index()))
-                .sorted(Comparator.comparing(ShardInReach::standing).thenComparing(source -> !isWanted(source)))
+                .sorted(Comparator.comparing(ShardInReach::standing)
+                        .thenComparing(source -> !isHome(source))
+                        .thenComparing(source -> !isWanted(source)))
                 .limit(Math.max(0, geometry.k() - expected))
                 .toList()
                 .forEach(source -> launch(source, 0, geometry.l()));

@@ -160,12 +160,12 @@ final class ShardFanout implements AutoCloseable {
             return vacant;
         }
         List<String> zones = disks().stream().map(MountedDisk::zone).toList();
-        List<MountedDisk> spares = placement.choose(vacant.size(), zones, triedDisks);
-        for (int i = 0; i < spares.size(); i++) {
-            triedDisks.add(spares.get(i).number());
-            uploads.put(vacant.get(i), new ShardUpload(spares.get(i), new ShardId(blob, vacant.get(i), 0)));
-        }
-        return vacant.subList(0, spares.size());
+        Map<Integer, MountedDisk> spares = placement.seat(placement.choose(vacant.size(), zones, triedDisks), vacant);
+        spares.forEach((index, spare) -> {
+            triedDisks.add(spare.number());
+            uploads.put(index, new ShardUpload(spare, new ShardId(blob, index, 0)));
+        });
+        return List.copyOf(spares.keySet());
     }
 
     private void requireQuorum() {

@@ -65,6 +65,8 @@ public final class TallyTable extends EntryTable<LedgerTally> {
         long rebuilt;
         long diskRead;
         long forwarded;
+        long best;
+        long crossZone;
 
         @Override
         public LedgerTally entry() {
@@ -75,7 +77,7 @@ public final class TallyTable extends EntryTable<LedgerTally> {
                     lastAt,
                     repairs,
                     failures,
-                    new LedgerFigures(moved, bound, reedSolomon, rebuilt, diskRead, forwarded));
+                    new LedgerFigures(moved, bound, reedSolomon, rebuilt, diskRead, forwarded, best, crossZone));
         }
 
         @Override
@@ -93,6 +95,8 @@ public final class TallyTable extends EntryTable<LedgerTally> {
             rebuilt = entry.figures().rebuilt();
             diskRead = entry.figures().diskRead();
             forwarded = entry.figures().forwarded();
+            best = entry.figures().best();
+            crossZone = entry.figures().crossZone();
         }
     }
 }

@@ -50,6 +50,11 @@ public abstract class Construction {
      */
     public abstract boolean repairs(List<Integer> lost, int d);
 
+    /** Sets of shards of which several, lost together, are still rebuilt at the bound. */
+    public List<List<Integer>> groups() {
+        return List.of();
+    }
+
     /** The stages of a repair that {@link #repairs} allows. */
     public abstract List<Stage> stages(List<Integer> lost, List<Integer> helpers);
 

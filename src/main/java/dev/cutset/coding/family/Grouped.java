@@ -74,6 +74,16 @@ final class Grouped extends Construction {
     }
 
     @Override
+    public List<List<Integer>> groups() {
+        return IntStream.range(0, groups)
+                .mapToObj(group -> IntStream.range(0, n)
+                        .filter(shard -> place(shard) == group)
+                        .boxed()
+                        .toList())
+                .toList();
+    }
+
+    @Override
     public List<Stage> stages(List<Integer> lost, List<Integer> helpers) {
         return stepwiseStages(lost, helpers);
     }

@@ -10,6 +10,7 @@ import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RefusedOrderException;
 import dev.cutset.cluster.RefusedOrderException.OrderProblem;
+import dev.cutset.cluster.ZoneLinks;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.coding.RepairPlan;
 import dev.cutset.object.Namespace;
@@ -71,6 +72,7 @@ public final class Drill {
     private final Catalog catalog;
     private final Namespace namespace;
     private final Cluster cluster;
+    private final ZoneLinks links;
     private final HealthAssessor assessor;
     private final GatewayExecutor executor;
     private final RepairControl control;
@@ -81,6 +83,7 @@ public final class Drill {
             Catalog catalog,
             Namespace namespace,
             Cluster cluster,
+            ZoneLinks links,
             HealthAssessor assessor,
             GatewayExecutor executor,
             RepairControl control,
@@ -88,6 +91,7 @@ public final class Drill {
         this.catalog = catalog;
         this.namespace = namespace;
         this.cluster = cluster;
+        this.links = links;
         this.assessor = assessor;
         this.executor = executor;
         this.control = control;
@@ -193,7 +197,8 @@ public final class Drill {
                 traffic,
                 LedgerRowBuilder.boundOf(
                         blob, bucket.orElse(null), plan, plan.lost().size()),
-                blob.geometry().shardBytes());
+                blob,
+                links);
     }
 
     private @Nullable Duration project(LedgerFigures sample, Duration elapsed, long bytesToRebuild) {

@@ -1,7 +1,6 @@
 package dev.cutset.repair.execute;
 
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
-import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.chore.Pace;
 import dev.cutset.coding.kernel.Kernel;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
@@ -140,14 +139,8 @@ public final class GatewayExecutor implements RepairExecutor {
         for (int from = 0; from < exchanged.length; from++) {
             for (int to = 0; to < exchanged.length; to++) {
                 int shard = order.plan().lost().get(from);
-                traffic.add(
-                        TransferLeg.EXCHANGE,
-                        shard,
-                        to,
-                        nameOf(order, from),
-                        nameOf(order, to),
-                        exchanged[from][to],
-                        0);
+                traffic.addExchangeWithinGateway(
+                        shard, to, nameOf(order, from), nameOf(order, to), exchanged[from][to]);
             }
         }
     }

@@ -2,6 +2,7 @@ package dev.cutset.repair.execute;
 
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
 import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
+import dev.cutset.cluster.ZoneLinks;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -12,6 +13,7 @@ import java.util.function.ToLongFunction;
 public final class RepairTraffic {
     private final List<Transfer> transfers = new ArrayList<>();
     private final Set<Integer> liars = new TreeSet<>();
+    private final List<Transfer> withinGateway = new ArrayList<>();
     private int attempt;
     private long rebuiltBytes;
 
@@ -25,6 +27,14 @@ public final class RepairTraffic {
             TransferLeg leg, int shard, int site, String from, String to, long bytes, long diskReadBytes) {
         if (bytes > 0 || diskReadBytes > 0) {
             transfers.add(new Transfer(attempt, leg, shard, site, from, to, bytes, diskReadBytes));
+        }
+    }
+
+    /** An exchange between two sites that both run in the gateway. It counts as moved, but takes no link. */
+    synchronized void addExchangeWithinGateway(int shard, int site, String from, String to, long bytes) {
+        if (bytes > 0) {
+            add(TransferLeg.EXCHANGE, shard, site, from, to, bytes, 0);
+            withinGateway.add(transfers.getLast());
         }
     }
 
@@ -64,6 +74,10 @@ public final class RepairTraffic {
 
     public long diskReadBytes() {
         return sum(Transfer::diskReadBytes);
+    }
+
+    public long crossZoneBytes(ZoneLinks links) {
+        return sum(transfer -> links.crosses(transfer) && !withinGateway.contains(transfer) ? transfer.bytes() : 0);
     }
 
     private synchronized long sum(ToLongFunction<Transfer> figure) {

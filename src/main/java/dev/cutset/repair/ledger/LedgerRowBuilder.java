@@ -5,6 +5,7 @@ import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.LedgerFigures;
 import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.LedgerRow.Newcomer;
+import dev.cutset.cluster.ZoneLinks;
 import dev.cutset.coding.Bound;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.ExcessReason;
@@ -77,13 +78,17 @@ public final class LedgerRowBuilder {
     }
 
     /** A repair that failed has its bytes counted, and no bound to set them against. */
-    public LedgerRow close(long id, Instant finished, @Nullable String problem) {
+    public LedgerRow close(long id, Instant finished, @Nullable String problem, ZoneLinks links) {
         RepairTraffic traffic = history.traffic;
         long shardBytes = blob.geometry().shardBytes();
         Bound bound = boundOf(blob, bucket, plan, newcomers.size());
         LedgerFigures figures = problem == null
-                ? figures(traffic, bound, shardBytes)
-                : new LedgerFigures(traffic.movedBytes(), 0, 0, 0, traffic.diskReadBytes(), traffic.forwardedBytes());
+                ? figures(traffic, bound, blob, links)
+                : LedgerFigures.counted(
+                        traffic.movedBytes(),
+                        traffic.diskReadBytes(),
+                        traffic.forwardedBytes(),
+                        traffic.crossZoneBytes(links));
         return new LedgerRow(
                 id,
                 incident,
@@ -112,14 +117,18 @@ public final class LedgerRowBuilder {
                 problem);
     }
 
-    public static LedgerFigures figures(RepairTraffic traffic, Bound bound, long shardBytes) {
+    public static LedgerFigures figures(RepairTraffic traffic, Bound bound, Blob blob, ZoneLinks links) {
+        long shardBytes = blob.geometry().shardBytes();
+        Bound best = new Bound(bound.model(), bound.k(), bound.h(), blob.code().n() - bound.h(), 0);
         return new LedgerFigures(
                 traffic.movedBytes(),
                 bound.bytes(shardBytes),
                 bound.k() * shardBytes,
                 traffic.rebuiltBytes(),
                 traffic.diskReadBytes(),
-                traffic.forwardedBytes());
+                traffic.forwardedBytes(),
+                best.bytes(shardBytes),
+                traffic.crossZoneBytes(links));
     }
 
     /** A small object is held to the bound of its bucket's code, since that is what its repair falls short of. */

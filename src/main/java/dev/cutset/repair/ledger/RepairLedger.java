@@ -10,8 +10,6 @@ import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
 import dev.cutset.catalog.entry.LedgerTally;
 import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
 import dev.cutset.chore.Chore;
-import dev.cutset.coding.Bound;
-import dev.cutset.coding.CodeSpec;
 import dev.cutset.repair.RepairSettings;
 import java.time.Clock;
 import java.time.Duration;
@@ -39,7 +37,6 @@ public final class RepairLedger implements Chore {
     private final Duration retention;
     private final Clock clock;
     private final Map<String, LedgerFigures> sinceStart = new ConcurrentHashMap<>();
-    private final Map<String, Long> bestSinceStart = new ConcurrentHashMap<>();
 
     RepairLedger(Catalog catalog, RepairSettings settings, Clock clock) {
         this.catalog = catalog;
@@ -50,11 +47,6 @@ public final class RepairLedger implements Chore {
     /** What this process has directed since it started. */
     public LedgerFigures sinceStart(String family) {
         return sinceStart.getOrDefault(family, LedgerFigures.NONE);
-    }
-
-    /** The cut-set bound for the same repairs with every survivor helping, whatever their codes' d. */
-    public long bestSinceStart(String family) {
-        return bestSinceStart.getOrDefault(family, 0L);
     }
 
     /** Of all the repairs that the cluster has ever made. */
@@ -97,7 +89,7 @@ public final class RepairLedger implements Chore {
             if (transfer.leg() == TransferLeg.DOWNLOAD) {
                 byHelper.merge(
                         transfer.from(),
-                        new LedgerFigures(transfer.bytes(), 0, 0, 0, transfer.diskReadBytes(), 0),
+                        LedgerFigures.counted(transfer.bytes(), transfer.diskReadBytes(), 0, 0),
                         LedgerFigures::plus);
             }
         }
@@ -118,12 +110,6 @@ public final class RepairLedger implements Chore {
     /** Counts a row that has been committed. */
     public void count(LedgerRow repair) {
         sinceStart.merge(repair.code().family(), repair.figures(), LedgerFigures::plus);
-        if (repair.problem() == null) {
-            CodeSpec code = repair.code();
-            int h = repair.bound().h();
-            long best = new Bound(repair.bound().model(), code.k(), h, code.n() - h, 0).bytes(repair.shardBytes());
-            bestSinceStart.merge(code.family(), best, Long::sum);
-        }
     }
 
     @Override

@@ -151,7 +151,7 @@ class OutlookTest {
 
     private static LedgerTally rebuilt(long bytes, int secondsFromNoon) {
         Instant began = NOON.plusSeconds(secondsFromNoon);
-        var figures = new LedgerFigures(bytes * 5 / 2, bytes * 5 / 2, bytes * 4, bytes, 0, 0);
+        var figures = new LedgerFigures(bytes * 5 / 2, bytes * 5 / 2, bytes * 4, bytes, 0, 0, bytes * 5 / 2, 0);
         return new LedgerTally(LedgerTally.TallyGrouping.PERIOD, "", began, began.plusSeconds(2), 1, 0, figures);
     }
 

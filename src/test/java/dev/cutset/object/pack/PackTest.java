@@ -115,7 +115,7 @@ class PackTest extends OnFreshCluster {
 
         LedgerFigures total = core.bean(RepairLedger.class).total();
         assertThat(total.moved()).isPositive().isEqualTo(total.bound()).isEqualTo(total.rebuilt() * 5 / 2);
-        assertThat(core.bean(RepairLedger.class).bestSinceStart("grouped")).isEqualTo(total.bound());
+        assertThat(core.bean(RepairLedger.class).sinceStart("grouped").best()).isEqualTo(total.bound());
         assertAllReadable();
     }
 
