@@ -22,7 +22,7 @@ function colour(name) {
 function time(seconds, withDate, withSeconds) {
   const date = withDate ? { month: "short", day: "numeric" } : {};
   const clock = { hour: "2-digit", minute: "2-digit", second: withSeconds ? "2-digit" : undefined, hourCycle: "h23" };
-  return new Date(seconds * 1000).toLocaleString([], { ...date, ...clock });
+  return new Date(seconds * 1000).toLocaleString([], { ...date, ...clock, timeZone: "UTC" });
 }
 
 function create(data) {
@@ -38,19 +38,20 @@ function create(data) {
   return new uPlot({
     width: holder.clientWidth,
     height: HEIGHT,
+    tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
     padding: [10, 28, 0, 0],
     cursor: { y: false, drag: { x: false } },
     legend: { markers: { width: 0 } },
     scales: { y: { range: (_, least, most) => [0, most * 1.05 || 1] } },
     series: [
-      { label: "Until", value: (_, seconds) => (seconds == null ? "now" : time(seconds, true, true)) },
+      { label: "Until", value: (_, seconds) => (seconds == null ? "now" : `${time(seconds, true, true)} UTC`) },
       line("Reed-Solomon", "baseline", { class: "baseline", dash: [2, 5], cap: "round", width: 2.5 }),
       line("Moved", "moved", { class: "moved", width: 4.5, fill: () => colour("moved").replace(")", ", 0.1)").replace("rgb", "rgba") }),
       line("Bound", "bound", { class: "bound", dash: [6, 5], width: 1.5 }),
     ],
     axes: [
       {
-        ...axis, grid: { show: false }, size: 28, space: 70,
+        ...axis, grid: { show: false }, size: 28, space: 70, label: "Time, UTC", labelSize: 16, labelFont: axis.font,
         // Ticks under a second apart would repeat their label.
         values: (_, ticks, __, ___, step) => ticks
           .map((tick) => time(tick, step >= 3 * 3600, step < 60))

@@ -85,6 +85,23 @@ public final class HealthAssessor {
                 objects(after, health -> health.outlook() == RepairProspect.NO_SPARE_BACKEND));
     }
 
+    /** Of the objects with a shard on these disks, those that could lose exactly no more if the disks were lost. */
+    public long leftWithoutMargin(Collection<Integer> disks) {
+        return objects(spreadsOn(disks), health -> health.redundancy() == 0);
+    }
+
+    /** Of the objects with a shard on these disks, those that cannot be read or rebuilt without them. */
+    public long dependentOn(Collection<Integer> disks) {
+        return objects(spreadsOn(disks), health -> health.redundancy() < 0);
+    }
+
+    /** The spreads with a good shard on these disks, as they would be if the disks were lost. */
+    public List<SpreadHealth> spreadsOn(Collection<Integer> disks) {
+        return spreads(cluster.view().withFailed(disks)).stream()
+                .filter(health -> health.spread().good().stream().anyMatch(disks::contains))
+                .toList();
+    }
+
     /** By the disk's number. */
     public Map<Integer, DiskUsage> usage() {
         Map<Integer, DiskUsage> usage = new HashMap<>();

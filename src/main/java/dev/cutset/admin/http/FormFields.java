@@ -2,23 +2,48 @@ package dev.cutset.admin.http;
 
 import dev.cutset.coding.Promise;
 import dev.cutset.coding.RepairModel;
+import dev.cutset.object.planning.CodeField;
 import dev.cutset.object.planning.CodeRequest;
 import java.math.BigDecimal;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The fields of a form or a query, as they were typed. A blank field is one that was left out, and a field that cannot
  * be read throws a {@link BadInputException} that names it.
+ *
+ * @param labels what a page calls its fields; any other goes by its name
  */
-public record FormFields(Map<String, String> fields) {
+public record FormFields(Map<String, String> fields, Map<String, String> labels) {
     private static final Pattern SIZE = Pattern.compile("(?i)(\\d{1,19}(?:\\.\\d{1,9})?)\\h*(?:([kmgt])i?)?b?(?:/s)?");
+
+    public FormFields(Map<String, String> fields) {
+        this(fields, Map.of());
+    }
+
+    /** The planner's fields as a page has them. */
+    public static FormFields ofPlanner(Map<String, String> fields) {
+        return new FormFields(
+                fields,
+                Stream.of(CodeField.values()).collect(Collectors.toMap(CodeField::parameter, CodeField::label)));
+    }
+
+    /** The planner's fields, filled in so that {@link #codeRequest} gives this request. */
+    public static FormFields ofPlanner(CodeRequest request) {
+        Map<String, String> fields = new LinkedHashMap<>();
+        for (CodeField field : CodeField.values()) {
+            fields.put(field.parameter(), field.textIn(request));
+        }
+        return ofPlanner(fields);
+    }
 
     public String text(String name) {
         return fields.getOrDefault(name, "").strip();
@@ -49,7 +74,7 @@ public record FormFields(Map<String, String> fields) {
                 read("only", "shard numbers, such as 0, 1", text -> listOf(text, Integer::valueOf)),
                 model(),
                 wholeNumber("failures"),
-                read("maxOverhead", "a number such as 1.5", text -> new BigDecimal(text).doubleValue()),
+                read("maxOverhead", "a number such as 1.5, or " + CodeField.LEAST, FormFields::parseOverhead),
                 size("objectBytes"));
     }
 
@@ -62,12 +87,17 @@ public record FormFields(Map<String, String> fields) {
         try {
             return text.isEmpty() ? null : parser.apply(text);
         } catch (IllegalArgumentException | ArithmeticException e) {
-            throw new BadInputException(name + " must be " + expected + ", but is \"" + text + "\".");
+            throw new BadInputException(
+                    labels.getOrDefault(name, name) + " must be " + expected + ", but is \"" + text + "\".");
         }
     }
 
     private static <T> List<T> listOf(String text, Function<String, T> parser) {
         return Stream.of(text.split("[,\\s]+")).map(parser).toList();
+    }
+
+    private static double parseOverhead(String text) {
+        return text.equalsIgnoreCase(CodeField.LEAST) ? CodeRequest.LEAST_OVERHEAD : new BigDecimal(text).doubleValue();
     }
 
     private static Promise parsePromise(String text) {

@@ -2,80 +2,177 @@ package dev.cutset.admin.pages;
 
 import dev.cutset.admin.view.BackendReport;
 import dev.cutset.admin.view.DisplayFormat;
+import dev.cutset.catalog.entry.BackendState;
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.ClusterView;
+import dev.cutset.cluster.RefusedOrderException;
+import dev.cutset.cluster.RefusedOrderException.OrderProblem;
+import dev.cutset.cluster.WriteQuorum;
+import dev.cutset.coding.CodeSpec;
+import dev.cutset.object.Buckets;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.HealthAssessor.LossImpact;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import org.springframework.stereotype.Component;
 
-/** What each order about a backend would do to the data as it is now. */
+/** What each order about a backend would do to the data as it is now, and to the writes that follow. */
 @Component
-record BackendQuestions(HealthAssessor assessor, Cluster cluster) {
+record BackendQuestions(HealthAssessor assessor, Cluster cluster, Buckets buckets) {
     ConfirmQuestion fail(BackendReport backend) {
+        List<Integer> disk = diskOf(backend);
+        LossImpact impact = assessor.impactOfLosing(disk);
+        long endangered = assessor.dependentOn(disk);
+        long atTheEdge = assessor.leftWithoutMargin(disk);
+        List<PageNotice> ofWrites = ofWritesWithout(disk);
+        List<PageNotice> consequences = new ArrayList<>();
+        if (endangered > 0) {
+            consequences.add(unreadable(backend, endangered));
+        }
+        if (atTheEdge > 0) {
+            consequences.add(new PageNotice(
+                    StatusTone.BAD,
+                    DisplayFormat.count(atTheEdge, "object") + " would have no margin left.",
+                    "Until they are repaired, one more failure or one rotten shard would lose them."));
+        }
+        if (endangered == 0) {
+            consequences.add(readable(backend, impact));
+        }
+        consequences.addAll(ofWrites);
         return new ConfirmQuestion(
-                "Fail " + backend.name() + "?",
-                ofLosing(backend),
-                "Nothing on it is touched, but it is no longer read or written until you replace it.",
-                "Fail " + backend.name(),
-                BackendsPage.ADDRESS);
+                        "Fail " + backend.name() + "?",
+                        consequences,
+                        "Nothing on it is touched, but it is no longer read or written until you replace it.",
+                        "Fail " + backend.name(),
+                        BackendsPage.ADDRESS)
+                .restingOn(
+                        disk,
+                        backend.shards() > 0,
+                        endangered,
+                        atTheEdge > 0,
+                        impact.objectsWithoutSpare() > 0,
+                        ofWrites);
     }
 
-    private PageNotice ofLosing(BackendReport backend) {
-        if (backend.shards() == 0) {
-            return new PageNotice(StatusTone.INFO, "It holds no shards,", "so no object is affected.");
-        }
-        LossImpact impact = impactOfLosing(backend);
-        long unreadable = impact.unreadableObjects() - assessor.health().unreadableObjects();
-        if (unreadable > 0) {
-            return new PageNotice(
-                    StatusTone.BAD,
-                    DisplayFormat.count(unreadable, "object") + " would become unreadable,",
-                    "and could not be rebuilt. Let repair finish first, or drain it instead.");
-        }
-        if (impact.unreadableObjects() > 0) {
-            return new PageNotice(
-                    StatusTone.BAD,
-                    DisplayFormat.count(impact.unreadableObjects(), "object") + " would stay unreadable.",
-                    "Failing a backend brings no shard back; returning its disk does.");
-        }
-        return new PageNotice(
-                StatusTone.WARN,
-                "No object would become unreadable.",
-                DisplayFormat.count(impact.degradedObjects(), "object") + " would lack shards until "
-                        + contents(backend) + " are rebuilt." + withoutRoom(impact));
+    private PageNotice unreadable(BackendReport backend, long endangered) {
+        long already = assessor.health().unreadableObjects();
+        long more = assessor.impactOfLosing(diskOf(backend)).unreadableObjects() - already;
+        return more > 0
+                ? new PageNotice(
+                        StatusTone.BAD,
+                        DisplayFormat.count(more, "object") + " would become unreadable,",
+                        "and could not be rebuilt. Let repair finish first, or drain it instead.")
+                : new PageNotice(
+                        StatusTone.BAD,
+                        DisplayFormat.count(endangered, "object") + " would stay unreadable.",
+                        "Failing a backend brings no shard back; returning its disk does.");
+    }
+
+    private static PageNotice readable(BackendReport backend, LossImpact impact) {
+        return backend.shards() == 0
+                ? new PageNotice(StatusTone.INFO, "It holds no shards,", "so no object is affected.")
+                : new PageNotice(
+                        StatusTone.WARN,
+                        "No object would become unreadable.",
+                        DisplayFormat.count(impact.degradedObjects(), "object") + " would lack shards until "
+                                + contents(backend) + " are rebuilt." + withoutRoom(impact));
     }
 
     ConfirmQuestion replace(BackendReport backend) {
-        return new ConfirmQuestion(
-                "Put " + backend.name() + " back in service?",
+        List<Integer> disk = diskOf(backend);
+        long dependent = assessor.dependentOn(disk);
+        List<PageNotice> consequences = new ArrayList<>();
+        if (dependent > 0) {
+            consequences.add(new PageNotice(
+                    StatusTone.BAD,
+                    "With an empty disk, " + DisplayFormat.count(dependent, "object") + " could not be rebuilt,",
+                    "since too few of their shards are left. Put the old disk back if you can, and do not wipe it."));
+        }
+        consequences.add(
                 backend.shards() == 0
                         ? new PageNotice(
                                 StatusTone.INFO, "No object has a shard on it.", "It takes new shards from now on.")
                         : new PageNotice(
                                 StatusTone.INFO,
                                 "With its old disk, " + contents(backend) + " count again.",
-                                "With an empty one, they are rebuilt."),
-                "The disk is expected at " + backend.url() + ". One that holds other data is refused, never wiped.",
-                "Replace " + backend.name(),
-                BackendsPage.ADDRESS);
+                                dependent > 0 ? "" : "With an empty one, they are rebuilt."));
+        return new ConfirmQuestion(
+                        "Put " + backend.name() + " back in service?",
+                        consequences,
+                        "The disk is expected at " + backend.url()
+                                + ". One that holds other data is refused, never wiped.",
+                        "Replace " + backend.name(),
+                        BackendsPage.ADDRESS)
+                .restingOn(disk, dependent);
     }
 
     ConfirmQuestion drain(BackendReport backend) {
-        String shortOfRoom = withoutRoom(impactOfLosing(backend));
+        List<Integer> disk = diskOf(backend);
+        String shortOfRoom = withoutRoom(assessor.impactOfLosing(disk));
+        List<PageNotice> ofWrites = ofWritesWithout(disk);
+        List<PageNotice> consequences = new ArrayList<>(ofWrites);
+        consequences.add(new PageNotice(
+                shortOfRoom.isEmpty() ? StatusTone.INFO : StatusTone.WARN,
+                contents(backend) + " would be copied to other backends.",
+                "No stored object loses redundancy meanwhile." + shortOfRoom));
         return new ConfirmQuestion(
-                "Drain " + backend.name() + "?",
-                new PageNotice(
-                        shortOfRoom.isEmpty() ? StatusTone.INFO : StatusTone.WARN,
-                        contents(backend) + " would be copied to other backends.",
-                        "No object loses redundancy meanwhile." + shortOfRoom),
-                "It takes no new shards from now on, and shows as drained once it is safe to unplug.",
-                "Drain " + backend.name(),
-                BackendsPage.ADDRESS);
+                        "Drain " + backend.name() + "?",
+                        consequences,
+                        "It takes no new shards from now on. Leave it plugged in until it shows as drained.",
+                        "Drain " + backend.name(),
+                        BackendsPage.ADDRESS)
+                .restingOn(disk, shortOfRoom.isEmpty(), ofWrites);
     }
 
-    private LossImpact impactOfLosing(BackendReport backend) {
-        return assessor.impactOfLosing(
-                List.of(cluster.view().disk(backend.name()).orElseThrow().number()));
+    ConfirmQuestion stopDrain(BackendReport backend) {
+        if (backend.state() != BackendState.DRAINING) {
+            throw new RefusedOrderException(OrderProblem.REFUSED, backend.name() + " is not draining any more.");
+        }
+        return new ConfirmQuestion(
+                        "Stop draining " + backend.name() + "?",
+                        new PageNotice(
+                                StatusTone.INFO,
+                                "It keeps the " + contents(backend) + " that it still holds,",
+                                "and takes new shards again."),
+                        "Shards that have been copied away stay where they are.",
+                        "Stop the drain",
+                        BackendsPage.ADDRESS)
+                .restingOn(diskOf(backend));
+    }
+
+    private List<PageNotice> ofWritesWithout(List<Integer> disk) {
+        ClusterView after = cluster.view().withFailed(disk);
+        Map<CodeSpec, List<String>> byCode = buckets.list().stream()
+                .collect(Collectors.groupingBy(Bucket::code, Collectors.mapping(Bucket::name, Collectors.toList())));
+        List<String> refused = new ArrayList<>();
+        List<String> incomplete = new ArrayList<>();
+        byCode.forEach((code, names) -> {
+            if (new WriteQuorum(after, code).refusal().isPresent()) {
+                refused.addAll(names);
+            } else if (after.writable().size() < code.n()) {
+                incomplete.addAll(names);
+            }
+        });
+        String left = "Only " + DisplayFormat.count(after.writable().size(), "backend") + " would take writes.";
+        List<PageNotice> notices = new ArrayList<>();
+        if (!refused.isEmpty()) {
+            notices.add(new PageNotice(
+                    StatusTone.BAD, "Writes to " + DisplayFormat.few(refused) + " would be refused.", left));
+        }
+        if (!incomplete.isEmpty()) {
+            notices.add(new PageNotice(
+                    StatusTone.WARN,
+                    "New objects in " + DisplayFormat.few(incomplete) + " would lack shards.",
+                    left + " Add one first, or give those buckets a smaller n."));
+        }
+        return notices;
+    }
+
+    private List<Integer> diskOf(BackendReport backend) {
+        return List.of(cluster.view().disk(backend.name()).orElseThrow().number());
     }
 
     private static String contents(BackendReport backend) {

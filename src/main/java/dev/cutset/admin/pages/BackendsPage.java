@@ -7,13 +7,16 @@ import dev.cutset.cluster.BackendOrders;
 import dev.cutset.maintenance.move.DrainProgress;
 import dev.cutset.maintenance.move.Drains;
 import dev.cutset.maintenance.scrub.Scrub;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.servlet.ModelAndView;
 import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
@@ -39,10 +42,14 @@ record BackendsPage(
     }
 
     @PostMapping("/{name}/fail")
-    String fail(@PathVariable String name, RedirectAttributes redirect) {
-        orders.fail(name);
-        return new PageNotice(StatusTone.INFO, name + " is out of service.", "The overview shows how its rebuild goes.")
-                .showOn(ADDRESS, redirect);
+    ModelAndView fail(
+            @PathVariable String name,
+            @RequestParam(required = false) @Nullable String terms,
+            RedirectAttributes redirect) {
+        return obey(questions.fail(reports.named(name)), terms, redirect, () -> {
+            orders.fail(name);
+            return new PageNotice(StatusTone.INFO, "You failed " + name + ".", "");
+        });
     }
 
     @GetMapping("/{name}/replace")
@@ -51,14 +58,16 @@ record BackendsPage(
     }
 
     @PostMapping("/{name}/replace")
-    String replace(@PathVariable String name, RedirectAttributes redirect) {
-        return PageNotice.outcomeOf(() -> {
-                    Disk disk = orders.replace(name);
-                    return disk.state() == BackendState.UP
-                            ? new PageNotice(StatusTone.GOOD, name + " is in service.", "")
-                            : new PageNotice(StatusTone.WARN, name + " is not up yet.", disk.problem());
-                })
-                .showOn(ADDRESS, redirect);
+    ModelAndView replace(
+            @PathVariable String name,
+            @RequestParam(required = false) @Nullable String terms,
+            RedirectAttributes redirect) {
+        return obey(questions.replace(reports.named(name)), terms, redirect, () -> {
+            Disk disk = orders.replace(name);
+            return disk.state() == BackendState.UP
+                    ? new PageNotice(StatusTone.GOOD, "You put " + name + " back in service.", "")
+                    : new PageNotice(StatusTone.WARN, name + " did not come up at once.", disk.problem());
+        });
     }
 
     @GetMapping("/{name}/drain")
@@ -67,12 +76,34 @@ record BackendsPage(
     }
 
     @PostMapping("/{name}/drain")
-    String drain(@PathVariable String name, RedirectAttributes redirect) {
-        return PageNotice.outcomeOf(() -> {
-                    orders.drain(name);
-                    return new PageNotice(
-                            StatusTone.INFO, name + " is draining.", "Leave it plugged in until it shows as drained.");
-                })
-                .showOn(ADDRESS, redirect);
+    ModelAndView drain(
+            @PathVariable String name,
+            @RequestParam(required = false) @Nullable String terms,
+            RedirectAttributes redirect) {
+        return obey(questions.drain(reports.named(name)), terms, redirect, () -> {
+            orders.drain(name);
+            return new PageNotice(StatusTone.INFO, "You began to drain " + name + ".", "");
+        });
+    }
+
+    @GetMapping("/{name}/stop-drain")
+    ModelAndView askToStopDrain(@PathVariable String name) {
+        return questions.stopDrain(reports.named(name)).ask();
+    }
+
+    @PostMapping("/{name}/stop-drain")
+    ModelAndView stopDrain(
+            @PathVariable String name,
+            @RequestParam(required = false) @Nullable String terms,
+            RedirectAttributes redirect) {
+        return obey(questions.stopDrain(reports.named(name)), terms, redirect, () -> {
+            orders.replace(name);
+            return new PageNotice(StatusTone.GOOD, "You stopped draining " + name + ".", "");
+        });
+    }
+
+    private static ModelAndView obey(
+            ConfirmQuestion question, @Nullable String terms, RedirectAttributes redirect, Supplier<PageNotice> order) {
+        return question.whenConfirmed(terms, () -> PageNotice.outcomeOf(order).showOn(ADDRESS, redirect));
     }
 }

@@ -8,12 +8,13 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.table.ObjectTable.BucketUsage;
 import dev.cutset.coding.InvalidCodeException;
-import dev.cutset.coding.family.Family;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.NamingRules;
 import dev.cutset.object.planning.CodeChoice;
+import dev.cutset.object.planning.CodeRequest;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -25,7 +26,7 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
 /** Lists, creates and deletes buckets, and sets their codes. */
 @Controller
-record BucketsPage(Buckets buckets, Catalog catalog) {
+record BucketsPage(Buckets buckets, PlannerAdvice advice, Catalog catalog) {
     private static final int PAGE_SIZE = 50;
 
     record ShownBucket(Bucket bucket, BucketUsage usage) {}
@@ -43,13 +44,13 @@ record BucketsPage(Buckets buckets, Catalog catalog) {
                         .toList());
         model.addAttribute(
                 "next", rest.size() > PAGE_SIZE ? rest.get(PAGE_SIZE - 1).name() : null);
-        offerPlanner(new FormFields(Map.of()), model);
+        advice.addTo(model, FormFields.ofPlanner(Map.of()));
         return "buckets";
     }
 
     @PostMapping("/buckets")
     String create(@RequestParam Map<String, String> form, Model model, RedirectAttributes redirect) {
-        var typed = new FormFields(form);
+        FormFields typed = FormFields.ofPlanner(form);
         String name = typed.text("name");
         try {
             NamingRules.checkBucket(name);
@@ -60,22 +61,17 @@ record BucketsPage(Buckets buckets, Catalog catalog) {
             return new PageNotice(StatusTone.GOOD, "Created " + name + ".", "").showOn("/buckets/" + name, redirect);
         } catch (BadInputException | InvalidCodeException | StoreException e) {
             String page = list("", model);
-            offerPlanner(typed, model);
+            advice.addTo(model, typed);
             model.addAttribute("outcome", PageNotice.refusal("No bucket was created.", e));
             return page;
         }
     }
 
-    @GetMapping("/planner")
-    String advise(@RequestParam Map<String, String> form, Model model) {
-        model.addAttribute("notice", adviceOn(new FormFields(form)));
-        return "fragments/parts :: notice";
-    }
-
     @GetMapping("/buckets/{name}/code")
     String showCode(@PathVariable String name, Model model) {
-        model.addAttribute("bucket", buckets.require(name));
-        offerPlanner(new FormFields(Map.of()), model);
+        Bucket bucket = buckets.require(name);
+        model.addAttribute("bucket", bucket);
+        advice.addTo(model, FormFields.ofPlanner(CodeRequest.exactly(bucket.code(), bucket.model())));
         return "bucket-code";
     }
 
@@ -86,17 +82,14 @@ record BucketsPage(Buckets buckets, Catalog catalog) {
             Model model,
             RedirectAttributes redirect) {
         String page = showCode(name, model);
-        var typed = new FormFields(form);
+        FormFields typed = FormFields.ofPlanner(form);
         try {
             CodeChoice choice = buckets.plan(typed.codeRequest());
             buckets.configure(name, choice);
-            return new PageNotice(
-                            StatusTone.GOOD,
-                            "New objects get " + choice.spec() + ".",
-                            "Those already stored keep their code until you recode the bucket.")
+            return new PageNotice(StatusTone.GOOD, "You chose " + choice.spec() + " for new objects.", "")
                     .showOn("/buckets/" + name, redirect);
         } catch (BadInputException | InvalidCodeException e) {
-            offerPlanner(typed, model);
+            advice.addTo(model, typed);
             model.addAttribute("outcome", PageNotice.refusal("The code was not changed.", e));
             return page;
         }
@@ -104,45 +97,39 @@ record BucketsPage(Buckets buckets, Catalog catalog) {
 
     @GetMapping("/buckets/{name}/delete")
     ModelAndView askToDelete(@PathVariable String name) {
-        long objects = catalog.objects().usage(buckets.require(name).name()).objects();
+        return questionToDelete(name).ask();
+    }
+
+    @PostMapping("/buckets/{name}/delete")
+    ModelAndView delete(
+            @PathVariable String name,
+            @RequestParam(required = false) @Nullable String terms,
+            RedirectAttributes redirect) {
+        return questionToDelete(name)
+                .whenConfirmed(
+                        terms,
+                        () -> PageNotice.outcomeOf(() -> {
+                                    buckets.delete(name);
+                                    return new PageNotice(StatusTone.GOOD, "Deleted " + name + ".", "");
+                                })
+                                .showOn("/buckets", redirect));
+    }
+
+    private ConfirmQuestion questionToDelete(String name) {
+        Bucket bucket = buckets.require(name);
+        long objects = catalog.objects().usage(name).objects();
         PageNotice consequence = objects == 0
                 ? new PageNotice(StatusTone.INFO, "It holds no objects.", "Its unfinished uploads are aborted.")
                 : new PageNotice(
                         StatusTone.WARN,
                         "It holds " + DisplayFormat.count(objects, "object") + ",",
-                        "so this will be refused.");
+                        "so this will be refused. Empty it first.");
         return new ConfirmQuestion(
                         "Delete the bucket " + name + "?",
                         consequence,
-                        "Only an empty bucket can be deleted.",
+                        "Keys and policies that name it stay, and would open a new bucket of the same name.",
                         "Delete",
                         "/buckets/" + name)
-                .ask();
-    }
-
-    @PostMapping("/buckets/{name}/delete")
-    String delete(@PathVariable String name, RedirectAttributes redirect) {
-        return PageNotice.outcomeOf(() -> {
-                    buckets.delete(name);
-                    return new PageNotice(StatusTone.GOOD, "Deleted " + name + ".", "");
-                })
-                .showOn("/buckets", redirect);
-    }
-
-    private void offerPlanner(FormFields typed, Model model) {
-        model.addAttribute("typed", typed);
-        model.addAttribute("families", Family.all().stream().map(Family::name).toList());
-        model.addAttribute("advice", adviceOn(typed));
-    }
-
-    private PageNotice adviceOn(FormFields typed) {
-        try {
-            return new PageNotice(
-                    StatusTone.INFO,
-                    "The planner’s choice:",
-                    buckets.plan(typed.codeRequest()).reason());
-        } catch (BadInputException | InvalidCodeException e) {
-            return PageNotice.refusal("", e);
-        }
+                .restingOn(bucket.created(), objects == 0);
     }
 }

@@ -3,30 +3,30 @@ package dev.cutset.admin.pages;
 import dev.cutset.admin.http.BadInputException;
 import dev.cutset.admin.http.FormFields;
 import dev.cutset.admin.view.PlannerAnswers;
+import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.InvalidCodeException;
-import dev.cutset.object.Buckets;
-import dev.cutset.object.planning.CodeChoice;
 import dev.cutset.object.planning.CodeRequest;
 import dev.cutset.object.planning.FamilyComparison;
 import dev.cutset.object.planning.FamilyComparison.Costs;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 
 @Controller
-record CodesPage(PlannerAnswers planning, Buckets buckets) {
+record CodesPage(PlannerAnswers planning, PlannerAdvice advice) {
     @GetMapping("/codes")
     String show(@RequestParam Map<String, String> query, Model model) {
-        var typed = new FormFields(query);
-        model.addAttribute("typed", typed);
+        FormFields typed = FormFields.ofPlanner(query);
+        advice.addTo(model, typed);
         try {
             compare(typed.codeRequest(), model);
         } catch (BadInputException | InvalidCodeException e) {
-            model.addAttribute("advice", PageNotice.refusal("There is nothing to compare.", e));
+            // The advice says why there is nothing to compare.
         }
         return "codes";
     }
@@ -37,7 +37,10 @@ record CodesPage(PlannerAnswers planning, Buckets buckets) {
                 .map(FamilyComparison::costs)
                 .filter(Objects::nonNull)
                 .toList();
-        String chosen = choose(request, model);
+        Optional<CodeSpec> choice = planning.choice(request);
+        choice.filter(code -> code.n() > planning.backendsInService())
+                .ifPresent(code -> adviseMoreBackends(code, model));
+        String chosen = choice.map(CodeSpec::family).orElse("");
         model.addAttribute("chosen", chosen);
         model.addAttribute(
                 "refused",
@@ -51,16 +54,14 @@ record CodesPage(PlannerAnswers planning, Buckets buckets) {
     }
 
     /** A layout can be compared although the backends at hand could not hold it. */
-    private String choose(CodeRequest request, Model model) {
-        try {
-            CodeChoice choice = buckets.plan(request);
-            model.addAttribute("advice", new PageNotice(StatusTone.GOOD, "The planner’s choice:", choice.reason()));
-            return choice.spec().family();
-        } catch (InvalidCodeException e) {
-            model.addAttribute(
-                    "advice",
-                    new PageNotice(StatusTone.INFO, "No bucket here could have this.", String.valueOf(e.getMessage())));
-            return "";
-        }
+    private void adviseMoreBackends(CodeSpec code, Model model) {
+        model.asMap().remove("offer");
+        model.addAttribute(
+                "advice",
+                new PageNotice(
+                        StatusTone.INFO,
+                        "These codes need " + code.n() + " backends, and " + planning.backendsInService()
+                                + " are in service.",
+                        "With enough of them, the planner would choose " + code + "."));
     }
 }

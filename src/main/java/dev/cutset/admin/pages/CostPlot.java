@@ -28,10 +28,7 @@ record CostPlot(int height, int axisY, List<CostPoint> points, List<Tick> xTicks
         int octaves = Math.max(4, 4 * (int) Math.ceil(log2(byL.getLast().l()) / 4));
         int axisY = byL.size() * LABEL_PIXELS + 16 + PLOT_PIXELS;
         var scale = new Scale(axisY, k);
-        double bound = byL.stream()
-                .mapToDouble(code -> code.boundShards().get(losses - 1))
-                .min()
-                .orElseThrow();
+        double bound = byL.getFirst().bestShards().get(losses - 1);
         List<CostPoint> points = IntStream.range(0, byL.size())
                 .mapToObj(i -> new CostPoint(
                         byL.get(i).spec().family(),

@@ -145,14 +145,19 @@ record EventLog(
         }
         String found =
                 scrub.corruptShards() == 0 ? "no damage" : DisplayFormat.count(scrub.corruptShards(), "damaged shard");
+        String skipped = scrub.skippedShards() == 0
+                ? ""
+                : "A scrub could not reach " + DisplayFormat.count(scrub.skippedShards(), "shard") + ". ";
         Instant finished = scrub.lastFinished();
         return new Observation(
                 "scrub",
                 finished == null ? USUAL : finished.toString(),
                 new Event(
                         finished == null ? now : finished,
-                        scrub.corruptShards() == 0 ? StatusTone.GOOD : StatusTone.WARN,
-                        "A scrub checked " + DisplayFormat.bytes(scrub.checkedBytes()) + ", and found " + found + "."));
+                        scrub.corruptShards() + scrub.skippedShards() == 0 ? StatusTone.GOOD : StatusTone.WARN,
+                        skipped + (skipped.isEmpty() ? "A scrub" : "It") + " checked "
+                                + DisplayFormat.bytes(scrub.checkedBytes()) + ", and found " + found
+                                + (skipped.isEmpty() ? "." : " in those.")));
     }
 
     private static Event summary(LedgerTally incident) {
@@ -161,7 +166,7 @@ record EventLog(
                 incident.failures() == 0 ? StatusTone.INFO : StatusTone.WARN,
                 "Rebuilt " + DisplayFormat.bytes(incident.figures().rebuilt()) + " by moving "
                         + DisplayFormat.bytes(incident.figures().moved())
-                        + " (" + incident.name().replaceFirst(" (at|on) [\\dTZ:-]+$", "") + ")."
+                        + " (" + incident.name().replaceFirst(" (at|by|on) [\\dTZ:-]+$", "") + ")."
                         + (incident.failures() == 0
                                 ? ""
                                 : " " + DisplayFormat.count(incident.failures(), "repair") + " failed."));

@@ -36,10 +36,7 @@ record OverviewPage(
                         .filter(backend -> backend.tone() != StatusTone.GOOD)
                         .toList());
         model.addAttribute(
-                "readable",
-                backends.stream()
-                        .filter(backend -> backend.report().state().isReadable())
-                        .count());
+                "readable", backends.stream().filter(ShownBackend::countsAsUp).count());
         model.addAttribute("storedBytes", catalog.objects().totalUsage().bytes());
         model.addAttribute("totals", ledger.total());
         model.addAttribute("series", TrafficSeries.json(catalog.tallies()).orElse(null));

@@ -18,7 +18,7 @@ import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
 @Component
 record PageFrame(HealthAssessor assessor, RepairControl control, DisplayFormat say)
         implements WebMvcConfigurer, HandlerInterceptor {
-    private static final Set<String> UNFRAMED = Set.of("login", "error", "fragments/parts :: notice");
+    private static final Set<String> UNFRAMED = Set.of("login", "error", PlannerAdvice.FRAGMENT);
 
     @Override
     public void addInterceptors(InterceptorRegistry registry) {
@@ -37,6 +37,10 @@ record PageFrame(HealthAssessor assessor, RepairControl control, DisplayFormat s
         if (page == null || view == null || view.startsWith("redirect:") || UNFRAMED.contains(view)) {
             return;
         }
+        addTo(page, request);
+    }
+
+    void addTo(ModelAndView page, HttpServletRequest request) {
         String query = request.getQueryString();
         page.addObject("address", request.getRequestURI() + (query == null ? "" : "?" + query));
         page.addObject("say", say);

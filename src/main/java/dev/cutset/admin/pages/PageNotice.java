@@ -32,7 +32,10 @@ record PageNotice(StatusTone tone, String headline, String detail) {
                 AdminRefusal.of(failure).orElseThrow(() -> failure).detail());
     }
 
-    /** Redirects to the page, which shows this notice once, at its top. */
+    /**
+     * Redirects to the page, which shows this notice once, at its top. It is not refreshed, so it says what was done;
+     * how things stand belongs in the page.
+     */
     String showOn(String page, RedirectAttributes redirect) {
         redirect.addFlashAttribute("outcome", this);
         return "redirect:" + page;

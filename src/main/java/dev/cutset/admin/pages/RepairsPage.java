@@ -101,14 +101,15 @@ record RepairsPage(Catalog catalog, RepairControl control, RepairOutlook outlook
 
     @PostMapping("/rate")
     String limit(@RequestParam Map<String, String> form, RedirectAttributes redirect) {
-        return PageNotice.outcomeOf(() -> setLimit(new FormFields(form))).showOn(ADDRESS, redirect);
+        return PageNotice.outcomeOf(() -> setLimit(new FormFields(form, Map.of("limit", "The rate limit"))))
+                .showOn(ADDRESS, redirect);
     }
 
     private PageNotice setLimit(FormFields form) {
         Long rate = form.size("limit");
         if (rate == null) {
             control.setMaxRate(OptionalLong.empty());
-            return new PageNotice(StatusTone.GOOD, "Repair has no rate limit.", "");
+            return new PageNotice(StatusTone.GOOD, "You lifted the rate limit.", "");
         }
         // A bare 100 is far more likely to mean megabytes than bytes, and would all but stop repair.
         if (rate == 0 || form.text("limit").matches("[\\d.]+")) {
@@ -117,7 +118,7 @@ record RepairsPage(Catalog catalog, RepairControl control, RepairOutlook outlook
         control.setMaxRate(OptionalLong.of(rate));
         return new PageNotice(
                 StatusTone.GOOD,
-                "Repair moves at most " + DisplayFormat.bytes(rate) + "/s,",
-                "those in progress included.");
+                "You limited repair to " + DisplayFormat.bytes(rate) + "/s,",
+                "repairs in progress included.");
     }
 }

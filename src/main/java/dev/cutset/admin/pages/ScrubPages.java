@@ -5,13 +5,16 @@ import dev.cutset.admin.view.BackendReports;
 import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.maintenance.scrub.Scrub;
 import dev.cutset.maintenance.scrub.UnclaimedShards;
+import java.util.List;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.servlet.ModelAndView;
 import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
@@ -23,6 +26,14 @@ record ScrubPages(Scrub scrub, UnclaimedShards unclaimed, BackendReports reports
 
     @GetMapping
     ModelAndView askToStart() {
+        return questionToStart().ask();
+    }
+
+    private ConfirmQuestion questionToStart() {
+        List<String> away = reports.all().stream()
+                .filter(backend -> !backend.state().isReadable() && backend.shards() > 0)
+                .map(BackendReport::name)
+                .toList();
         long bytes = reports.all().stream()
                 .filter(backend -> backend.state().isReadable())
                 .mapToLong(BackendReport::usedBytes)
@@ -30,19 +41,25 @@ record ScrubPages(Scrub scrub, UnclaimedShards unclaimed, BackendReports reports
         return new ConfirmQuestion(
                         "Scrub all backends?",
                         new PageNotice(
-                                StatusTone.INFO,
+                                away.isEmpty() ? StatusTone.INFO : StatusTone.WARN,
                                 DisplayFormat.bytes(bytes) + " would be read and checked.",
-                                "Damaged shards are queued for repair."),
+                                "Damaged shards are queued for repair."
+                                        + (away.isEmpty()
+                                                ? ""
+                                                : " Those of " + DisplayFormat.few(away)
+                                                        + " are out of reach, and would not be checked.")),
                         "It runs beside the disks, no faster than cutset.scrub.max-rate, and carries on after a restart.",
                         "Start the scrub",
                         BackendsPage.ADDRESS)
-                .ask();
+                .restingOn(away);
     }
 
     @PostMapping
-    String start() {
-        scrub.start();
-        return "redirect:" + BackendsPage.ADDRESS + "#scrub";
+    ModelAndView start(@RequestParam(required = false) @Nullable String terms) {
+        return questionToStart().whenConfirmed(terms, () -> {
+            scrub.start();
+            return "redirect:" + BackendsPage.ADDRESS + "#scrub";
+        });
     }
 
     @GetMapping("/unclaimed")

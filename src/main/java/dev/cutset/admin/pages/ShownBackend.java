@@ -2,6 +2,7 @@ package dev.cutset.admin.pages;
 
 import dev.cutset.admin.view.BackendReport;
 import dev.cutset.catalog.entry.BackendState;
+import java.util.List;
 import java.util.Locale;
 import org.springframework.util.StringUtils;
 
@@ -15,5 +16,20 @@ record ShownBackend(BackendReport report, StatusTone tone, String word) {
                 report,
                 StatusTone.of(report.state()),
                 StringUtils.capitalize(report.state().name().toLowerCase(Locale.ROOT)));
+    }
+
+    /** A drained one can still be read, but holds nothing and takes nothing. */
+    boolean countsAsUp() {
+        return report.state().isReadable() && report.state() != BackendState.DRAINED;
+    }
+
+    /** The buttons of its row. In lower case and with dashes, each is also a route. */
+    public List<String> orders() {
+        return switch (report.state()) {
+            case UP -> List.of("Drain", "Fail");
+            case DRAINING -> List.of("Stop drain", "Fail");
+            case DOWN, DRAINED -> List.of("Replace", "Fail");
+            case FAILED -> List.of("Replace");
+        };
     }
 }

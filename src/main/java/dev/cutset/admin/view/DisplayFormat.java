@@ -9,6 +9,8 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import org.springframework.stereotype.Component;
@@ -20,6 +22,8 @@ public final class DisplayFormat {
     private static final DateTimeFormatter MOMENT = DateTimeFormatter.ofPattern(
                     "yyyy-MM-dd HH:mm:ss 'UTC'", Locale.ROOT)
             .withZone(ZoneOffset.UTC);
+
+    private static final int MAX_NAMED = 5;
 
     private final Clock clock;
 
@@ -93,6 +97,16 @@ public final class DisplayFormat {
         return items.size() < 2
                 ? String.join("", items)
                 : String.join(", ", items.subList(0, items.size() - 1)) + " and " + items.getLast();
+    }
+
+    /** Like {@link #list}, in order, and with no more than five by name. */
+    public static String few(Collection<String> names) {
+        List<String> named =
+                new ArrayList<>(names.stream().sorted().limit(MAX_NAMED).toList());
+        if (names.size() > MAX_NAMED) {
+            named.add(number(names.size() - MAX_NAMED) + " more");
+        }
+        return list(named);
     }
 
     public String ago(Instant moment) {

@@ -6,6 +6,7 @@ import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Lease;
 import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.ClusterView;
 import dev.cutset.object.WriteAvailability;
 import dev.cutset.object.WriteAvailability.StandingRefusal;
 import dev.cutset.recovery.log.CatalogLog;
@@ -18,7 +19,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Set;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
@@ -114,15 +114,23 @@ public final class Obstacles {
     }
 
     private Obstacle tooFewShards() {
-        Set<Integer> withShards = assessor.usage().keySet();
-        List<Disk> out = disks(disk -> !disk.state().isReadable() && withShards.contains(disk.number()));
+        ClusterView view = cluster.view();
+        List<String> out = assessor.spreads(view).stream()
+                .filter(health -> health.redundancy() < 0)
+                .flatMap(health -> health.spread().good().stream())
+                .distinct()
+                .sorted()
+                .flatMap(number -> view.disk(number).stream())
+                .filter(disk -> !disk.state().isReadable())
+                .map(disk -> disk.retired() ? disk.name() + " (the old disk, which was replaced)" : disk.name())
+                .toList();
         return new Obstacle(
                 ObstacleKind.TOO_FEW_SHARDS,
                 "Some objects have too few good shards within reach to be read or rebuilt.",
                 (out.isEmpty()
                                 ? "Write them again from another copy."
-                                : "Bring back the disks of " + names(out)
-                                        + " as they were, and replace any backend that you failed yourself.")
+                                : "Bring back the disks of " + DisplayFormat.list(out)
+                                        + " as they were, then replace each backend that is not up, or has its old disk again.")
                         + " Nothing of these objects is deleted, and they heal when their shards return.");
     }
 

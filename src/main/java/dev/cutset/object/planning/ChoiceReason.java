@@ -13,11 +13,19 @@ final class ChoiceReason {
     static String of(Code code, CodeRequest request, BackendFleet fleet) {
         CodeSpec spec = code.spec();
         int spares = fleet.backends() - spec.n();
-        return PlannerRefusal.describe(spec) + " survives " + count(spec.n() - spec.k(), "failed backend")
+        return describe(spec) + " survives " + count(spec.n() - spec.k(), "failed backend")
                 + zones(spec, fleet)
                 + ", stores " + decimal((double) spec.n() / spec.k()) + " bytes for each byte of data, "
                 + (spares == 0 ? "leaves no spare backend to rebuild onto" : "leaves " + count(spares, "spare backend"))
                 + ", and " + repair(code, request) + ".";
+    }
+
+    /** Each value is written as its field takes it. */
+    static String describe(CodeSpec spec) {
+        return spec.family() + " with n = " + spec.n() + ", k = " + spec.k() + ", d = " + spec.d() + ", h = " + spec.h()
+                + (spec.also().isEmpty() ? "" : ", also = " + CodeField.textOf(spec.also()))
+                + (spec.fold() == null ? "" : ", fold = " + spec.fold())
+                + (spec.only().isEmpty() ? "" : ", only = " + CodeField.textOf(spec.only()));
     }
 
     private static String zones(CodeSpec spec, BackendFleet fleet) {

@@ -41,9 +41,50 @@ public final class CodePlanner {
         return new CodeChoice(code.spec(), request.model(), code.l(), ChoiceReason.of(code, request, fleet));
     }
 
+    /** What the refusal of this request offers in its place; empty if it is not refused, or no code fits at all. */
+    public static Optional<CodeOffer> offer(CodeRequest request, List<String> zones) {
+        BackendFleet fleet = BackendFleet.of(zones);
+        return fleet.backends() < 2 || best(request, fleet).isPresent()
+                ? Optional.empty()
+                : Optional.of(CodeOffer.nearestTo(request, fleet));
+    }
+
+    /** The choice if there were backends enough. */
+    public static Optional<CodeSpec> chooseForAnyFleet(CodeRequest request) {
+        return best(request, AMPLE);
+    }
+
     static Optional<CodeSpec> best(CodeRequest request, BackendFleet fleet) {
+        if (request.wantsLeastOverhead()) {
+            return leanest(request, fleet);
+        }
         boolean isDefault = request.equals(CodeRequest.ANY) && fleet.backends() >= DEFAULT_N;
         return new CodeSearch(isDefault ? CodeRequest.of(null, DEFAULT_N, DEFAULT_K, null, null) : request).best(fleet);
+    }
+
+    /** Halves the range of overheads, in hundredths, until no lower one has a code. */
+    private static Optional<CodeSpec> leanest(CodeRequest request, BackendFleet fleet) {
+        Optional<CodeSpec> found = best(request.withMaxOverhead(null), fleet);
+        int tooLow = 100;
+        while (found.isPresent()) {
+            int enough = overheadInHundredths(found.get().n(), found.get().k());
+            if (enough - tooLow <= 1) {
+                break;
+            }
+            int between = (tooLow + enough) / 2;
+            Optional<CodeSpec> leaner = best(request.withMaxOverhead(between / 100.0), fleet);
+            if (leaner.isPresent()) {
+                found = leaner;
+            } else {
+                tooLow = between;
+            }
+        }
+        return found;
+    }
+
+    /** Rounded up. */
+    static int overheadInHundredths(int n, int k) {
+        return Math.ceilDiv(100 * n, k);
     }
 
     /**
@@ -67,13 +108,13 @@ public final class CodePlanner {
     private static FamilyComparison compare(String family, CodeShape layout, @Nullable Integer d, @Nullable Integer h) {
         CodeSearch search = new CodeSearch(CodeRequest.of(family, layout.n(), layout.k(), d, h));
         return search.best(layout)
-                .map(spec -> new FamilyComparison(family, costs(Code.of(spec)), null))
+                .map(spec -> new FamilyComparison(family, costs(spec), null))
                 .orElseGet(() -> new FamilyComparison(
                         family, null, search.refusal(layout).orElseThrow()));
     }
 
-    private static Costs costs(Code code) {
-        CodeSpec spec = code.spec();
+    public static Costs costs(CodeSpec spec) {
+        Code code = Code.of(spec);
         Forecast forecast = code.forecast();
         List<Double> bounds = IntStream.rangeClosed(1, spec.n() - spec.k())
                 .mapToObj(h ->
@@ -85,6 +126,9 @@ public final class CodePlanner {
                 (double) spec.n() / spec.k(),
                 forecast.movedShards(),
                 bounds,
+                IntStream.rangeClosed(1, spec.n() - spec.k())
+                        .mapToObj(h -> new Bound(RepairModel.CENTRALIZED, spec.k(), h, spec.n() - h, 0).shards())
+                        .toList(),
                 forecast.readShards(),
                 forecast.encodingOperations(),
                 Geometry.smallestCodedBytes(spec));

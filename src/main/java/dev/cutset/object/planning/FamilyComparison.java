@@ -12,7 +12,8 @@ public record FamilyComparison(
      *
      * @param overhead bytes stored for each byte of data
      * @param movedShards moved to rebuild 1, 2 … n − k lost shards together
-     * @param boundShards the cut-set bound for the same losses
+     * @param boundShards the cut-set bound for the same losses, with no more than its d helpers
+     * @param bestShards that bound with every survivor helping: the least that any code with its n and k could move
      * @param readShards read from disk to rebuild one shard
      * @param encodingOperations about how many multiply-adds or XORs a byte of data takes to encode
      * @param smallestObjectBytes smaller objects are stored as Reed-Solomon instead
@@ -23,6 +24,7 @@ public record FamilyComparison(
             double overhead,
             List<Double> movedShards,
             List<Double> boundShards,
+            List<Double> bestShards,
             double readShards,
             double encodingOperations,
             long smallestObjectBytes) {}

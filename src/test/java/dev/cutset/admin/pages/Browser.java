@@ -5,6 +5,9 @@ import static org.awaitility.Awaitility.await;
 
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Programs;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -12,6 +15,8 @@ import java.util.Map;
 import java.util.logging.Level;
 import org.awaitility.core.ThrowingRunnable;
 import org.openqa.selenium.By;
+import org.openqa.selenium.Keys;
+import org.openqa.selenium.OutputType;
 import org.openqa.selenium.WebDriverException;
 import org.openqa.selenium.WebElement;
 import org.openqa.selenium.chrome.ChromeDriver;
@@ -23,6 +28,10 @@ import org.openqa.selenium.logging.LoggingPreferences;
 
 /** The installed Chromium, headless. Its paths are given, so Selenium never looks for a browser to download. */
 final class Browser implements AutoCloseable {
+    private static final Duration PATIENCE =
+            Duration.ofSeconds(Long.getLong("browser.patience", Gateway.PATIENCE.toSeconds()));
+    private static final int PHONE_PIXELS = 390;
+
     final ChromeDriver driver;
     private final String site;
 
@@ -93,8 +102,64 @@ final class Browser implements AutoCloseable {
                 assertThat(find(selector).getText().replace('\u00A0', ' ')).contains(texts));
     }
 
+    /** Opens a question, reads it, and says yes. */
+    void confirm(String link, String... consequences) {
+        click(link);
+        sees("dialog", consequences);
+        click("dialog button");
+    }
+
+    void logIn(String accessKey, String secretKey) {
+        type("[name=username]", accessKey, Keys.TAB, secretKey, Keys.ENTER);
+        eventually(() -> find("#health"));
+    }
+
+    /** Spares a test the wait for the page's next refresh. */
+    void refreshNow() {
+        driver.executeScript("htmx.trigger('#poll', 'refresh')");
+    }
+
+    /** Nothing sticks out of the open page. With {@code -Dbrowser.screenshots=FOLDER} it is also pictured there. */
+    void fitsAPhone(String name) {
+        setWidth(PHONE_PIXELS, 800);
+        assertThat(driver.executeScript(
+                        "const root = document.documentElement; return root.scrollWidth - root.clientWidth"))
+                .as("what sticks out of " + name)
+                .isEqualTo(0L);
+        String folder = System.getProperty("browser.screenshots");
+        if (folder != null) {
+            for (String theme : List.of("light", "dark")) {
+                for (int width : List.of(PHONE_PIXELS, 1280)) {
+                    picture(Path.of(folder, name + "-" + width + "-" + theme + ".png"), width, theme);
+                }
+            }
+            driver.executeScript("delete document.documentElement.dataset.theme");
+        }
+        driver.executeCdpCommand("Emulation.clearDeviceMetricsOverride", Map.of());
+    }
+
+    private void picture(Path file, int width, String theme) {
+        setWidth(width, 600);
+        driver.executeScript(
+                "document.documentElement.dataset.theme = arguments[0]; dispatchEvent(new Event('resize'));"
+                        + " document.dispatchEvent(new Event('cutset:theme'))",
+                theme);
+        setWidth(width, (Long) driver.executeScript("return document.documentElement.scrollHeight"));
+        try {
+            Files.write(file, driver.getScreenshotAs(OutputType.BYTES));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private void setWidth(int width, long height) {
+        driver.executeCdpCommand(
+                "Emulation.setDeviceMetricsOverride",
+                Map.of("width", width, "height", height, "deviceScaleFactor", 1, "mobile", false));
+    }
+
     void eventually(ThrowingRunnable step) {
-        await().atMost(Gateway.PATIENCE)
+        await().atMost(PATIENCE)
                 .pollDelay(Duration.ZERO)
                 .pollInterval(Duration.ofMillis(100))
                 .pollInSameThread()
@@ -105,15 +170,28 @@ final class Browser implements AutoCloseable {
     /** Runs the step on a network so slow that the page would refresh itself while it waits for an answer. */
     void overASlowNetwork(Runnable step) {
         driver.executeCdpCommand("Network.enable", Map.of());
-        setLatency(2200);
-        step.run();
-        setLatency(0);
+        try {
+            setNetwork(false, 2200);
+            step.run();
+        } finally {
+            setNetwork(false, 0);
+        }
     }
 
-    private void setLatency(int millis) {
+    void offline(Runnable step) {
+        driver.executeCdpCommand("Network.enable", Map.of());
+        try {
+            setNetwork(true, 0);
+            step.run();
+        } finally {
+            setNetwork(false, 0);
+        }
+    }
+
+    private void setNetwork(boolean offline, int millis) {
         driver.executeCdpCommand(
                 "Network.emulateNetworkConditions",
-                Map.of("offline", false, "latency", millis, "downloadThroughput", -1, "uploadThroughput", -1));
+                Map.of("offline", offline, "latency", millis, "downloadThroughput", -1, "uploadThroughput", -1));
     }
 
     /** The errors and warnings since the last call. */
