@@ -34,7 +34,7 @@ cutset:
     # The name of a bundle under spring.ssl.bundle; with one, the admin port speaks HTTPS.
     ssl-bundle:
 
-  # The addresses and networks of the proxies whose X-Forwarded-Proto or Forwarded header is believed, on both ports.
+  # The addresses and networks of the proxies whose word for a client's scheme and address is believed, on both ports.
   trusted-proxies: 127.0.0.0/8, ::1
 
   # How many directory backends to keep under <data-dir>/backends, when none is configured below.
@@ -53,6 +53,8 @@ cutset:
   node:
     # Shared by gateways and nodes. A node will not start without it. docs/nodes.md has the details.
     secret:
+    # A second secret that a node takes, while the secret is being changed. docs/security.md has the steps.
+    also-accept:
     # The name of a bundle under spring.ssl.bundle with the certificates to trust when calling https: nodes.
     # Without one, those that the Java runtime trusts.
     ssl-bundle:
@@ -129,6 +131,14 @@ cutset:
   multipart:
     # How long after its start an unfinished multipart upload is aborted.
     expiry: 7d
+
+  # One JSON line for every request to either port. docs/audit.md has the fields.
+  audit:
+    # Off unless a file is named.
+    file:
+    # A full file moves to <file>.1, that one to <file>.2, and so on. So many of those are kept.
+    max-size: 100MB
+    max-files: 10
 
   metrics:
     # The bearer token for scrapes of /actuator/prometheus. Without one, only loopback or root may scrape.

@@ -1,6 +1,7 @@
 package dev.cutset.node;
 
 import dev.cutset.backend.node.NodeKind;
+import dev.cutset.backend.node.NodeSettings;
 import dev.cutset.backend.node.wire.DiskOperations;
 import dev.cutset.backend.node.wire.FrameReader;
 import dev.cutset.backend.node.wire.FrameWriter;
@@ -10,6 +11,7 @@ import dev.cutset.backend.node.wire.NodeSecret;
 import dev.cutset.backend.node.wire.RemoteFailure;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
 import java.util.regex.Matcher;
@@ -50,12 +52,18 @@ final class NodeHandler extends Handler.Wrapper {
         }
     }
 
-    private final NodeSecret secret;
+    private final List<NodeSecret> accepted;
     private final ServedDisks disks;
     private final Map<String, NodeRoute<?>> routes;
 
-    NodeHandler(NodeKind nodes, ServedDisks disks, DiskRoutes diskRoutes, RepairRoutes repairRoutes) {
-        this.secret = nodes.secret();
+    NodeHandler(
+            NodeKind nodes,
+            NodeSettings settings,
+            ServedDisks disks,
+            DiskRoutes diskRoutes,
+            RepairRoutes repairRoutes) {
+        this.accepted = Stream.concat(Stream.of(nodes.secret()), settings.alsoAcceptedSecret().stream())
+                .toList();
         this.disks = disks;
         this.routes = Stream.concat(diskRoutes.all().stream(), repairRoutes.all().stream())
                 .collect(Collectors.toMap(route -> route.operation().name(), route -> route));
@@ -63,7 +71,8 @@ final class NodeHandler extends Handler.Wrapper {
 
     @Override
     public boolean handle(Request request, Response response, Callback callback) {
-        if (!secret.isIn(request.getHeaders().get(HttpHeader.AUTHORIZATION))) {
+        String authorization = request.getHeaders().get(HttpHeader.AUTHORIZATION);
+        if (accepted.stream().noneMatch(secret -> secret.isIn(authorization))) {
             response.getHeaders().put(HttpHeader.WWW_AUTHENTICATE, "Bearer");
             String reason = "The request lacks this node's secret. cutset.node.secret must be the same everywhere.";
             refuse(new RefusedRequest(HttpStatus.UNAUTHORIZED_401, reason), response, callback);

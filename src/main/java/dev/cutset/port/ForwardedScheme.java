@@ -2,6 +2,7 @@ package dev.cutset.port;
 
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Predicate;
@@ -27,7 +28,7 @@ import org.springframework.context.annotation.Profile;
 import org.springframework.stereotype.Component;
 
 /**
- * Takes the client's scheme from a trusted proxy, on every port, and believes no other forwarded header. Jetty's own
+ * Takes the client's scheme and address from a trusted proxy, on every port, and believes no other forwarded header. Jetty's own
  * handling, which Spring Boot turns on when it finds itself on Kubernetes, believes every sender, and rewrites the
  * {@code Host} header, which S3 clients sign.
  */
@@ -81,11 +82,15 @@ final class ForwardedScheme
     @Override
     public Request customize(Request request, HttpFields.Mutable responseHeaders) {
         String scheme = claimedScheme(request.getHeaders());
-        return scheme != null
-                        && request.getConnectionMetaData().getRemoteSocketAddress() instanceof InetSocketAddress peer
-                        && trusted.test(peer.getAddress())
-                ? new ProxiedRequest(request, scheme)
-                : request;
+        if ((scheme == null && !request.getHeaders().contains(HttpHeader.X_FORWARDED_FOR))
+                || !(request.getConnectionMetaData().getRemoteSocketAddress() instanceof InetSocketAddress peer)
+                || !trusted.test(peer.getAddress())) {
+            return request;
+        }
+        return new ProxiedRequest(
+                request,
+                scheme != null ? scheme : request.isSecure() ? "https" : "http",
+                ForwardedClient.behind(peer.getAddress(), request.getHeaders(), trusted));
     }
 
     /** Most proxies set the first of these headers, and pass the second on from the client. */
@@ -107,7 +112,7 @@ final class ForwardedScheme
         private final HttpURI uri;
         private final ConnectionMetaData connection;
 
-        ProxiedRequest(Request request, String scheme) {
+        ProxiedRequest(Request request, String scheme, InetAddress client) {
             super(request);
             HttpURI.Mutable target = HttpURI.build(request.getHttpURI()).scheme(scheme);
             String host = request.getHeaders().get(HttpHeader.HOST);
@@ -120,6 +125,11 @@ final class ForwardedScheme
                 @Override
                 public boolean isSecure() {
                     return scheme.equals("https");
+                }
+
+                @Override
+                public SocketAddress getRemoteSocketAddress() {
+                    return new InetSocketAddress(client, 0);
                 }
             };
         }

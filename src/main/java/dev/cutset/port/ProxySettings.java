@@ -9,7 +9,7 @@ import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.security.web.util.matcher.IpAddressMatcher;
 
-/** @param trustedProxies the addresses and networks whose word is taken for the scheme that a client used */
+/** @param trustedProxies the addresses and networks whose word is taken for a client's scheme and address */
 @ConfigurationProperties("cutset")
 record ProxySettings(@DefaultValue({"127.0.0.0/8", "::1"}) List<String> trustedProxies) {
     private static final Pattern ADDRESS_AND_PREFIX =

@@ -1,5 +1,6 @@
 package dev.cutset.s3;
 
+import dev.cutset.access.AuditLog;
 import dev.cutset.catalog.RecentRefusals;
 import dev.cutset.chore.RequestActivity;
 import dev.cutset.s3.http.Authorizer;
@@ -45,7 +46,8 @@ record Dispatch(
         S3Metrics metrics,
         RequestLimits limits,
         RecentRefusals refusals,
-        RequestActivity activity) {
+        RequestActivity activity,
+        AuditLog audit) {
     /** The servlet's context has no parent, so it sees none of the dashboard's mappings, advice or resolvers. */
     DispatcherServlet newServlet() {
         Map<Class<?>, HandlerMethod> handlers = findHandlers();
@@ -100,6 +102,7 @@ record Dispatch(
                 exchange.overload().ifPresent(refusals::note);
                 activity.requestEnded();
                 metrics.record(exchange.route(), exchange.outcome(), System.nanoTime() - startNanos);
+                audit.record(line -> exchange.audit().describe(line, exchange.outcome()));
             }
         }
     }

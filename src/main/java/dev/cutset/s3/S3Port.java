@@ -7,6 +7,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cutset.s3.http.LiteralTargetConnections;
 import dev.cutset.s3.http.RequestLimits;
+import dev.cutset.s3.http.S3AuditFacts;
 import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Settings;
 import dev.cutset.s3.wire.S3Exception;
@@ -115,7 +116,7 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
     }
 
     /** Answers in S3's XML what Jetty refused before it was a request. */
-    private static boolean refuse(Request request, Response response, Callback callback) {
+    private boolean refuse(Request request, Response response, Callback callback) {
         Object cause = request.getAttribute(ErrorHandler.ERROR_MESSAGE);
         S3Exception refusal = switch (response.getStatus()) {
             case HttpStatus.URI_TOO_LONG_414, HttpStatus.REQUEST_HEADER_FIELDS_TOO_LARGE_431 ->
@@ -126,6 +127,9 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
         };
         String requestId = S3Exchange.newRequestId();
         S3Reply reply = refusal.toReply(requestId).header("x-amz-request-id", requestId);
+        var facts = new S3AuditFacts(request, requestId);
+        facts.noteRefusal(refusal);
+        dispatch.audit().record(line -> facts.describe(line, reply.status()));
         response.setStatus(reply.status());
         reply.headers().forEach(response.getHeaders()::put);
         response.write(true, ByteBuffer.wrap((XmlWriter.DECLARATION + reply.markup()).getBytes(UTF_8)), callback);

@@ -54,7 +54,7 @@ class NodeServerTest {
 
     @BeforeAll
     static void start() throws IOException {
-        node = new TestNode(folder, List.of("a", "b"), CLOCK);
+        node = new TestNode(folder, List.of("a", "b"), CLOCK, "cutset.node.also-accept=the next secret");
         disk("a").format(new IdentityMarker(new UUID(1, 1), 1, "a"));
     }
 
@@ -94,6 +94,18 @@ class NodeServerTest {
         for (String authorization : List.of("", "Bearer", "Bearer " + TestNode.SECRET, AUTHORIZATION + "0")) {
             assertThat(send("GET", path, authorization).statusCode()).isEqualTo(401);
             assertThat(send("POST", path, authorization).statusCode()).isEqualTo(401);
+        }
+    }
+
+    @Test
+    void whileTheSecretIsChangedAGatewayMaySendEither() throws Exception {
+        for (String secret : List.of(TestNode.SECRET, "the next secret")) {
+            try (NodeClient gateway = new NodeClient(new NodeSecret(secret), SSLContext.getDefault(), IO.timeout())) {
+                assertThat(gateway.backend(DiskAddress.parse(node.url("a")), IO)
+                                .probe()
+                                .toString())
+                        .contains(new UUID(1, 1).toString());
+            }
         }
     }
 

@@ -9,9 +9,17 @@ import org.springframework.web.bind.annotation.RequestParam;
 @Controller
 final class LoginPage {
     private static final Map<String, PageNotice> NOTICES = Map.of(
-            "error", new PageNotice(StatusTone.BAD, "These are not the root keys.", ""),
-            "expired", new PageNotice(StatusTone.WARN, "The session had ended,", "so nothing was changed."),
-            "logout", new PageNotice(StatusTone.GOOD, "You are logged out.", ""));
+            "error",
+            new PageNotice(StatusTone.BAD, "These are not the root keys.", ""),
+            "wait",
+            new PageNotice(
+                    StatusTone.BAD,
+                    "Too many wrong secrets were sent for this key.",
+                    "Wait half a minute, and try again."),
+            "expired",
+            new PageNotice(StatusTone.WARN, "The session had ended,", "so nothing was changed."),
+            "logout",
+            new PageNotice(StatusTone.GOOD, "You are logged out.", ""));
 
     @GetMapping("/login")
     String form(@RequestParam Map<String, String> query, Model model) {

@@ -79,7 +79,9 @@ final class RequestBody implements Payload.PayloadSource {
                     @Override
                     public int read(byte[] into, int offset, int length) throws IOException {
                         int count = body.read(into, offset, length);
-                        claim.holdDocument(Math.max(0, count));
+                        if (document) { // A form is one until its file begins.
+                            claim.holdDocument(Math.max(0, count));
+                        }
                         return count;
                     }
                 };

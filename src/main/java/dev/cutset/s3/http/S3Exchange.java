@@ -23,6 +23,7 @@ import dev.cutset.s3.wire.XmlWriter;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -54,6 +55,10 @@ public final class S3Exchange {
     private final RequestClaim claim;
     private final RequestBody requestBody;
     private final String requestId = newRequestId();
+    private final S3AuditFacts audit;
+    private Payload.PayloadSource bodySource;
+    private byte @Nullable [] smallBody;
+    private Map<String, String> standingHeaders = Map.of();
     private @Nullable S3Request request;
     private @Nullable S3Route route;
     private @Nullable Admission admission;
@@ -67,6 +72,8 @@ public final class S3Exchange {
         this.response = response;
         this.claim = claim;
         this.requestBody = new RequestBody(jetty, claim);
+        this.bodySource = requestBody;
+        this.audit = new S3AuditFacts(jetty, requestId);
     }
 
     /** Call {@link #end} whatever follows. */
@@ -103,12 +110,40 @@ public final class S3Exchange {
                         && peer.getAddress().isLoopbackAddress());
         request = S3Request.parse(jetty.getMethod(), LiteralTargetConnections.of(jetty), headers, confidential, domain);
         route = S3Routes.find(request);
+        audit.noteRequest(request, route == null ? null : route.name());
         claim.admit();
         return request;
     }
 
     void admit(S3Operation operation, VerifiedSender sender) {
         admission = new Admission(operation, sender);
+        audit.noteSender(sender.credentials());
+    }
+
+    /** Goes on with another head and body, which the request's own body held. */
+    void continueAs(S3Request inner, Payload.PayloadSource innerBody) {
+        request = inner;
+        bodySource = innerBody;
+        audit.noteRequest(inner, null);
+    }
+
+    /** Sets headers that go out with the answer, even if it is a refusal. */
+    void answerWith(Map<String, String> headers) {
+        standingHeaders = headers;
+    }
+
+    public S3AuditFacts audit() {
+        return audit;
+    }
+
+    /** Behind a trusted proxy, the address that it names. */
+    public InetAddress clientAddress() {
+        return ((InetSocketAddress) jetty.getConnectionMetaData().getRemoteSocketAddress()).getAddress();
+    }
+
+    /** Whether the client used TLS, here or at a trusted proxy. */
+    public boolean isSecure() {
+        return jetty.getConnectionMetaData().isSecure();
     }
 
     public S3Request request() {
@@ -129,7 +164,7 @@ public final class S3Exchange {
 
     /** Where the client addressed its request, without the query. */
     public String url() {
-        return (jetty.getConnectionMetaData().isSecure() ? "https://" : "http://")
+        return (isSecure() ? "https://" : "http://")
                 + request().header("host")
                 + request().rawPath();
     }
@@ -146,7 +181,7 @@ public final class S3Exchange {
     }
 
     private Payload payload(Map<String, String> headers, @Nullable ChecksumAlgorithm required) {
-        return new Payload(headers, requireNonNull(admission).sender().chain(), required, requestBody);
+        return new Payload(headers, requireNonNull(admission).sender().chain(), required, bodySource);
     }
 
     RequestBody inlet() {
@@ -162,7 +197,15 @@ public final class S3Exchange {
         return body.length == 0 ? null : XmlElement.parse(body, root);
     }
 
-    private byte[] smallBody() {
+    /** A body that is a document, verified. It may be asked for again. */
+    public byte[] smallBody() {
+        if (smallBody == null) {
+            smallBody = readSmallBody();
+        }
+        return smallBody;
+    }
+
+    private byte[] readSmallBody() {
         Map<String, String> headers = new HashMap<>(request().headers());
         if (operation() instanceof S3Operation.CompleteMultipartUpload complete) {
             // Here the header speaks of the object, not of the body.
@@ -189,6 +232,7 @@ public final class S3Exchange {
 
     public void send(S3Reply reply) throws IOException {
         outcome = reply.status();
+        audit.noteReply(reply);
         try (S3Reply.ReplyBody body = reply.body()) {
             if (stalling) {
                 write(UTF_8.encode(reply.markup()));
@@ -234,6 +278,7 @@ public final class S3Exchange {
         }
         S3Exception refusal = S3Failures.explain(failure, request, requestId);
         outcome = refusal.error().status();
+        audit.noteRefusal(refusal);
         if (isOverloadedWrite(refusal)) {
             overload = new WriteRefusal(RefusalCause.OVERLOADED, refusal.reason());
         }
@@ -262,6 +307,7 @@ public final class S3Exchange {
         HttpFields.Mutable fields =
                 jetty.getServletContextResponse().getWrapped().getHeaders();
         fields.add("x-amz-request-id", requestId);
+        standingHeaders.forEach(fields::add);
         reply.headers().forEach((name, value) -> {
             if (name.equals("content-length")) {
                 response.setContentLengthLong(Long.parseLong(value));

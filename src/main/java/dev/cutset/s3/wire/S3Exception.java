@@ -37,6 +37,10 @@ public final class S3Exception extends RuntimeException {
         return this;
     }
 
+    public @Nullable String field(String name) {
+        return fields.get(name);
+    }
+
     /** Names the header or parameter that is at fault. */
     public S3Exception argument(String name, @Nullable Object value) {
         return with("ArgumentName", name).with("ArgumentValue", value);

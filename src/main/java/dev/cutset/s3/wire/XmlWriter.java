@@ -21,7 +21,7 @@ public final class XmlWriter {
         return new XmlWriter().start(root, " xmlns=\"http://s3.amazonaws.com/doc/2006-03-01/\"");
     }
 
-    static XmlWriter withoutNamespace(String root) {
+    public static XmlWriter withoutNamespace(String root) {
         return new XmlWriter().start(root);
     }
 

@@ -1,6 +1,7 @@
 package dev.cutset.admin.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.TestGateway;
@@ -13,11 +14,15 @@ import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.KeyStore;
 import java.util.Base64;
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import org.junit.jupiter.api.AfterAll;
@@ -27,6 +32,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.json.JsonMapper;
 
 /** An admin port set up for other machines: with TLS and a scrape token. */
 class AdminSecurityTest {
@@ -71,6 +77,7 @@ class AdminSecurityTest {
         gateway = new TestGateway(
                 folder.resolve("data"),
                 "cutset.metrics.token=" + TOKEN,
+                "cutset.audit.file=" + folder.resolve("audit.log"),
                 "cutset.admin.ssl-bundle=admin",
                 "spring.ssl.bundle.jks.admin.keystore.location=file:" + keys,
                 "spring.ssl.bundle.jks.admin.keystore.password=password");
@@ -181,6 +188,108 @@ class AdminSecurityTest {
         assertThat(send(to("/actuator/prometheus")).statusCode()).isEqualTo(401);
         assertThat(send(to("/actuator/health")).body()).contains("\"UP\"");
         assertThat(statusOf("/actuator/env", Gateway.BASIC)).isEqualTo(404);
+    }
+
+    @Test
+    void aLoginNeedsNoSessionAndACopyOfItsCookieEndsWithTheLogout() throws Exception {
+        assertThat(logIn(Gateway.SECRET_KEY).headers().allValues("Set-Cookie"))
+                .singleElement()
+                .asString()
+                .startsWith("cutset-login=");
+        String cookie = logIn(Gateway.SECRET_KEY)
+                .headers()
+                .firstValue("Set-Cookie")
+                .orElseThrow()
+                .split(";", 2)[0];
+        try (HttpClient other = HttpClient.newBuilder().sslContext(trust).build()) {
+            HttpRequest copied = to("/keys").header("Cookie", cookie).build();
+            assertThat(other.send(copied, BodyHandlers.discarding()).statusCode())
+                    .isEqualTo(200);
+            HttpRequest changed =
+                    to("/keys").header("Cookie", cookie.replace("=", "=AAAA")).build();
+            assertThat(other.send(changed, BodyHandlers.discarding()).statusCode())
+                    .isEqualTo(302);
+
+            assertThat(post("/logout", "_csrf=of-a-stale-tab")
+                            .headers()
+                            .firstValue("Location")
+                            .orElseThrow())
+                    .endsWith("/login?logout");
+
+            assertThat(other.send(copied, BodyHandlers.discarding()).statusCode())
+                    .isEqualTo(302);
+        }
+    }
+
+    @Test
+    void aLoginFormOfAnyAgeWorksAndKeepsTheFormsOfOtherTabsButAnotherSiteCannotSendIt() throws Exception {
+        String form = "username=" + Gateway.ACCESS_KEY + "&password=" + Gateway.SECRET_KEY + "&_csrf=stale";
+        send(to("/login")
+                .header("Sec-Fetch-Site", "same-site")
+                .header("Content-Type", "application/x-www-form-urlencoded")
+                .POST(BodyPublishers.ofString(form)));
+        assertThat(send(to("/keys?a=b").header("Accept", "text/html")).statusCode())
+                .isEqualTo(302);
+
+        assertThat(post("/login", form).headers().firstValue("Location")).hasValue("/keys?a=b");
+        String firstTab = tokenIn(send(to("/repairs")).body());
+        assertThat(post("/login", form).headers().firstValue("Location")).hasValue("/");
+        assertThat(post("/repairs/resume", "_csrf=" + firstTab).headers().firstValue("Location"))
+                .hasValue("/repairs");
+    }
+
+    @Test
+    void wrongSecretsAreSlowedForTheirSenderAlone() throws Exception {
+        HttpResponse<String> last = null;
+        for (int i = 0; i < 100 && (last == null || last.statusCode() == 401); i++) {
+            last = send(to("/api/v1/status")
+                    .header("X-Forwarded-For", "192.0.2.7")
+                    .header("Authorization", basic(Gateway.ACCESS_KEY + ":guess" + i)));
+        }
+
+        assertThat(last.statusCode()).isEqualTo(429);
+        assertThat(last.headers().firstValueAsLong("Retry-After").orElseThrow()).isPositive();
+        assertThat(statusOf("/api/v1/status", Gateway.BASIC)).isEqualTo(200);
+    }
+
+    @Test
+    void theAuditLogHasEveryRequestToEitherPortAndNoSecret() throws Exception {
+        String swapped = basic(Gateway.SECRET_KEY + ":" + Gateway.ACCESS_KEY);
+        send(to("/api/v1/buckets/audited")
+                .header("Authorization", Gateway.BASIC)
+                .PUT(BodyPublishers.ofString("{}")));
+        send(to("/api/v1/buckets/audited").header("Authorization", swapped).DELETE());
+        logIn(Gateway.SECRET_KEY);
+        send(to("/buckets/audited/content?key=missing"));
+        gateway.put("audited/a%20b", new byte[1]);
+        for (String authorization : List.of(swapped, basic(Gateway.ACCESS_KEY + ":wrong"))) {
+            Gateway.send(
+                    HttpRequest.newBuilder(URI.create(gateway.s3Url() + "/audited/a%20b"))
+                            .header("X-Forwarded-For", "198.51.100.1, 192.0.2.9")
+                            .header("Authorization", authorization)
+                            .DELETE(),
+                    BodyHandlers.discarding());
+        }
+
+        await().atMost(Gateway.PATIENCE)
+                .untilAsserted(() -> assertThat(Files.readAllLines(folder.resolve("audit.log")).stream()
+                                .map(JsonMapper.shared()::readTree)
+                                .filter(line -> line.get("bucket").asString("").equals("audited"))
+                                .map(line -> Stream.of(
+                                                "user", "accessKey", "action", "key", "status", "error", "address")
+                                        .map(field -> line.hasNonNull(field)
+                                                ? line.get(field).asString()
+                                                : "-")
+                                        .collect(Collectors.joining("|"))))
+                        .containsExactlyInAnyOrder(
+                                "root|test-access-key|PUT /api/v1/buckets/audited|-|200|-|127.0.0.1",
+                                "-|-|DELETE /api/v1/buckets/audited|-|401|-|127.0.0.1",
+                                "root|test-access-key|GET /buckets/audited/content|missing|404|-|127.0.0.1",
+                                "root|test-access-key|PutObject|a b|200|-|127.0.0.1",
+                                "-|-|DeleteObject|a b|403|InvalidAccessKeyId|192.0.2.9",
+                                "-|test-access-key|DeleteObject|a b|403|SignatureDoesNotMatch|192.0.2.9"));
+        assertThat(Files.readString(folder.resolve("audit.log")))
+                .doesNotContain(Gateway.SECRET_KEY, TOKEN, Gateway.BASIC.substring(6));
     }
 
     @Test

@@ -1,0 +1,54 @@
+package dev.cutset.admin.http;
+
+import dev.cutset.access.TokenSeal;
+import jakarta.servlet.http.Cookie;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.ResponseCookie;
+import org.springframework.stereotype.Component;
+import tools.jackson.databind.json.JsonMapper;
+
+/** What the dashboard remembers of a browser is kept by that browser, so that any gateway can serve its next request. */
+@Component
+record SealedCookies(TokenSeal seal) {
+    /** Browsers drop a cookie of over 4,096 bytes without a word. */
+    private static final int MAX_VALUE_CHARS = 3900;
+
+    <T> Optional<T> read(HttpServletRequest request, String name, Class<T> type) {
+        Cookie[] cookies = request.getCookies();
+        return (cookies == null ? Stream.<Cookie>empty() : Stream.of(cookies))
+                .filter(cookie -> cookie.getName().equals(name))
+                .flatMap(cookie -> seal.open(name, cookie.getValue()).stream())
+                .findFirst()
+                .map(json -> JsonMapper.shared().readValue(json, type));
+    }
+
+    /** Returns false, and sets nothing, if the value is too large for a cookie. */
+    boolean write(HttpServletRequest request, HttpServletResponse response, String name, Object value) {
+        String token = seal.seal(name, JsonMapper.shared().writeValueAsBytes(value));
+        if (token.length() > MAX_VALUE_CHARS) {
+            return false;
+        }
+        send(ResponseCookie.from(name, token), request, response);
+        return true;
+    }
+
+    void remove(HttpServletRequest request, HttpServletResponse response, String name) {
+        send(ResponseCookie.from(name, "").maxAge(0), request, response);
+    }
+
+    private static void send(
+            ResponseCookie.ResponseCookieBuilder cookie, HttpServletRequest request, HttpServletResponse response) {
+        response.addHeader(
+                HttpHeaders.SET_COOKIE,
+                cookie.path("/")
+                        .httpOnly(true)
+                        .secure(request.isSecure())
+                        .sameSite("Lax")
+                        .build()
+                        .toString());
+    }
+}

@@ -1,0 +1,85 @@
+package dev.cutset.s3.http;
+
+import dev.cutset.access.AuditLine;
+import dev.cutset.access.Credentials;
+import dev.cutset.s3.wire.S3Error;
+import dev.cutset.s3.wire.S3Exception;
+import dev.cutset.s3.wire.S3Reply;
+import dev.cutset.s3.wire.S3Request;
+import java.util.List;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.util.NanoTime;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the audit log says of one S3 request, gathered as it is served. Fields are picked by name, and never copied
+ * wholesale from the query, the headers or an error's message, which may hold signatures, tokens and keys.
+ */
+public final class S3AuditFacts {
+    private final Request jetty;
+    private final String requestId;
+    private @Nullable S3Request request;
+    private String action = "Unknown";
+    private @Nullable Credentials sender;
+    private @Nullable S3Exception refusal;
+    private @Nullable String answeredVersionId;
+    private List<String> deletedKeys = List.of();
+    private List<String> keptKeys = List.of();
+
+    public S3AuditFacts(Request jetty, String requestId) {
+        this.jetty = jetty;
+        this.requestId = requestId;
+    }
+
+    void noteRequest(S3Request parsed, @Nullable String operation) {
+        request = parsed;
+        action = operation == null ? action : operation;
+    }
+
+    void noteSender(Credentials proved) {
+        sender = proved;
+    }
+
+    void noteReply(S3Reply reply) {
+        answeredVersionId = reply.headers().get("x-amz-version-id");
+    }
+
+    public void noteRefusal(S3Exception cause) {
+        refusal = cause;
+    }
+
+    /** The outcome of a request that names many keys in its body. */
+    public void noteDeletions(List<String> deleted, List<String> kept) {
+        deletedKeys = deleted;
+        keptKeys = kept;
+    }
+
+    public void describe(AuditLine line, int status) {
+        line.always("port", "s3")
+                .always("user", sender != null && sender.root() ? "root" : null)
+                .always("accessKey", sender == null ? claimedKey() : sender.accessKey())
+                .always("action", action)
+                .always("bucket", request == null ? null : request.bucket())
+                .always("key", request == null ? null : request.key())
+                .number("status", status)
+                .optional("error", refusal == null ? null : refusal.error().code());
+        if (request != null) {
+            line.optional("versionId", request.parameters().getOrDefault("versionId", answeredVersionId))
+                    .optional("source", request.header("x-amz-copy-source"));
+        }
+        line.optional("keys", deletedKeys)
+                .optional("refusedKeys", keptKeys)
+                .always("address", Request.getRemoteAddr(jetty))
+                .optional("userAgent", jetty.getHeaders().get(HttpHeader.USER_AGENT))
+                .always("requestId", requestId)
+                .number("millis", NanoTime.millisSince(jetty.getBeginNanoTime()));
+    }
+
+    /** Only a key that exists: an unknown one may be a secret in the wrong place. */
+    private @Nullable String claimedKey() {
+        return refusal != null && refusal.error() == S3Error.SIGNATURE_DOES_NOT_MATCH
+                ? refusal.field("AWSAccessKeyId")
+                : null;
+    }
+}
