@@ -1,15 +1,58 @@
 package dev.cutset.access;
 
-import java.util.List;
+import dev.cutset.access.policy.PolicyDocument;
+import org.jspecify.annotations.Nullable;
 
-/** A pair of S3 keys and what they allow. The right to write includes the right to read. */
-public record Credentials(String accessKey, String secretKey, boolean root, List<String> buckets, boolean writable) {
-    public boolean mayRead(String bucket) {
-        return root || buckets.contains(bucket);
+/**
+ * A pair of keys, and whose they are.
+ *
+ * @param parentKey for temporary keys, the lasting one that asked for them
+ */
+public record Credentials(
+        String accessKey,
+        String secretKey,
+        Identity identity,
+        @Nullable String parentKey) {
+    /** Of a request that is not signed. */
+    public static final Credentials ANONYMOUS = new Credentials("", "", Identity.ANONYMOUS);
+
+    public Credentials(String accessKey, String secretKey, Identity identity) {
+        this(accessKey, secretKey, identity, null);
     }
 
-    public boolean mayWrite(String bucket) {
-        return writable && mayRead(bucket);
+    public String user() {
+        return identity.name();
+    }
+
+    public AdminRole role() {
+        return identity.role();
+    }
+
+    public boolean isAnonymous() {
+        return identity.kind() == Identity.IdentityKind.ANONYMOUS;
+    }
+
+    public boolean mayRead(String bucket) {
+        return (identity.kind() == Identity.IdentityKind.ROOT
+                        && identity.limits().isEmpty())
+                || identity.policies().stream()
+                        .anyMatch(policy ->
+                                policy.document().mayAllowIn(bucket, "s3:ListBucket", _ -> java.util.List.of()));
+    }
+
+    /** Temporary keys with at most these rights, and none on the admin port. */
+    public Credentials inSession(String sessionKey, String sessionSecret, @Nullable PolicyDocument policy) {
+        return new Credentials(
+                sessionKey,
+                sessionSecret,
+                policy == null
+                        ? identity.withoutRole()
+                        : identity.limitedBy(new AttachedPolicy("the session's policy", policy)),
+                lastingKey());
+    }
+
+    String lastingKey() {
+        return parentKey == null ? accessKey : parentKey;
     }
 
     @Override

@@ -1,4 +1,4 @@
-/** The keys that requests are signed with. */
+/** Who may do what: users, groups, keys, policies and ACLs, and the one evaluator that decides. */
 @NullMarked
 package dev.cutset.access;
 

@@ -84,7 +84,7 @@ class LostCatalogTest {
         assertThat(site.objects()).isEqualTo(objects).hasSize(3);
         assertThat(core.catalog().buckets().all()).isEqualTo(buckets);
         assertThat(core.catalog().outbox().sequence()).isGreaterThan(sequence);
-        assertThat(core.bean(AccessKeys.class).find(key.accessKey())).isEmpty();
+        assertThat(core.bean(AccessKeys.class).find(key.accessKey())).contains(key);
         assertThat(core.get("photos", "ü/\n small")).isEqualTo(small);
         site.assertHolds("overwritten", 4);
         site.assertHoldsParts("multipart", 5, 6);

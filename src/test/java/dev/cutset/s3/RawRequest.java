@@ -3,6 +3,7 @@ package dev.cutset.s3;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cutset.access.Credentials;
+import dev.cutset.access.Identity;
 import dev.cutset.s3.wire.S3Request;
 import dev.cutset.testing.Gateway;
 import java.io.IOException;
@@ -11,7 +12,6 @@ import java.io.UncheckedIOException;
 import java.net.URI;
 import java.util.Base64;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -29,7 +29,7 @@ import software.amazon.awssdk.identity.spi.AwsCredentialsIdentity;
 public record RawRequest(String method, String target, Map<String, String> headers, byte[] body) {
     public static final String ACCESS_KEY = Gateway.ACCESS_KEY;
     public static final String SECRET_KEY = Gateway.SECRET_KEY;
-    public static final Credentials ROOT = new Credentials(ACCESS_KEY, SECRET_KEY, true, List.of(), true);
+    public static final Credentials ROOT = new Credentials(ACCESS_KEY, SECRET_KEY, Identity.ROOT);
 
     /** How a signature covers the body. */
     public enum SigningForm {

@@ -78,9 +78,7 @@ record AdminAudit(AuditLog audit)
         Matcher bucket = BUCKET.matcher(path);
         List<String> keys = request.getAttribute(OBJECT_KEYS) instanceof String[] named ? List.of(named) : List.of();
         line.always("port", "admin")
-                .always(
-                        "user",
-                        request.getAttribute(SENDER) instanceof Credentials sender && sender.root() ? "root" : null)
+                .always("user", request.getAttribute(SENDER) instanceof Credentials sender ? sender.user() : null)
                 .always("accessKey", (String) request.getAttribute(CLAIMED_KEY))
                 .always("action", request.getMethod() + " " + path)
                 .always("bucket", bucket.lookingAt() ? bucket.group(1) : null)

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cutset.access.AccessKeys;
 import dev.cutset.access.Credentials;
+import dev.cutset.access.Identity;
 import jakarta.servlet.http.HttpServletRequest;
 import java.net.InetSocketAddress;
 import java.security.MessageDigest;
@@ -46,7 +47,7 @@ record AdminAuthentication(AccessKeys keys, GuessThrottle throttle) implements A
 
     /** The keys that open this port. */
     Optional<Credentials> find(String accessKey) {
-        return keys.find(accessKey).filter(Credentials::root);
+        return keys.find(accessKey).filter(key -> key.identity().equals(Identity.ROOT));
     }
 
     /** For a request that is proved to come from the holder of these keys. */

@@ -198,6 +198,11 @@ public final class H2Pool extends HikariDataSource {
         }
     }
 
+    /** Goes down although H2 is well, so that its file can be made anew. */
+    void retire() {
+        goDown(run);
+    }
+
     void requireRunning() throws SQLException {
         if (findsDown()) {
             throw new H2DownException(downBecause);

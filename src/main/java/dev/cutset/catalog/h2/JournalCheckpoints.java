@@ -281,6 +281,31 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
             return; // It may yet add a batch to the journal. Later transactions get no connection.
         }
         log.warn("H2 has shut itself down. Rebuilding the catalog from its journal");
+        rebuild(h2, from);
+        log.info("The catalog is open again");
+    }
+
+    /**
+     * Writes the journal and H2's file anew, so that neither holds a trace of what has been deleted. It is for start-up,
+     * when nothing else writes, and takes as long as a start after a crash with no known-good copy.
+     */
+    public synchronized void eraseRemnants() throws IOException {
+        if (journal == null || pool == null) {
+            return;
+        }
+        log.info("Writing the catalog's files anew");
+        startOver(journal);
+        try {
+            if (pool.file() != null) {
+                pool.retire();
+                rebuild(pool, journal);
+            }
+        } catch (SQLException e) {
+            throw new IOException("H2 cannot be reopened: " + e.getMessage(), e);
+        }
+    }
+
+    private void rebuild(H2Pool h2, Journal from) throws IOException, SQLException {
         h2.rebuild(() -> {
             schema.migrate();
             tendFile();
@@ -288,7 +313,6 @@ public final class JournalCheckpoints implements Chore, InitializingBean {
             replay(from);
             from.markRestored();
         });
-        log.info("The catalog is open again");
     }
 
     @Override

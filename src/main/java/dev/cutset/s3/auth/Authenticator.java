@@ -58,9 +58,10 @@ public final class Authenticator {
             return verify(request, SignatureHeader.ofQuery(request, clock.instant()), smallBody);
         }
         if (authorization == null) {
-            throw request.parameter("AWSAccessKeyId") != null
-                    ? unsupportedScheme()
-                    : ACCESS_DENIED.because("The request has no credentials. Sign it, or use curl -u KEY:SECRET.");
+            if (request.parameter("AWSAccessKeyId") != null) {
+                throw unsupportedScheme();
+            }
+            return new VerifiedSender(Credentials.ANONYMOUS, null);
         }
         if (authorization.startsWith(SigningKey.ALGORITHM + " ")) {
             return verify(request, SignatureHeader.ofHeader(request, authorization, clock.instant()), smallBody);
@@ -176,7 +177,7 @@ public final class Authenticator {
     private Credentials credentialsOf(String accessKey) {
         return keys.apply(accessKey)
                 .orElseThrow(() -> INVALID_ACCESS_KEY_ID
-                        .because("The access key is unknown or has been revoked.")
+                        .because("The access key is unknown, has expired or has been revoked, or its user is disabled.")
                         .with("AWSAccessKeyId", accessKey));
     }
 

@@ -1,9 +1,6 @@
 package dev.cutset.s3.http;
 
-import static dev.cutset.s3.wire.S3Error.ACCESS_DENIED;
-
 import dev.cutset.access.AccessKeys;
-import dev.cutset.access.Credentials;
 import dev.cutset.s3.auth.Authenticator;
 import dev.cutset.s3.auth.VerifiedSender;
 import dev.cutset.s3.operation.S3Operation;
@@ -17,9 +14,11 @@ import org.springframework.stereotype.Component;
 @Component
 public final class Authorizer {
     private final Authenticator authenticator;
+    private final AccessGuard guard;
     private final String domain;
 
-    Authorizer(AccessKeys keys, Clock clock, S3Settings settings) {
+    Authorizer(AccessKeys keys, Clock clock, S3Settings settings, AccessGuard guard) {
+        this.guard = guard;
         this.authenticator = new Authenticator(keys::find, clock);
         this.domain = settings.domain();
     }
@@ -33,25 +32,8 @@ public final class Authorizer {
         }
         VerifiedSender sender = authenticator.authenticate(request, exchange.inlet()::peek);
         S3Operation operation = route.parse(request);
-        for (S3Operation.RequiredAccess need : operation.needs()) {
-            authorize(sender.credentials(), need);
-        }
         exchange.admit(operation, sender);
+        guard.check(exchange);
         return operation;
-    }
-
-    private static void authorize(Credentials credentials, S3Operation.RequiredAccess need) {
-        String action = need.action();
-        String lacking;
-        if (action.startsWith("s3:Get") || action.startsWith("s3:List")) {
-            lacking = credentials.mayRead(need.bucket()) ? null : "read";
-        } else if (action.matches("s3:(.*Object|.*ObjectTagging|.*Acl|CreateBucket|AbortMultipartUpload)")) {
-            lacking = credentials.mayWrite(need.bucket()) ? null : "write to";
-        } else {
-            lacking = credentials.root() ? null : action.equals("s3:DeleteBucket") ? "delete" : "configure";
-        }
-        if (lacking != null) {
-            throw ACCESS_DENIED.because("This access key may not " + lacking + " the bucket " + need.bucket() + ".");
-        }
     }
 }

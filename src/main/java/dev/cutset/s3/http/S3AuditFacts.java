@@ -57,7 +57,7 @@ public final class S3AuditFacts {
 
     public void describe(AuditLine line, int status) {
         line.always("port", "s3")
-                .always("user", sender != null && sender.root() ? "root" : null)
+                .always("user", sender == null || sender.isAnonymous() ? null : sender.user())
                 .always("accessKey", sender == null ? claimedKey() : sender.accessKey())
                 .always("action", action)
                 .always("bucket", request == null ? null : request.bucket())

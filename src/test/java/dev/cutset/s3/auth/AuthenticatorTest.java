@@ -130,7 +130,7 @@ class AuthenticatorTest {
     void namesWhatIsWrongWithOtherCredentials() {
         RawRequest signed = sign(GET, Duration.ZERO);
         String header = signed.headers().get("authorization");
-        assertRefused("AccessDenied", () -> senderOf(GET));
+        assertThat(senderOf(GET)).as("anonymous").isEmpty();
         assertRefused("AccessDenied", () -> senderOf(signed.with("x-amz-date", "yesterday")));
         assertRefused("InvalidRequest", () -> senderOf(GET.with("authorization", "AWS key:signature")));
         assertRefused("InvalidRequest", () -> senderOf(GET.withTarget("/bucket/key?AWSAccessKeyId=k&Signature=s")));
