@@ -54,6 +54,7 @@ class ArchitectureTest {
             entry("catalog", List.of("entry", "table", "commit", "h2", "postgres")),
             entry("blob", List.of("gc", "read", "write")),
             entry("object", List.of("planning", "pack")),
+            entry("access", List.of("policy")),
             entry("repair", List.of("execute", "remote", "ledger")),
             entry("maintenance", List.of("scrub", "move", "recode", "drill")),
             entry("recovery", List.of("log", "restore", "merge")),
@@ -133,7 +134,10 @@ class ArchitectureTest {
             change.getAccessesToSelf()
                     .forEach(access -> callers.add(access.getOriginOwner().getSimpleName()));
         }
-        assertThat(callers).containsExactly("Namespace");
+        assertThat(callers).containsExactly("KeyHistory", "Namespace");
+        assertThat(CLASSES.get("dev.cutset.object.KeyHistory").getDirectDependenciesToSelf())
+                .extracting(use -> use.getOriginClass().getSimpleName())
+                .containsOnly("Namespace");
     }
 
     @Test

@@ -3,7 +3,7 @@ package dev.cutset.blob;
 import org.jspecify.annotations.Nullable;
 
 /** A request that the store refuses or cannot serve. The message is for the user. */
-public final class StoreException extends RuntimeException {
+public class StoreException extends RuntimeException {
     public enum StoreProblem {
         INVALID_BUCKET_NAME,
         NO_SUCH_BUCKET,
@@ -13,6 +13,14 @@ public final class StoreException extends RuntimeException {
         INVALID_KEY,
         KEY_TOO_LONG,
         NO_SUCH_KEY,
+        NO_SUCH_VERSION,
+        /** The version that was asked for by its id is a delete marker. */
+        VERSION_IS_MARKER,
+        /** A retention or a legal hold forbids it. */
+        LOCKED,
+        NO_OBJECT_LOCK,
+        /** The bucket's versioning or object lock rules it out. */
+        INVALID_BUCKET_STATE,
         NO_SUCH_UPLOAD,
         TOO_LARGE,
         /** The body had fewer bytes than declared, or more. */

@@ -19,6 +19,7 @@ import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.catalog.table.SpreadTable;
 import dev.cutset.catalog.table.TallyTable;
 import dev.cutset.catalog.table.UploadTable;
+import dev.cutset.catalog.table.VersionTable;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -98,6 +99,10 @@ public final class Catalog {
 
     public ObjectTable objects() {
         return (ObjectTable) tables.of(EntryKind.OBJECT);
+    }
+
+    public VersionTable versions() {
+        return (VersionTable) tables.of(EntryKind.VERSION);
     }
 
     public UploadTable uploads() {

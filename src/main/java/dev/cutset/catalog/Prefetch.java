@@ -2,6 +2,8 @@ package dev.cutset.catalog;
 
 import dev.cutset.catalog.entry.EntryKind;
 import dev.cutset.catalog.entry.LedgerTally;
+import dev.cutset.catalog.entry.VersionEntry;
+import dev.cutset.catalog.entry.VersionId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
@@ -19,6 +21,11 @@ public final class Prefetch {
     /** The object at a key, and its blob if it has exactly one of its own. */
     public Prefetch object(String bucket, String key) {
         return add(EntryKind.OBJECT, bucket + '/' + key);
+    }
+
+    /** A version that may be noncurrent or a delete marker. It needs {@link #object} too. */
+    public Prefetch version(String bucket, String key, VersionId version) {
+        return add(EntryKind.VERSION, VersionEntry.idOf(bucket, key, version));
     }
 
     public Prefetch bucket(String name) {

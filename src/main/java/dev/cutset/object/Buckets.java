@@ -8,6 +8,7 @@ import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.BucketSetting;
 import dev.cutset.catalog.entry.Upload;
+import dev.cutset.catalog.table.ObjectTable.BucketUsage;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.StoredFormat;
@@ -151,7 +152,7 @@ public final class Buckets {
         return catalog.buckets().all();
     }
 
-    /** Deletes a bucket that has no objects, and aborts its unfinished uploads. */
+    /** Deletes a bucket that has no objects, versions or delete markers, and aborts its unfinished uploads. */
     public void delete(String name) {
         if (find(name).isEmpty()) {
             logged.awaitAll(); // A client that repeats a delete takes the refusal for a success.
@@ -165,10 +166,17 @@ public final class Buckets {
 
     private boolean deleteSome(Transaction transaction, String name) {
         Bucket bucket = require(name);
-        long objects = catalog.objects().usage(name).objects();
-        if (objects > 0) {
-            throw new StoreException(StoreProblem.BUCKET_NOT_EMPTY, "The bucket still holds objects: " + objects + ".");
+        BucketUsage usage = catalog.objects().usage(name);
+        if (!usage.isEmpty()) {
+            throw new StoreException(
+                    StoreProblem.BUCKET_NOT_EMPTY,
+                    "The bucket still holds objects: " + (usage.objects() - usage.noncurrent()) + "."
+                            + (usage.noncurrent() + usage.markers() == 0
+                                    ? ""
+                                    : " Noncurrent versions: " + usage.noncurrent() + ". Delete markers: "
+                                            + usage.markers() + "."));
         }
+
         List<Upload> uploads = catalog.uploads().from(name, new byte[0], UPLOADS_PER_WRITE);
         uploads.forEach(upload -> namespace.abort(transaction, upload));
         boolean last = uploads.size() < UPLOADS_PER_WRITE;

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
+import dev.cutset.catalog.entry.VersionId;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -43,6 +45,9 @@ public final class KeyListing {
             List<String> prefixes,
             @Nullable String next) {}
 
+    /** A version or a delete marker, and whether it is the newest of its key. */
+    public record ListedVersion(StoredObject version, boolean latest) {}
+
     private record ListedTable<E>(
             Function<E, String> key,
             BiFunction<byte[], Integer, List<E>> from,
@@ -62,6 +67,48 @@ public final class KeyListing {
                 (key, count) -> catalog.objects().from(query.bucket(), key, count),
                 (last, count) -> catalog.objects().after(query.bucket(), last.key(), count));
         return page(query, objects, null);
+    }
+
+    /**
+     * Versions and delete markers, newest first within a key.
+     *
+     * @param afterSerial the page begins with the versions of the key {@code after} that lie below it; 0 for none of them
+     */
+    public ListingPage<ListedVersion> versions(ListingQuery query, long afterSerial) {
+        ListedTable<StoredObject> versions = new ListedTable<>(
+                StoredObject::key,
+                (key, count) -> catalog.versions().from(query.bucket(), key, count),
+                catalog.versions()::after);
+        StoredObject last = afterSerial == 0 || !query.after().startsWith(query.prefix())
+                ? null
+                : StoredObject.marker(
+                                query.bucket(), query.after(), VersionId.NULL.uuid(), VersionId.NULL, Instant.EPOCH)
+                        .asVersion(VersionId.NULL, afterSerial);
+        ListingPage<StoredObject> page = page(query, versions, last);
+        List<ListedVersion> listed = new ArrayList<>();
+        String previousKey = null;
+        for (StoredObject version : page.entries()) {
+            boolean first = !version.key().equals(previousKey);
+            listed.add(
+                    new ListedVersion(version, first && (!version.key().equals(query.after()) || isLatest(version))));
+            previousKey = version.key();
+        }
+        return new ListingPage<>(listed, page.prefixes(), page.next());
+    }
+
+    /** The {@code afterSerial} of the page that follows a version. If that is gone, the page repeats its key rather than skip any. */
+    public long serialOf(String bucket, String key, VersionId version) {
+        return catalog.versions()
+                .find(bucket, key, version)
+                .map(StoredObject::serial)
+                .orElse(Long.MAX_VALUE);
+    }
+
+    private boolean isLatest(StoredObject version) {
+        return catalog.versions()
+                .latest(version.bucket(), version.key())
+                .filter(latest -> latest.id().equals(version.id()))
+                .isPresent();
     }
 
     /** Given an id, the page begins among the uploads of the key {@code after}, behind that one. */

@@ -14,6 +14,7 @@ import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.catalog.table.ObjectTable.ObjectWithBlob;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.StoredFormat;
@@ -24,15 +25,13 @@ import dev.cutset.shard.BlobLabel;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Clock;
-import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /** Objects by bucket and key. A change is durable, and visible on every gateway, when its method returns. */
@@ -40,9 +39,6 @@ import org.springframework.stereotype.Component;
 public final class ObjectStore {
     private static final int MAX_PARTS = 10_000;
     private static final int OPEN_ATTEMPTS = 20;
-
-    /** One key of a request that deletes several. */
-    public record KeyDeletion(String key, Precondition precondition) {}
 
     public record ObjectRange(long offset, long length) {}
 
@@ -108,7 +104,8 @@ public final class ObjectStore {
         return new ReceivedBlob<>(blob) {
             @Override
             public StoredObject commit(Map<String, String> metadata) throws IOException {
-                BlobLabel label = new BlobLabel(ids.next(), 0, bucket, key, clock.instant(), blob.md5Hex(), metadata);
+                BlobLabel label = BucketVersioning.of(into)
+                        .newLabel(new BlobLabel(ids.next(), 0, bucket, key, clock.instant(), blob.md5Hex(), metadata));
                 blob.makeDurable(label);
                 return commits.commit(blob, into, null, List.of(StoredObject.of(label, size)), precondition)
                         .getFirst();
@@ -117,27 +114,71 @@ public final class ObjectStore {
     }
 
     public StoredObject require(String bucket, String key) {
-        return require(bucket, key, catalog.objects()::find);
+        return require(bucket, key, null);
     }
 
-    private <T> T require(String bucket, String key, BiFunction<String, String, Optional<T>> lookUp) {
+    /**
+     * A version that has bytes. Here and below, a null {@code version} means the current one.
+     *
+     * @throws DeleteMarkerException if it is a delete marker
+     */
+    public StoredObject require(String bucket, String key, @Nullable VersionId version) {
+        if (version == null) {
+            return requireCurrent(bucket, key, catalog.objects()::find);
+        }
         NamingRules.checkKey(key);
-        return (NamingRules.isBucket(bucket) ? lookUp.apply(bucket, key) : Optional.<T>empty()).orElseThrow(() -> {
-            buckets.require(bucket);
-            return new StoreException(StoreProblem.NO_SUCH_KEY, "The key does not exist.");
-        });
+        buckets.require(bucket);
+        StoredObject found = catalog.versions()
+                .find(bucket, key, version)
+                .orElseThrow(() -> new StoreException(StoreProblem.NO_SUCH_VERSION, "The key has no such version."));
+        if (found.isMarker()) {
+            throw new DeleteMarkerException(found, true);
+        }
+        return found;
+    }
+
+    private <T> T requireCurrent(String bucket, String key, BiFunction<String, String, Optional<T>> lookUp) {
+        NamingRules.checkKey(key);
+        return (NamingRules.isBucket(bucket) ? lookUp.apply(bucket, key) : Optional.<T>empty())
+                .orElseThrow(() -> noSuchKey(buckets.require(bucket), key));
+    }
+
+    private StoreException noSuchKey(Bucket bucket, String key) {
+        StoredObject latest = BucketVersioning.of(bucket).isVersioned()
+                ? catalog.versions().latest(bucket.name(), key).orElse(null)
+                : null;
+        return latest != null && latest.isMarker()
+                ? new DeleteMarkerException(latest, false)
+                : new StoreException(StoreProblem.NO_SUCH_KEY, "The key does not exist.");
+    }
+
+    private ObjectWithBlob locate(String bucket, String key, @Nullable VersionId version) {
+        if (version == null) {
+            return requireCurrent(bucket, key, catalog.objects()::locate);
+        }
+        StoredObject object = require(bucket, key, version);
+        return new ObjectWithBlob(
+                object,
+                object.parts() > 0
+                        ? null
+                        : catalog.blobs().part(object.contentOwner(), 0).orElse(null));
     }
 
     public ObjectReader open(String bucket, String key) {
-        return open(bucket, key, object -> new ObjectRange(0, object.size()));
+        return open(bucket, key, null);
     }
 
-    /** Opens an object for a range that depends on it, and looks up only the parts that hold that range. */
-    public ObjectReader open(String bucket, String key, Function<StoredObject, ObjectRange> range) {
+    public ObjectReader open(String bucket, String key, @Nullable VersionId version) {
+        return open(bucket, key, version, object -> new ObjectRange(0, object.size()));
+    }
+
+    /** Opens a version for a range that depends on it, and looks up only the parts that hold that range. */
+    public ObjectReader open(
+            String bucket, String key, @Nullable VersionId version, Function<StoredObject, ObjectRange> range) {
         Pin pin = blobs.pin();
         try {
             for (int attempt = 0; attempt < OPEN_ATTEMPTS; attempt++) {
-                ObjectWithBlob found = require(bucket, key, catalog.objects()::locate);
+                ObjectWithBlob found = locate(bucket, key, version);
                 StoredObject object = found.object();
                 ObjectRange wanted = range.apply(object);
                 List<Blob> holding = found.blob() == null ? partsOf(object, wanted) : List.of(found.blob());
@@ -176,49 +217,69 @@ public final class ObjectStore {
         return parts.stream().map(sharedParts::intern).toList();
     }
 
-    /** Changes what is known of an object, not its bytes. The change may throw to refuse, and may run twice. */
     public StoredObject update(String bucket, String key, UnaryOperator<StoredObject> change) {
-        return logged.write(transaction -> namespace.relabel(transaction, change.apply(require(bucket, key))));
+        return update(bucket, key, null, change);
     }
 
-    /** Says whether there was an object. */
+    /**
+     * Changes what is known of a version, not its bytes, and never weakens its lock. The change may throw to refuse, and
+     * may run twice.
+     */
+    public StoredObject update(
+            String bucket, String key, @Nullable VersionId version, UnaryOperator<StoredObject> change) {
+        return logged.write(transaction -> namespace.relabel(transaction, change.apply(require(bucket, key, version))));
+    }
+
+    /** Sets a version's retention or legal hold, as far as the one that it has allows. */
+    public StoredObject relock(
+            String bucket,
+            String key,
+            @Nullable VersionId version,
+            UnaryOperator<VersionLock> change,
+            boolean bypassGovernance) {
+        return logged.write(transaction -> {
+            BucketVersioning.of(buckets.require(bucket)).requireLock();
+            StoredObject found = require(bucket, key, version);
+            return namespace.relock(transaction, found, change.apply(VersionLock.of(found)), bypassGovernance);
+        });
+    }
+
+    /** A plain delete. Says whether it removed an object or added a delete marker. */
     public boolean delete(String bucket, String key, Precondition precondition) {
-        NamingRules.checkKey(key);
-        return logged.write(new Prefetch().bucket(bucket).object(bucket, key), transaction -> {
-            buckets.require(bucket);
-            Optional<StoredObject> current = catalog.objects().find(bucket, key);
-            precondition.check(current.orElse(null));
-            current.ifPresent(object -> namespace.remove(transaction, object));
-            return current.isPresent();
-        });
+        DeletionOutcome outcome = delete(bucket, new KeyDeletion(key, precondition));
+        return outcome.removed() != null || outcome.marker() != null;
     }
 
-    /** Deletes keys in one catalog write, each by itself. Returns, in their order, why each was refused if it was. */
-    public List<Optional<RuntimeException>> deleteAll(String bucket, List<KeyDeletion> deletions) {
-        Prefetch rows = new Prefetch().bucket(bucket);
-        deletions.forEach(deletion -> rows.object(bucket, deletion.key()));
-        return logged.write(rows, transaction -> {
+    /** Throws its refusal. */
+    public DeletionOutcome delete(String bucket, KeyDeletion deletion) {
+        NamingRules.checkKey(deletion.key());
+        return logged.write(rowsFor(bucket, List.of(deletion)), transaction -> {
             buckets.require(bucket);
-            List<Optional<RuntimeException>> refusals = new ArrayList<>();
-            Set<String> deleted = new HashSet<>();
-            for (KeyDeletion deletion : deletions) {
-                Optional<StoredObject> current = catalog.objects().find(bucket, deletion.key());
-                refusals.add(deleted.contains(deletion.key()) ? Optional.empty() : refusalOf(deletion, current));
-                if (refusals.getLast().isEmpty() && deleted.add(deletion.key())) {
-                    current.ifPresent(object -> namespace.remove(transaction, object));
-                }
+            DeletionOutcome outcome =
+                    namespace.delete(transaction, bucket, List.of(deletion)).getFirst();
+            if (outcome.refusal() != null) {
+                throw outcome.refusal();
             }
-            return refusals;
+            return outcome;
         });
     }
 
-    private static Optional<RuntimeException> refusalOf(KeyDeletion deletion, Optional<StoredObject> current) {
-        try {
-            NamingRules.checkKey(deletion.key());
-            deletion.precondition().check(current.orElse(null));
-            return Optional.empty();
-        } catch (RuntimeException refusal) {
-            return Optional.of(refusal);
+    /** Deletes in one catalog write, each by itself. Returns the outcomes in their order. */
+    public List<DeletionOutcome> deleteAll(String bucket, List<KeyDeletion> deletions) {
+        return logged.write(rowsFor(bucket, deletions), transaction -> {
+            buckets.require(bucket);
+            return namespace.delete(transaction, bucket, deletions);
+        });
+    }
+
+    private static Prefetch rowsFor(String bucket, List<KeyDeletion> deletions) {
+        Prefetch rows = new Prefetch().bucket(bucket);
+        for (KeyDeletion deletion : deletions) {
+            rows.object(bucket, deletion.key());
+            if (deletion.version() != null) {
+                rows.version(bucket, deletion.key(), deletion.version());
+            }
         }
+        return rows;
     }
 }

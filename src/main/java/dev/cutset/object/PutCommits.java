@@ -7,6 +7,7 @@ import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.VersionId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -15,12 +16,12 @@ import org.springframework.stereotype.Component;
 
 /**
  * Commits writes of new bytes. These need not wait for the log, since recovery finds them by their footers and orders them
- * by their intents. The exception is a write that replaces one which was committed after its own intent: the footers would
- * then give the wrong order.
+ * by their intents. There are two exceptions, in which the footers would mislead: a write that follows one which was
+ * committed after its own intent, and one whose bucket's versioning or default retention changed while it was under way.
  */
 @Component
 public record PutCommits(Catalog catalog, Buckets buckets, Namespace namespace, LoggedWrites logged) {
-    private record CommittedPuts(List<StoredObject> objects, boolean overtook) {}
+    private record CommittedPuts(List<StoredObject> objects, boolean needsLog) {}
 
     /** The blob holds these objects, of different keys: one by itself, or several as this pack. */
     public List<StoredObject> commit(
@@ -30,7 +31,12 @@ public record PutCommits(Catalog catalog, Buckets buckets, Namespace namespace, 
             List<StoredObject> objects,
             Precondition precondition) {
         Prefetch rows = new Prefetch().bucket(bucket.name());
-        objects.forEach(object -> rows.object(bucket.name(), object.key()));
+        for (StoredObject object : objects) {
+            rows.object(bucket.name(), object.key());
+            if (object.version() != null && object.versionId().isNull()) {
+                rows.version(bucket.name(), object.key(), VersionId.NULL);
+            }
+        }
         long begun = blob.intentSequence();
         CommittedPuts committed = blob.commit(rows, transaction -> {
             buckets.requireStill(bucket);
@@ -38,17 +44,25 @@ public record PutCommits(Catalog catalog, Buckets buckets, Namespace namespace, 
                 transaction.put(pack);
             }
             List<StoredObject> stored = new ArrayList<>();
-            boolean overtook = false;
+            boolean needsLog = false;
             for (StoredObject object : objects) {
                 Optional<StoredObject> old = catalog.objects().find(bucket.name(), object.key());
-                overtook |= old.isPresent() && old.get().sequence() > begun;
-                stored.add(namespace.put(transaction, object, precondition));
+                StoredObject put = namespace.put(transaction, object, precondition);
+                needsLog |= (old.isPresent() && old.get().sequence() > begun) || !isAsLabelled(put, object);
+                stored.add(put);
             }
-            return new CommittedPuts(stored, overtook);
+            return new CommittedPuts(stored, needsLog);
         });
-        if (committed.overtook()) {
+        if (committed.needsLog()) {
             logged.await(committed.objects().getFirst().sequence());
         }
         return committed.objects();
+    }
+
+    private static boolean isAsLabelled(StoredObject committed, StoredObject labelled) {
+        return committed.version() == null
+                || (labelled.version() != null
+                        && committed.versionId().equals(labelled.versionId())
+                        && committed.metadata().equals(labelled.metadata()));
     }
 }

@@ -32,6 +32,7 @@ final class ReceivedSmallPut implements ReceivedBody<StoredObject> {
 
     @Override
     public StoredObject commit(Map<String, String> metadata) throws IOException {
+        BucketVersioning.of(bucket).checkLockIn(metadata); // or its whole group would be refused
         return groups.store(bucket, new SmallPut(key, bytes, HexFormat.of().formatHex(md5), metadata));
     }
 

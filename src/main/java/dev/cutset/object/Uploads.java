@@ -82,7 +82,7 @@ public final class Uploads {
                 random.getLeastSignificantBits());
         Upload upload = new Upload(id, bucket, key, initiated(id), metadata);
         return logged.write(transaction -> {
-            buckets.require(bucket);
+            BucketVersioning.of(buckets.require(bucket)).checkLockIn(metadata);
             namespace.open(transaction, upload);
             return upload;
         });
@@ -97,12 +97,12 @@ public final class Uploads {
                 .orElseThrow(Uploads::noSuchUpload);
     }
 
-    /** The object that an upload became, if its key still holds that. Its completion may be acknowledged again. */
+    /** The object that an upload became, if that is still a version of its key. Its completion may be acknowledged again. */
     public Optional<StoredObject> completed(String bucket, String key, String id) {
         buckets.require(bucket);
-        Optional<StoredObject> found = catalog.objects()
-                .find(bucket, key)
-                .filter(object -> object.id().toString().equals(id));
+        Optional<StoredObject> found =
+                parseId(id).flatMap(owner -> catalog.versions().withOwner(bucket, key, owner));
+
         found.ifPresent(_ -> logged.awaitAll());
         return found;
     }
@@ -170,7 +170,7 @@ public final class Uploads {
                     etagOf(parts.stream().map(part -> part.label().etag()).toList()),
                     transaction.now(),
                     parts.size(),
-                    assembly.metadata());
+                    VersionLock.in(upload.metadata()).storedIn(assembly.metadata()));
             return namespace.complete(transaction, upload, object, parts, precondition);
         });
     }

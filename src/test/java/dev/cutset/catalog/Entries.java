@@ -23,6 +23,8 @@ import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.StoredObject.Extent;
 import dev.cutset.catalog.entry.Upload;
+import dev.cutset.catalog.entry.VersionEntry;
+import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.shard.BlobLabel;
@@ -147,6 +149,9 @@ final class Entries {
                 new Disk(3, "b3", BackendState.DRAINING, START, AWKWARD, true, false, true, false),
                 new Bucket("bucket", START, CODE, RepairModel.COOPERATIVE, id()).withText("setting", AWKWARD),
                 object.at(new Extent(id(), 7, -8)).committedAt(9),
+                new VersionEntry(object("bucket", AWKWARD, 7)
+                        .asVersion(new VersionId(id()), 800_001)
+                        .committedAt(8)),
                 upload(AWKWARD, 0),
                 blob(object, 1),
                 new Pack(id(), "bucket", true, 3, 4, START),

@@ -49,7 +49,10 @@ abstract class QueryContract extends CatalogFixture {
         assertThat(entries).map(EntryKind::of).containsExactly(EntryKind.values());
         put(entries);
         assertThat(Entries.dump(snapshots, ChangeReach.DATABASE)).isEqualTo(entries);
-        assertThat(Entries.dump(snapshots, ChangeReach.BACKENDS)).isEqualTo(entries.subList(0, 9));
+        assertThat(Entries.dump(snapshots, ChangeReach.BACKENDS))
+                .isEqualTo(entries.stream()
+                        .filter(entry -> EntryKind.of(entry).reach == ChangeReach.BACKENDS)
+                        .toList());
 
         catalog.update(transaction -> entries.forEach(transaction::remove));
         assertThat(Entries.dump(snapshots, ChangeReach.DATABASE)).isEmpty();

@@ -152,7 +152,8 @@ class SizingTest {
                     0,
                     object.metadata(),
                     new StoredObject.Extent(owner, 0, 0),
-                    i));
+                    i,
+                    null));
             page.add(copy(model, some.id(), owner, i));
             if (i % 200 == 199) {
                 Entries.load(snapshots, page);

@@ -11,21 +11,25 @@ import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.EntryChange;
 import dev.cutset.catalog.entry.EntryJson;
+import dev.cutset.catalog.entry.EntryKind;
 import dev.cutset.catalog.entry.Lease;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.VersionEntry;
 import dev.cutset.catalog.table.ObjectTable.BucketUsage;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** What the writer and the snapshots promise, on either database. */
@@ -100,7 +104,9 @@ abstract class WriteContract extends QueryContract {
         assertThat(batches).map(ChangeBatch::sequence).containsExactly(1L, 2L);
         assertThat(EntryJson.decode(batches.getFirst().changes()))
                 .map(EntryChange::entry)
-                .isEqualTo(entries.subList(0, 9));
+                .isEqualTo(entries.stream()
+                        .filter(entry -> EntryKind.of(entry).reach == ChangeReach.BACKENDS)
+                        .toList());
 
         catalog.trimOutbox(1);
         assertThat(catalog.outbox().trimmedThrough()).isEqualTo(1);
@@ -181,12 +187,16 @@ abstract class WriteContract extends QueryContract {
 
     void assertDerivedRowsMatchARecount() throws IOException {
         List<Entry> entries = Entries.dump(snapshots, ChangeReach.BACKENDS);
-        List<StoredObject> objects = ofType(entries, StoredObject.class);
-        assertThat(catalog.objects().totalUsage()).isEqualTo(usageOf(objects));
+        List<StoredObject> past = ofType(entries, VersionEntry.class).stream()
+                .map(VersionEntry::object)
+                .toList();
+        List<StoredObject> objects = Stream.concat(ofType(entries, StoredObject.class).stream(), past.stream())
+                .toList();
+        assertThat(catalog.objects().totalUsage()).isEqualTo(usageOf(objects, past));
         objects.stream()
                 .collect(groupingBy(StoredObject::bucket))
                 .forEach((bucket, held) ->
-                        assertThat(catalog.objects().usage(bucket)).isEqualTo(usageOf(held)));
+                        assertThat(catalog.objects().usage(bucket)).isEqualTo(usageOf(held, past)));
 
         objects.stream()
                 .filter(object -> object.extent() != null)
@@ -211,9 +221,21 @@ abstract class WriteContract extends QueryContract {
         return entries.stream().filter(type::isInstance).map(type::cast).toList();
     }
 
-    private static BucketUsage usageOf(List<StoredObject> objects) {
+    private static BucketUsage usageOf(List<StoredObject> versions, List<StoredObject> past) {
+        LongSummaryStatistics all = versions.stream()
+                .filter(version -> !version.isMarker())
+                .mapToLong(StoredObject::size)
+                .summaryStatistics();
+        LongSummaryStatistics noncurrent = versions.stream()
+                .filter(version -> !version.isMarker() && past.contains(version))
+                .mapToLong(StoredObject::size)
+                .summaryStatistics();
         return new BucketUsage(
-                objects.size(), objects.stream().mapToLong(StoredObject::size).sum());
+                all.getCount(),
+                all.getSum(),
+                noncurrent.getCount(),
+                noncurrent.getSum(),
+                versions.size() - all.getCount());
     }
 
     private static List<Integer> disks(Blob blob, boolean damaged) {

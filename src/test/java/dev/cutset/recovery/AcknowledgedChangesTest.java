@@ -14,9 +14,9 @@ import dev.cutset.catalog.entry.Upload;
 import dev.cutset.chore.Pace;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.object.Buckets;
+import dev.cutset.object.KeyDeletion;
 import dev.cutset.object.Namespace;
 import dev.cutset.object.ObjectReader;
-import dev.cutset.object.ObjectStore;
 import dev.cutset.object.Precondition;
 import dev.cutset.object.PutCommits;
 import dev.cutset.object.Uploads;
@@ -36,7 +36,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -128,7 +127,7 @@ class AcknowledgedChangesTest extends OnPackedCluster {
                         .deleteAll(
                                 BUCKET,
                                 Stream.of("b", "c")
-                                        .map(key -> new ObjectStore.KeyDeletion(key, Precondition.NONE))
+                                        .map(key -> new KeyDeletion(key, Precondition.NONE))
                                         .toList());
             }
             case TAG ->
@@ -259,8 +258,7 @@ class AcknowledgedChangesTest extends OnPackedCluster {
         Namespace namespace = core.bean(Namespace.class);
         StoredObject object = complete(upload("model", 1));
         Blob model = core.blob(BUCKET, "model");
-        List<ObjectStore.KeyDeletion> keys =
-                new ArrayList<>(List.of(new ObjectStore.KeyDeletion("model", Precondition.NONE)));
+        List<KeyDeletion> keys = new ArrayList<>(List.of(new KeyDeletion("model", Precondition.NONE)));
         for (int i = 0; i < 10; i++) {
             Upload open = core.bean(Uploads.class).create(BUCKET, "open " + i, Map.of());
             StoredObject large = new StoredObject(
@@ -272,12 +270,12 @@ class AcknowledgedChangesTest extends OnPackedCluster {
                     transaction.put(partLike(model, open.id(), open.key(), part));
                 }
             });
-            keys.add(new ObjectStore.KeyDeletion(large.key(), Precondition.NONE));
+            keys.add(new KeyDeletion(large.key(), Precondition.NONE));
         }
         ship();
         long before = core.catalog().outbox().sequence();
 
-        assertThat(core.objects().deleteAll(BUCKET, keys)).allMatch(Optional::isEmpty);
+        assertThat(core.objects().deleteAll(BUCKET, keys)).allMatch(outcome -> outcome.refusal() == null);
         core.bean(Buckets.class).delete(BUCKET);
 
         assertThat(rowsOfBatchesAfter(before))

@@ -237,9 +237,9 @@ class AwkwardRequestsTest {
     void whatIsNotImplementedChangesNothing() {
         put(path, "old");
         for (RawRequest request : List.of(
-                RawRequest.put(path + "?retention", "<Retention/>"),
+                RawRequest.put(path + "?restore", "<RestoreRequest/>"),
                 RawRequest.put(path, "new").with("x-amz-acl", "public-read"),
-                RawRequest.of("DELETE", path + "?versionId=1"),
+                RawRequest.of("DELETE", path + "?retention"),
                 RawRequest.of("DELETE", "/" + bucket + "?lifecycle"),
                 RawRequest.of("POST", "/" + bucket)
                         .withBody("--b--")

@@ -81,9 +81,9 @@ class ErrorFieldsTest {
         assertError(put.with("x-amz-meta-a", "x".repeat(3000)), "MetadataTooLarge", "Size=3001", "MaxSizeAllowed=2048");
         assertError(put.with("x-amz-tagging", "a=1&a=2"), "InvalidTag", "TagKey=a");
         assertError(
-                put.with("x-amz-object-lock-legal-hold", "ON"),
+                put.with("x-amz-object-lock-event-hold", "ON"),
                 "NotImplemented",
-                "Header=x-amz-object-lock-legal-hold");
+                "Header=x-amz-object-lock-event-hold");
         assertError(get.withTarget(path + "%zz"), "InvalidURI", "URI=" + path + "%zz");
         assertError(RawRequest.of("PATCH", path), "MethodNotAllowed", "Method=PATCH", "ResourceType=OBJECT");
         assertThat(endpoint.send(RawRequest.of("PUT", "/")).headers()).containsEntry("allow", "GET");

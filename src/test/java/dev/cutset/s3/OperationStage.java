@@ -55,6 +55,9 @@ final class OperationStage {
         require(RawRequest.of("POST", "/" + bucket + "/dir/a%20b?uploads"));
         require(RawRequest.put("/" + bucket + "/dir/a%20b", ""));
         require(RawRequest.of("PUT", "/" + bucket + "-empty"));
+        require(RawRequest.of("PUT", "/locked-" + bucket).with("x-amz-bucket-object-lock-enabled", "true"));
+        require(plainWithLock("PutObjectLockConfiguration"));
+        require(RawRequest.put("/locked-" + bucket + "/key", "").with("x-amz-object-lock-legal-hold", "ON"));
         putKey();
         uploadId = begin(RawRequest.of("POST", key + "?uploads"));
         atFirst = state();
@@ -66,6 +69,9 @@ final class OperationStage {
 
     /** A request that succeeds. Reads are of a multipart object with every kind of metadata, and writes go to another. */
     RawRequest plain(String operation) {
+        if (operation.matches("(Get|Put)(BucketVersioning|Object(LockConfiguration|Retention|LegalHold))")) {
+            return plainWithLock(operation);
+        }
         RawRequest request = model.request(operation, bucket, operation.matches("Get.*|Head.*") ? "parts" : "key");
         RawRequest inUpload = withParameter(request, "uploadId", uploadId);
         return switch (operation) {
@@ -91,6 +97,24 @@ final class OperationStage {
                 withParameter(inUpload, "partNumber", "2").with("x-amz-copy-source", bucket + "/parts");
             case "CompleteMultipartUpload" -> inUpload.withBody(COMPLETION);
             case "ListParts", "AbortMultipartUpload" -> inUpload;
+            default -> request;
+        };
+    }
+
+    /** These go to a second bucket, which has object lock. */
+    private RawRequest plainWithLock(String operation) {
+        RawRequest request = model.request(operation, "locked-" + bucket, "key");
+        return switch (operation) {
+            case "PutBucketVersioning" ->
+                request.withBody("<VersioningConfiguration><Status>Enabled</Status></VersioningConfiguration>");
+            case "PutObjectLockConfiguration" ->
+                request.withBody(
+                        "<ObjectLockConfiguration><ObjectLockEnabled>Enabled</ObjectLockEnabled><Rule><DefaultRetention>"
+                                + "<Mode>GOVERNANCE</Mode><Days>1</Days></DefaultRetention></Rule></ObjectLockConfiguration>");
+            case "PutObjectRetention" ->
+                request.withBody(
+                        "<Retention><Mode>GOVERNANCE</Mode><RetainUntilDate>2099-01-01T00:00:00Z</RetainUntilDate></Retention>");
+            case "PutObjectLegalHold" -> request.withBody("<LegalHold><Status>ON</Status></LegalHold>");
             default -> request;
         };
     }

@@ -7,9 +7,9 @@ import java.util.function.LongSupplier;
  * spaced as its own are, or the two would fall out of order and collide. From format 2 on there are more of them, and
  * they stay below 2^53, which JavaScript reads exactly, for 9·10^10 batches.
  */
-final class BatchSerials implements LongSupplier {
+public final class BatchSerials implements LongSupplier {
     private static final int UNDER_FORMAT_1 = 100;
-    private static final int SINCE_FORMAT_2 = 100_000;
+    public static final int SINCE_FORMAT_2 = 100_000;
 
     private final long sequence;
     private final int supply;

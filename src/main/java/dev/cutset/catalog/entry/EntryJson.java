@@ -24,6 +24,7 @@ public final class EntryJson {
     private static final JsonMapper MAPPER = JsonMapper.builder()
             .addModule(asText(CodeSpec.class, CodeSpec::parse))
             .addModule(asText(Slot.class, Slot::parse))
+            .addModule(asText(VersionId.class, text -> VersionId.parse(text).orElseThrow()))
             .enable(SerializationFeature.ORDER_MAP_ENTRIES_BY_KEYS)
             .disable(SerializationFeature.FLUSH_AFTER_WRITE_VALUE)
             .disable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)

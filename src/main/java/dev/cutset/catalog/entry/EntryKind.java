@@ -6,6 +6,7 @@ public enum EntryKind {
     DISK(Disk.class, ChangeReach.BACKENDS),
     BUCKET(Bucket.class, ChangeReach.BACKENDS),
     OBJECT(StoredObject.class, ChangeReach.BACKENDS),
+    VERSION(VersionEntry.class, ChangeReach.BACKENDS),
     UPLOAD(Upload.class, ChangeReach.BACKENDS),
     BLOB(Blob.class, ChangeReach.BACKENDS),
     PACK(Pack.class, ChangeReach.BACKENDS),

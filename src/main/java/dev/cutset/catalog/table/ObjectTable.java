@@ -1,17 +1,13 @@
 package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.entry.Blob;
-import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.catalog.entry.StoredObject.Extent;
-import jakarta.persistence.Column;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.IdClass;
 import jakarta.persistence.Table;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.time.Instant;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -25,7 +21,7 @@ import org.springframework.data.jpa.repository.Query;
 import org.springframework.data.repository.Repository;
 import org.springframework.stereotype.Component;
 
-/** The objects, and how much each bucket holds. */
+/** The current version of each key, unless that is a delete marker, and how much each bucket holds. */
 @Component
 public final class ObjectTable extends CountedTable<StoredObject> {
     private final RowMapping<BucketUsageRow> usageMapping = new RowMapping<>(BucketUsageRow.class, BucketUsageRow::new);
@@ -50,8 +46,30 @@ public final class ObjectTable extends CountedTable<StoredObject> {
         return new RowKey(entryId.substring(0, slash), utf8(entryId.substring(slash + 1)));
     }
 
-    /** Sizes are those of the objects, before coding. */
-    public record BucketUsage(long objects, long bytes) {}
+    /**
+     * What a bucket holds. Sizes are those of the objects, before coding.
+     *
+     * @param objects every version that has bytes, and {@code bytes} their size
+     * @param noncurrent how many of those are not current, and {@code noncurrentBytes} their size
+     */
+    public record BucketUsage(long objects, long bytes, long noncurrent, long noncurrentBytes, long markers) {
+        public BucketUsage(long objects, long bytes) {
+            this(objects, bytes, 0, 0, 0);
+        }
+
+        public boolean isEmpty() {
+            return objects == 0 && markers == 0;
+        }
+
+        private BucketUsage plus(BucketUsage other) {
+            return new BucketUsage(
+                    objects + other.objects,
+                    bytes + other.bytes,
+                    noncurrent + other.noncurrent,
+                    noncurrentBytes + other.noncurrentBytes,
+                    markers + other.markers);
+        }
+    }
 
     /** An object with its blob or its pack's, which is null if it was uploaded in parts. */
     public record ObjectWithBlob(
@@ -83,22 +101,19 @@ public final class ObjectTable extends CountedTable<StoredObject> {
         return from(bucket, utf8(key + '\0'), limit);
     }
 
-    /** The objects that lie in a pack, in the order of their bytes there. */
+    /** The current versions that lie in a pack, in the order of their bytes there. */
     public List<StoredObject> inPack(UUID pack, int limit) {
-        return entries(rows.inPack(pack, Limit.of(limit)));
+        return select("where pack = ? order by pack, pack_offset limit ?", pack, limit);
     }
 
     public BucketUsage usage(String bucket) {
-        return rows.usage(bucket)
-                .map(row -> new BucketUsage(row.objects, row.bytes))
-                .orElse(new BucketUsage(0, 0));
+        return rows.usage(bucket).map(BucketUsageRow::usage).orElse(new BucketUsage(0, 0));
     }
 
     public BucketUsage totalUsage() {
-        List<BucketUsageRow> all = database.rows(usageMapping, usageMapping.select(""));
-        return new BucketUsage(
-                all.stream().mapToLong(row -> row.objects).sum(),
-                all.stream().mapToLong(row -> row.bytes).sum());
+        return database.rows(usageMapping, usageMapping.select("")).stream()
+                .map(BucketUsageRow::usage)
+                .reduce(new BucketUsage(0, 0), BucketUsage::plus);
     }
 
     @Override
@@ -111,6 +126,10 @@ public final class ObjectTable extends CountedTable<StoredObject> {
 
     @Override
     void count(BatchOverlay batch, StoredObject object, int sign) {
+        count(batch, object, true, sign);
+    }
+
+    void count(BatchOverlay batch, StoredObject object, boolean current, int sign) {
         if (object.extent() != null) {
             packs.countMember(batch, object.extent().pack(), object.size(), sign);
         }
@@ -119,9 +138,8 @@ public final class ObjectTable extends CountedTable<StoredObject> {
         usages.whenKnown(key, found -> {
             BucketUsageRow usage = found.orElseGet(BucketUsageRow::new);
             usage.bucket = object.bucket();
-            usage.objects += sign;
-            usage.bytes += sign * object.size();
-            usages.set(key, usage.objects == 0 ? Optional.empty() : Optional.of(usage));
+            usage.count(object, current, sign);
+            usages.set(key, usage.usage().isEmpty() ? Optional.empty() : Optional.of(usage));
         });
     }
 
@@ -148,9 +166,6 @@ public final class ObjectTable extends CountedTable<StoredObject> {
         @Query("from ObjectRow where bucket > :bucket order by bucket, objectKey")
         List<ObjectRow> inLaterBuckets(String bucket, Limit limit);
 
-        @Query("from ObjectRow where pack = :pack order by pack, packOffset")
-        List<ObjectRow> inPack(UUID pack, Limit limit);
-
         @Query("select u from UsageRow u where u.bucket = :bucket")
         Optional<BucketUsageRow> usage(String bucket);
     }
@@ -173,59 +188,23 @@ public final class ObjectTable extends CountedTable<StoredObject> {
     @Entity(name = "ObjectRow")
     @Table(name = "stored_object")
     @IdClass(ObjectName.class)
-    static class ObjectRow implements EntryRow<StoredObject> {
+    static class ObjectRow extends ObjectColumns implements EntryRow<StoredObject> {
         @Id
         String bucket;
 
         @Id
         byte[] objectKey;
 
-        @Column(name = "id")
-        UUID owner;
-
-        long size;
-        String etag;
-        Instant modified;
-        int parts;
-        String metadata;
-
-        @Nullable
-        UUID pack;
-
-        int packOffset;
-        int packCrc;
-        long sequence;
-
         @Override
         public StoredObject entry() {
-            return new StoredObject(
-                    bucket,
-                    text(objectKey),
-                    owner,
-                    size,
-                    etag,
-                    modified,
-                    parts,
-                    EntryJson.readMetadata(metadata),
-                    pack == null ? null : new Extent(pack, packOffset, packCrc),
-                    sequence);
+            return read(bucket, objectKey, false);
         }
 
         @Override
         public void set(StoredObject entry) {
             bucket = entry.bucket();
             objectKey = utf8(entry.key());
-            owner = entry.id();
-            size = entry.size();
-            etag = entry.etag();
-            modified = entry.modified();
-            parts = entry.parts();
-            metadata = EntryJson.write(entry.metadata());
-            Extent extent = entry.extent();
-            pack = extent == null ? null : extent.pack();
-            packOffset = extent == null ? 0 : extent.offset();
-            packCrc = extent == null ? 0 : extent.crc();
-            sequence = entry.sequence();
+            write(entry);
         }
     }
 
@@ -237,5 +216,25 @@ public final class ObjectTable extends CountedTable<StoredObject> {
 
         long objects;
         long bytes;
+        long noncurrent;
+        long noncurrentBytes;
+        long markers;
+
+        void count(StoredObject object, boolean current, int sign) {
+            if (object.isMarker()) {
+                markers += sign;
+                return;
+            }
+            objects += sign;
+            bytes += sign * object.size();
+            if (!current) {
+                noncurrent += sign;
+                noncurrentBytes += sign * object.size();
+            }
+        }
+
+        BucketUsage usage() {
+            return new BucketUsage(objects, bytes, noncurrent, noncurrentBytes, markers);
+        }
     }
 }

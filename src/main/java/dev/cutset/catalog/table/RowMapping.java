@@ -17,6 +17,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -66,7 +67,8 @@ final class RowMapping<R> {
     RowMapping(Class<? extends R> entity, Supplier<? extends R> newRow) {
         this.newRow = newRow;
         table = Objects.requireNonNull(entity.getAnnotation(Table.class)).name();
-        columns = Arrays.stream(entity.getDeclaredFields())
+        columns = Stream.<Class<?>>iterate(entity, Objects::nonNull, Class::getSuperclass)
+                .flatMap(type -> Arrays.stream(type.getDeclaredFields()))
                 .filter(field -> !Modifier.isStatic(field.getModifiers()))
                 .map(MappedColumn::of)
                 .sorted(Comparator.comparing(column -> !column.isKey()))

@@ -1,6 +1,7 @@
 package dev.cutset.maintenance.recode;
 
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.coding.CodeSpec;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
@@ -23,13 +24,14 @@ record RecodeState(
         String problem) {
 
     /**
-     * One pass over the keys.
+     * One pass over the versions of all keys.
      *
+     * @param afterSerial of the last version of {@code afterKey} that it has passed
      * @param objects how many it has found or left in the new code
      * @param unreadable how many it had to pass over
      */
-    record KeyPass(String afterKey, long objects, boolean rewrote, long unreadable) {
-        static final KeyPass NEW = new KeyPass("", 0, false, 0);
+    record KeyPass(String afterKey, long afterSerial, long objects, boolean rewrote, long unreadable) {
+        static final KeyPass NEW = new KeyPass("", 0, 0, false, 0);
     }
 
     static RecodeState begun(Bucket bucket, long objects, Instant now) {
@@ -38,17 +40,19 @@ record RecodeState(
 
     RecodeState rewrote(long bytes) {
         return with(
-                new KeyPass(pass.afterKey, pass.objects, true, pass.unreadable),
+                new KeyPass(pass.afterKey, pass.afterSerial, pass.objects, true, pass.unreadable),
                 bytes,
                 pass.unreadable == 0 ? "" : problem);
     }
 
-    RecodeState passed(String key) {
-        return with(new KeyPass(key, pass.objects + 1, pass.rewrote, pass.unreadable), 0, problem);
+    RecodeState passed(StoredObject version) {
+        long objects = pass.objects + (version.isMarker() ? 0 : 1);
+        return with(new KeyPass(version.key(), version.serial(), objects, pass.rewrote, pass.unreadable), 0, problem);
     }
 
-    RecodeState passedOver(String key, String why) {
-        return with(new KeyPass(key, pass.objects, pass.rewrote, pass.unreadable + 1), 0, why);
+    RecodeState passedOver(StoredObject version, String why) {
+        return with(
+                new KeyPass(version.key(), version.serial(), pass.objects, pass.rewrote, pass.unreadable + 1), 0, why);
     }
 
     RecodeState waiting(String why) {

@@ -158,8 +158,8 @@ public final class Recodes implements Chore {
 
     /** Goes on to the next blob in another code, and rewrites it. */
     private void walk(Bucket bucket, RecodeState before, RecodeRun run) {
-        List<StoredObject> page =
-                catalog.objects().after(bucket.name(), before.pass().afterKey(), OBJECTS_PER_STEP);
+        List<StoredObject> page = catalog.versions()
+                .after(bucket.name(), before.pass().afterKey(), before.pass().afterSerial(), OBJECTS_PER_STEP);
         if (page.isEmpty()) {
             endPass(bucket, before, run);
             return;
@@ -170,10 +170,10 @@ public final class Recodes implements Chore {
         for (StoredObject object : page) {
             Optional<Blob> outdated = firstOutdated(bucket, object, resumeAt);
             if (outdated.isPresent()) {
-                rewrite(bucket, object.key(), outdated.get(), state, run);
+                rewrite(bucket, object, outdated.get(), state, run);
                 return;
             }
-            state = state.passed(object.key());
+            state = state.passed(object);
         }
         run.job.advance(state);
     }
@@ -192,7 +192,7 @@ public final class Recodes implements Chore {
         }
     }
 
-    private void rewrite(Bucket bucket, String key, Blob blob, RecodeState state, RecodeRun run) {
+    private void rewrite(Bucket bucket, StoredObject object, Blob blob, RecodeState state, RecodeRun run) {
         try {
             boolean swapped = rewrites.rewrite(blob.id(), bucket, bytes -> {
                 control.yieldingPace().admit(bytes);
@@ -203,9 +203,9 @@ public final class Recodes implements Chore {
             run.lastRewritten = blob;
             run.job.advance(state.rewrote(swapped ? blob.size() : 0));
         } catch (IOException | StoreException e) {
-            String problem = "Cannot rewrite " + key + " yet: " + e.getMessage();
+            String problem = "Cannot rewrite " + object.key() + " yet: " + e.getMessage();
             if (e instanceof StoreException refusal && refusal.kind() == StoreException.StoreProblem.UNREADABLE) {
-                run.job.advance(state.passedOver(key, problem));
+                run.job.advance(state.passedOver(object, problem));
             } else {
                 run.job.save(state.waiting(problem));
                 run.restsUntil = clock.instant().plus(REST_AFTER_FAILURE);

@@ -3,20 +3,23 @@ package dev.cutset.maintenance.scrub;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.catalog.table.ObjectTable.ObjectWithBlob;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RefusedOrderException;
 import dev.cutset.cluster.RefusedOrderException.OrderProblem;
+import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.FoundShards;
 import dev.cutset.object.Namespace;
 import dev.cutset.repair.BlobHealth;
 import dev.cutset.shard.BlobLabel;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Stream;
 
@@ -66,10 +69,7 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
         String key = freeKey(was.bucket(), was.key(), was.owner(), was.part())
                 .orElseThrow(() -> refused("It has been imported before, under " + LOST_AND_FOUND + was.owner() + "."));
         BlobLabel label = new BlobLabel(owner, 0, was.bucket(), key, was.written(), was.etag(), was.metadata());
-        namespace.restore(
-                transaction,
-                namespace.stamped(transaction, StoredObject.of(label, blob.size())),
-                List.of(blob.withLabel(label)));
+        namespace.restore(transaction, asImported(StoredObject.of(label, blob.size())), List.of(blob.withLabel(label)));
         return "Imported as " + was.bucket() + "/" + key + ".";
     }
 
@@ -81,32 +81,36 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
             throw refused("The catalog has this pack in another code. Delete these shards.");
         }
         List<StoredObject> wanted = new ArrayList<>();
+        Set<String> keys = new HashSet<>();
         for (StoredObject member : members) {
-            ObjectWithBlob held = catalog.objects()
-                    .locate(member.bucket(), member.key())
-                    .filter(found -> found.object().id().equals(member.id()))
+            StoredObject held = catalog.versions()
+                    .withOwner(member.bucket(), member.key(), member.id())
                     .orElse(null);
+
             if (held != null) {
                 // This may be the only copy left of an object that the catalog has.
-                if (held.blob() != null && isBeyondRepair(held.blob())) {
+                if (catalog.blobs()
+                        .part(held.contentOwner(), 0)
+                        .filter(this::isBeyondRepair)
+                        .isPresent()) {
                     wanted.add(member);
                 }
             } else {
                 // Under an id of its own, like any import, since a merge may yet bring the original.
                 UUID id = UUID.nameUUIDFromBytes((pack.id() + " " + member.id()).getBytes(StandardCharsets.UTF_8));
-                freeKey(member.bucket(), member.key(), member.id(), 0)
-                        .ifPresent(key -> wanted.add(namespace.stamped(
-                                transaction,
-                                new StoredObject(
-                                                member.bucket(),
-                                                key,
-                                                id,
-                                                member.size(),
-                                                member.etag(),
-                                                member.modified(),
-                                                0,
-                                                member.metadata())
-                                        .at(member.extent()))));
+                // Of several versions of a key only one gets it, and the others go to lost+found.
+                int part = keys.add(member.key()) ? 0 : 1;
+                freeKey(member.bucket(), member.key(), member.id(), part)
+                        .ifPresent(key -> wanted.add(asImported(new StoredObject(
+                                        member.bucket(),
+                                        key,
+                                        id,
+                                        member.size(),
+                                        member.etag(),
+                                        member.modified(),
+                                        0,
+                                        member.metadata())
+                                .at(member.extent()))));
             }
         }
         if (wanted.isEmpty()) {
@@ -115,6 +119,13 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
         namespace.restorePacked(transaction, pack, wanted);
         return "Imported " + wanted.size() + " of the pack's " + members.size() + " objects into "
                 + pack.label().bucket() + ".";
+    }
+
+    /** A new version of its key, whichever it once was. */
+    private StoredObject asImported(StoredObject found) {
+        Bucket bucket = BucketVersioning.fitting(
+                catalog.buckets().find(found.bucket()).orElseThrow(), List.of(found.withVersion(null)));
+        return namespace.stamped(transaction, BucketVersioning.of(bucket).newVersion(found.withVersion(null)));
     }
 
     private boolean isBeyondRepair(Blob blob) {
@@ -126,7 +137,8 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
     private Optional<String> freeKey(String bucket, String key, UUID owner, int part) {
         return Stream.of(key, LOST_AND_FOUND + owner + "/" + part)
                 .skip(part == 0 ? 0 : 1)
-                .filter(candidate -> catalog.objects().find(bucket, candidate).isEmpty())
+                .filter(candidate ->
+                        catalog.versions().latest(bucket, candidate).isEmpty())
                 .findFirst();
     }
 

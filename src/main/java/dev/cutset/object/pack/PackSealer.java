@@ -18,6 +18,7 @@ import dev.cutset.chore.Pace;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RandomIds;
+import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.Namespace;
 import dev.cutset.object.ObjectReader;
@@ -43,7 +44,7 @@ import org.springframework.stereotype.Component;
  * <ol>
  *   <li>The live members are read, and each is held to its checksum.
  *   <li>The pack is written with all n shards and committed. Nothing points at it yet.
- *   <li>The members are pointed at it in batches, each only if its key still holds it in the old place.
+ *   <li>The members are pointed at it in batches, each only if it is still a version of its key, in the old place.
  *   <li>A source is released in a write that finds nothing pointing at it.
  * </ol>
  *
@@ -164,7 +165,13 @@ public record PackSealer(
 
     private int repoint(Bucket bucket, Pack pack, List<StoredObject> before, List<StoredObject> after) {
         Prefetch rows = new Prefetch().bucket(bucket.name()).pack(pack.id());
-        before.forEach(object -> rows.object(object.bucket(), object.key()));
+        boolean versioned = BucketVersioning.of(bucket).isVersioned();
+        for (StoredObject object : before) {
+            rows.object(object.bucket(), object.key());
+            if (versioned) {
+                rows.version(object.bucket(), object.key(), object.versionId());
+            }
+        }
         return catalog.write(rows, transaction -> {
             // Another gateway may have released the pack as empty. And a recode that has passed these keys must not
             // find them in an old code afterwards.

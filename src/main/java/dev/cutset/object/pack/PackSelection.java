@@ -58,8 +58,8 @@ final class PackSelection {
                 limit -> catalog.blobs().smallObjects(bucket.name(), PackSizes.memberLimit(bucket.code()), limit),
                 blob -> {
                     if (!passedOver.contains(blob.owner())) {
-                        catalog.objects()
-                                .find(bucket.name(), blob.label().key())
+                        catalog.versions()
+                                .withOwner(bucket.name(), blob.label().key(), blob.owner())
                                 .filter(object -> object.contentOwner().equals(blob.owner()))
                                 .ifPresent(object -> add(blob, List.of(object)));
                     }
@@ -95,7 +95,7 @@ final class PackSelection {
         if (full || passedOver.contains(pack.id())) {
             return;
         }
-        List<StoredObject> live = catalog.objects().inPack(pack.id(), PackContent.MAX_MEMBERS);
+        List<StoredObject> live = catalog.versions().inPack(pack.id(), PackContent.MAX_MEMBERS);
         if (live.isEmpty()) {
             emptyPacks.add(pack.id());
         } else {

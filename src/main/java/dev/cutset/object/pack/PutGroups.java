@@ -8,6 +8,7 @@ import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.RandomIds;
+import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.Precondition;
 import dev.cutset.object.PutCommits;
 import dev.cutset.object.pack.PackContent.PackBytes;
@@ -40,7 +41,8 @@ import org.springframework.stereotype.Component;
  * never for longer than the last write took, as ext4's journal does. That halves the writes, and delays no lone PUT.
  *
  * <p>A group is stored or refused as a whole, so a live pack's index never names an object that was refused. That is
- * why a PUT with a condition must not join one: recovery could bring it to life.
+ * why a PUT with a condition must not join one: recovery could bring it to life. A lock never refuses a PUT, since
+ * a bucket with object lock keeps every version.
  */
 @Component
 public final class PutGroups {
@@ -200,9 +202,11 @@ public final class PutGroups {
     public List<StoredObject> flush(Bucket bucket, List<SmallPut> puts) throws IOException {
         Instant now = clock.instant();
 
+        BucketVersioning versioning = BucketVersioning.of(bucket);
         List<BlobLabel> labels = new ArrayList<>();
         for (SmallPut put : puts) {
-            labels.add(new BlobLabel(ids.next(), 0, bucket.name(), put.key, now, put.etag, put.metadata));
+            labels.add(versioning.newLabel(
+                    new BlobLabel(ids.next(), 0, bucket.name(), put.key, now, put.etag, put.metadata)));
         }
         if (puts.size() == 1) {
             byte[] bytes = puts.getFirst().bytes;

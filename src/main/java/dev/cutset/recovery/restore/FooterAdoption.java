@@ -4,15 +4,15 @@ import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
+import dev.cutset.catalog.commit.BatchSerials;
 import dev.cutset.catalog.entry.Blob;
-import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.catalog.table.ObjectTable.ObjectWithBlob;
 import dev.cutset.catalog.table.PackTable.LivePack;
 import dev.cutset.catalog.table.SettingTable;
 import dev.cutset.coding.CodeSpec;
+import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.FoundShards;
 import dev.cutset.object.Namespace;
 import dev.cutset.recovery.restore.ShardSurvey.ListedBlob;
@@ -22,8 +22,10 @@ import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -35,6 +37,8 @@ import java.util.stream.Stream;
  * <p>Writes of one key are ordered by the catalog's sequence numbers, since gateways' clocks differ. A footer has that of
  * its write's intent. That gives the order of the commits too, except where one write overtook another; such a write was
  * not acknowledged before it was in the log. Clocks decide only where a number is unknown.
+ *
+ * <p>Only a write of the null version can replace anything. Any other version takes its place among those of its key.
  */
 final class FooterAdoption {
     static final long NO_LOG = -1;
@@ -58,6 +62,9 @@ final class FooterAdoption {
     /** The last sealed packs of the log that have fewer members than they were written with. */
     private final List<Pack> lastSealed;
 
+    /** By bucket, as it was at the log's end. */
+    private final Map<String, BucketVersioning> loggedVersioning = new HashMap<>();
+
     private final boolean logPredatesPacks;
 
     private long highestSequence;
@@ -71,6 +78,7 @@ final class FooterAdoption {
         this.survey = survey;
         this.logEnd = logEnd;
         this.lastSealed = lastSealedIn(catalog);
+        catalog.buckets().all().forEach(bucket -> loggedVersioning.put(bucket.name(), BucketVersioning.of(bucket)));
         this.logPredatesPacks =
                 logEnd != NO_LOG && catalog.settings().get(SettingTable.FORMAT).orElse(1) == 1;
     }
@@ -167,12 +175,31 @@ final class FooterAdoption {
             discard(blob, intents); // the object, or the bucket, was deleted under the write
         } else if (footer.label().namesAPack()) {
             decidePack(blob, footer.sequence(), intents);
-        } else if (replaces(StoredObject.of(footer.label(), blob.size()), footer.sequence(), footer.sequence())) {
-            StoredObject object = unlogged(StoredObject.of(footer.label(), blob.size()), footer.sequence());
-            install(blob, intents, transaction -> namespace.restore(transaction, object, List.of(blob)));
+        } else {
+            decideWhole(blob, asLogged(StoredObject.of(footer.label(), blob.size())), footer.sequence(), intents);
+        }
+    }
+
+    private void decideWhole(Blob blob, StoredObject found, long sequence, List<Garbage> intents) throws IOException {
+        if (replaces(found, sequence, sequence)) {
+            install(
+                    blob,
+                    intents,
+                    transaction -> namespace.restore(transaction, unlogged(found, sequence), List.of(blob)));
         } else {
             discard(blob, intents);
         }
+    }
+
+    /** A write that was begun before versioning was enabled, and committed after, must not replace the null version. */
+    private StoredObject asLogged(StoredObject found) {
+        BucketVersioning versioning = loggedVersioning.get(found.bucket());
+        return versioning != null
+                        && versioning.isVersioned()
+                        && found.versionId().isNull()
+                        && found.serial() == 0
+                ? versioning.newVersion(found)
+                : found;
     }
 
     /**
@@ -188,7 +215,8 @@ final class FooterAdoption {
         }
         boolean sealed = Pack.of(blob.label()).sealed();
         List<StoredObject> wanted = new ArrayList<>();
-        for (StoredObject member : index) {
+        for (StoredObject indexed : index) {
+            StoredObject member = sealed ? indexed : asLogged(indexed);
             // Format 1 has no sequence numbers, but what was packed after the upgrade outlived a log from before it.
             long written = sealed && !(logPredatesPacks && member.sequence() == 0) ? member.sequence() : sequence;
             long order = Pack.isRecodedGroup(blob.label()) ? UNKNOWN_ORDER : written;
@@ -207,17 +235,28 @@ final class FooterAdoption {
 
     /** Whether the catalog has this very object, in a blob that can lose fewer shards than so many. */
     private boolean hasFewerSpareShards(StoredObject member, int spare) throws IOException {
-        Blob source = catalog.objects()
-                .locate(member.bucket(), member.key())
-                .filter(found -> found.object().id().equals(member.id()))
-                .map(ObjectWithBlob::blob)
+        Blob source = catalog.versions()
+                .withOwner(member.bucket(), member.key(), member.id())
+                .flatMap(held -> catalog.blobs().part(held.contentOwner(), 0))
                 .orElse(null);
+
         return source != null && survey.spareShards(source) < spare;
     }
 
     /** Its number lies past the log's end, so that a merge never takes it for an object that both histories had. */
     private StoredObject unlogged(StoredObject object, long sequence) {
-        return object.committedAt(Math.max(sequence, logEnd + 1));
+        StoredObject committed = object.committedAt(Math.max(sequence, logEnd + 1));
+        return object.version() == null || object.serial() > 0
+                ? committed
+                : committed.asVersion(object.versionId(), serialAfter(sequence));
+    }
+
+    /** For a write that was committed after its intent and after the log's end: past those, and in the order of the intents. */
+    private long serialAfter(long intent) {
+        long perBatch = BatchSerials.SINCE_FORMAT_2;
+        return intent > logEnd
+                ? (intent + 1) * perBatch - 1
+                : (logEnd + 1) * perBatch + Math.max(0, perBatch / 2 - (logEnd - intent));
     }
 
     private boolean hasBucket(Blob blob) {
@@ -244,13 +283,12 @@ final class FooterAdoption {
         if (!hasBucket(blob) && isReedSolomon(blob.code())) {
             guessedBuckets.add(label.bucket());
         }
-        boolean knowsBetter = !isReedSolomon(blob.code()) && guessedBuckets.remove(label.bucket());
-        adopt(blob, intents, transaction -> {
-            if (knowsBetter) {
-                transaction.put(new Bucket(label.bucket(), label.written(), blob.code(), null));
-            }
-            restore.accept(transaction);
-        });
+        if (!isReedSolomon(blob.code()) && guessedBuckets.remove(label.bucket())) {
+            catalog.update(transaction -> catalog.buckets()
+                    .find(label.bucket())
+                    .ifPresent(guessed -> transaction.put(guessed.withCode(blob.code(), null))));
+        }
+        adopt(blob, intents, restore);
     }
 
     private void adopt(Blob blob, List<Garbage> intents, Consumer<Transaction> change) {
@@ -269,13 +307,14 @@ final class FooterAdoption {
     }
 
     /**
-     * Whether a write of this sequence number is to take its key from whatever else that holds.
+     * Whether a write of this sequence number is to take its version id from whatever else has that.
      *
      * @param order the same number, unless it is that of a later copy
      */
     private boolean replaces(StoredObject found, long sequence, long order) throws IOException {
-        StoredObject current =
-                catalog.objects().find(found.bucket(), found.key()).orElse(null);
+        StoredObject current = catalog.versions()
+                .find(found.bucket(), found.key(), found.versionId())
+                .orElse(null);
         if (current == null || current.id().equals(found.id())) {
             return current == null;
         }

@@ -32,7 +32,7 @@ record AclController(Buckets buckets, ObjectStore objects) {
 
     @S3Mapping
     S3Reply get(GetObjectAcl request) {
-        objects.require(request.bucket(), request.key());
+        objects.require(request.bucket(), request.key(), request.version());
         return privateAcl();
     }
 
@@ -44,7 +44,7 @@ record AclController(Buckets buckets, ObjectStore objects) {
 
     @S3Mapping
     S3Reply put(PutObjectAcl request, S3Exchange exchange) {
-        objects.require(request.bucket(), request.key());
+        objects.require(request.bucket(), request.key(), request.version());
         return acceptPrivate(exchange);
     }
 

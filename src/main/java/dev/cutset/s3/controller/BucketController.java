@@ -2,13 +2,13 @@ package dev.cutset.s3.controller;
 
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.Buckets;
 import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Mapping;
 import dev.cutset.s3.operation.S3Operation.CreateBucket;
 import dev.cutset.s3.operation.S3Operation.DeleteBucket;
 import dev.cutset.s3.operation.S3Operation.GetBucketLocation;
-import dev.cutset.s3.operation.S3Operation.GetBucketVersioning;
 import dev.cutset.s3.operation.S3Operation.HeadBucket;
 import dev.cutset.s3.operation.S3Operation.ListBuckets;
 import dev.cutset.s3.operation.UnsupportedFeatures;
@@ -18,6 +18,7 @@ import dev.cutset.s3.wire.XmlWriter;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 
@@ -60,9 +61,10 @@ record BucketController(Buckets buckets) {
     S3Reply create(CreateBucket request, S3Exchange exchange) {
         boolean namesRegion = namesRegion(exchange.optionalXml("CreateBucketConfiguration"));
         try {
-            buckets.create(request.bucket());
+            buckets.create(
+                    request.bucket(), request.objectLock() ? BucketVersioning::lockable : UnaryOperator.identity());
         } catch (StoreException e) {
-            if (namesRegion || e.kind() != StoreException.StoreProblem.BUCKET_EXISTS) {
+            if (namesRegion || e.kind() != StoreException.StoreProblem.BUCKET_EXISTS || lacksWantedLock(request)) {
                 throw e;
             }
         }
@@ -93,11 +95,10 @@ record BucketController(Buckets buckets) {
         return S3Reply.ok().xml(XmlWriter.document(LOCATION));
     }
 
-    /** Empty means that versioning has never been turned on. */
-    @S3Mapping
-    S3Reply versioning(GetBucketVersioning request) {
-        buckets.require(request.bucket());
-        return S3Reply.ok().xml(XmlWriter.document("VersioningConfiguration"));
+    /** Success would tell the client that the bucket has object lock. */
+    private boolean lacksWantedLock(CreateBucket request) {
+        return request.objectLock()
+                && BucketVersioning.of(buckets.require(request.bucket())).lock() == null;
     }
 
     private static String arnOf(String bucket) {

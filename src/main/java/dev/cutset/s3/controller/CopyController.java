@@ -8,6 +8,8 @@ import dev.cutset.blob.read.StoredBody;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
+import dev.cutset.object.BucketVersioning;
+import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.ReceivedBody;
@@ -41,19 +43,28 @@ import org.springframework.stereotype.Controller;
 
 /** Copies on the server. A copy is read, verified and coded anew, so it shares no shard with its source. */
 @Controller
-record CopyController(ObjectStore objects, Uploads uploads, Clock clock) {
+record CopyController(Buckets buckets, ObjectStore objects, Uploads uploads, RequestedLocks locks, Clock clock) {
     /** Well under the 30 seconds after which the AWS SDKs give up on a silent server. */
     private static final Duration LONGEST_SILENCE = Duration.ofSeconds(10);
 
     @S3Mapping
     S3Reply copy(CopyObject request, S3Exchange exchange) throws IOException {
-        boolean inPlace = request.source().is(request.bucket(), request.key()) && request.checksum() == null;
-        StoredObject copy = inPlace ? relabel(request) : rewrite(request, exchange);
+        locks.check(request.bucket(), request.lock());
+        boolean inPlace = request.source().is(request.bucket(), request.key())
+                && request.checksum() == null
+                && !BucketVersioning.of(buckets.require(request.bucket())).isVersioned();
+        return inPlace ? describe(relabel(request)) : rewrite(request, exchange);
+    }
+
+    private static S3Reply describe(StoredObject copy) {
+
         XmlWriter xml = XmlWriter.document("CopyObjectResult")
                 .add("LastModified", copy.modified())
                 .add("ETag", ETags.quoted(copy.etag()))
                 .add("ChecksumType", ChecksumMetadata.typeIn(copy.metadata()));
-        return S3Reply.ok().xml(ChecksumMetadata.addTo(xml, copy.metadata()));
+        return S3Reply.ok()
+                .header(VersionHeaders.VERSION, VersionHeaders.ofWritten(copy))
+                .xml(ChecksumMetadata.addTo(xml, copy.metadata()));
     }
 
     @S3Mapping
@@ -69,15 +80,20 @@ record CopyController(ObjectStore objects, Uploads uploads, Clock clock) {
                 XmlWriter xml = XmlWriter.document("CopyPartResult")
                         .add("LastModified", part.written())
                         .add("ETag", ETags.quoted(part.etag()));
-                return S3Reply.ok().xml(ChecksumMetadata.addTo(xml, part.metadata()));
+                return S3Reply.ok()
+                        .header(
+                                VersionHeaders.SOURCE_VERSION,
+                                VersionHeaders.ofFound(
+                                        source.object(), request.source().version()))
+                        .xml(ChecksumMetadata.addTo(xml, part.metadata()));
             }
         }
     }
 
-    /** A copy onto itself is how clients change metadata, and moves no bytes. */
+    /** A copy onto itself is how clients change metadata. Unless it must make a new version, it moves no bytes. */
     private StoredObject relabel(CopyObject request) {
         Instant now = clock.instant();
-        return objects.update(request.bucket(), request.key(), object -> {
+        return objects.update(request.bucket(), request.key(), request.source().version(), object -> {
             request.source().conditions().check(object);
             request.conditions().check(object);
             return object.withMetadata(
@@ -85,7 +101,7 @@ record CopyController(ObjectStore objects, Uploads uploads, Clock clock) {
         });
     }
 
-    private StoredObject rewrite(CopyObject request, S3Exchange exchange) throws IOException {
+    private S3Reply rewrite(CopyObject request, S3Exchange exchange) throws IOException {
         try (ObjectReader source = open(request.source(), null)) {
             StoredObject original = source.object();
             Checksum had = Checksum.in(original.metadata());
@@ -98,14 +114,18 @@ record CopyController(ObjectStore objects, Uploads uploads, Clock clock) {
                             original.size(),
                             bytes,
                             request.conditions().toReplace(request.key()))) {
-                return received.commit(bytes.withChecksum(metadataOfCopy(request, original)));
+                return describe(received.commit(bytes.withChecksum(metadataOfCopy(request, original))))
+                        .header(
+                                VersionHeaders.SOURCE_VERSION,
+                                VersionHeaders.ofFound(
+                                        original, request.source().version()));
             }
         }
     }
 
     private ObjectReader open(CopySource source, @Nullable ByteRange wanted) {
         try {
-            return objects.open(source.bucket(), source.key(), object -> {
+            return objects.open(source.bucket(), source.key(), source.version(), object -> {
                 source.conditions().check(object);
                 ByteRange range = rangeOf(object, wanted);
                 return new ObjectStore.ObjectRange(range.offset(), range.length());
@@ -133,7 +153,7 @@ record CopyController(ObjectStore objects, Uploads uploads, Clock clock) {
         ObjectTags tags = Objects.requireNonNullElse(request.tags(), ObjectTags.in(original.metadata()));
         Map<String, String> headers =
                 ObjectMetadata.headersIn(Objects.requireNonNullElse(request.metadata(), original.metadata()));
-        return request.storageClass().storedIn(tags.storedIn(headers));
+        return request.storageClass().storedIn(tags.storedIn(request.lock().storedIn(headers)));
     }
 
     /** The source's bytes on their way to the store: it sums them, and keeps the client waiting. */

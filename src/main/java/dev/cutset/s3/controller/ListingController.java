@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.object.KeyListing;
+import dev.cutset.object.KeyListing.ListedVersion;
 import dev.cutset.object.KeyListing.ListingPage;
 import dev.cutset.object.Uploads;
 import dev.cutset.s3.body.Checksum;
@@ -16,6 +17,7 @@ import dev.cutset.s3.operation.S3Operation.ListObjectVersions;
 import dev.cutset.s3.operation.S3Operation.ListObjects;
 import dev.cutset.s3.operation.S3Operation.ListObjectsV2;
 import dev.cutset.s3.operation.StorageClass;
+import dev.cutset.s3.operation.VersionIdMarker;
 import dev.cutset.s3.wire.ETags;
 import dev.cutset.s3.wire.PercentCoding;
 import dev.cutset.s3.wire.S3Reply;
@@ -78,23 +80,43 @@ record ListingController(KeyListing listing) {
     @S3Mapping
     S3Reply list(ListObjectVersions request) {
         ListQuery query = request.query();
-        ListingPage<StoredObject> page = listing.objects(query.in(request.bucket(), request.keyMarker()));
+        ListingPage<ListedVersion> page =
+                listing.versions(query.in(request.bucket(), request.keyMarker()), serialAfter(request));
+        StoredObject last =
+                page.entries().isEmpty() ? null : page.entries().getLast().version();
+
         XmlWriter xml = XmlWriter.document("ListVersionsResult")
                 .add("Name", request.bucket())
                 .add("Prefix", query.show(query.prefix()))
                 .add("KeyMarker", query.show(request.keyMarker()))
-                .add("VersionIdMarker", request.versionIdMarker())
+                .add("VersionIdMarker", Objects.toString(request.versionIdMarker(), ""))
                 .add("NextKeyMarker", query.show(page.next()))
-                .add("NextVersionIdMarker", page.next() == null ? null : "null")
+                .add(
+                        "NextVersionIdMarker",
+                        last != null && last.key().equals(page.next()) ? VersionIdMarker.after(last) : null)
                 .add("MaxKeys", query.limit());
         describe(xml, query, page);
-        for (StoredObject object : page.entries()) {
-            describe(xml.start("Version"), query, object)
-                    .add("VersionId", "null")
-                    .add("IsLatest", true);
+        for (ListedVersion listed : page.entries()) {
+            StoredObject version = listed.version();
+            if (version.isMarker()) {
+                xml.start("DeleteMarker").add("Key", query.show(version.key())).add("LastModified", version.modified());
+            } else {
+                describe(xml.start("Version"), query, version);
+            }
+            xml.add("VersionId", version.versionId()).add("IsLatest", listed.latest());
             OwnerXml.addTo(xml, "Owner").end();
         }
         return finish(xml, query, page);
+    }
+
+    private long serialAfter(ListObjectVersions request) {
+        VersionIdMarker marker = request.versionIdMarker();
+        if (marker == null) {
+            return 0;
+        }
+        return marker.serial() != null
+                ? marker.serial()
+                : listing.serialOf(request.bucket(), request.keyMarker(), marker.version());
     }
 
     @S3Mapping

@@ -8,6 +8,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.object.ReceivedBody;
 import dev.cutset.object.Uploads;
+import dev.cutset.object.VersionLock;
 import dev.cutset.s3.body.BodySpool;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.Payload;
@@ -34,9 +35,10 @@ import java.util.Map;
 import org.springframework.stereotype.Controller;
 
 @Controller
-record MultipartController(Uploads uploads, BodySpool spool) {
+record MultipartController(Uploads uploads, RequestedLocks locks, BodySpool spool) {
     @S3Mapping
     S3Reply create(CreateMultipartUpload request) {
+        locks.check(request.bucket(), VersionLock.in(request.metadata()));
         Map<String, String> checksum =
                 request.checksum() == null ? Map.of() : request.checksum().asHeaders();
         Map<String, String> metadata = new HashMap<>(request.metadata());
@@ -116,7 +118,9 @@ record MultipartController(Uploads uploads, BodySpool spool) {
                 .add("Key", object.key())
                 .add("ETag", ETags.quoted(object.etag()))
                 .add("ChecksumType", ChecksumMetadata.typeIn(object.metadata()));
-        return S3Reply.ok().xml(ChecksumMetadata.addTo(xml, object.metadata()));
+        return S3Reply.ok()
+                .header(VersionHeaders.VERSION, VersionHeaders.ofWritten(object))
+                .xml(ChecksumMetadata.addTo(xml, object.metadata()));
     }
 
     @S3Mapping

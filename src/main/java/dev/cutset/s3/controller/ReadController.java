@@ -9,6 +9,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.Uploads;
+import dev.cutset.object.VersionLock;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.http.S3Mapping;
 import dev.cutset.s3.operation.ByteRange;
@@ -43,27 +44,31 @@ record ReadController(ObjectStore objects, Uploads uploads) {
 
     @S3Mapping
     S3Reply head(HeadObject request) {
-        return answer(objects.require(request.bucket(), request.key()), request.options())
-                .head();
+        StoredObject object = objects.require(request.bucket(), request.key(), request.version());
+        return answer(object, request.options())
+                .head()
+                .header(VersionHeaders.VERSION, VersionHeaders.ofFound(object, request.version()));
     }
 
     @S3Mapping
     S3Reply get(GetObject request) {
         // The store asks again if the key is overwritten meanwhile; the last answer is that of the object it opened.
         AtomicReference<ReadAnswer> last = new AtomicReference<>();
-        ObjectReader reader = objects.open(request.bucket(), request.key(), object -> {
+        ObjectReader reader = objects.open(request.bucket(), request.key(), request.version(), object -> {
             ReadAnswer answer = answer(object, request.options());
             last.set(answer);
             return new ObjectStore.ObjectRange(
                     answer.bytes().offset(), answer.bytes().length());
         });
         ReadAnswer answer = Objects.requireNonNull(last.get());
-        return answer.head().body(new ReadContent(reader, answer.bytes()));
+        return answer.head()
+                .header(VersionHeaders.VERSION, VersionHeaders.ofFound(reader.object(), request.version()))
+                .body(new ReadContent(reader, answer.bytes()));
     }
 
     @S3Mapping
     S3Reply attributes(GetObjectAttributes request) {
-        StoredObject object = objects.require(request.bucket(), request.key());
+        StoredObject object = objects.require(request.bucket(), request.key(), request.version());
         String modified = S3Dates.http(object.modified());
         if (request.conditions().notModified(object)) {
             return S3Reply.status(NOT_MODIFIED).header("last-modified", modified);
@@ -82,14 +87,18 @@ record ReadController(ObjectStore objects, Uploads uploads) {
         }
         xml.add("StorageClass", request.wanted().contains("StorageClass") ? StorageClass.in(object.metadata()) : null)
                 .add("ObjectSize", request.wanted().contains("ObjectSize") ? object.size() : null);
-        return S3Reply.ok().header("last-modified", modified).xml(xml);
+        return S3Reply.ok()
+                .header("last-modified", modified)
+                .header(VersionHeaders.VERSION, VersionHeaders.ofFound(object, request.version()))
+                .xml(xml);
     }
 
     /** No object has annotations. A client that is to copy all that an object has asks before it copies in parts. */
     @S3Mapping
     S3Reply annotations(ListObjectAnnotations request) {
-        objects.require(request.bucket(), request.key());
+        StoredObject object = objects.require(request.bucket(), request.key(), request.version());
         return S3Reply.ok()
+                .header("x-amz-object-version-id", VersionHeaders.ofFound(object, request.version()))
                 .xml(XmlWriter.document("ListObjectAnnotationsOutput")
                         .add("Annotations", "")
                         .add("Bucket", request.bucket())
@@ -129,6 +138,7 @@ record ReadController(ObjectStore objects, Uploads uploads) {
                 .header("content-type", "binary/octet-stream")
                 .headers(ObjectMetadata.headersIn(object.metadata()))
                 .headers(StorageClass.in(object.metadata()).asHeader())
+                .headers(VersionLock.of(object).asHeaders())
                 .headers(options.overrides())
                 .header("content-length", bytes.length())
                 .header("content-range", partial ? bytes.contentRange(object.size()) : null)

@@ -1,11 +1,13 @@
 package dev.cutset.s3.controller;
 
+import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Mapping;
 import dev.cutset.s3.operation.ObjectTags;
 import dev.cutset.s3.operation.S3Operation.DeleteObjectTagging;
 import dev.cutset.s3.operation.S3Operation.GetObjectTagging;
+import dev.cutset.s3.operation.S3Operation.OnVersion;
 import dev.cutset.s3.operation.S3Operation.PutObjectTagging;
 import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.XmlWriter;
@@ -15,28 +17,34 @@ import org.springframework.stereotype.Controller;
 record TaggingController(ObjectStore objects) {
     @S3Mapping
     S3Reply get(GetObjectTagging request) {
+        StoredObject object = objects.require(request.bucket(), request.key(), request.version());
         XmlWriter xml = XmlWriter.document("Tagging").start("TagSet");
-        ObjectTags.in(objects.require(request.bucket(), request.key()).metadata())
+        ObjectTags.in(object.metadata())
                 .pairs()
                 .forEach((key, value) ->
                         xml.start("Tag").add("Key", key).add("Value", value).end());
-        return S3Reply.ok().xml(xml);
+        return S3Reply.ok()
+                .header(VersionHeaders.VERSION, VersionHeaders.ofFound(object, request.version()))
+                .xml(xml);
     }
 
     @S3Mapping
     S3Reply put(PutObjectTagging request, S3Exchange exchange) {
-        objects.require(request.bucket(), request.key());
-        retag(request.bucket(), request.key(), ObjectTags.of(exchange.xml("Tagging")));
-        return S3Reply.ok();
+        objects.require(request.bucket(), request.key(), request.version());
+        return retag(request, ObjectTags.of(exchange.xml("Tagging")), S3Reply.ok());
     }
 
     @S3Mapping
     S3Reply delete(DeleteObjectTagging request) {
-        retag(request.bucket(), request.key(), ObjectTags.none());
-        return S3Reply.noContent();
+        return retag(request, ObjectTags.none(), S3Reply.noContent());
     }
 
-    private void retag(String bucket, String key, ObjectTags tags) {
-        objects.update(bucket, key, object -> object.withMetadata(tags.storedIn(object.metadata()), object.modified()));
+    private S3Reply retag(OnVersion request, ObjectTags tags, S3Reply reply) {
+        StoredObject tagged = objects.update(
+                request.bucket(),
+                request.key(),
+                request.version(),
+                object -> object.withMetadata(tags.storedIn(object.metadata()), object.modified()));
+        return reply.header(VersionHeaders.VERSION, VersionHeaders.ofFound(tagged, request.version()));
     }
 }

@@ -5,8 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.CatalogException;
 import dev.cutset.catalog.CatalogFailures;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.object.DeleteMarkerException;
 import dev.cutset.object.NamingRules;
 import dev.cutset.s3.operation.CopySource;
+import dev.cutset.s3.wire.S3Dates;
 import dev.cutset.s3.wire.S3Error;
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Request;
@@ -27,7 +30,17 @@ public final class S3Failures {
             return refusal;
         }
         if (failure instanceof StoreException) {
-            nameWhatIsMeant(refusal, request.bucket(), request.key(), request.parameter("uploadId"));
+            nameWhatIsMeant(
+                    refusal,
+                    request.bucket(),
+                    request.key(),
+                    request.parameter("versionId"),
+                    request.parameter("uploadId"));
+        }
+        if (failure instanceof DeleteMarkerException met) {
+            describeMarker(refusal, met.marker(), request.method());
+        } else if (refusal.error() == S3Error.NO_SUCH_KEY && request.isRead()) {
+            refusal.withHeader("x-amz-delete-marker", "false");
         }
         return refusal.with("Resource", request.rawPath());
     }
@@ -35,18 +48,31 @@ public final class S3Failures {
     /** The failure to open a copy's source, where a missing bucket or key is not the request's own. */
     public static RuntimeException ofSource(StoreException failure, CopySource source) {
         return switch (failure.kind()) {
-            case NO_SUCH_BUCKET, NO_SUCH_KEY, KEY_TOO_LONG ->
-                nameWhatIsMeant(translate(failure, null, ""), source.bucket(), source.key(), null);
+            case NO_SUCH_BUCKET, NO_SUCH_KEY, NO_SUCH_VERSION, KEY_TOO_LONG ->
+                nameWhatIsMeant(translate(failure, null, ""), source.bucket(), source.key(), source.version(), null);
+            case VERSION_IS_MARKER ->
+                S3Error.INVALID_REQUEST.because("The source of a copy cannot be a delete marker.");
+
             default -> failure;
         };
     }
 
+    private static void describeMarker(S3Exception refusal, StoredObject marker, String method) {
+        refusal.withHeader("x-amz-delete-marker", "true")
+                .withHeader("x-amz-version-id", marker.versionId().toString())
+                .withHeader("last-modified", S3Dates.http(marker.modified()));
+        if (refusal.error() == S3Error.METHOD_NOT_ALLOWED) {
+            refusal.with("Method", method).with("ResourceType", "DeleteMarker").withHeader("allow", "DELETE");
+        }
+    }
+
     private static S3Exception nameWhatIsMeant(
-            S3Exception refusal, String bucket, String key, @Nullable String uploadId) {
+            S3Exception refusal, String bucket, String key, @Nullable Object version, @Nullable String uploadId) {
         return switch (refusal.error()) {
             case INVALID_BUCKET_NAME, NO_SUCH_BUCKET, BUCKET_ALREADY_OWNED_BY_YOU, BUCKET_NOT_EMPTY ->
                 refusal.with("BucketName", bucket);
             case NO_SUCH_KEY -> refusal.with("Key", key).with("BucketName", bucket);
+            case NO_SUCH_VERSION -> refusal.with("Key", key).with("VersionId", version);
             case NO_SUCH_UPLOAD -> refusal.with("UploadId", uploadId);
             case KEY_TOO_LONG ->
                 refusal.with("Size", key.getBytes(UTF_8).length).with("MaxSizeAllowed", NamingRules.MAX_KEY_BYTES);
@@ -83,6 +109,11 @@ public final class S3Failures {
             case INVALID_KEY -> S3Error.INVALID_ARGUMENT;
             case KEY_TOO_LONG -> S3Error.KEY_TOO_LONG;
             case NO_SUCH_KEY -> S3Error.NO_SUCH_KEY;
+            case NO_SUCH_VERSION -> S3Error.NO_SUCH_VERSION;
+            case VERSION_IS_MARKER -> S3Error.METHOD_NOT_ALLOWED;
+            case LOCKED -> S3Error.ACCESS_DENIED;
+            case NO_OBJECT_LOCK -> S3Error.INVALID_REQUEST;
+            case INVALID_BUCKET_STATE -> S3Error.INVALID_BUCKET_STATE;
             case NO_SUCH_UPLOAD -> S3Error.NO_SUCH_UPLOAD;
             case TOO_LARGE -> S3Error.ENTITY_TOO_LARGE;
             case INCOMPLETE_BODY -> S3Error.INCOMPLETE_BODY;

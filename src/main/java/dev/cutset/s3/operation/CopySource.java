@@ -3,12 +3,15 @@ package dev.cutset.s3.operation;
 import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
 import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
 
+import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.s3.wire.PercentCoding;
 import dev.cutset.s3.wire.S3Request;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** The object that a copy reads, and the conditions that it must meet. */
-public record CopySource(String bucket, String key, RequestConditions conditions) {
+public record CopySource(
+        String bucket, String key, @Nullable VersionId version, RequestConditions conditions) {
     static final String HEADER = "x-amz-copy-source";
     static final String RANGE_HEADER = "x-amz-copy-source-range";
 
@@ -18,7 +21,7 @@ public record CopySource(String bucket, String key, RequestConditions conditions
         }
         String[] pathAndVersion = S3Request.asText(HEADER, Objects.requireNonNull(request.header(HEADER)))
                 .split("\\?versionId=", 2);
-        UnsupportedFeatures.refuseVersion(pathAndVersion.length == 2 ? pathAndVersion[1] : null);
+        VersionId version = VersionArguments.parse(HEADER, pathAndVersion.length == 2 ? pathAndVersion[1] : null);
         String path = PercentCoding.decodePath(pathAndVersion[0]);
         String[] bucketAndKey = path.substring(path.startsWith("/") ? 1 : 0).split("/", 2);
         if (bucketAndKey.length != 2 || bucketAndKey[0].isEmpty() || bucketAndKey[1].isEmpty()) {
@@ -26,7 +29,7 @@ public record CopySource(String bucket, String key, RequestConditions conditions
                     .because(HEADER + " must be BUCKET/KEY, percent-encoded.")
                     .argument(HEADER, pathAndVersion[0]);
         }
-        return new CopySource(bucketAndKey[0], bucketAndKey[1], RequestConditions.ofCopySource(request));
+        return new CopySource(bucketAndKey[0], bucketAndKey[1], version, RequestConditions.ofCopySource(request));
     }
 
     public boolean is(String otherBucket, String otherKey) {

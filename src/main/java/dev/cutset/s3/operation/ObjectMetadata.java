@@ -20,7 +20,7 @@ public final class ObjectMetadata {
 
     private ObjectMetadata() {}
 
-    /** The system and user metadata, the tags and the storage class that a request gives its object. */
+    /** The system and user metadata, the tags, the lock and the storage class that a request gives its object. */
     static Map<String, String> of(S3Request request) {
         Map<String, String> metadata = headersIn(request.headers());
         metadata.computeIfPresent("content-encoding", (name, value) -> withoutAwsChunked(value));
@@ -44,7 +44,8 @@ public final class ObjectMetadata {
                     .with("MaxSizeAllowed", MAX_USER_BYTES);
         }
         return StorageClass.in(request.headers())
-                .storedIn(ObjectTags.of(request).storedIn(metadata));
+                .storedIn(ObjectTags.of(request)
+                        .storedIn(LockArguments.of(request).storedIn(metadata)));
     }
 
     /** The entries that a GET returns as headers: the system and the user metadata. */

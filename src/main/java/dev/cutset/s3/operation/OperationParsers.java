@@ -66,10 +66,11 @@ final class OperationParsers {
     }
 
     static ListObjectVersions listObjectVersions(S3Request request) {
-        String version = text(request, "version-id-marker");
-        UnsupportedFeatures.refuseVersion(version.isEmpty() ? null : version);
         return new ListObjectVersions(
-                request.bucket(), ListQuery.of(request, "max-keys"), text(request, "key-marker"), version);
+                request.bucket(),
+                ListQuery.of(request, "max-keys"),
+                text(request, "key-marker"),
+                VersionIdMarker.of(request));
     }
 
     static ListMultipartUploads listMultipartUploads(S3Request request) {
@@ -94,6 +95,7 @@ final class OperationParsers {
         return new GetObjectAttributes(
                 request.bucket(),
                 request.key(),
+                VersionArguments.in(request),
                 wanted,
                 PartsQuery.of(request.headers(), "x-amz-"),
                 RequestConditions.of(request));
@@ -119,10 +121,12 @@ final class OperationParsers {
                 replaces(request, "x-amz-tagging-directive") ? ObjectTags.of(request) : null,
                 StorageClass.in(request.headers()),
                 algorithm,
+                LockArguments.of(request),
                 RequestConditions.of(request));
         boolean changesNothing =
                 copy.metadata() == null && algorithm == null && request.header(StorageClass.HEADER) == null;
-        if (changesNothing && copy.source().is(copy.bucket(), copy.key())) {
+        // Copying an old version onto its key is how it is restored.
+        if (changesNothing && copy.source().version() == null && copy.source().is(copy.bucket(), copy.key())) {
             throw INVALID_REQUEST.because(
                     "An object can be copied to itself only to replace its metadata or checksum.");
         }
@@ -130,7 +134,12 @@ final class OperationParsers {
     }
 
     static DeleteObject deleteObject(S3Request request) {
-        return new DeleteObject(request.bucket(), request.key(), RequestConditions.of(request));
+        return new DeleteObject(
+                request.bucket(),
+                request.key(),
+                VersionArguments.in(request),
+                RequestConditions.of(request),
+                LockArguments.bypasses(request));
     }
 
     static CreateMultipartUpload createMultipartUpload(S3Request request) {

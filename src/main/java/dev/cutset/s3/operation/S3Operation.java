@@ -1,5 +1,7 @@
 package dev.cutset.s3.operation;
 
+import dev.cutset.catalog.entry.VersionId;
+import dev.cutset.object.VersionLock;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.ChecksumAlgorithm;
 import java.time.Instant;
@@ -19,7 +21,12 @@ public interface S3Operation {
      * @param action as in a policy, such as {@code s3:GetObject}
      * @param key empty for an action on the bucket
      */
-    record RequiredAccess(String action, String bucket, String key) {}
+    record RequiredAccess(String action, String bucket, String key) {
+        public static RequiredAccess toVersion(String action, String bucket, String key, @Nullable VersionId version) {
+            return new RequiredAccess(
+                    version == null ? action : action.replace("Object", "ObjectVersion"), bucket, key);
+        }
+    }
 
     /** What the sender must be allowed, all of it. */
     List<RequiredAccess> needs();
@@ -54,7 +61,19 @@ public interface S3Operation {
         }
     }
 
-    interface Reading extends OnObject {
+    /** Naming a version takes an action of its own, such as {@code s3:GetObjectVersion}. */
+    interface OnVersion extends OnObject {
+        /** Null for the current one. */
+        @Nullable
+        VersionId version();
+
+        @Override
+        default List<RequiredAccess> needs() {
+            return List.of(RequiredAccess.toVersion(action(), bucket(), key(), version()));
+        }
+    }
+
+    interface Reading extends OnVersion {
         @Override
         default String action() {
             return "s3:GetObject";
@@ -68,6 +87,16 @@ public interface S3Operation {
         }
     }
 
+    /** A write that gives a new object all its metadata, which may include a lock. */
+    interface Describing extends Writing {
+        Map<String, String> metadata();
+
+        @Override
+        default List<RequiredAccess> needs() {
+            return LockArguments.andLock(Writing.super.needs(), VersionLock.in(metadata()));
+        }
+    }
+
     interface Copying extends Writing {
         CopySource source();
 
@@ -75,7 +104,7 @@ public interface S3Operation {
         default List<RequiredAccess> needs() {
             return List.of(
                     new RequiredAccess(action(), bucket(), key()),
-                    new RequiredAccess("s3:GetObject", source().bucket(), source().key()));
+                    RequiredAccess.toVersion("s3:GetObject", source().bucket(), source().key(), source().version()));
         }
     }
 
@@ -92,15 +121,13 @@ public interface S3Operation {
     }
 
     /** Writing is enough, because clients such as rclone create their bucket before each upload. */
-    record CreateBucket(String bucket) implements OnBucket {}
+    record CreateBucket(String bucket, boolean objectLock) implements OnBucket {}
 
     record DeleteBucket(String bucket) implements OnBucket {}
 
     record HeadBucket(String bucket) implements Listing {}
 
     record GetBucketLocation(String bucket) implements OnBucket {}
-
-    record GetBucketVersioning(String bucket) implements OnBucket {}
 
     record GetBucketAcl(String bucket) implements OnBucket {}
 
@@ -116,8 +143,11 @@ public interface S3Operation {
             boolean fetchOwner)
             implements Listing {}
 
-    record ListObjectVersions(String bucket, ListQuery query, String keyMarker, String versionIdMarker)
-            implements OnBucket {
+    record ListObjectVersions(
+            String bucket,
+            ListQuery query,
+            String keyMarker,
+            @Nullable VersionIdMarker versionIdMarker) implements OnBucket {
         @Override
         public String action() {
             return "s3:ListBucketVersions";
@@ -132,23 +162,33 @@ public interface S3Operation {
         }
     }
 
-    record DeleteObjects(String bucket) implements OnBucket {
+    record DeleteObjects(String bucket, boolean bypassGovernance) implements OnBucket {
+        @Override
+        public List<RequiredAccess> needs() {
+            return LockArguments.andBypass(OnBucket.super.needs(), bypassGovernance);
+        }
+
         @Override
         public String action() {
             return "s3:DeleteObject";
         }
     }
 
-    record GetObject(String bucket, String key, ReadOptions options) implements Reading {}
+    record GetObject(String bucket, String key, @Nullable VersionId version, ReadOptions options) implements Reading {}
 
-    record HeadObject(String bucket, String key, ReadOptions options) implements Reading {}
+    record HeadObject(String bucket, String key, @Nullable VersionId version, ReadOptions options) implements Reading {}
 
     record GetObjectAttributes(
-            String bucket, String key, Set<String> wanted, PartsQuery parts, RequestConditions conditions)
+            String bucket,
+            String key,
+            @Nullable VersionId version,
+            Set<String> wanted,
+            PartsQuery parts,
+            RequestConditions conditions)
             implements Reading {}
 
     record PutObject(String bucket, String key, Map<String, String> metadata, RequestConditions conditions)
-            implements Writing {}
+            implements Describing {}
 
     /** The metadata and the tags are null where the source's are to be kept */
     record CopyObject(
@@ -159,28 +199,49 @@ public interface S3Operation {
             @Nullable ObjectTags tags,
             StorageClass storageClass,
             @Nullable ChecksumAlgorithm checksum,
+            VersionLock lock,
             RequestConditions conditions)
-            implements Copying {}
+            implements Copying {
+        @Override
+        public List<RequiredAccess> needs() {
+            return LockArguments.andLock(Copying.super.needs(), lock);
+        }
+    }
 
-    record DeleteObject(String bucket, String key, RequestConditions conditions) implements OnObject {}
+    record DeleteObject(
+            String bucket,
+            String key,
+            @Nullable VersionId version,
+            RequestConditions conditions,
+            boolean bypassGovernance)
+            implements OnVersion {
+        @Override
+        public List<RequiredAccess> needs() {
+            return LockArguments.andBypass(OnVersion.super.needs(), bypassGovernance);
+        }
+    }
 
-    record ListObjectAnnotations(String bucket, String key) implements Reading {}
+    record ListObjectAnnotations(
+            String bucket, String key, @Nullable VersionId version) implements Reading {}
 
-    record GetObjectAcl(String bucket, String key) implements OnObject {}
+    record GetObjectAcl(String bucket, String key, @Nullable VersionId version) implements OnVersion {}
 
-    record PutObjectAcl(String bucket, String key) implements OnObject {}
+    record PutObjectAcl(String bucket, String key, @Nullable VersionId version) implements OnVersion {}
 
-    record GetObjectTagging(String bucket, String key) implements OnObject {}
+    record GetObjectTagging(
+            String bucket, String key, @Nullable VersionId version) implements OnVersion {}
 
-    record PutObjectTagging(String bucket, String key) implements OnObject {}
+    record PutObjectTagging(
+            String bucket, String key, @Nullable VersionId version) implements OnVersion {}
 
-    record DeleteObjectTagging(String bucket, String key) implements OnObject {}
+    record DeleteObjectTagging(
+            String bucket, String key, @Nullable VersionId version) implements OnVersion {}
 
     record CreateMultipartUpload(
             String bucket,
             String key,
             Map<String, String> metadata,
-            @Nullable UploadChecksum checksum) implements Writing {}
+            @Nullable UploadChecksum checksum) implements Describing {}
 
     record UploadPart(String bucket, String key, String uploadId, int partNumber) implements Writing {}
 

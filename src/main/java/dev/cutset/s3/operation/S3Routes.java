@@ -1,11 +1,11 @@
 package dev.cutset.s3.operation;
 
 import static dev.cutset.s3.operation.RouteShape.bucket;
-import static dev.cutset.s3.operation.RouteShape.object;
 import static dev.cutset.s3.operation.RouteShape.on;
 import static dev.cutset.s3.operation.S3Route.RouteTarget.BUCKET;
 import static dev.cutset.s3.operation.S3Route.RouteTarget.OBJECT;
 import static dev.cutset.s3.operation.S3Route.RouteTarget.SERVICE;
+import static dev.cutset.s3.operation.VersionArguments.version;
 import static dev.cutset.s3.wire.S3Error.METHOD_NOT_ALLOWED;
 import static dev.cutset.s3.wire.S3Error.NOT_IMPLEMENTED;
 import static java.util.stream.Collectors.joining;
@@ -21,7 +21,6 @@ import dev.cutset.s3.operation.S3Operation.DeleteObjectTagging;
 import dev.cutset.s3.operation.S3Operation.DeleteObjects;
 import dev.cutset.s3.operation.S3Operation.GetBucketAcl;
 import dev.cutset.s3.operation.S3Operation.GetBucketLocation;
-import dev.cutset.s3.operation.S3Operation.GetBucketVersioning;
 import dev.cutset.s3.operation.S3Operation.GetObject;
 import dev.cutset.s3.operation.S3Operation.GetObjectAcl;
 import dev.cutset.s3.operation.S3Operation.GetObjectAttributes;
@@ -57,7 +56,6 @@ public final class S3Routes {
                     .taking("prefix continuation-token max-buckets bucket-region")
                     .is(ListBuckets.class, OperationParsers::listBuckets),
             on("GET", BUCKET, "location").is(GetBucketLocation.class, bucket(GetBucketLocation::new)),
-            on("GET", BUCKET, "versioning").is(GetBucketVersioning.class, bucket(GetBucketVersioning::new)),
             on("GET", BUCKET, "acl").is(GetBucketAcl.class, bucket(GetBucketAcl::new)),
             on("GET", BUCKET, "versions")
                     .taking(LISTING + "max-keys key-marker version-id-marker")
@@ -71,28 +69,34 @@ public final class S3Routes {
             on("GET", BUCKET).taking(LISTING + "max-keys marker").is(ListObjects.class, OperationParsers::listObjects),
             on("HEAD", BUCKET).is(HeadBucket.class, bucket(HeadBucket::new)),
             on("PUT", BUCKET, "acl").is(PutBucketAcl.class, bucket(PutBucketAcl::new)),
-            on("PUT", BUCKET).is(CreateBucket.class, bucket(CreateBucket::new)),
-            on("POST", BUCKET, "delete").is(DeleteObjects.class, bucket(DeleteObjects::new)),
+            on("PUT", BUCKET)
+                    .is(CreateBucket.class, r -> new CreateBucket(r.bucket(), LockArguments.enablesOnBucket(r))),
+            on("POST", BUCKET, "delete")
+                    .is(DeleteObjects.class, r -> new DeleteObjects(r.bucket(), LockArguments.bypasses(r))),
             on("DELETE", BUCKET).is(DeleteBucket.class, bucket(DeleteBucket::new)),
             on("GET", OBJECT, "uploadId")
                     .taking("max-parts part-number-marker encoding-type")
                     .is(ListParts.class, OperationParsers::listParts),
-            on("GET", OBJECT, "acl").taking("versionId").is(GetObjectAcl.class, object(GetObjectAcl::new)),
-            on("GET", OBJECT, "tagging").taking("versionId").is(GetObjectTagging.class, object(GetObjectTagging::new)),
+            on("GET", OBJECT, "acl").taking("versionId").is(GetObjectAcl.class, version(GetObjectAcl::new)),
+            on("GET", OBJECT, "tagging").taking("versionId").is(GetObjectTagging.class, version(GetObjectTagging::new)),
             on("GET", OBJECT, "annotation")
                     .taking("versionId max-annotation-results annotation-prefix continuation-token")
-                    .is(ListObjectAnnotations.class, object(ListObjectAnnotations::new)),
+                    .is(ListObjectAnnotations.class, version(ListObjectAnnotations::new)),
             on("GET", OBJECT, "attributes")
                     .taking("versionId")
                     .is(GetObjectAttributes.class, OperationParsers::getObjectAttributes),
             on("GET", OBJECT)
                     .taking(READING)
-                    .is(GetObject.class, r -> new GetObject(r.bucket(), r.key(), ReadOptions.of(r))),
+                    .is(
+                            GetObject.class,
+                            r -> new GetObject(r.bucket(), r.key(), VersionArguments.in(r), ReadOptions.of(r))),
             on("HEAD", OBJECT)
                     .taking(READING)
-                    .is(HeadObject.class, r -> new HeadObject(r.bucket(), r.key(), ReadOptions.of(r))),
-            on("PUT", OBJECT, "acl").taking("versionId").is(PutObjectAcl.class, object(PutObjectAcl::new)),
-            on("PUT", OBJECT, "tagging").taking("versionId").is(PutObjectTagging.class, object(PutObjectTagging::new)),
+                    .is(
+                            HeadObject.class,
+                            r -> new HeadObject(r.bucket(), r.key(), VersionArguments.in(r), ReadOptions.of(r))),
+            on("PUT", OBJECT, "acl").taking("versionId").is(PutObjectAcl.class, version(PutObjectAcl::new)),
+            on("PUT", OBJECT, "tagging").taking("versionId").is(PutObjectTagging.class, version(PutObjectTagging::new)),
             on("PUT", OBJECT, "uploadId")
                     .taking("partNumber")
                     .copying()
@@ -105,12 +109,12 @@ public final class S3Routes {
             on("DELETE", OBJECT, "uploadId").is(AbortMultipartUpload.class, OperationParsers::abortMultipartUpload),
             on("DELETE", OBJECT, "tagging")
                     .taking("versionId")
-                    .is(DeleteObjectTagging.class, object(DeleteObjectTagging::new)),
+                    .is(DeleteObjectTagging.class, version(DeleteObjectTagging::new)),
             on("DELETE", OBJECT).taking("versionId").is(DeleteObject.class, OperationParsers::deleteObject));
 
     /** The other families come first, since a route without a subresource fits every request. */
     private static final List<S3Route> ALL =
-            Stream.of(BASIC).flatMap(List::stream).toList();
+            Stream.of(VersionOperations.ROUTES, BASIC).flatMap(List::stream).toList();
 
     private S3Routes() {}
 

@@ -11,11 +11,10 @@ import dev.cutset.s3.wire.S3Request;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Refuses what Cutset does not implement. The lists name what is understood, so that a feature Amazon adds next year
- * is refused too: {@code PUT /b/k?retention} must never overwrite an object, nor an encrypted write be stored in clear.
+ * is refused too: {@code PUT /b/k?restore} must never overwrite an object, nor an encrypted write be stored in clear.
  */
 public final class UnsupportedFeatures {
     /** Every bucket and object has this one owner. */
@@ -24,6 +23,8 @@ public final class UnsupportedFeatures {
     private static final Set<String> UNDERSTOOD_HEADERS = Set.of(
             "x-amz-algorithm",
             "x-amz-api-version",
+            "x-amz-bucket-object-lock-enabled",
+            "x-amz-bucket-object-lock-token",
             "x-amz-bypass-governance-retention",
             "x-amz-checksum-algorithm",
             "x-amz-checksum-crc32",
@@ -52,6 +53,9 @@ public final class UnsupportedFeatures {
             "x-amz-metadata-directive",
             "x-amz-mfa",
             "x-amz-mp-object-size",
+            "x-amz-object-lock-legal-hold",
+            "x-amz-object-lock-mode",
+            "x-amz-object-lock-retain-until-date",
             "x-amz-request-payer",
             "x-amz-sdk-checksum-algorithm",
             "x-amz-security-token",
@@ -69,11 +73,9 @@ public final class UnsupportedFeatures {
     private static final Map<String, Set<String>> HARMLESS_VALUES = Map.ofEntries(
             entry("x-amz-acl", Set.of("private", "bucket-owner-read", "bucket-owner-full-control")),
             entry("x-amz-bucket-namespace", Set.of("global")),
-            entry("x-amz-bucket-object-lock-enabled", FALSE),
             entry("x-amz-grant-full-control", Set.of("id=" + OWNER, "id=\"" + OWNER + "\"")),
             entry("x-amz-object-annotation-directive", Set.of("COPY", "EXCLUDE")),
             entry("x-amz-object-lock-event-hold", Set.of("OFF")),
-            entry("x-amz-object-lock-legal-hold", Set.of("OFF")),
             entry("x-amz-object-ownership", Set.of("BucketOwnerEnforced", "BucketOwnerPreferred", "ObjectWriter")),
             entry("x-amz-server-side-encryption-bucket-key-enabled", FALSE),
             entry(
@@ -132,7 +134,7 @@ public final class UnsupportedFeatures {
                         : unimplemented("the subresource or parameter ?" + name + " for this request");
             }
         });
-        refuseVersion(request.parameter("versionId"));
+
         request.headers().forEach((name, value) -> {
             // An empty value asks for nothing, whatever the header.
             if (name.startsWith("x-amz-") && !value.isEmpty()) {
@@ -141,13 +143,6 @@ public final class UnsupportedFeatures {
         });
         if (!request.isRead() && request.header("content-range") != null) {
             throw unimplemented("writing a range of an object").with("Header", "Content-Range");
-        }
-    }
-
-    /** An object in an unversioned bucket has one version, whose id is the word null. */
-    public static void refuseVersion(@Nullable String versionId) {
-        if (versionId != null && !versionId.equals("null")) {
-            throw unimplemented("versioning: the only version id is \"null\"");
         }
     }
 

@@ -56,12 +56,10 @@ class S3RoutesTest {
                 "encryption",
                 "intelligent-tiering",
                 "inventory",
-                "legal-hold",
                 "lifecycle",
                 "logging",
                 "metrics",
                 "notification",
-                "object-lock",
                 "ownershipControls",
                 "policy",
                 "policyStatus",
@@ -70,12 +68,10 @@ class S3RoutesTest {
                 "replication",
                 "requestPayment",
                 "restore",
-                "retention",
                 "select",
                 "torrent",
                 "website",
                 "invented-next-year",
-                "versionId=3",
                 "policy=x");
         for (String subresource : subresources) {
             for (String method : List.of("GET", "HEAD", "PUT", "POST", "DELETE")) {
@@ -87,7 +83,11 @@ class S3RoutesTest {
 
     @ParameterizedTest
     @CsvSource({
-        "PUT, /b?versioning",
+        "DELETE, /b?versioning",
+        "DELETE, /b?object-lock",
+        "DELETE, /b/k?retention",
+        "DELETE, /b/k?legal-hold",
+        "PUT, /b/k?versionId=null",
         "PUT, /b?tagging",
         "DELETE, /b?tagging",
         "DELETE, /b/k?acl",
@@ -106,8 +106,7 @@ class S3RoutesTest {
         "x-amz-grant-read, id=x",
         "x-amz-server-side-encryption, AES256",
         "x-amz-server-side-encryption-customer-key, abc",
-        "x-amz-object-lock-mode, GOVERNANCE",
-        "x-amz-bucket-object-lock-enabled, true",
+        "x-amz-object-lock-event-hold, ON",
         "x-amz-storage-class, GLACIER",
         "x-amz-website-redirect-location, /x",
         "x-amz-write-offset-bytes, 3",
