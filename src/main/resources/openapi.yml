@@ -32,6 +32,21 @@ paths:
       responses:
         "200": {description: OK, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Backend"}}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /backends/{name}:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    put:
+      operationId: addBackend
+      summary: Add an empty backend to the running cluster
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/BackendPlace"}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Backend"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: forgetBackend
+      summary: Forget a backend that is drained, or failed and rebuilt
+      responses:
+        "204": {description: Done}
+        default: {$ref: "#/components/responses/Problem"}
   /backends/{name}/fail:
     parameters: [{name: name, in: path, required: true, schema: {type: string}}]
     post:
@@ -44,7 +59,8 @@ paths:
     parameters: [{name: name, in: path, required: true, schema: {type: string}}]
     post:
       operationId: replaceBackend
-      summary: Put a backend back in service, empty or not
+      summary: Put a backend back in service, empty or not, and perhaps at another URL or in another zone
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/BackendPlace"}}}}
       responses:
         "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Backend"}}}}
         default: {$ref: "#/components/responses/Problem"}
@@ -329,6 +345,11 @@ components:
         freeBytes: {type: [integer, "null"], format: int64}
         errors: {type: integer, format: int64, description: Calls from this gateway that failed since it started}
         helperBytes: {type: integer, format: int64, description: What it has ever sent for repairs}
+    BackendPlace:
+      type: object
+      properties:
+        url: {type: string, description: "A directory or a node's disk. A new backend needs it"}
+        zone: {type: string, description: "What it fails together with. A new backend without one is a zone of its own"}
     Drain:
       type: object
       properties:

@@ -1,5 +1,8 @@
 package dev.cutset.backend;
 
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +23,18 @@ public record BackendSettings(
 
     public static BackendSettings of(String url, @Nullable String zone) {
         return new BackendSettings(url, zone, null, null, null, null, null, null);
+    }
+
+    /** For a {@code file:} backend. It takes a proper URL, and also a path as people type it: relative, or with spaces. */
+    public Optional<Path> folder() {
+        if (url == null || !url.startsWith("file:")) {
+            return Optional.empty();
+        }
+        try {
+            return Optional.of(Path.of(URI.create(url)));
+        } catch (IllegalArgumentException notProper) {
+            return Optional.of(Path.of(url.substring("file:".length())));
+        }
     }
 
     @Override

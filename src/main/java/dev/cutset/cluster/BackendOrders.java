@@ -62,22 +62,27 @@ public final class BackendOrders {
     public Disk replace(String name) {
         Disk known = require(name);
         BackendClient client = cluster.client(name)
-                .orElseThrow(() -> refused(name + " is not in this gateway's configuration. Add it there first."));
-        // A disk that was moved here a moment ago must not still count as in service where it was.
-        prober.probeAll();
-        Integer held;
-        try {
-            held = identify(client, known);
-        } catch (IOException e) {
-            throw refused(name + " cannot be reached: " + e.getMessage());
-        }
+                .orElseThrow(() -> refused(
+                        name + " is not in this gateway's configuration. Replace it with a URL, or add it there."));
+        Integer held = diskHeldBy(client, known);
         order(name, "replaced", transaction -> install(transaction, name, held));
         client.forgetFailedWrite(); // or a rebuild onto the new disk would wait out the rest that the old one earned
         prober.probeAll();
         return require(name);
     }
 
-    /** The number of the disk that a backend holds; null for an empty one. */
+    /** Null for an empty one. */
+    @Nullable
+    Integer diskHeldBy(BackendClient client, Disk known) {
+        // A disk that was moved here a moment ago must not still count as in service where it was.
+        prober.probeAll();
+        try {
+            return identify(client, known);
+        } catch (IOException e) {
+            throw refused(client.name() + " cannot be reached: " + e.getMessage());
+        }
+    }
+
     private @Nullable Integer identify(BackendClient client, Disk known) throws IOException {
         UUID id = cluster.id().orElseThrow();
         IdentityMarker marker = client.<@Nullable IdentityMarker>callEvenIfDown(backend -> backend.readMarker());
@@ -112,11 +117,12 @@ public final class BackendOrders {
                         && slot.shardOf(shard.blob()).equals(shard));
     }
 
-    private void install(Transaction transaction, String name, @Nullable Integer held) {
+    /** Gives the backend the disk that it holds, or a new one, and returns that. */
+    Disk install(Transaction transaction, String name, @Nullable Integer held) {
         List<Disk> disks = catalog.disks().all();
         Disk before = require(name);
         Disk after = held == null
-                ? Disk.unformatted(disks.getLast().number() + 1, name, transaction.now())
+                ? Disk.unformatted(BackendRoster.in(catalog).nextDisk(disks), name, transaction.now())
                 : disks.stream()
                         .filter(disk -> disk.number() == held)
                         .findFirst()
@@ -138,6 +144,7 @@ public final class BackendOrders {
                         : after.withName(name)
                                 .withOrders(false, false)
                                 .inState(BackendState.UP, transaction.now(), ""));
+        return after;
     }
 
     private Disk order(String name, String what, Consumer<Transaction> change) {
@@ -146,7 +153,7 @@ public final class BackendOrders {
         return cluster.refresh().disk(name).orElseThrow();
     }
 
-    private Disk require(String name) {
+    Disk require(String name) {
         List<Disk> current =
                 catalog.disks().all().stream().filter(disk -> !disk.retired()).toList();
         Optional<Disk> named =
@@ -157,7 +164,7 @@ public final class BackendOrders {
                         + String.join(", ", current.stream().map(Disk::name).toList()) + "."));
     }
 
-    private static RefusedOrderException refused(String message) {
+    static RefusedOrderException refused(String message) {
         return new RefusedOrderException(OrderProblem.REFUSED, message);
     }
 }

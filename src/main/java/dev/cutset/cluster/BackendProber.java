@@ -11,15 +11,19 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
@@ -42,9 +46,9 @@ public final class BackendProber implements Chore, AutoCloseable {
     private final DiskSightings sightings;
 
     /** At most one probe runs for each backend, which bounds the threads. */
-    private final Map<String, RunningProbe> running = new HashMap<>();
+    private final Map<BackendClient, RunningProbe> running = new HashMap<>();
 
-    private final ExecutorService threads;
+    private final ThreadPoolExecutor threads;
 
     BackendProber(
             Catalog catalog,
@@ -54,7 +58,7 @@ public final class BackendProber implements Chore, AutoCloseable {
             BackendThreads source,
             Clock clock) {
         this.threads = source.create(
-                "probe", cluster.clients().size(), cluster.clients().size());
+                "probe", cluster.clients().size(), cluster.clients().size() + BackendMembership.MAX_ADDED);
         this.catalog = catalog;
         this.cluster = cluster;
         this.grace = settings.grace();
@@ -66,6 +70,10 @@ public final class BackendProber implements Chore, AutoCloseable {
     /** How long a backend may be down before it counts as failed. */
     public Duration grace() {
         return grace;
+    }
+
+    boolean isReachedByOtherGateways(int disk) {
+        return !catalog.isShared() || sightings.ofOtherGateways().allMatch(reached -> reached.contains(disk));
     }
 
     @Override
@@ -88,19 +96,25 @@ public final class BackendProber implements Chore, AutoCloseable {
     private synchronized void probe(Duration patience) {
         ClusterView view = enrolNewNames(cluster.refresh());
         UUID id = cluster.id().orElseThrow();
-        for (Disk disk : view.current()) {
-            cluster.client(disk.name())
-                    .ifPresent(client -> running.computeIfAbsent(
-                            client.name(),
-                            _ -> new RunningProbe(
-                                    CompletableFuture.supplyAsync(
-                                            () -> ProbeOutcome.of(client, disk, id, view), threads),
-                                    System.nanoTime())));
+        running.keySet().retainAll(new HashSet<>(cluster.clients()));
+        Map<Integer, BackendClient> clients = new TreeMap<>();
+        view.current()
+                .forEach(disk ->
+                        view.mounted(disk.number()).ifPresent(mounted -> clients.put(disk.number(), mounted.client())));
+        if (threads.getMaximumPoolSize() < clients.size()) {
+            threads.setMaximumPoolSize(clients.size());
+            threads.setCorePoolSize(clients.size());
         }
+        clients.forEach((number, client) -> running.computeIfAbsent(
+                client,
+                _ -> new RunningProbe(
+                        CompletableFuture.supplyAsync(
+                                () -> ProbeOutcome.of(client, view.disk(number).orElseThrow(), id, view), threads),
+                        System.nanoTime())));
         long deadline = System.nanoTime() + patience.toNanos();
         Map<Integer, ProbeOutcome> own = new HashMap<>();
         for (Disk disk : view.current()) {
-            collect(disk, deadline).ifPresent(found -> own.put(disk.number(), found));
+            collect(disk, clients.get(disk.number()), deadline).ifPresent(found -> own.put(disk.number(), found));
         }
         Map<Integer, ProbeOutcome> findings = sightings.reconcile(view, own);
         if (!transitions(view.current(), findings, clock.instant()).isEmpty()) {
@@ -121,24 +135,25 @@ public final class BackendProber implements Chore, AutoCloseable {
         }
         catalog.update(transaction -> {
             List<Disk> disks = catalog.disks().all();
-            int number = disks.isEmpty() ? 0 : disks.getLast().number();
-            for (BackendClient client : cluster.clients()) {
+            BackendRoster roster = BackendRoster.in(catalog);
+            int number = roster.nextDisk(disks);
+            for (String name : roster.over(cluster.configured()).keySet()) {
                 if (disks.stream()
-                        .noneMatch(disk -> !disk.retired() && disk.name().equals(client.name()))) {
-                    transaction.put(Disk.unformatted(++number, client.name(), transaction.now()));
+                        .noneMatch(disk -> !disk.retired() && disk.name().equals(name))) {
+                    // One that a copy of the roster has brought in has its marker already.
+                    int marked = roster.unusedDiskOf(name, disks);
+                    transaction.put(Disk.unformatted(marked > 0 ? marked : number++, name, transaction.now()));
                 }
             }
         });
         return cluster.refresh();
     }
 
-    private Optional<ProbeOutcome> collect(Disk disk, long deadlineNanos) {
-        RunningProbe probe = running.get(disk.name());
-        if (probe == null) {
-            return Optional.of(ProbeOutcome.failed(disk.number(), "It is no longer in the configuration."));
+    private Optional<ProbeOutcome> collect(Disk disk, @Nullable BackendClient client, long deadlineNanos) {
+        if (client == null) {
+            return Optional.of(ProbeOutcome.failed(disk.number(), cluster.whyNoClient(disk.name())));
         }
-        Optional<ProbeOutcome> found = await(disk, probe, deadlineNanos);
-        BackendClient client = cluster.client(disk.name()).orElseThrow();
+        Optional<ProbeOutcome> found = await(disk, client, deadlineNanos);
         found.ifPresent(examination -> {
             ProbeAnswer answer = examination.probe();
             if (answer != null) {
@@ -150,10 +165,11 @@ public final class BackendProber implements Chore, AutoCloseable {
         return found;
     }
 
-    private Optional<ProbeOutcome> await(Disk disk, RunningProbe probe, long deadlineNanos) {
+    private Optional<ProbeOutcome> await(Disk disk, BackendClient client, long deadlineNanos) {
+        RunningProbe probe = Objects.requireNonNull(running.get(client));
         try {
             ProbeOutcome found = probe.result().get(deadlineNanos - System.nanoTime(), TimeUnit.NANOSECONDS);
-            running.remove(disk.name());
+            running.remove(client);
             return Optional.of(found).filter(examination -> examination.disk() == disk.number());
         } catch (TimeoutException e) {
             return System.nanoTime() - probe.startedNanos() < timeout.toNanos()
@@ -161,7 +177,7 @@ public final class BackendProber implements Chore, AutoCloseable {
                     : Optional.of(ProbeOutcome.failed(
                             disk.number(), "It is hanging: no answer to a probe in " + timeout.toMillis() + " ms."));
         } catch (ExecutionException e) {
-            running.remove(disk.name());
+            running.remove(client);
             return Optional.empty();
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

@@ -14,6 +14,8 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 
@@ -23,6 +25,8 @@ import org.springframework.stereotype.Component;
 public final class ClusterEnrolment implements StartupStep {
     /** Steps that fill an empty catalog come before this one, and those that need the backends' states after it. */
     public static final int ORDER = 100;
+
+    private static final Logger log = LoggerFactory.getLogger(ClusterEnrolment.class);
 
     private final Catalog catalog;
     private final Cluster cluster;
@@ -60,7 +64,23 @@ public final class ClusterEnrolment implements StartupStep {
                 }
             });
         }
+        reviewForgottenNames();
         prober.probeAll();
+    }
+
+    /** A name need be remembered only while settings have it, and a lone gateway's are all that there are. */
+    private void reviewForgottenNames() {
+        BackendRoster roster = BackendRoster.in(catalog);
+        BackendRoster needed =
+                roster.withForgottenNamesAmong(cluster.configured().keySet());
+        if (!catalog.isShared() && !needed.equals(roster)) {
+            catalog.update(transaction -> transaction.set(BackendRoster.KEY, needed));
+        }
+        needed.forgottenNames().stream()
+                .filter(name -> !roster.added().containsKey(name))
+                .forEach(name -> log.info(
+                        "Backend {} is in the settings, but was forgotten, and is not used until it is added again",
+                        name));
     }
 
     /** The markers of those backends that answer and have one, by name. */

@@ -8,6 +8,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.function.Function;
@@ -20,15 +21,22 @@ public final class ClusterView {
     private final long reserveBytes;
     private final Map<Integer, Disk> disks = new TreeMap<>();
     private final Map<String, BackendClient> clients;
+    private final Set<Integer> forgotten;
 
-    ClusterView(UUID cluster, List<Disk> disks, Map<String, BackendClient> clients) {
-        this(cluster, disks, clients, BackendClient.RESERVE_BYTES);
+    ClusterView(UUID cluster, List<Disk> disks, Map<String, BackendClient> clients, Set<Integer> forgotten) {
+        this(cluster, disks, clients, forgotten, BackendClient.RESERVE_BYTES);
     }
 
-    private ClusterView(UUID cluster, Collection<Disk> disks, Map<String, BackendClient> clients, long reserveBytes) {
+    private ClusterView(
+            UUID cluster,
+            Collection<Disk> disks,
+            Map<String, BackendClient> clients,
+            Set<Integer> forgotten,
+            long reserveBytes) {
         this.cluster = cluster;
         this.reserveBytes = reserveBytes;
         this.clients = clients;
+        this.forgotten = forgotten;
         disks.forEach(disk -> this.disks.put(disk.number(), disk));
     }
 
@@ -41,12 +49,13 @@ public final class ClusterView {
                                 ? disk.inState(BackendState.FAILED, disk.since(), disk.problem())
                                 : disk)
                         .toList(),
-                clients);
+                clients,
+                forgotten);
     }
 
     /** The view for a write that frees more than it takes, to which a full disk is still open. */
     public ClusterView withReserveOpen() {
-        return new ClusterView(cluster, disks.values(), clients, BackendClient.LOG_RESERVE_BYTES);
+        return new ClusterView(cluster, disks.values(), clients, forgotten, BackendClient.LOG_RESERVE_BYTES);
     }
 
     boolean hasRoomFor(MountedDisk disk, long bytes) {
@@ -77,7 +86,12 @@ public final class ClusterView {
 
     /** Whether the disk's shards are to be rebuilt. Those of a disk that is only down are neither this nor available. */
     public boolean isLost(int disk) {
-        return disk(disk).filter(known -> known.state() == BackendState.FAILED).isPresent();
+        return disk(disk).map(known -> known.state() == BackendState.FAILED).orElseGet(() -> forgotten.contains(disk));
+    }
+
+    /** Whether the disk has been replaced or forgotten, so that nothing on it will be deleted. */
+    public boolean isGoneForGood(int disk) {
+        return disk(disk).map(Disk::retired).orElseGet(() -> forgotten.contains(disk));
     }
 
     public Optional<MountedDisk> readable(int disk) {
@@ -93,7 +107,7 @@ public final class ClusterView {
                 .toList();
     }
 
-    /** The backend of a disk in any state, if this gateway has it configured. */
+    /** The backend of a disk in any state, if this gateway has a client of it. */
     public Optional<MountedDisk> mounted(int disk) {
         return disk(disk)
                 .filter(known -> !known.retired())

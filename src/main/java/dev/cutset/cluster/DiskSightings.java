@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Keeps gateways that disagree about a backend from making it flap. Each holds a lease that lists the disks it reaches,
@@ -99,9 +100,13 @@ final class DiskSightings {
     }
 
     private Set<Integer> reachedElsewhere() {
+        return ofOtherGateways().flatMap(List::stream).collect(Collectors.toSet());
+    }
+
+    /** The disks that each of the other live gateways says it reaches. */
+    Stream<List<Integer>> ofOtherGateways() {
         return catalog.leases().held(Lease.LeasePurpose.SIGHTINGS, clock.instant(), MAX_GATEWAYS).stream()
                 .filter(lease -> !lease.holder().equals(cluster.gateway()))
-                .flatMap(lease -> DISK_NUMBERS.read(lease.note()).stream())
-                .collect(Collectors.toSet());
+                .map(lease -> DISK_NUMBERS.read(lease.note()));
     }
 }

@@ -6,7 +6,16 @@ import dev.cutset.shard.Footer;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSource;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
 
 /** A backend together with the disk that it is believed to hold. */
 public record MountedDisk(BackendClient client, UUID cluster, int number) {
@@ -44,5 +53,30 @@ public record MountedDisk(BackendClient client, UUID cluster, int number) {
                 throw e;
             }
         };
+    }
+
+    /** Makes a call on several disks at once, and returns the answers of those that gave one in time. */
+    public static <T> Map<MountedDisk, T> onEach(
+            Collection<MountedDisk> mountedDisks,
+            Function<MountedDisk, CompletableFuture<T>> call,
+            Duration patience,
+            BiConsumer<MountedDisk, String> onFailure) {
+        Map<MountedDisk, CompletableFuture<T>> calls = new LinkedHashMap<>();
+        for (MountedDisk mounted : mountedDisks) {
+            calls.put(mounted, call.apply(mounted).copy().orTimeout(patience.toNanos(), TimeUnit.NANOSECONDS));
+        }
+        Map<MountedDisk, T> answers = new LinkedHashMap<>();
+        calls.forEach((mounted, answer) -> {
+            try {
+                answers.put(mounted, BackendClient.await(answer));
+            } catch (IOException e) {
+                onFailure.accept(
+                        mounted,
+                        e.getCause() instanceof TimeoutException
+                                ? "no answer in " + patience.toMillis() + " ms"
+                                : String.valueOf(e.getMessage()));
+            }
+        });
+        return answers;
     }
 }

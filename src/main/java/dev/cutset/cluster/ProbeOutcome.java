@@ -66,6 +66,10 @@ record ProbeOutcome(int disk, @Nullable ProbeAnswer probe, String problem) {
             return "It belongs to another cluster, " + marker.cluster() + ", and is left untouched. Put the right disk"
                     + " back, or an empty one.";
         }
+        if (view.disk(marker.disk()).isEmpty() && view.isGoneForGood(marker.disk())) {
+            return "It holds the disk of " + marker.name()
+                    + ", which was forgotten. Empty it, and replace the backend.";
+        }
         if (marker.disk() != disk.number()) {
             boolean former = view.disk(marker.disk()).filter(Disk::retired).isPresent();
             return (former ? "It holds a former disk of " : "It holds the disk of ") + view.nameOf(marker.disk())

@@ -4,6 +4,8 @@ package dev.cutset.cluster;
 public final class RefusedOrderException extends RuntimeException {
     public enum OrderProblem {
         NO_SUCH_BACKEND,
+        /** It could not be carried out in any state. */
+        MALFORMED,
         REFUSED
     }
 

@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 
 /** Backends that have a zone and free space and nothing else, which is all that placement looks at. */
@@ -50,6 +51,6 @@ final class PaperCluster {
     }
 
     ClusterView view() {
-        return new ClusterView(new UUID(0, 0), disks, clients);
+        return new ClusterView(new UUID(0, 0), disks, clients, Set.of());
     }
 }

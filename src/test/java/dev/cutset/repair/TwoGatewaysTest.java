@@ -16,6 +16,7 @@ import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.table.PackTable.LivePack;
+import dev.cutset.cluster.BackendMembership;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.object.ObjectReader;
@@ -305,6 +306,24 @@ class TwoGatewaysTest {
             assertThat(one.blob(BUCKET, "key")).isEqualTo(blob);
         }
         clock.advance(Duration.ofMinutes(1));
+    }
+
+    @Test
+    void aBackendThatOneAddsOrForgetsIsSoForTheOther() throws IOException {
+        one.bean(BackendMembership.class).add("extra", "file:" + folder.resolve("extra"), null);
+        two.probe();
+        assertSteady("extra", BackendState.UP, one, two);
+        List<UUID> held = hitByLossOf("extra", store(8));
+
+        two.bean(BackendOrders.class).drain("extra");
+        settleBoth();
+        two.bean(BackendMembership.class).forget("extra");
+        one.probe();
+        assertThat(one.bean(Cluster.class).client("extra")).isEmpty();
+        assertThat(one.catalog().disks().all()).noneMatch(disk -> disk.name().equals("extra"));
+        assertThat(one.catalog().blobs().findAll(held))
+                .allMatch(blob -> blob.slots().size() == 6);
+        assertThat(one.bean(HealthAssessor.class).health().isHealthy()).isTrue();
     }
 
     private static void assertSteady(String backend, BackendState state, TestCore... gateways) {

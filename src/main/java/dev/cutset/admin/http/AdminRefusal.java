@@ -27,9 +27,11 @@ public record AdminRefusal(HttpStatus status, String detail) {
                     case StoreException store -> new AdminRefusal(statusOf(store.kind()), message);
                     case RefusedOrderException backend ->
                         new AdminRefusal(
-                                backend.kind() == RefusedOrderException.OrderProblem.NO_SUCH_BACKEND
-                                        ? HttpStatus.NOT_FOUND
-                                        : HttpStatus.CONFLICT,
+                                switch (backend.kind()) {
+                                    case NO_SUCH_BACKEND -> HttpStatus.NOT_FOUND;
+                                    case MALFORMED -> HttpStatus.BAD_REQUEST;
+                                    case REFUSED -> HttpStatus.CONFLICT;
+                                },
                                 message);
                     case PoolExhaustedException _, CatalogException _ ->
                         new AdminRefusal(HttpStatus.SERVICE_UNAVAILABLE, message);

@@ -1,13 +1,8 @@
 package dev.cutset.admin.metrics;
 
 import dev.cutset.admin.metrics.ScrapeReadings.ScrapeReading;
-import dev.cutset.admin.view.BackendReport;
 import dev.cutset.catalog.RefusalCause;
-import dev.cutset.catalog.entry.BackendState;
-import dev.cutset.cluster.BackendClient;
-import dev.cutset.cluster.Cluster;
 import dev.cutset.object.pack.PackBacklog;
-import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
@@ -18,7 +13,7 @@ import org.springframework.stereotype.Component;
 
 /** The cluster's state, the same on every gateway. What is not known is NaN, never a reassuring zero. */
 @Component
-record StateGauges(ScrapeReadings readings, Cluster cluster, PackBacklog backlog) implements MeterBinder {
+record StateGauges(ScrapeReadings readings, PackBacklog backlog) implements MeterBinder {
     @Override
     public void bindTo(MeterRegistry registry) {
         Gauge.builder("cutset.catalog.up", () -> bit(readings.current().isPresent()))
@@ -76,44 +71,14 @@ record StateGauges(ScrapeReadings readings, Cluster cluster, PackBacklog backlog
                 "catalog.log.copies",
                 "Backends with a current copy of it",
                 r -> r.catalogLog().copies());
-        cluster.clients().forEach(client -> bindBackend(registry, client));
     }
 
-    private void bindBackend(MeterRegistry registry, BackendClient client) {
-        Tags tags = Tags.of("backend", client.name());
-        Function<ScrapeReading, @Nullable BackendReport> report =
-                reading -> reading.backends().get(client.name());
-        var backend = new Gauges<BackendReport>(registry, readings, tags, report);
-        backend.add(
-                "backend.up",
-                "Whether its shards can be read",
-                b -> bit(b.state().isReadable()));
-        backend.add(
-                "backend.writable",
-                "Whether this gateway gives it new shards",
-                b -> bit(b.state() == BackendState.UP
-                        && b.problem() == null
-                        && client.lastProbe().isPresent()));
-        backend.add("backend.shards", "Shards placed on it", BackendReport::shards);
-        backend.add("backend.used.bytes", "Their payload", BackendReport::usedBytes);
-        backend.add("backend.capacity.bytes", "The size of its file system", BackendReport::capacityBytes);
-        backend.add("backend.free.bytes", "The space left there", BackendReport::freeBytes);
-        for (BackendState state : BackendState.values()) {
-            new Gauges<BackendReport>(registry, readings, tags.and("state", state.name()), report)
-                    .add("backend.state", "1 for the state that it is in", b -> bit(b.state() == state));
-        }
-        FunctionCounter.builder("cutset.backend.errors", client, counted -> (double) counted.errors())
-                .description("Calls from this gateway that failed")
-                .tags(tags)
-                .register(registry);
-    }
-
-    private static int bit(boolean truth) {
+    static int bit(boolean truth) {
         return truth ? 1 : 0;
     }
 
     /** Gauges that share their tags, and the part of a reading that they look at. */
-    private record Gauges<T>(
+    record Gauges<T>(
             MeterRegistry registry, ScrapeReadings readings, Tags tags, Function<ScrapeReading, @Nullable T> part) {
         void add(String name, String description, Function<T, @Nullable Number> value) {
             Gauge.builder(

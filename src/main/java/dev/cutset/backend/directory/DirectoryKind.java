@@ -5,8 +5,6 @@ import dev.cutset.backend.BackendKind;
 import dev.cutset.backend.BackendSettings;
 import dev.cutset.backend.FileLayer;
 import dev.cutset.backend.HelperWork;
-import java.net.URI;
-import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Set;
 import org.springframework.stereotype.Component;
@@ -26,15 +24,6 @@ record DirectoryKind(HelperWork work, FileLayer files) implements BackendKind {
             throw new IllegalArgumentException(
                     "cutset.backends." + name + ".url is " + url + ", but must name a directory, as file:/mnt/disk1");
         }
-        return new DirectoryBackend(toPath(url, path), work, files);
-    }
-
-    /** Takes a proper URL, and also a path as people type it: relative, or with spaces. */
-    private static Path toPath(String url, String path) {
-        try {
-            return Path.of(URI.create(url));
-        } catch (IllegalArgumentException notProper) {
-            return Path.of(path);
-        }
+        return new DirectoryBackend(settings.folder().orElseThrow(), work, files);
     }
 }

@@ -2,7 +2,6 @@ package dev.cutset.blob.gc;
 
 import dev.cutset.blob.gc.ReadPins.PinnedOwners;
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Lease;
 import dev.cutset.catalog.entry.Slot;
@@ -101,7 +100,7 @@ public final class ShardCollector implements Chore, StartupStep {
         boolean progressed = false;
         for (int disk : awaited) {
             if (disk == Garbage.NO_DISK
-                    || isGoneForGood(view, disk)
+                    || view.isGoneForGood(disk)
                     || view.readable(disk).isPresent()) {
                 progressed |= collect(firstUnheld(disk, through, holds));
             }
@@ -189,7 +188,7 @@ public final class ShardCollector implements Chore, StartupStep {
         Set<Integer> cleared = new HashSet<>();
         Map<Integer, CompletableFuture<?>> deletions = new HashMap<>();
         byDisk.forEach((disk, shards) -> {
-            if (isGoneForGood(view, disk)) {
+            if (view.isGoneForGood(disk)) {
                 cleared.add(disk);
             }
             view.readable(disk).ifPresent(mounted -> deletions.put(disk, delete(mounted, shards)));
@@ -211,9 +210,5 @@ public final class ShardCollector implements Chore, StartupStep {
             backend.delete(shards);
             return true;
         });
-    }
-
-    private static boolean isGoneForGood(ClusterView view, int disk) {
-        return view.disk(disk).filter(Disk::retired).isPresent();
     }
 }

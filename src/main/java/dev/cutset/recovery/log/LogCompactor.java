@@ -85,7 +85,7 @@ public final class LogCompactor implements Chore {
         Map<MountedDisk, Deque<LogFile>> left = new LinkedHashMap<>();
         needless.forEach((mounted, files) -> left.put(mounted, new ArrayDeque<>(files)));
         while (!left.isEmpty() && !stopping) {
-            Set<MountedDisk> answered = LogShelves.onEach(
+            Set<MountedDisk> answered = MountedDisk.onEach(
                             left.keySet(),
                             mounted -> deleteNext(mounted, Objects.requireNonNull(left.get(mounted))),
                             patience,
@@ -174,7 +174,7 @@ public final class LogCompactor implements Chore {
 
         private void put(LogFile file, LogContent content) throws IOException {
             byte[] bytes = content.encode(file, format.isCurrent());
-            targets = LogShelves.onEach(
+            targets = MountedDisk.onEach(
                             targets, target -> LogShelves.put(target, file, bytes), patience, replicas::failed)
                     .keySet();
             written.add(file);
@@ -186,7 +186,7 @@ public final class LogCompactor implements Chore {
         /** A gateway that took over meanwhile may have pruned the first parts, and older snapshots go on this one's word. */
         private void confirm() {
             Map<MountedDisk, Set<LogFile>> listings =
-                    LogShelves.onEach(targets, LogShelves::list, patience, replicas::failed);
+                    MountedDisk.onEach(targets, LogShelves::list, patience, replicas::failed);
             listings.values().removeIf(files -> !files.containsAll(written));
             targets.stream()
                     .filter(target -> !listings.containsKey(target))

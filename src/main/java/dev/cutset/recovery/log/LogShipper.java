@@ -261,7 +261,7 @@ public final class LogShipper implements Chore, AutoCloseable {
 
     private boolean list(List<MountedDisk> mountedDisks, Duration limit) {
         Map<MountedDisk, Set<LogFile>> listings =
-                LogShelves.onEach(mountedDisks, LogShelves::list, limit, replicas::failed);
+                MountedDisk.onEach(mountedDisks, LogShelves::list, limit, replicas::failed);
         if (!listings.isEmpty()) {
             long head = catalog.outbox().sequence();
             LogLineage lineage = LogLineage.of(catalog);
@@ -308,7 +308,7 @@ public final class LogShipper implements Chore, AutoCloseable {
             throws IOException {
         LogSegment segment = file.segment(lineage);
         byte[] content = file.content(lineage).encode(segment, format.isCurrent());
-        return LogShelves.onEach(keepers, keeper -> LogShelves.put(keeper, segment, content), limit, replicas::failed)
+        return MountedDisk.onEach(keepers, keeper -> LogShelves.put(keeper, segment, content), limit, replicas::failed)
                 .keySet();
     }
 

@@ -74,7 +74,7 @@ final class LogUpkeep {
         }
         nextListing = clock.instant().plus(LIST_EVERY);
         Map<MountedDisk, Set<LogFile>> listings =
-                LogShelves.onEach(chains.keySet(), LogShelves::list, patience, replicas::failed);
+                MountedDisk.onEach(chains.keySet(), LogShelves::list, patience, replicas::failed);
         List<MountedDisk> lacking = listings.entrySet().stream()
                 .filter(listing -> !listing.getValue()
                         .containsAll(Objects.requireNonNull(chains.get(listing.getKey()))

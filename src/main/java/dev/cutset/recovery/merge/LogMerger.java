@@ -7,6 +7,7 @@ import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.chore.Chore;
 import dev.cutset.cluster.BackendProber;
+import dev.cutset.cluster.BackendRoster;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
@@ -123,8 +124,10 @@ final class LogMerger implements Chore {
     /** Takes in the disks that only the other history knows. One takes its name over from a disk that is not there. */
     private void enrol(Transaction transaction, Collection<Disk> theirs) {
         List<Disk> ours = catalog.disks().all();
+        List<Integer> forgotten = BackendRoster.in(catalog).forgottenDisks();
         for (Disk disk : theirs) {
-            if (ours.stream().noneMatch(known -> known.number() == disk.number())) {
+            if (ours.stream().noneMatch(known -> known.number() == disk.number())
+                    && !forgotten.contains(disk.number())) {
                 Optional<Disk> namesake = ours.stream()
                         .filter(known -> !known.retired() && known.name().equals(disk.name()))
                         .findFirst();

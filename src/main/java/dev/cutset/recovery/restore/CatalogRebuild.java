@@ -11,6 +11,7 @@ import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.h2.JournalCheckpoints;
+import dev.cutset.cluster.BackendRoster;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.object.Namespace;
@@ -88,9 +89,11 @@ record CatalogRebuild(
     /** Takes in the disks that joined, or replaced others, after the log's end. */
     private void enrol(Transaction transaction, Collection<MountedDisk> mountedDisks) {
         List<Disk> known = catalog.disks().all();
+        List<Integer> forgotten = BackendRoster.in(catalog).forgottenDisks();
         for (MountedDisk mounted : mountedDisks) {
             transaction.set(Cluster.ID, mounted.cluster());
-            if (known.stream().noneMatch(disk -> disk.number() == mounted.number())) {
+            if (known.stream().noneMatch(disk -> disk.number() == mounted.number())
+                    && !forgotten.contains(mounted.number())) {
                 known.stream()
                         .filter(disk -> !disk.retired() && disk.name().equals(mounted.name()))
                         .forEach(disk -> transaction.put(disk.retire(transaction.now())));

@@ -6,9 +6,11 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.JobLease;
 import dev.cutset.chore.StartRefusedException;
 import dev.cutset.chore.StartupStep;
+import dev.cutset.cluster.BackendRoster;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterEnrolment;
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.cluster.RosterCopies;
 import dev.cutset.recovery.log.CatalogLog;
 import dev.cutset.recovery.log.FoundLog;
 import dev.cutset.recovery.log.FoundLog.VerifiedLogChain;
@@ -21,6 +23,7 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -46,6 +49,7 @@ final class StartupRecovery implements StartupStep {
     private final Catalog catalog;
     private final Cluster cluster;
     private final ClusterEnrolment enrolment;
+    private final RosterCopies rosters;
     private final CatalogRebuild rebuild;
     private final CatalogLog catalogLog;
     private final boolean ordered;
@@ -58,6 +62,7 @@ final class StartupRecovery implements StartupStep {
             Catalog catalog,
             Cluster cluster,
             ClusterEnrolment enrolment,
+            RosterCopies rosters,
             CatalogRebuild rebuild,
             CatalogLog catalogLog,
             Clock clock,
@@ -66,6 +71,7 @@ final class StartupRecovery implements StartupStep {
         this.catalog = catalog;
         this.cluster = cluster;
         this.enrolment = enrolment;
+        this.rosters = rosters;
         this.rebuild = rebuild;
         this.catalogLog = catalogLog;
         this.ordered = ordered;
@@ -75,18 +81,20 @@ final class StartupRecovery implements StartupStep {
 
     @Override
     public void prepare() throws IOException {
-        Map<MountedDisk, Set<LogFile>> listings = listLogs();
+        BackendRoster roster = rosters.discover(this::markedDisks);
+        Map<MountedDisk, Set<LogFile>> listings = listLogs(roster);
         if (isUnfinished() || isLost(listings) || isOutrun(listings)) {
             awaitLease();
             try {
                 // Another gateway may have done the work meanwhile.
-                listings = listLogs();
+                listings = listLogs(roster);
                 rebuildIfNeeded(listings);
             } catch (NewerFormatException e) {
                 throw new StartRefusedException(String.valueOf(e.getMessage()), e);
             }
             lease.end();
         }
+        rosters.adopt(roster);
         if (cluster.id().isPresent()) {
             Set<Integer> listed =
                     listings.keySet().stream().map(MountedDisk::number).collect(Collectors.toSet());
@@ -165,10 +173,22 @@ final class StartupRecovery implements StartupStep {
                         .anyMatch(last -> !lineage.accountsFor(last, head));
     }
 
+    /** A forgotten disk may still be in the settings. Nothing on it has been kept up to date. */
+    private Map<MountedDisk, Set<LogFile>> listLogs(BackendRoster roster) {
+        return MountedDisk.onEach(
+                markedDisks().stream()
+                        .filter(disk -> !roster.forgottenDisks().contains(disk.number()))
+                        .toList(),
+                LogShelves::list,
+                patience,
+                (mounted, problem) ->
+                        log.warn("The catalog's log on {} cannot be listed: {}", mounted.name(), problem));
+    }
+
     /** Goes by the markers alone, since what the catalog says of the disks may be out of date. */
-    private Map<MountedDisk, Set<LogFile>> listLogs() {
+    private Collection<MountedDisk> markedDisks() {
         if (cluster.id().isEmpty() && !ordered && !isUnfinished()) {
-            return Map.of();
+            return List.of();
         }
         Map<String, IdentityMarker> markers = enrolment.readMarkers();
         Optional<UUID> id = cluster.id().or(() -> prevailingCluster(markers));
@@ -180,12 +200,7 @@ final class StartupRecovery implements StartupStep {
                         new MountedDisk(cluster.client(name).orElseThrow(), marker.cluster(), marker.disk()));
             }
         });
-        return LogShelves.onEach(
-                disks.values(),
-                LogShelves::list,
-                patience,
-                (mounted, problem) ->
-                        log.warn("The catalog's log on {} cannot be listed: {}", mounted.name(), problem));
+        return disks.values();
     }
 
     private static Optional<UUID> prevailingCluster(Map<String, IdentityMarker> markers) {

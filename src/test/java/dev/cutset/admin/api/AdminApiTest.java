@@ -124,6 +124,11 @@ class AdminApiTest {
             GET    | /buckets/bad/layout | ''                           | 400 | key
             POST   | /buckets/bad/recode | ''                           | 404 | does not exist
             POST   | /backends/b9/fail | ''                             | 404 | There are .*b8
+            PUT    | /backends/b9 | {"zone": "a"}                       | 400 | url must say where
+            PUT    | /backends/b9 | {"url": "disk9"}                    | 400 | ^url is disk9, but must look like
+            PUT    | /backends/b1 | {"url": "file:/mnt/disk9"}          | 409 | There is a backend b1 already
+            DELETE | /backends/b1 | ''                                  | 409 | Drain it
+            DELETE | /backends/b9 | ''                                  | 404 | There are .*b8
             GET    | /backends/b1/drain | ''                            | 404 | not being drained
             POST   | /keys | {"buckets": ["plain"], "permission": "all"} | 400 | "read" or "write"
             POST   | /keys | {"permission": "read"}                     | 400 | must name
@@ -255,6 +260,26 @@ class AdminApiTest {
                 "/backends/" + backend + "/drain",
                 drain -> drain.get("safeToUnplug").asBoolean());
         assertThat(holdersIn("draining")).hasSize(6).doesNotContain(backend);
+    }
+
+    @Test
+    void aBackendComesAndGoesWithItsMetrics() {
+        JsonNode added = call(
+                "PUT", "/backends/extra", "{\"url\": \"file:" + data.resolve("extra") + "\", \"zone\": \"attic\"}");
+        assertThat(added.get("state").asString()).isEqualTo("UP");
+        assertThat(added.get("zone").asString()).isEqualTo("attic");
+        await().atMost(Gateway.PATIENCE)
+                .until(() -> gateway.scrape().contains("cutset_backend_up{backend=\"extra\"} 1"));
+        assertThat(call("POST", "/backends/extra/replace", "{\"zone\": \"cellar\"}")
+                        .get("zone")
+                        .asString())
+                .isEqualTo("cellar");
+
+        call("POST", "/backends/extra/drain");
+        awaitAnswer("/backends/extra/drain", drain -> drain.get("safeToUnplug").asBoolean());
+        assertThat(gateway.tryApi("DELETE", "/backends/extra", "").statusCode()).isEqualTo(204);
+        assertThat(call("GET", "/backends").toString()).doesNotContain("extra");
+        await().atMost(Gateway.PATIENCE).until(() -> !gateway.scrape().contains("backend=\"extra\""));
     }
 
     @Test
