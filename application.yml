@@ -127,6 +127,8 @@ cutset:
     idle-timeout: 30s
     # How many uploads and downloads of over 128 KiB are served at once. By default 4 for each MiB of heap, and at most 4096.
     max-transfers:
+    # Signature V2, which boto3 presigns with by default. It covers neither the body nor most of the query.
+    signature-v2: true
 
   multipart:
     # How long after its start an unfinished multipart upload is aborted.

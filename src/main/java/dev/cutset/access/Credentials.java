@@ -1,6 +1,9 @@
 package dev.cutset.access;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.cutset.access.policy.PolicyDocument;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,6 +52,12 @@ public record Credentials(
                         ? identity.withoutRole()
                         : identity.limitedBy(new AttachedPolicy("the session's policy", policy)),
                 lastingKey());
+    }
+
+    /** Tells these keys from a later pair with the same access key. It must stay as secret as the secret. */
+    public String fingerprint() {
+        return UUID.nameUUIDFromBytes((user() + ":" + secretKey).getBytes(UTF_8))
+                .toString();
     }
 
     String lastingKey() {

@@ -11,6 +11,7 @@ import org.springframework.core.annotation.Order;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
+import org.springframework.security.authentication.InternalAuthenticationServiceException;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.annotation.web.configurers.AbstractHttpConfigurer;
 import org.springframework.security.config.http.SessionCreationPolicy;
@@ -30,8 +31,11 @@ class AdminSecurity {
     @Bean
     @Order(1)
     SecurityFilterChain apiSecurity(HttpSecurity http) {
-        return forPrograms(http, "/api/**", "Send the root access key and secret key with Basic authentication.")
-                .authorizeHttpRequests(requests -> requests.anyRequest().authenticated())
+        return forPrograms(
+                        http,
+                        "/api/**",
+                        "Send the root keys, or those of a user with a role, with Basic authentication.")
+                .authorizeHttpRequests(requests -> requests.anyRequest().access(AdminAuthentication::byRole))
                 .build();
     }
 
@@ -49,7 +53,7 @@ class AdminSecurity {
                                 request.getServletPath().equals("/actuator/prometheus") && scrapes.allows(request))
                         .permitAll()
                         .anyRequest()
-                        .authenticated())
+                        .access(AdminAuthentication::byRole))
                 .build();
     }
 
@@ -58,6 +62,11 @@ class AdminSecurity {
             if (failure instanceof TooManyGuessesException slowed) {
                 response.setHeader(HttpHeaders.RETRY_AFTER, Long.toString(slowed.waitSeconds));
                 refuse(response, HttpStatus.TOO_MANY_REQUESTS, slowed.getMessage() + " Wait, and try again.");
+            } else if (failure instanceof InternalAuthenticationServiceException) {
+                refuse(
+                        response,
+                        HttpStatus.SERVICE_UNAVAILABLE,
+                        "The keys cannot be checked at present. The root keys can.");
             } else {
                 refuse(response, HttpStatus.UNAUTHORIZED, howToAuthenticate);
             }
@@ -67,7 +76,9 @@ class AdminSecurity {
                 .csrf(AbstractHttpConfigurer::disable)
                 .logout(AbstractHttpConfigurer::disable)
                 .httpBasic(basic -> basic.authenticationEntryPoint(refusal))
-                .exceptionHandling(failures -> failures.authenticationEntryPoint(refusal))
+                .exceptionHandling(failures -> failures.authenticationEntryPoint(refusal)
+                        .accessDeniedHandler((_, response, _) ->
+                                refuse(response, HttpStatus.FORBIDDEN, "The role of these keys does not allow this.")))
                 .headers(headers -> headers.contentSecurityPolicy(policy -> policy.policyDirectives(CONTENT_POLICY)));
     }
 

@@ -1,7 +1,5 @@
 package dev.cutset.admin.http;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.cutset.access.Credentials;
 import dev.cutset.access.EndedLogins;
 import jakarta.servlet.http.HttpServletRequest;
@@ -20,7 +18,6 @@ import org.springframework.security.web.csrf.CsrfToken;
 import org.springframework.security.web.csrf.CsrfTokenRepository;
 import org.springframework.security.web.csrf.DefaultCsrfToken;
 import org.springframework.stereotype.Component;
-import org.springframework.util.DigestUtils;
 
 /**
  * A login is a sealed cookie, so it holds on every gateway and through a restart. It names a key, whose rights are
@@ -33,14 +30,14 @@ final class DashboardLogins implements CsrfTokenRepository {
     private static final String CURRENT = DashboardLogins.class.getName();
     private static final int RENEWALS_A_TIMEOUT = 30;
 
-    /** @param secretDigest tells the key from a later one of the same name */
-    record DashboardLogin(UUID id, String csrfToken, String accessKey, String secretDigest, Instant expires) {
+    /** @param fingerprint tells the key from a later one of the same name */
+    record DashboardLogin(UUID id, String csrfToken, String accessKey, String fingerprint, Instant expires) {
         DashboardLogin until(Instant later) {
-            return new DashboardLogin(id, csrfToken, accessKey, secretDigest, later);
+            return new DashboardLogin(id, csrfToken, accessKey, fingerprint, later);
         }
 
         boolean isOf(Credentials credentials) {
-            return accessKey.equals(credentials.accessKey()) && secretDigest.equals(digestOf(credentials));
+            return accessKey.equals(credentials.accessKey()) && fingerprint.equals(credentials.fingerprint());
         }
     }
 
@@ -75,7 +72,7 @@ final class DashboardLogins implements CsrfTokenRepository {
                         UUID.randomUUID(),
                         UUID.randomUUID().toString(),
                         credentials.accessKey(),
-                        digestOf(credentials),
+                        credentials.fingerprint(),
                         expires));
         cookies.write(request, response, COOKIE, login);
     }
@@ -127,9 +124,5 @@ final class DashboardLogins implements CsrfTokenRepository {
 
     private static CsrfToken csrfTokenOf(String value) {
         return new DefaultCsrfToken("X-CSRF-TOKEN", "_csrf", value);
-    }
-
-    private static String digestOf(Credentials credentials) {
-        return DigestUtils.md5DigestAsHex(credentials.secretKey().getBytes(UTF_8));
     }
 }

@@ -22,6 +22,7 @@ import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.security.web.authentication.session.NullAuthenticatedSessionStrategy;
 import org.springframework.security.web.context.RequestAttributeSecurityContextRepository;
+import org.springframework.security.web.csrf.CsrfException;
 import org.springframework.security.web.csrf.CsrfFilter;
 import org.springframework.security.web.header.writers.ReferrerPolicyHeaderWriter.ReferrerPolicy;
 
@@ -46,7 +47,7 @@ class DashboardSecurity {
                         .requestMatchers("/login", "/assets/**", "/webjars/**")
                         .permitAll()
                         .anyRequest()
-                        .authenticated())
+                        .access(AdminAuthentication::byRole))
                 .securityContext(
                         context -> context.securityContextRepository(new RequestAttributeSecurityContextRepository()))
                 .addFilterBefore(new LoginResumption(logins), CsrfFilter.class)
@@ -98,7 +99,9 @@ class DashboardSecurity {
         } else {
             response.sendError(
                     HttpServletResponse.SC_FORBIDDEN,
-                    "The form lacks a valid CSRF token. Reload the page and try again.");
+                    denied instanceof CsrfException
+                            ? "The form lacks a valid CSRF token. Reload the page and try again."
+                            : "The role of your keys does not allow this.");
         }
     }
 

@@ -1,6 +1,6 @@
 package dev.cutset.admin.http;
 
-import dev.cutset.access.TokenSeal;
+import dev.cutset.access.SecretSeal;
 import jakarta.servlet.http.Cookie;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -13,7 +13,7 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** What the dashboard remembers of a browser is kept by that browser, so that any gateway can serve its next request. */
 @Component
-record SealedCookies(TokenSeal seal) {
+record SealedCookies(SecretSeal seal) {
     /** Browsers drop a cookie of over 4,096 bytes without a word. */
     private static final int MAX_VALUE_CHARS = 3900;
 
@@ -28,7 +28,7 @@ record SealedCookies(TokenSeal seal) {
 
     /** Returns false, and sets nothing, if the value is too large for a cookie. */
     boolean write(HttpServletRequest request, HttpServletResponse response, String name, Object value) {
-        String token = seal.seal(name, JsonMapper.shared().writeValueAsBytes(value));
+        String token = seal.seal(name, JsonMapper.shared().writeValueAsString(value));
         if (token.length() > MAX_VALUE_CHARS) {
             return false;
         }

@@ -2,6 +2,7 @@ package dev.cutset.s3.auth;
 
 import static dev.cutset.s3.wire.S3Error.ACCESS_DENIED;
 import static dev.cutset.s3.wire.S3Error.AUTHORIZATION_HEADER_MALFORMED;
+import static dev.cutset.s3.wire.S3Error.EXPIRED_TOKEN;
 import static dev.cutset.s3.wire.S3Error.INVALID_ACCESS_KEY_ID;
 import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
 import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
@@ -13,6 +14,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.cutset.access.Credentials;
+import dev.cutset.access.TemporaryKeys.TemporarySession;
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Request;
 import java.security.MessageDigest;
@@ -20,6 +22,7 @@ import java.time.Clock;
 import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -28,15 +31,24 @@ import org.jspecify.annotations.Nullable;
 /** Proves who sent a request. */
 public final class Authenticator {
     private static final String PAYLOAD_HASH = "x-amz-content-sha256";
+    private static final String SESSION_TOKEN = "x-amz-security-token";
     private static final String BASIC = "Basic ";
 
     private final Function<String, Optional<Credentials>> keys;
+    private final Function<String, Optional<TemporarySession>> sessions;
     private final Clock clock;
+    private final boolean acceptsV2;
     /** By secret and scope. Deriving a key costs four times as much as checking a signature with it. */
     private final Cache<List<String>, SigningKey> signingKeys =
             Caffeine.newBuilder().maximumSize(1024).executor(Runnable::run).build();
 
-    public Authenticator(Function<String, Optional<Credentials>> keys, Clock clock) {
+    public Authenticator(
+            Function<String, Optional<Credentials>> keys,
+            Function<String, Optional<TemporarySession>> sessions,
+            Clock clock,
+            boolean acceptsV2) {
+        this.sessions = sessions;
+        this.acceptsV2 = acceptsV2;
         this.keys = keys;
         this.clock = clock;
     }
@@ -46,25 +58,28 @@ public final class Authenticator {
         String authorization = request.header("authorization");
         boolean presigned =
                 request.parameter("X-Amz-Algorithm") != null || request.parameter("X-Amz-Signature") != null;
-        if (!request.headers().getOrDefault("x-amz-security-token", "").isEmpty()) {
-            throw INVALID_TOKEN.because("Cutset issues no session tokens. Send the access key and its secret alone.");
+        boolean presignedV2 = request.parameter(SignatureV2.KEY_PARAMETER) != null;
+        if ((presigned || presignedV2) && authorization != null) {
+            throw INVALID_ARGUMENT
+                    .because("A presigned URL must come without an Authorization header.")
+                    .argument("Authorization", null);
         }
         if (presigned) {
-            if (authorization != null) {
-                throw INVALID_ARGUMENT
-                        .because("A presigned URL must come without an Authorization header.")
-                        .argument("Authorization", null);
-            }
             return verify(request, SignatureHeader.ofQuery(request, clock.instant()), smallBody);
         }
+        if (presignedV2) {
+            requireV2();
+            return verify(request, SignatureV2.ofQuery(request, clock.instant()));
+        }
         if (authorization == null) {
-            if (request.parameter("AWSAccessKeyId") != null) {
-                throw unsupportedScheme();
-            }
             return new VerifiedSender(Credentials.ANONYMOUS, null);
         }
         if (authorization.startsWith(SigningKey.ALGORITHM + " ")) {
             return verify(request, SignatureHeader.ofHeader(request, authorization, clock.instant()), smallBody);
+        }
+        if (authorization.startsWith(SignatureV2.SCHEME)) {
+            requireV2();
+            return verify(request, SignatureV2.ofHeader(request, authorization, clock.instant()));
         }
         if (authorization.regionMatches(true, 0, BASIC, 0, BASIC.length())) {
             return verifyBasic(request, authorization.substring(BASIC.length()).strip());
@@ -72,8 +87,28 @@ public final class Authenticator {
         throw unsupportedScheme();
     }
 
+    /** Proves who signed a form's policy. Whether the form keeps to it is for the caller to check. */
+    public VerifiedSender authenticateForm(Map<String, String> fields) {
+        FormSignature signature = FormSignature.in(fields).orElse(null);
+        if (signature == null) {
+            return new VerifiedSender(Credentials.ANONYMOUS, null);
+        }
+        if (signature.scope() == null) {
+            requireV2();
+        }
+        Credentials credentials = credentialsOf(signature.accessKey(), fields.get(SESSION_TOKEN));
+        signature.verify(credentials.secretKey());
+        return new VerifiedSender(credentials, null);
+    }
+
+    private VerifiedSender verify(S3Request request, SignatureV2 signature) {
+        Credentials credentials = credentialsOf(signature.accessKey(), request.header(SESSION_TOKEN));
+        signature.verify(request, credentials.secretKey());
+        return new VerifiedSender(credentials, null);
+    }
+
     private VerifiedSender verify(S3Request request, SignatureHeader header, Supplier<Optional<byte[]>> smallBody) {
-        Credentials credentials = credentialsOf(header.accessKey());
+        Credentials credentials = credentialsOf(header.accessKey(), request.header(SESSION_TOKEN));
         SigningKey key = signingKeys.get(
                 List.of(credentials.secretKey(), header.scope()),
                 source -> new SigningKey(source.getFirst(), source.getLast()));
@@ -166,7 +201,7 @@ public final class Authenticator {
         if (pair.length != 2) {
             throw AUTHORIZATION_HEADER_MALFORMED.because("Basic credentials must be KEY:SECRET in Base64.");
         }
-        Credentials credentials = credentialsOf(pair[0]);
+        Credentials credentials = credentialsOf(pair[0], request.header(SESSION_TOKEN));
         if (!MessageDigest.isEqual(
                 pair[1].getBytes(UTF_8), credentials.secretKey().getBytes(UTF_8))) {
             throw SIGNATURE_DOES_NOT_MATCH.because("The secret key is wrong.").with("AWSAccessKeyId", pair[0]);
@@ -174,11 +209,28 @@ public final class Authenticator {
         return new VerifiedSender(credentials, null);
     }
 
-    private Credentials credentialsOf(String accessKey) {
-        return keys.apply(accessKey)
-                .orElseThrow(() -> INVALID_ACCESS_KEY_ID
-                        .because("The access key is unknown, has expired or has been revoked, or its user is disabled.")
-                        .with("AWSAccessKeyId", accessKey));
+    private Credentials credentialsOf(String accessKey, @Nullable String token) {
+        if (token == null || token.isEmpty()) {
+            return keys.apply(accessKey)
+                    .orElseThrow(() -> INVALID_ACCESS_KEY_ID
+                            .because(
+                                    "The access key is unknown, has expired or has been revoked, or its user is disabled.")
+                            .with("AWSAccessKeyId", accessKey));
+        }
+        TemporarySession session = sessions.apply(token)
+                .filter(found -> found.credentials().accessKey().equals(accessKey))
+                .orElseThrow(() -> INVALID_TOKEN.because(
+                        "The session token is not this access key's, or the key that asked for it no longer works."));
+        if (!clock.instant().isBefore(session.expires())) {
+            throw EXPIRED_TOKEN.because("The session expired at " + session.expires() + ".");
+        }
+        return session.credentials();
+    }
+
+    private void requireV2() {
+        if (!acceptsV2) {
+            throw unsupportedScheme();
+        }
     }
 
     private static S3Exception unsupportedScheme() {

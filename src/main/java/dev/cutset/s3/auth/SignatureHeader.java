@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** What a request says of its own Signature V4: well formed and timely, but not yet verified. */
 record SignatureHeader(
@@ -35,6 +36,11 @@ record SignatureHeader(
             fields.put(halves[0], halves.length == 1 ? "" : halves[1]);
         }
         Instant time = S3Dates.parse(request.headers().getOrDefault("x-amz-date", request.header("date")));
+        return of(request, fields, "", requireTimely(time, now), AUTHORIZATION_HEADER_MALFORMED);
+    }
+
+    /** For the time in a signed request's headers, which is null if they have none that can be read. */
+    static Instant requireTimely(@Nullable Instant time, Instant now) {
         if (time == null) {
             throw ACCESS_DENIED.because("A signed request needs a valid x-amz-date or Date header.");
         }
@@ -46,7 +52,7 @@ record SignatureHeader(
                     .with("ServerTime", now)
                     .with("MaxAllowedSkewMilliseconds", MAX_SKEW.toMillis());
         }
-        return of(fields, "", time, AUTHORIZATION_HEADER_MALFORMED);
+        return time;
     }
 
     static SignatureHeader ofQuery(S3Request request, Instant now) {
@@ -75,16 +81,17 @@ record SignatureHeader(
                     .with("Expires", time.plusSeconds(Long.parseLong(seconds)))
                     .with("ServerTime", now);
         }
-        return of(request.parameters(), "X-Amz-", time, malformed);
+        return of(request, request.parameters(), "X-Amz-", time, malformed);
     }
 
-    private static SignatureHeader of(Map<String, String> fields, String prefix, Instant time, S3Error malformed) {
+    private static SignatureHeader of(
+            S3Request request, Map<String, String> fields, String prefix, Instant time, S3Error malformed) {
         String timestamp = S3Dates.compact(time);
         List<String> credential =
                 List.of(required(fields, prefix + "Credential", malformed).split("/", -1));
         int scopeStart = credential.size() - 4;
         if (scopeStart < 1
-                || !credential.get(scopeStart + 2).equals("s3")
+                || !isServiceOf(request, credential.get(scopeStart + 2))
                 || !credential.getLast().equals("aws4_request")) {
             throw malformed.because("The credential must be KEY/DATE/REGION/s3/aws4_request.");
         }
@@ -103,6 +110,13 @@ record SignatureHeader(
                 signedHeaders,
                 required(fields, prefix + "Signature", malformed),
                 !prefix.isEmpty());
+    }
+
+    private static boolean isServiceOf(S3Request request, String service) {
+        return service.equals("s3")
+                || (service.equals("sts")
+                        && request.method().equals("POST")
+                        && request.bucket().isEmpty());
     }
 
     private static String required(Map<String, String> fields, String name, S3Error malformed) {

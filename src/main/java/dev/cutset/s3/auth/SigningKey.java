@@ -35,12 +35,15 @@ final class SigningKey {
         return algorithm + "\n" + timestamp + "\n" + scope + "\n" + lines;
     }
 
-    /** Compares in constant time. */
     boolean signed(String signature, String algorithm, String timestamp, String lines) {
+        return signedText(signature, stringToSign(algorithm, timestamp, lines));
+    }
+
+    /** Compares in constant time. */
+    boolean signedText(String signature, String text) {
         byte[] expected;
         try {
-            expected = ((Mac) keyed.clone())
-                    .doFinal(stringToSign(algorithm, timestamp, lines).getBytes(UTF_8));
+            expected = ((Mac) keyed.clone()).doFinal(text.getBytes(UTF_8));
         } catch (CloneNotSupportedException e) {
             throw new IllegalStateException("The JDK's " + HMAC + " can be copied", e);
         }

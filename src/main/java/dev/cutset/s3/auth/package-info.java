@@ -1,4 +1,4 @@
-/** Who sent a request: Signature V4 in all its forms, and Basic. */
+/** Who sent a request: Signature V4 and V2 in all their forms, Basic, and session tokens. */
 @NullMarked
 package dev.cutset.s3.auth;
 

@@ -1,8 +1,12 @@
 package dev.cutset.s3.http;
 
 import dev.cutset.access.AccessKeys;
+import dev.cutset.access.Credentials;
+import dev.cutset.access.TemporaryKeys;
 import dev.cutset.s3.auth.Authenticator;
 import dev.cutset.s3.auth.VerifiedSender;
+import dev.cutset.s3.operation.BrowserOperations.CorsPreflight;
+import dev.cutset.s3.operation.BrowserOperations.PostObject;
 import dev.cutset.s3.operation.S3Operation;
 import dev.cutset.s3.operation.S3Route;
 import dev.cutset.s3.operation.S3Routes;
@@ -14,26 +18,50 @@ import org.springframework.stereotype.Component;
 @Component
 public final class Authorizer {
     private final Authenticator authenticator;
+    private final FormAdmission forms;
+    private final CorsHeaders cors;
     private final AccessGuard guard;
     private final String domain;
 
-    Authorizer(AccessKeys keys, Clock clock, S3Settings settings, AccessGuard guard) {
+    Authorizer(
+            AccessKeys keys,
+            TemporaryKeys sessions,
+            Clock clock,
+            S3Settings settings,
+            CorsHeaders cors,
+            AccessGuard guard) {
         this.guard = guard;
-        this.authenticator = new Authenticator(keys::find, clock);
+        this.authenticator = new Authenticator(keys::find, sessions::find, clock, settings.signatureV2());
+        this.forms = new FormAdmission(authenticator, clock);
+        this.cors = cors;
         this.domain = settings.domain();
     }
 
     public S3Operation admit(S3Exchange exchange) {
         S3Request request = exchange.parse(domain);
+        exchange.answerWith(cors.forAnswerTo(request));
         S3Route route = exchange.route();
         if (route == null) {
-            // Before authentication, since a browser's form or preflight has no credentials that Cutset could read.
+
             throw S3Routes.refusal(request);
         }
-        VerifiedSender sender = authenticator.authenticate(request, exchange.inlet()::peek);
-        S3Operation operation = route.parse(request);
+        VerifiedSender sender = senderOf(exchange, route);
+        exchange.audit().noteSender(sender.credentials());
+        S3Operation operation = route.parse(exchange.request());
         exchange.admit(operation, sender);
-        guard.check(exchange);
+        if (!(operation instanceof CorsPreflight)) {
+            guard.check(exchange);
+        }
         return operation;
+    }
+
+    private VerifiedSender senderOf(S3Exchange exchange, S3Route route) {
+        if (route.type() == CorsPreflight.class) {
+            // A signature in its query is for the request that it asks about.
+            return new VerifiedSender(Credentials.ANONYMOUS, null);
+        }
+        return route.type() == PostObject.class
+                ? forms.admit(exchange)
+                : authenticator.authenticate(exchange.request(), exchange.inlet()::peek);
     }
 }

@@ -24,6 +24,7 @@ public final class S3AuditFacts {
     private @Nullable Credentials sender;
     private @Nullable S3Exception refusal;
     private @Nullable String answeredVersionId;
+    private @Nullable String issuedKey;
     private List<String> deletedKeys = List.of();
     private List<String> keptKeys = List.of();
 
@@ -49,6 +50,10 @@ public final class S3AuditFacts {
         refusal = cause;
     }
 
+    public void noteIssuedKey(String accessKey) {
+        issuedKey = accessKey;
+    }
+
     /** The outcome of a request that names many keys in its body. */
     public void noteDeletions(List<String> deleted, List<String> kept) {
         deletedKeys = deleted;
@@ -68,7 +73,9 @@ public final class S3AuditFacts {
             line.optional("versionId", request.parameters().getOrDefault("versionId", answeredVersionId))
                     .optional("source", request.header("x-amz-copy-source"));
         }
-        line.optional("keys", deletedKeys)
+        line.optional("parentKey", sender == null ? null : sender.parentKey())
+                .optional("issuedKey", issuedKey)
+                .optional("keys", deletedKeys)
                 .optional("refusedKeys", keptKeys)
                 .always("address", Request.getRemoteAddr(jetty))
                 .optional("userAgent", jetty.getHeaders().get(HttpHeader.USER_AGENT))

@@ -14,6 +14,7 @@ import dev.cutset.s3.http.RequestLimits.RequestClaim;
 import dev.cutset.s3.operation.S3Operation;
 import dev.cutset.s3.operation.S3Route;
 import dev.cutset.s3.operation.S3Routes;
+import dev.cutset.s3.operation.StsOperations.AssumeRole;
 import dev.cutset.s3.wire.S3Error;
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Reply;
@@ -117,7 +118,6 @@ public final class S3Exchange {
 
     void admit(S3Operation operation, VerifiedSender sender) {
         admission = new Admission(operation, sender);
-        audit.noteSender(sender.credentials());
     }
 
     /** Goes on with another head and body, which the request's own body held. */
@@ -130,6 +130,10 @@ public final class S3Exchange {
     /** Sets headers that go out with the answer, even if it is a refusal. */
     void answerWith(Map<String, String> headers) {
         standingHeaders = headers;
+    }
+
+    public String requestId() {
+        return requestId;
     }
 
     public S3AuditFacts audit() {
@@ -291,7 +295,9 @@ public final class S3Exchange {
                 response.reset();
             }
             boolean arriving = requestBody.isArriving();
-            send(refusal.toReply(requestId).header("connection", arriving ? "close" : null));
+            boolean toSts = route != null && route.type() == AssumeRole.class;
+            send((toSts ? refusal.toStsReply(requestId) : refusal.toReply(requestId))
+                    .header("connection", arriving ? "close" : null));
             if (arriving) {
                 claim.release();
                 requestBody.linger();

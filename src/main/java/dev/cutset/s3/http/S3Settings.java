@@ -12,12 +12,14 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param domain under which a host name picks the bucket; empty for path style alone
  * @param idleTimeout how long a client may send or take nothing
  * @param maxTransfers how many uploads and downloads are served at once; null to go by the heap
+ * @param signatureV2 whether Signature V2 is accepted
  */
 @ConfigurationProperties("cutset.s3")
 public record S3Settings(
         @DefaultValue("") String domain,
         @DefaultValue("30s") Duration idleTimeout,
-        @Nullable Integer maxTransfers) {
+        @Nullable Integer maxTransfers,
+        @DefaultValue("true") boolean signatureV2) {
     public S3Settings {
         domain = domain.strip().toLowerCase(Locale.ROOT);
         if (!domain.matches("([a-z0-9-]+(\\.[a-z0-9-]+)*)?")) {

@@ -38,6 +38,9 @@ public record S3Route(
     }
 
     public S3Operation parse(S3Request request) {
+        if (method.equals("OPTIONS")) {
+            return parser.apply(request); // Its key and query are those of the request that it asks about.
+        }
         UnsupportedFeatures.refuseUnimplemented(request, parameters);
         if (target == RouteTarget.OBJECT) {
             NamingRules.checkKey(request.key());

@@ -20,6 +20,7 @@ public enum S3Error {
     INCOMPLETE_BODY("IncompleteBody", 400),
     INTERNAL_ERROR("InternalError", 500),
     INVALID_ACCESS_KEY_ID("InvalidAccessKeyId", 403),
+    INVALID_ACTION("InvalidAction", 400),
     INVALID_ARGUMENT("InvalidArgument", 400),
     INVALID_BUCKET_ACL_WITH_OBJECT_OWNERSHIP("InvalidBucketAclWithObjectOwnership", 400),
     INVALID_BUCKET_NAME("InvalidBucketName", 400),
@@ -38,10 +39,12 @@ public enum S3Error {
     KEY_TOO_LONG("KeyTooLongError", 400),
     MALFORMED_ACL("MalformedACLError", 400),
     MALFORMED_POLICY("MalformedPolicy", 400),
+    MALFORMED_POLICY_DOCUMENT("MalformedPolicyDocument", 400),
     MALFORMED_POST_REQUEST("MalformedPOSTRequest", 400),
     MALFORMED_TRAILER("MalformedTrailerError", 400),
     MALFORMED_XML("MalformedXML", 400),
     MAX_MESSAGE_LENGTH_EXCEEDED("MaxMessageLengthExceeded", 400),
+    MAX_POST_PRE_DATA_LENGTH_EXCEEDED("MaxPostPreDataLengthExceededError", 400),
     METADATA_TOO_LARGE("MetadataTooLarge", 400),
     METHOD_NOT_ALLOWED("MethodNotAllowed", 405),
     MISSING_CONTENT_LENGTH("MissingContentLength", 411),
@@ -68,7 +71,8 @@ public enum S3Error {
     SIGNATURE_DOES_NOT_MATCH("SignatureDoesNotMatch", 403),
     SLOW_DOWN("SlowDown", 503),
     TOO_MANY_BUCKETS("TooManyBuckets", 400),
-    UNRESOLVABLE_GRANT_BY_EMAIL_ADDRESS("UnresolvableGrantByEmailAddress", 400);
+    UNRESOLVABLE_GRANT_BY_EMAIL_ADDRESS("UnresolvableGrantByEmailAddress", 400),
+    VALIDATION_ERROR("ValidationError", 400);
 
     private final String code;
     private final int status;

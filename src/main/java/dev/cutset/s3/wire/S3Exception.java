@@ -63,6 +63,18 @@ public final class S3Exception extends RuntimeException {
         return NOT_IN_XML.matcher(text).replaceAll("\uFFFD");
     }
 
+    /** Clients of STS look for the code in another place. */
+    public S3Reply toStsReply(String requestId) {
+        return S3Reply.status(error.status())
+                .xml(XmlWriter.ofSts("ErrorResponse")
+                        .start("Error")
+                        .add("Type", error.status() < 500 ? "Sender" : "Receiver")
+                        .add("Code", error.code())
+                        .add("Message", legible(reason))
+                        .end()
+                        .add("RequestId", requestId));
+    }
+
     public S3Reply toReply(String requestId) {
         return S3Reply.status(error.status()).headers(headers).xml(toXml(requestId));
     }

@@ -21,6 +21,10 @@ public final class XmlWriter {
         return new XmlWriter().start(root, " xmlns=\"http://s3.amazonaws.com/doc/2006-03-01/\"");
     }
 
+    public static XmlWriter ofSts(String root) {
+        return new XmlWriter().start(root, " xmlns=\"https://sts.amazonaws.com/doc/2011-06-15/\"");
+    }
+
     public static XmlWriter withoutNamespace(String root) {
         return new XmlWriter().start(root);
     }

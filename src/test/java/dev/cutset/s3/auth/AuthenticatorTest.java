@@ -175,6 +175,9 @@ class AuthenticatorTest {
 
     private static Authenticator authenticator() {
         return new Authenticator(
-                key -> Optional.ofNullable(Map.of(ACCESS_KEY, RawRequest.ROOT).get(key)), CLOCK);
+                key -> Optional.ofNullable(Map.of(ACCESS_KEY, RawRequest.ROOT).get(key)),
+                _ -> Optional.empty(),
+                CLOCK,
+                false);
     }
 }

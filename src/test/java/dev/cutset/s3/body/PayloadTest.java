@@ -26,7 +26,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class PayloadTest {
     private static final Authenticator AUTHENTICATOR =
-            new Authenticator(_ -> Optional.of(RawRequest.ROOT), Clock.systemUTC());
+            new Authenticator(_ -> Optional.of(RawRequest.ROOT), _ -> Optional.empty(), Clock.systemUTC(), false);
     private static final RawRequest DIGITS = RawRequest.put("/bucket/key", "123456789");
 
     /** Reads a request's body as a PUT does. */
