@@ -22,4 +22,7 @@ public interface LoggedWrites {
 
     /** Waits for all that has been committed so far. */
     void awaitAll();
+
+    /** Like {@link #awaitAll}, but also throws where no backend takes the log. For a change that stored data will depend on. */
+    void requireAll();
 }

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Geometry {
     public static final int CHECKSUM_BYTES = Integer.BYTES;
-    public static final long MAX_BLOB_BYTES = 5L << 30;
+    /** The 5 GiB of one PUT or part, and room for the tags that encryption adds. */
+    public static final long MAX_BLOB_BYTES = (5L << 30) + (2 << 20);
 
     private static final int TARGET_SLICE_BYTES = 1 << 20;
     private static final int PREFERRED_MIN_WIDTH = 4096;

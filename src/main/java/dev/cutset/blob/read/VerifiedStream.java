@@ -78,7 +78,8 @@ public abstract class VerifiedStream extends InputStream {
 
     @Override
     public int read() throws IOException {
-        return advance() ? Byte.toUnsignedInt(pieces.element().bytes().get()) : -1;
+        ByteBuffer next = nextBytes();
+        return next.hasRemaining() ? Byte.toUnsignedInt(next.get()) : -1;
     }
 
     @Override
@@ -87,13 +88,18 @@ public abstract class VerifiedStream extends InputStream {
         if (length == 0) {
             return 0;
         }
-        if (!advance()) {
+        ByteBuffer piece = nextBytes();
+        if (!piece.hasRemaining()) {
             return -1;
         }
-        ByteBuffer piece = pieces.element().bytes();
         int count = Math.min(length, piece.remaining());
         piece.get(target, offset, count);
         return count;
+    }
+
+    /** Taking some moves their position. There are none at the end. */
+    ByteBuffer nextBytes() throws IOException {
+        return advance() ? pieces.element().bytes() : ByteBuffer.allocate(0);
     }
 
     /** Whether the first of the pieces has bytes, once those that have none are dropped. */

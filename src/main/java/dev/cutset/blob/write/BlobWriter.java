@@ -42,7 +42,8 @@ public record BlobWriter(
                 new ShardFanout(view, ids.next(), geometry, io.timeout().dividedBy(3));
         try {
             BodyReader reader = new BodyReader(body, geometry.size());
-            long readerBytes = body instanceof StoredBody stored ? stored.stripeBytes : 0;
+            StoredBody copied = BodyReader.storedSourceOf(body);
+            long readerBytes = copied == null ? 0 : copied.stripeBytes;
             List<Integer> checksums = stream(shards.blob, geometry, reader, readerBytes, shards);
             return new PendingBlob(this, shards, small, checksums, reader.finish());
         } catch (IOException | RuntimeException | Error e) {

@@ -1,6 +1,7 @@
 package dev.cutset.blob.write;
 
 import dev.cutset.blob.ClientWatch;
+import dev.cutset.blob.ContentFilter;
 import dev.cutset.blob.Md5;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
@@ -13,6 +14,7 @@ import java.security.MessageDigest;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a body of known size in chunks, and hashes it on another thread: MD5 is the slowest step of a PUT. */
 public final class BodyReader {
@@ -29,6 +31,8 @@ public final class BodyReader {
     private final byte[] chunk;
     private final MessageDigest md5 = Md5.newDigest();
     private final Executor hasher;
+    private final ContentFilter toHash;
+    private final boolean copies;
     private CompletableFuture<?> hashed = CompletableFuture.allOf();
     private long position;
 
@@ -37,15 +41,21 @@ public final class BodyReader {
         this.size = size;
         this.chunk = new byte[Math.clamp(size, 1, CHUNK_BYTES)];
         this.hasher = size < HASH_HERE_UNDER_BYTES ? Runnable::run : HASHERS;
+        this.toHash = body instanceof TransformedBody changed ? changed.inverse() : bytes -> bytes;
+        this.copies = storedSourceOf(body) != null;
+    }
+
+    /** Null unless the body is a copy of stored bytes. */
+    static @Nullable StoredBody storedSourceOf(InputStream body) {
+        InputStream source = body instanceof TransformedBody changed ? changed.original() : body;
+        return source instanceof StoredBody stored ? stored : null;
     }
 
     /** The next bytes, at least one, which are valid until this is called again. */
     ByteBuffer read(long maxBytes, ClientWatch watch) throws IOException {
         int wanted = (int) Math.min(chunk.length, maxBytes);
         // A copy has no client to wait for, and its source needs the room that the write has reserved.
-        int count = body instanceof StoredBody
-                ? body.read(chunk, 0, wanted)
-                : watch.await(() -> body.read(chunk, 0, wanted));
+        int count = copies ? body.read(chunk, 0, wanted) : watch.await(() -> body.read(chunk, 0, wanted));
         if (count < 0) {
             throw endedEarly(position, size);
         }
@@ -59,7 +69,9 @@ public final class BodyReader {
         hashed = hashed.thenRunAsync(
                 () -> {
                     try (buffer) {
-                        md5.update(bytes);
+                        while (bytes.hasRemaining()) {
+                            md5.update(toHash.take(bytes));
+                        }
                     }
                 },
                 hasher);
@@ -76,12 +88,12 @@ public final class BodyReader {
         return bytes;
     }
 
-    private static StoreException endedEarly(long read, long size) {
+    public static StoreException endedEarly(long read, long size) {
         return new StoreException(
                 StoreProblem.INCOMPLETE_BODY, "The body ended after " + read + " of its " + size + " bytes.");
     }
 
-    private static void requireEnd(InputStream body, long size) throws IOException {
+    public static void requireEnd(InputStream body, long size) throws IOException {
         if (body.read(new byte[1], 0, 1) >= 0) {
             throw new StoreException(
                     StoreProblem.INCOMPLETE_BODY, "The body is longer than its declared " + size + " bytes.");

@@ -64,6 +64,11 @@ public record Blob(
         return label.part();
     }
 
+    /** Of a part: its size as clients know it, which is less than {@link #size} if it is encrypted. */
+    public long contentBytes() {
+        return CipherSegments.contentBytes(label.metadata(), size);
+    }
+
     public Geometry geometry() {
         return new Geometry(code, size, width);
     }

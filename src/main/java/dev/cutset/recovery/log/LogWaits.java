@@ -92,6 +92,15 @@ final class LogWaits implements LoggedWrites, AutoCloseable {
     }
 
     @Override
+    public void requireAll() {
+        long committed = catalog.outbox().sequence();
+        awaitAll();
+        if (!maxWait.isZero() && !catalogLog.progress().reaches(committed)) {
+            throw notLogged("no backend takes the log now", null);
+        }
+    }
+
+    @Override
     public void await(long sequence) {
         if (maxWait.isZero() || catalogLog.isSnapshotOverdue()) {
             return;
