@@ -131,8 +131,12 @@ cutset:
     signature-v2: true
 
   multipart:
-    # How long after its start an unfinished multipart upload is aborted.
+    # How long after its start an unfinished multipart upload is aborted, unless a lifecycle rule gives it a date.
     expiry: 7d
+
+  lifecycle:
+    # The length of a day in every bucket's lifecycle rules, from 1s to 24h. Shorter ones are for trials: they delete early.
+    day: 24h
 
   # One JSON line for every request to either port. docs/audit.md has the fields.
   audit:

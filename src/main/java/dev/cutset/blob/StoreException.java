@@ -23,6 +23,7 @@ public class StoreException extends RuntimeException {
         INVALID_BUCKET_STATE,
         NO_SUCH_UPLOAD,
         TOO_LARGE,
+        QUOTA_EXCEEDED,
         /** The body had fewer bytes than declared, or more. */
         INCOMPLETE_BODY,
         /** The buffer pool is exhausted. */

@@ -44,6 +44,7 @@ public final class ObjectStore {
 
     private final Catalog catalog;
     private final Buckets buckets;
+    private final BucketQuotas quotas;
     private final Namespace namespace;
     private final BlobStore blobs;
     private final PutGroups groups;
@@ -60,6 +61,7 @@ public final class ObjectStore {
     ObjectStore(
             Catalog catalog,
             Buckets buckets,
+            BucketQuotas quotas,
             Namespace namespace,
             BlobStore blobs,
             PutGroups groups,
@@ -71,6 +73,7 @@ public final class ObjectStore {
             Clock clock) {
         this.catalog = catalog;
         this.buckets = buckets;
+        this.quotas = quotas;
         this.namespace = namespace;
         this.blobs = blobs;
         this.groups = groups;
@@ -94,6 +97,7 @@ public final class ObjectStore {
             String bucket, String key, long size, InputStream body, Precondition precondition) throws IOException {
         NamingRules.checkKey(key);
         Bucket into = buckets.require(bucket);
+        quotas.requireRoomForObject(into, key, size);
         if (!precondition.equals(Precondition.NONE)) {
             precondition.check(catalog.objects().find(bucket, key).orElse(null));
         } else if (size <= PackSizes.MAX_GROUPED_BYTES && format.isCurrent() && !(body instanceof StoredBody)) {

@@ -20,7 +20,8 @@ import org.springframework.stereotype.Component;
  * committed after its own intent, and one whose bucket's versioning or default retention changed while it was under way.
  */
 @Component
-public record PutCommits(Catalog catalog, Buckets buckets, Namespace namespace, LoggedWrites logged) {
+public record PutCommits(
+        Catalog catalog, Buckets buckets, BucketQuotas quotas, Namespace namespace, LoggedWrites logged) {
     private record CommittedPuts(List<StoredObject> objects, boolean needsLog) {}
 
     /** The blob holds these objects, of different keys: one by itself, or several as this pack. */
@@ -40,6 +41,7 @@ public record PutCommits(Catalog catalog, Buckets buckets, Namespace namespace, 
         long begun = blob.intentSequence();
         CommittedPuts committed = blob.commit(rows, transaction -> {
             buckets.requireStill(bucket);
+            quotas.requireRoomForObjects(buckets.require(bucket.name()), objects);
             if (pack != null) {
                 transaction.put(pack);
             }

@@ -1,12 +1,14 @@
 package dev.cutset.object;
 
 import dev.cutset.blob.Md5;
+import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.object.pack.PutGroups;
 import dev.cutset.object.pack.PutGroups.SmallPut;
 import java.io.IOException;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 
 /** A small body, held in memory until it joins a group. */
@@ -33,7 +35,16 @@ final class ReceivedSmallPut implements ReceivedBody<StoredObject> {
     @Override
     public StoredObject commit(Map<String, String> metadata) throws IOException {
         BucketVersioning.of(bucket).checkLockIn(metadata); // or its whole group would be refused
-        return groups.store(bucket, new SmallPut(key, bytes, HexFormat.of().formatHex(md5), metadata));
+        SmallPut put = new SmallPut(key, bytes, HexFormat.of().formatHex(md5), metadata);
+        try {
+            return groups.store(bucket, put);
+        } catch (StoreException e) {
+            if (e.kind() != StoreException.StoreProblem.QUOTA_EXCEEDED) {
+                throw e;
+            }
+            // A group is refused as a whole, and this PUT may fit by itself.
+            return groups.flush(bucket, List.of(put)).getFirst();
+        }
     }
 
     @Override

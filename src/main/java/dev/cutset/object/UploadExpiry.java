@@ -3,9 +3,11 @@ package dev.cutset.object;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.chore.Chore;
+import dev.cutset.object.lifecycle.Lifecycles;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -13,7 +15,10 @@ import org.springframework.boot.context.properties.EnableConfigurationProperties
 import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.stereotype.Component;
 
-/** Aborts the multipart uploads that their clients have abandoned, whose parts would otherwise be kept for ever. */
+/**
+ * Aborts the multipart uploads that their clients have abandoned, whose parts would otherwise be kept for ever. Those for
+ * which a lifecycle rule gives a date are left to that rule.
+ */
 @Component
 @EnableConfigurationProperties(UploadExpiry.MultipartSettings.class)
 final class UploadExpiry implements Chore {
@@ -34,21 +39,24 @@ final class UploadExpiry implements Chore {
 
     private final Catalog catalog;
     private final Uploads uploads;
+    private final Lifecycles lifecycles;
     private final Clock clock;
     private final Duration expiry;
+    private @Nullable Upload passed;
 
-    UploadExpiry(Catalog catalog, Uploads uploads, Clock clock, MultipartSettings settings) {
+    UploadExpiry(Catalog catalog, Uploads uploads, Lifecycles lifecycles, Clock clock, MultipartSettings settings) {
         this.catalog = catalog;
         this.uploads = uploads;
+        this.lifecycles = lifecycles;
         this.clock = clock;
         this.expiry = settings.expiry();
     }
 
     @Override
     public boolean step() {
-        List<Upload> expired = catalog.uploads().initiatedBefore(clock.instant().minus(expiry), PAGE);
+        List<Upload> expired = catalog.uploads().initiatedBefore(clock.instant().minus(expiry), passed, PAGE);
         for (Upload upload : expired) {
-            if (uploads.abortIfOpen(upload)) {
+            if (lifecycles.abortOf(upload).isEmpty() && uploads.abortIfOpen(upload)) {
                 log.info(
                         "Aborted the upload {} in {}, unfinished since {}",
                         upload.id(),
@@ -56,7 +64,8 @@ final class UploadExpiry implements Chore {
                         upload.initiated());
             }
         }
-        return expired.size() == PAGE;
+        passed = expired.size() == PAGE ? expired.getLast() : null;
+        return passed != null;
     }
 
     @Override

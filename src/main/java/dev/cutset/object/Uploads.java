@@ -9,6 +9,7 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.LoggedWrites;
 import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.cluster.RandomIds;
@@ -42,6 +43,7 @@ public final class Uploads {
 
     private final Catalog catalog;
     private final Buckets buckets;
+    private final BucketQuotas quotas;
     private final Namespace namespace;
     private final BlobStore blobs;
     private final LoggedWrites logged;
@@ -51,6 +53,7 @@ public final class Uploads {
     Uploads(
             Catalog catalog,
             Buckets buckets,
+            BucketQuotas quotas,
             Namespace namespace,
             BlobStore blobs,
             LoggedWrites logged,
@@ -58,6 +61,7 @@ public final class Uploads {
             Clock clock) {
         this.catalog = catalog;
         this.buckets = buckets;
+        this.quotas = quotas;
         this.namespace = namespace;
         this.blobs = blobs;
         this.logged = logged;
@@ -109,14 +113,17 @@ public final class Uploads {
 
     /** The first half of storing a part, in place of any that has its number. */
     public ReceivedBody<Blob> receivePart(Upload upload, int number, long size, InputStream body) throws IOException {
-        PendingBlob blob = blobs.receive(buckets.require(upload.bucket()).code(), size, body);
+        Bucket into = buckets.require(upload.bucket());
+        quotas.requireRoomForPart(into, upload, number, size);
+        PendingBlob blob = blobs.receive(into.code(), size, body);
         return new ReceivedBlob<>(blob) {
             @Override
             public Blob commit(Map<String, String> metadata) throws IOException {
                 Blob part = blob.makeDurable(new BlobLabel(
                         upload.id(), number, upload.bucket(), upload.key(), clock.instant(), blob.md5Hex(), metadata));
-                boolean replaced = blob.commit(new Prefetch(), transaction -> {
+                boolean replaced = blob.commit(new Prefetch().bucket(into.name()), transaction -> {
                     requireOpen(upload);
+                    quotas.requireRoomForPart(buckets.require(into.name()), upload, number, size);
                     return namespace.putPart(transaction, part);
                 });
                 if (replaced) {

@@ -240,7 +240,7 @@ class AwkwardRequestsTest {
                 RawRequest.put(path + "?restore", "<RestoreRequest/>"),
                 RawRequest.put(path, "new").with("x-amz-acl", "public-read"),
                 RawRequest.of("DELETE", path + "?retention"),
-                RawRequest.of("DELETE", "/" + bucket + "?lifecycle"),
+                RawRequest.of("DELETE", "/" + bucket + "?replication"),
                 RawRequest.of("POST", "/" + bucket)
                         .withBody("--b--")
                         .with("content-type", "multipart/form-data; boundary=b"))) {

@@ -84,6 +84,7 @@ class BotocoreModelTest {
         List<String> others = new ArrayList<>(model.operations());
         others.removeAll(served());
         others.remove("ListDirectoryBuckets"); // Only its host tells it from ListBuckets.
+        others.removeAll(List.of("GetBucketLifecycle", "PutBucketLifecycle")); // Older names of two that are served.
         assertThat(others).hasSizeGreaterThan(70);
 
         for (String operation : others) {

@@ -58,6 +58,7 @@ final class OperationStage {
         require(RawRequest.of("PUT", "/locked-" + bucket).with("x-amz-bucket-object-lock-enabled", "true"));
         require(plainWithLock("PutObjectLockConfiguration"));
         require(RawRequest.put("/locked-" + bucket + "/key", "").with("x-amz-object-lock-legal-hold", "ON"));
+        require(RawRequest.of("PUT", "/ruled-" + bucket));
         putKey();
         uploadId = begin(RawRequest.of("POST", key + "?uploads"));
         atFirst = state();
@@ -71,6 +72,9 @@ final class OperationStage {
     RawRequest plain(String operation) {
         if (operation.matches("(Get|Put)(BucketVersioning|Object(LockConfiguration|Retention|LegalHold))")) {
             return plainWithLock(operation);
+        }
+        if (operation.matches(".*Bucket(Lifecycle.*|Tagging)")) {
+            return plainWithRules(operation);
         }
         RawRequest request = model.request(operation, bucket, operation.matches("Get.*|Head.*") ? "parts" : "key");
         RawRequest inUpload = withParameter(request, "uploadId", uploadId);
@@ -97,6 +101,19 @@ final class OperationStage {
                 withParameter(inUpload, "partNumber", "2").with("x-amz-copy-source", bucket + "/parts");
             case "CompleteMultipartUpload" -> inUpload.withBody(COMPLETION);
             case "ListParts", "AbortMultipartUpload" -> inUpload;
+            default -> request;
+        };
+    }
+
+    /** These go to a bucket of their own, which is given its rules and tags anew before each is read. */
+    private RawRequest plainWithRules(String operation) {
+        if (operation.startsWith("Get")) {
+            require(plainWithRules(operation.replace("Get", "Put")));
+        }
+        RawRequest request = model.request(operation, "ruled-" + bucket, "key");
+        return switch (operation) {
+            case "PutBucketTagging" -> request.withBody(LifecycleRulesTest.xml("Tagging{TagSet{Tag{Key{k}Value{v}}}}"));
+            case "PutBucketLifecycleConfiguration" -> request.withBody(LifecycleRulesTest.EVERY_ELEMENT);
             default -> request;
         };
     }
@@ -190,7 +207,7 @@ final class OperationStage {
 
     private Answer require(RawRequest request) {
         Answer answer = endpoint.send(request);
-        assertThat(answer.status()).as(answer.text()).isEqualTo(200);
+        assertThat(answer.status()).as(answer.text()).isBetween(200, 204);
         return answer;
     }
 

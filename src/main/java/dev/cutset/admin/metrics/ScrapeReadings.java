@@ -23,6 +23,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -64,6 +65,11 @@ record ScrapeReadings(
         return attempt().flatMap(ReadingAttempt::reading);
     }
 
+    /** A further look at the catalog, which is left out under the same conditions. */
+    <T> Optional<T> alsoRead(Supplier<T> figures) {
+        return current().flatMap(_ -> tryReading(figures));
+    }
+
     /** Empty if that cannot be known without the catalog. */
     Optional<Boolean> refusesWrites(RefusalCause cause) {
         return cause.liesInCatalog()
@@ -81,14 +87,15 @@ record ScrapeReadings(
         }
         CatalogCondition condition = watch.condition();
         ReadingAttempt attempt = new ReadingAttempt(
-                condition.refusal().map(WriteRefusal::cause), condition.readable() ? tryReading() : Optional.empty());
+                condition.refusal().map(WriteRefusal::cause),
+                condition.readable() ? tryReading(this::read) : Optional.empty());
         scrape.setAttribute(ATTRIBUTE, attempt, RequestAttributes.SCOPE_REQUEST);
         return Optional.of(attempt);
     }
 
-    private Optional<ScrapeReading> tryReading() {
+    private <T> Optional<T> tryReading(Supplier<T> figures) {
         try {
-            return Optional.of(watch.whileReadable(this::read));
+            return Optional.of(watch.whileReadable(figures));
         } catch (RuntimeException e) {
             log.warn("A scrape goes without the catalog's figures: {}", e.toString());
             return Optional.empty();

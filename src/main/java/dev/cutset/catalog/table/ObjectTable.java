@@ -11,10 +11,12 @@ import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.domain.Limit;
 import org.springframework.data.jpa.repository.Query;
@@ -107,13 +109,19 @@ public final class ObjectTable extends CountedTable<StoredObject> {
     }
 
     public BucketUsage usage(String bucket) {
-        return rows.usage(bucket).map(BucketUsageRow::usage).orElse(new BucketUsage(0, 0));
+        return CatalogDatabase.first(database.rows(usageMapping, usageMapping.selectByKey(), bucket))
+                .map(BucketUsageRow::usage)
+                .orElse(new BucketUsage(0, 0));
+    }
+
+    /** Of the buckets that hold anything. */
+    public Map<String, BucketUsage> usageByBucket() {
+        return database.rows(usageMapping, usageMapping.select("")).stream()
+                .collect(Collectors.toMap(row -> row.bucket, BucketUsageRow::usage));
     }
 
     public BucketUsage totalUsage() {
-        return database.rows(usageMapping, usageMapping.select("")).stream()
-                .map(BucketUsageRow::usage)
-                .reduce(new BucketUsage(0, 0), BucketUsage::plus);
+        return usageByBucket().values().stream().reduce(new BucketUsage(0, 0), BucketUsage::plus);
     }
 
     @Override
@@ -165,9 +173,6 @@ public final class ObjectTable extends CountedTable<StoredObject> {
     interface ObjectQueries extends Repository<ObjectRow, ObjectName> {
         @Query("from ObjectRow where bucket > :bucket order by bucket, objectKey")
         List<ObjectRow> inLaterBuckets(String bucket, Limit limit);
-
-        @Query("select u from UsageRow u where u.bucket = :bucket")
-        Optional<BucketUsageRow> usage(String bucket);
     }
 
     @SuppressWarnings("ArrayRecordComponent") // the column is bytes; equality is by content

@@ -9,6 +9,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 import org.springframework.data.domain.Limit;
 import org.springframework.data.jpa.repository.Query;
 import org.springframework.data.repository.Repository;
@@ -39,7 +40,21 @@ public final class UploadTable extends EntryTable<Upload> {
     }
 
     public List<Upload> initiatedBefore(Instant time, int limit) {
-        return entries(rows.findByInitiatedBeforeOrderByInitiated(time, Limit.of(limit)));
+        return initiatedBefore(time, null, limit);
+    }
+
+    /** The oldest uploads of all buckets that began before a time, from behind a given one if that is not null. */
+    public List<Upload> initiatedBefore(Instant time, @Nullable Upload after, int limit) {
+        Instant from = after == null ? Instant.EPOCH : after.initiated();
+        return entries(rows.initiatedBefore(time, from, after == null ? FIRST_ID : after.id(), Limit.of(limit)));
+    }
+
+    /** The size of the parts of a bucket's uploads. It takes time in proportion to their number. */
+    public long partBytes(String bucket) {
+        String sql = """
+                select coalesce(sum((select sum(b.size) from stored_blob b where b.owner = u.id)), 0)
+                from upload u where u.bucket = ?""";
+        return database.query(sql, result -> result.getLong(1), bucket).getFirst();
     }
 
     interface UploadQueries extends Repository<UploadRow, UUID> {
@@ -52,7 +67,10 @@ public final class UploadTable extends EntryTable<Upload> {
                 order by bucket, objectKey, initiated, id""")
         List<UploadRow> after(String bucket, byte[] key, Instant initiated, UUID id, Limit limit);
 
-        List<UploadRow> findByInitiatedBeforeOrderByInitiated(Instant time, Limit limit);
+        @Query("""
+                from UploadRow where initiated < :time and initiated >= :earliest
+                and (initiated > :earliest or id > :id) order by initiated, id""")
+        List<UploadRow> initiatedBefore(Instant time, Instant earliest, UUID id, Limit limit);
     }
 
     @Entity(name = "UploadRow")

@@ -2,6 +2,7 @@ package dev.cutset.s3.controller;
 
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.object.BucketTags;
 import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.Buckets;
 import dev.cutset.s3.http.S3Exchange;
@@ -11,14 +12,15 @@ import dev.cutset.s3.operation.S3Operation.DeleteBucket;
 import dev.cutset.s3.operation.S3Operation.GetBucketLocation;
 import dev.cutset.s3.operation.S3Operation.HeadBucket;
 import dev.cutset.s3.operation.S3Operation.ListBuckets;
+import dev.cutset.s3.operation.TagSets;
 import dev.cutset.s3.operation.UnsupportedFeatures;
 import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.XmlElement;
 import dev.cutset.s3.wire.XmlWriter;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 
@@ -28,6 +30,7 @@ record BucketController(Buckets buckets) {
     private static final String REGION = "us-east-1";
 
     private static final String LOCATION = "LocationConstraint";
+    private static final String TAGS = "Tags";
 
     @S3Mapping
     S3Reply list(ListBuckets request, S3Exchange exchange) {
@@ -59,12 +62,19 @@ record BucketController(Buckets buckets) {
     /** As on Amazon, creating one's own bucket again succeeds in the default region, and is an error in any other. */
     @S3Mapping
     S3Reply create(CreateBucket request, S3Exchange exchange) {
-        boolean namesRegion = namesRegion(exchange.optionalXml("CreateBucketConfiguration"));
+        XmlElement configuration = exchange.optionalXml("CreateBucketConfiguration");
+        boolean namesRegion = namesRegion(configuration);
+        Map<String, String> tags = tagsIn(configuration);
         try {
             buckets.create(
-                    request.bucket(), request.objectLock() ? BucketVersioning::lockable : UnaryOperator.identity());
+                    request.bucket(),
+                    bucket ->
+                            BucketTags.given(request.objectLock() ? BucketVersioning.lockable(bucket) : bucket, tags));
         } catch (StoreException e) {
-            if (namesRegion || e.kind() != StoreException.StoreProblem.BUCKET_EXISTS || lacksWantedLock(request)) {
+            if (namesRegion
+                    || e.kind() != StoreException.StoreProblem.BUCKET_EXISTS
+                    || lacksWantedLock(request)
+                    || lacksTags(request, tags)) {
                 throw e;
             }
         }
@@ -101,6 +111,15 @@ record BucketController(Buckets buckets) {
                 && BucketVersioning.of(buckets.require(request.bucket())).lock() == null;
     }
 
+    private boolean lacksTags(CreateBucket request, Map<String, String> tags) {
+        return !BucketTags.of(buckets.require(request.bucket())).entrySet().containsAll(tags.entrySet());
+    }
+
+    private static Map<String, String> tagsIn(@Nullable XmlElement configuration) {
+        XmlElement tags = configuration == null ? null : configuration.optional(TAGS);
+        return tags == null ? Map.of() : TagSets.forBucket(TagSets.in(tags));
+    }
+
     private static String arnOf(String bucket) {
         return "arn:aws:s3:::" + bucket;
     }
@@ -110,7 +129,8 @@ record BucketController(Buckets buckets) {
         for (XmlElement setting : configuration == null ? List.<XmlElement>of() : configuration.children()) {
             if (setting.name().equals(LOCATION)) {
                 named = !List.of("", REGION).contains(setting.text());
-            } else if (!setting.children().isEmpty() || !setting.text().isBlank()) {
+            } else if (!setting.name().equals(TAGS)
+                    && (!setting.children().isEmpty() || !setting.text().isBlank())) {
                 throw UnsupportedFeatures.unimplemented("<" + setting.name() + "> in a bucket's configuration");
             }
         }

@@ -43,7 +43,13 @@ import org.springframework.stereotype.Controller;
 
 /** Copies on the server. A copy is read, verified and coded anew, so it shares no shard with its source. */
 @Controller
-record CopyController(Buckets buckets, ObjectStore objects, Uploads uploads, RequestedLocks locks, Clock clock) {
+record CopyController(
+        Buckets buckets,
+        ObjectStore objects,
+        Uploads uploads,
+        RequestedLocks locks,
+        ExpiryHeaders expiry,
+        Clock clock) {
     /** Well under the 30 seconds after which the AWS SDKs give up on a silent server. */
     private static final Duration LONGEST_SILENCE = Duration.ofSeconds(10);
 
@@ -56,7 +62,7 @@ record CopyController(Buckets buckets, ObjectStore objects, Uploads uploads, Req
         return inPlace ? describe(relabel(request)) : rewrite(request, exchange);
     }
 
-    private static S3Reply describe(StoredObject copy) {
+    private S3Reply describe(StoredObject copy) {
 
         XmlWriter xml = XmlWriter.document("CopyObjectResult")
                 .add("LastModified", copy.modified())
@@ -64,6 +70,7 @@ record CopyController(Buckets buckets, ObjectStore objects, Uploads uploads, Req
                 .add("ChecksumType", ChecksumMetadata.typeIn(copy.metadata()));
         return S3Reply.ok()
                 .header(VersionHeaders.VERSION, VersionHeaders.ofWritten(copy))
+                .headers(expiry.of(copy))
                 .xml(ChecksumMetadata.addTo(xml, copy.metadata()));
     }
 

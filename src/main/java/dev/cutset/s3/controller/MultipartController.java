@@ -35,7 +35,7 @@ import java.util.Map;
 import org.springframework.stereotype.Controller;
 
 @Controller
-record MultipartController(Uploads uploads, RequestedLocks locks, BodySpool spool) {
+record MultipartController(Uploads uploads, RequestedLocks locks, ExpiryHeaders expiry, BodySpool spool) {
     @S3Mapping
     S3Reply create(CreateMultipartUpload request) {
         locks.check(request.bucket(), VersionLock.in(request.metadata()));
@@ -46,6 +46,7 @@ record MultipartController(Uploads uploads, RequestedLocks locks, BodySpool spoo
         Upload upload = uploads.create(request.bucket(), request.key(), metadata);
         return S3Reply.ok()
                 .headers(checksum)
+                .headers(expiry.of(upload))
                 .xml(XmlWriter.document("InitiateMultipartUploadResult")
                         .add("Bucket", upload.bucket())
                         .add("Key", upload.key())
@@ -93,7 +94,7 @@ record MultipartController(Uploads uploads, RequestedLocks locks, BodySpool spoo
                     .add("Size", part.size());
             ChecksumMetadata.addTo(xml, part.label().metadata()).end();
         }
-        return S3Reply.ok().xml(xml);
+        return S3Reply.ok().headers(expiry.of(upload)).xml(xml);
     }
 
     @S3Mapping
@@ -120,6 +121,7 @@ record MultipartController(Uploads uploads, RequestedLocks locks, BodySpool spoo
                 .add("ChecksumType", ChecksumMetadata.typeIn(object.metadata()));
         return S3Reply.ok()
                 .header(VersionHeaders.VERSION, VersionHeaders.ofWritten(object))
+                .headers(expiry.of(object))
                 .xml(ChecksumMetadata.addTo(xml, object.metadata()));
     }
 

@@ -36,7 +36,7 @@ import org.springframework.stereotype.Controller;
 
 /** GET and HEAD of an object, and its attributes. */
 @Controller
-record ReadController(ObjectStore objects, Uploads uploads) {
+record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry) {
     private static final int NOT_MODIFIED = 304;
 
     /** What a read is answered with, and which bytes of the object follow it. */
@@ -47,6 +47,7 @@ record ReadController(ObjectStore objects, Uploads uploads) {
         StoredObject object = objects.require(request.bucket(), request.key(), request.version());
         return answer(object, request.options())
                 .head()
+                .headers(expiry.of(object, request.version()))
                 .header(VersionHeaders.VERSION, VersionHeaders.ofFound(object, request.version()));
     }
 
@@ -56,6 +57,7 @@ record ReadController(ObjectStore objects, Uploads uploads) {
         AtomicReference<ReadAnswer> last = new AtomicReference<>();
         ObjectReader reader = objects.open(request.bucket(), request.key(), request.version(), object -> {
             ReadAnswer answer = answer(object, request.options());
+            answer.head().headers(expiry.of(object, request.version()));
             last.set(answer);
             return new ObjectStore.ObjectRange(
                     answer.bytes().offset(), answer.bytes().length());

@@ -9,8 +9,8 @@ import dev.cutset.s3.operation.S3Operation.DeleteObjectTagging;
 import dev.cutset.s3.operation.S3Operation.GetObjectTagging;
 import dev.cutset.s3.operation.S3Operation.OnVersion;
 import dev.cutset.s3.operation.S3Operation.PutObjectTagging;
+import dev.cutset.s3.operation.TagSets;
 import dev.cutset.s3.wire.S3Reply;
-import dev.cutset.s3.wire.XmlWriter;
 import org.springframework.stereotype.Controller;
 
 @Controller
@@ -18,14 +18,9 @@ record TaggingController(ObjectStore objects) {
     @S3Mapping
     S3Reply get(GetObjectTagging request) {
         StoredObject object = objects.require(request.bucket(), request.key(), request.version());
-        XmlWriter xml = XmlWriter.document("Tagging").start("TagSet");
-        ObjectTags.in(object.metadata())
-                .pairs()
-                .forEach((key, value) ->
-                        xml.start("Tag").add("Key", key).add("Value", value).end());
         return S3Reply.ok()
                 .header(VersionHeaders.VERSION, VersionHeaders.ofFound(object, request.version()))
-                .xml(xml);
+                .xml(TagSets.document(ObjectTags.in(object.metadata()).pairs()));
     }
 
     @S3Mapping

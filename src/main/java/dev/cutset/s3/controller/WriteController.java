@@ -19,7 +19,8 @@ import org.springframework.stereotype.Controller;
 
 /** PUT of whole objects. */
 @Controller
-record WriteController(Buckets buckets, ObjectStore objects, RequestedLocks locks, BodySpool spool) {
+record WriteController(
+        Buckets buckets, ObjectStore objects, RequestedLocks locks, ExpiryHeaders expiry, BodySpool spool) {
 
     @S3Mapping
     S3Reply put(PutObject request, S3Exchange exchange) throws IOException {
@@ -42,6 +43,7 @@ record WriteController(Buckets buckets, ObjectStore objects, RequestedLocks lock
         return S3Reply.ok()
                 .header("etag", ETags.quoted(object.etag()))
                 .header(VersionHeaders.VERSION, VersionHeaders.ofWritten(object))
+                .headers(expiry.of(object))
                 .headers(ChecksumMetadata.headersOf(object.metadata()))
                 .header(Checksum.TYPE_HEADER, ChecksumMetadata.typeIn(object.metadata()));
     }

@@ -111,6 +111,7 @@ public final class S3Failures {
             case NO_SUCH_KEY -> S3Error.NO_SUCH_KEY;
             case NO_SUCH_VERSION -> S3Error.NO_SUCH_VERSION;
             case VERSION_IS_MARKER -> S3Error.METHOD_NOT_ALLOWED;
+            case QUOTA_EXCEEDED -> S3Error.QUOTA_EXCEEDED;
             case LOCKED -> S3Error.ACCESS_DENIED;
             case NO_OBJECT_LOCK -> S3Error.INVALID_REQUEST;
             case INVALID_BUCKET_STATE -> S3Error.INVALID_BUCKET_STATE;

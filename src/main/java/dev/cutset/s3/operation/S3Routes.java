@@ -113,8 +113,10 @@ public final class S3Routes {
             on("DELETE", OBJECT).taking("versionId").is(DeleteObject.class, OperationParsers::deleteObject));
 
     /** The other families come first, since a route without a subresource fits every request. */
-    private static final List<S3Route> ALL =
-            Stream.of(VersionOperations.ROUTES, BASIC).flatMap(List::stream).toList();
+    private static final List<S3Route> ALL = Stream.of(
+                    VersionOperations.ROUTES, LifecycleOperations.ROUTES, BucketTagOperations.ROUTES, BASIC)
+            .flatMap(List::stream)
+            .toList();
 
     private S3Routes() {}
 

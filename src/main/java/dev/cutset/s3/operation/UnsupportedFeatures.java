@@ -65,6 +65,7 @@ public final class UnsupportedFeatures {
             "x-amz-tagging-directive",
             "x-amz-te",
             "x-amz-trailer",
+            "x-amz-transition-default-minimum-object-size",
             "x-amz-user-agent");
 
     private static final Set<String> FALSE = Set.of("false", "False", "FALSE");

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.coding.family.Family;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Programs;
@@ -19,6 +21,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -64,14 +67,32 @@ class MonitoringTest {
     }
 
     @Test
-    void noSeriesComesWithABucketOrAnObject() {
-        gateway.api("PUT", "/buckets/unlabelled");
-        gateway.put("unlabelled/unlabelled-key", new byte[10]);
-        gateway.api("GET", "/buckets/unlabelled/layout?key=unlabelled-key");
+    void onlyTheHundredLargestBucketsHaveSeriesAndNoObjectHasAny() {
+        gateway.api("PUT", "/buckets/zz-large");
+        gateway.put("zz-large/unlabelled-key", new byte[10]);
+        gateway.api("GET", "/buckets/zz-large/layout?key=unlabelled-key");
+        Catalog catalog = gateway.bean(Catalog.class);
+        Bucket large = catalog.buckets().find("zz-large").orElseThrow();
+        List<Bucket> empty = IntStream.range(0, 100)
+                .mapToObj(i -> new Bucket("empty-" + i, large.created(), large.code(), null))
+                .toList();
+        catalog.update(transaction -> empty.forEach(transaction::put));
 
         String scrape = gateway.scrape();
-        assertThat(scrape).doesNotContain("unlabelled");
-        assertThat(ownSeriesIn(scrape)).isEqualTo(ownSeriesIn(firstScrape));
+        assertThat(scrape)
+                .contains(
+                        "cutset_bucket_size_bytes{bucket=\"zz-large\"} 10.0",
+                        "cutset_bucket_objects{bucket=\"zz-large\"} 1.0")
+                .doesNotContain("unlabelled", "cutset_bucket_quota_bytes{");
+        assertThat(scrape.lines())
+                .filteredOn(line -> line.startsWith("cutset_bucket_objects{"))
+                .hasSize(100);
+        assertThat(ownSeriesIn(scrape))
+                .filteredOn(series -> !series.startsWith("cutset_bucket_"))
+                .isEqualTo(ownSeriesIn(firstScrape));
+
+        catalog.update(transaction -> empty.forEach(transaction::remove));
+        assertThat(gateway.scrape()).doesNotContain("empty-");
     }
 
     @Test
