@@ -206,6 +206,11 @@ public final class BackendClient {
         openUploads.addAndGet(change);
     }
 
+    /** How many more bytes of shards a backend that tells its sizes takes. */
+    public static long roomIn(ProbeAnswer probe) {
+        return Math.max(0, probe.freeBytes() - RESERVE_BYTES);
+    }
+
     boolean hasFree(long bytes) {
         ProbeAnswer probe = lastProbe;
         return probe == null || probe.freeBytes() == ProbeAnswer.UNKNOWN || probe.freeBytes() >= bytes;

@@ -58,7 +58,7 @@ public final class ClusterView {
         return new ClusterView(cluster, disks.values(), clients, forgotten, BackendClient.LOG_RESERVE_BYTES);
     }
 
-    boolean hasRoomFor(MountedDisk disk, long bytes) {
+    public boolean hasRoomFor(MountedDisk disk, long bytes) {
         return disk.client().hasFree(reserveBytes + bytes);
     }
 

@@ -1,9 +1,12 @@
 package dev.cutset.cluster;
 
 import dev.cutset.backend.Backend;
+import dev.cutset.backend.node.NodeSink;
+import dev.cutset.backend.node.wire.DiskAddress;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.shard.Buffer;
 import dev.cutset.shard.Footer;
+import dev.cutset.shard.Geometry;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
 import java.io.IOException;
@@ -43,6 +46,13 @@ public final class ShardUpload implements AutoCloseable {
                             return true;
                         },
                         buffer);
+    }
+
+    /** Has a node append a slice that it fetches from another. The result is the shard's checksum, extended by it. */
+    public CompletableFuture<Integer> pull(
+            DiskAddress from, ShardId source, Geometry geometry, int stripe, int chainSoFar) {
+        return mounted.client()
+                .submit(backend -> ((NodeSink) sink.on(backend)).pull(from, source, geometry, stripe, chainSoFar));
     }
 
     /** Appends the footer and makes the shard durable, on the disk that it was meant for. */

@@ -11,6 +11,7 @@ import static dev.cutset.backend.node.wire.DiskOperations.LOG_LIST;
 import static dev.cutset.backend.node.wire.DiskOperations.LOG_PUT;
 import static dev.cutset.backend.node.wire.DiskOperations.MARKER;
 import static dev.cutset.backend.node.wire.DiskOperations.PROBE;
+import static dev.cutset.backend.node.wire.DiskOperations.PULL;
 import static dev.cutset.backend.node.wire.DiskOperations.READ;
 import static dev.cutset.backend.node.wire.DiskOperations.SHARE;
 import static dev.cutset.backend.node.wire.DiskOperations.SIZE;
@@ -21,11 +22,14 @@ import static dev.cutset.node.NodeRoute.doing;
 
 import dev.cutset.backend.Backend;
 import dev.cutset.backend.HelperWork;
+import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.LogShelf;
 import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.backend.ShareRequest;
 import dev.cutset.backend.ShareStream;
 import dev.cutset.backend.StripeRun;
+import dev.cutset.backend.node.NodeKind;
+import dev.cutset.backend.node.wire.DiskOperations.AppendQuestion;
 import dev.cutset.backend.node.wire.DiskOperations.ChecksumChain;
 import dev.cutset.backend.node.wire.DiskOperations.DiskCondition;
 import dev.cutset.backend.node.wire.DiskOperations.DiskRead;
@@ -35,6 +39,7 @@ import dev.cutset.backend.node.wire.DiskOperations.LogName;
 import dev.cutset.backend.node.wire.DiskOperations.LogNames;
 import dev.cutset.backend.node.wire.DiskOperations.LogPage;
 import dev.cutset.backend.node.wire.DiskOperations.OneShard;
+import dev.cutset.backend.node.wire.DiskOperations.PullQuestion;
 import dev.cutset.backend.node.wire.DiskOperations.ShardPage;
 import dev.cutset.backend.node.wire.DiskOperations.ShardRange;
 import dev.cutset.backend.node.wire.DiskOperations.ShardSize;
@@ -45,16 +50,19 @@ import dev.cutset.backend.node.wire.FrameWriter;
 import dev.cutset.shard.Buffer;
 import dev.cutset.shard.BufferPool;
 import dev.cutset.shard.Geometry;
+import dev.cutset.shard.ShardChecksums;
+import dev.cutset.shard.ShardReader;
 import dev.cutset.shard.ShardSource;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.springframework.stereotype.Component;
 
 /** Serves a {@link Backend}'s calls. Whatever needs more than a frame of memory reserves it first. */
 @Component
-record DiskRoutes(BufferPool buffers, HelperWork work) {
+record DiskRoutes(BufferPool buffers, HelperWork work, NodeKind nodes) {
     List<NodeRoute<?>> all() {
         return List.of(
                 answering(PROBE, (call, _) -> condition(backend(call).probe())),
@@ -65,6 +73,7 @@ record DiskRoutes(BufferPool buffers, HelperWork work) {
                 doing(FORMAT, (call, format) -> backend(call).format(format.marker())),
                 doing(SWEEP, (call, _) -> backend(call).sweep()),
                 doing(APPEND, (call, piece) -> call.disk().uploads().append(piece, call.body())),
+                answering(PULL, this::pull),
                 doing(ABORT, (call, one) -> call.disk().uploads().abort(one.shard())),
                 answering(SIZE, DiskRoutes::size),
                 new NodeRoute<>(READ, this::read),
@@ -85,6 +94,27 @@ record DiskRoutes(BufferPool buffers, HelperWork work) {
     private static DiskCondition condition(ProbeAnswer probe) {
         return new DiskCondition(
                 Optional.ofNullable(probe.marker()), probe.totalBytes(), probe.freeBytes(), probe.readOnly());
+    }
+
+    private ChecksumChain pull(NodeCall call, PullQuestion pull) throws IOException {
+        Geometry geometry = pull.geometry();
+        int bytes = geometry.sliceBytes(pull.stripe());
+        Duration timeout = Duration.ofMillis(pull.timeoutMillis());
+        Backend peer = nodes.client().backend(pull.from(), new IoSettings(timeout, timeout, timeout));
+        try (var _ = buffers.reserve(bytes);
+                Buffer buffer = buffers.take(bytes);
+                ShardReader source = new ShardReader(peer.open(pull.source()), pull.source(), geometry)) {
+            MemorySegment slice = buffer.segment().asSlice(0, bytes);
+            source.readSlice(pull.stripe(), slice);
+            call.disk()
+                    .uploads()
+                    .append(
+                            new AppendQuestion(pull.shard(), geometry.sliceOffset(pull.stripe()), bytes, false),
+                            sink -> sink.write(slice));
+            ShardChecksums checksums =
+                    new ShardChecksums(pull.shard().blob(), pull.shard().index(), geometry);
+            return new ChecksumChain(checksums.chain(pull.chain(), pull.stripe(), slice));
+        }
     }
 
     private static ShardSize size(NodeCall call, OneShard one) throws IOException {

@@ -34,12 +34,22 @@ final class UnfinishedShards {
         this.clock = clock;
     }
 
+    interface PieceWriting {
+        void into(ShardSink sink) throws IOException;
+    }
+
     void append(AppendQuestion piece, FrameReader body) throws IOException {
+        append(piece, sink -> {
+            body.data(piece.bytes(), (_, bytes) -> sink.write(bytes));
+            body.end();
+        });
+    }
+
+    void append(AppendQuestion piece, PieceWriting writing) throws IOException {
         ShardSink sink = piece.position() == 0 ? begin(piece.shard()) : resume(piece);
         boolean kept = false;
         try {
-            body.data(piece.bytes(), (_, bytes) -> sink.write(bytes));
-            body.end();
+            writing.into(sink);
             if (piece.commit()) {
                 sink.commit();
             } else {

@@ -1,13 +1,17 @@
 package dev.cutset.repair;
 
 import dev.cutset.TestCore;
+import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.chore.Pace;
 import dev.cutset.maintenance.move.ShardCopies;
+import dev.cutset.maintenance.move.ShardMove;
+import dev.cutset.maintenance.move.ShardMover;
 import dev.cutset.maintenance.recode.BlobRewrites;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 
@@ -15,12 +19,16 @@ import java.util.UUID;
 public final class RepairSteps {
     private final RepairQueue queue;
     private final BlobRepairs repairs;
+    private final Catalog catalog;
+    private final ShardMover mover;
     private final ShardCopies copies;
     private final BlobRewrites rewrites;
 
     public RepairSteps(TestCore core) {
         this.queue = core.bean(RepairQueue.class);
         this.repairs = core.bean(BlobRepairs.class);
+        this.catalog = core.catalog();
+        this.mover = core.bean(ShardMover.class);
         this.copies = core.bean(ShardCopies.class);
         this.rewrites = core.bean(BlobRewrites.class);
     }
@@ -42,7 +50,8 @@ public final class RepairSteps {
     }
 
     public boolean move(UUID blob, Pace pace) throws IOException {
-        return !queue.claim(List.of(blob)).isEmpty() && copies.move(blob, pace);
+        Optional<ShardMove> move = catalog.blobs().find(blob).flatMap(mover.planner()::plan);
+        return move.isPresent() && !queue.claim(List.of(blob)).isEmpty() && copies.move(move.get(), pace);
     }
 
     public boolean rewrite(Blob blob, Bucket bucket, Pace pace) throws IOException {

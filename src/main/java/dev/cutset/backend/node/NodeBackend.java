@@ -150,6 +150,11 @@ public final class NodeBackend implements Backend {
         call(SWEEP, new EmptyMessage());
     }
 
+    /** Short enough that a peer which hangs does not make this node seem to. */
+    long peerTimeoutMillis() {
+        return Math.max(1, io.timeout().toMillis() / 3);
+    }
+
     <Q, A> A call(NodeOperation<Q, A> operation, Q question) throws IOException {
         return client.call(address, operation, question, MemorySegment.NULL, io.timeout());
     }

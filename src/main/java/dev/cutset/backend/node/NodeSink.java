@@ -2,9 +2,13 @@ package dev.cutset.backend.node;
 
 import static dev.cutset.backend.node.wire.DiskOperations.ABORT;
 import static dev.cutset.backend.node.wire.DiskOperations.APPEND;
+import static dev.cutset.backend.node.wire.DiskOperations.PULL;
 
+import dev.cutset.backend.node.wire.DiskAddress;
 import dev.cutset.backend.node.wire.DiskOperations.AppendQuestion;
 import dev.cutset.backend.node.wire.DiskOperations.OneShard;
+import dev.cutset.backend.node.wire.DiskOperations.PullQuestion;
+import dev.cutset.shard.Geometry;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
 import java.io.IOException;
@@ -17,7 +21,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * piece, such as a footer, travels with the commit. The first never does: it shows a dead node while another backend
  * can still take its place.
  */
-final class NodeSink implements ShardSink {
+public final class NodeSink implements ShardSink {
     private static final int MAX_HELD_BYTES = 8 << 10;
 
     private final NodeBackend node;
@@ -45,6 +49,18 @@ final class NodeSink implements ShardSink {
         }
     }
 
+    /** Appends the same slice of another copy of the shard, which the node fetches and verifies. Returns the extended chain. */
+    public int pull(DiskAddress from, ShardId source, Geometry geometry, int stripe, int chainSoFar)
+            throws IOException {
+        begin();
+        int chain = node.call(
+                        PULL,
+                        new PullQuestion(shard, from, source, geometry, stripe, chainSoFar, node.peerTimeoutMillis()))
+                .chain();
+        position += geometry.sliceBytes(stripe);
+        return chain;
+    }
+
     @Override
     public void commit() throws IOException {
         append(held, true);
@@ -52,12 +68,16 @@ final class NodeSink implements ShardSink {
     }
 
     private void append(MemorySegment bytes, boolean commit) throws IOException {
+        begin();
+        node.send(APPEND, new AppendQuestion(shard, position, Math.toIntExact(bytes.byteSize()), commit), bytes);
+        position += bytes.byteSize();
+    }
+
+    private void begin() throws IOException {
         if (ended.get()) {
             throw new IOException("The write has ended");
         }
         begun = true;
-        node.send(APPEND, new AppendQuestion(shard, position, Math.toIntExact(bytes.byteSize()), commit), bytes);
-        position += bytes.byteSize();
     }
 
     /** A node that does not hear of it drops the unfinished shard by itself, later. */

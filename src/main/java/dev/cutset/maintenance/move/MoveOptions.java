@@ -7,16 +7,15 @@ import dev.cutset.catalog.entry.Spread;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.coding.CodeSpec;
+import dev.cutset.maintenance.move.ShardMove.MoveReason;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Collectors;
 
 /**
- * Where the shards of a blob could lie better: off a draining backend, or out of a zone that holds too many. It goes by
- * the disks alone, so it answers for a whole spread as well.
+ * Which shards of a blob must move, off a draining backend or out of a zone that holds too many, and where any of them
+ * may go. It goes by the disks alone, so it answers for a whole spread as well.
  *
  * @param good the disks with a good shard
  * @param damaged those with a damaged one, which repair will deal with
@@ -38,13 +37,18 @@ record MoveOptions(ClusterView view, int n, int k, List<Integer> good, List<Inte
                 disks.getOrDefault(true, List.of()));
     }
 
-    /** A disk whose shard should move, and can. */
-    Optional<MountedDisk> source() {
-        return good.stream()
-                .flatMap(disk -> view.readable(disk).stream())
-                .filter(mounted -> isDraining(mounted) || isCrowded(mounted))
-                .filter(mounted -> !targets(mounted).isEmpty())
-                .min(Comparator.comparing(mounted -> !isDraining(mounted)));
+    /** The disks from which a good shard can be copied. */
+    List<MountedDisk> sources() {
+        return good.stream().flatMap(disk -> view.readable(disk).stream()).toList();
+    }
+
+    MoveReason reasonToLeave(MountedDisk source) {
+        if (view.disk(source.number()).filter(Disk::draining).isPresent()) {
+            return MoveReason.DRAIN;
+        }
+        // As after a repair or a write during a zone's outage.
+        boolean crowded = Collections.frequency(zones(), source.zone()) > n - k && isZoneLimitInForce();
+        return crowded ? MoveReason.CROWDED_ZONE : MoveReason.BALANCE;
     }
 
     /** The backends that take writes and hold no shard of the blob. */
@@ -56,27 +60,26 @@ record MoveOptions(ClusterView view, int n, int k, List<Integer> good, List<Inte
 
     /** A blob that would outlast any zone must still do so after the move. */
     List<MountedDisk> targets(MountedDisk source) {
-        List<String> others = zonesWithout(source.number());
-        boolean anyZone = isDraining(source) && ClusterView.outsideLargestZone(zones()) < zones().size() - (n - k);
+        List<String> others =
+                view.zonesOf(good.stream().filter(other -> other != source.number() && !view.isLost(other)));
+        List<String> zones = zones();
+        boolean anyZone = ClusterView.outsideLargestZone(zones) < zones.size() - (n - k)
+                && (reasonToLeave(source) == MoveReason.DRAIN || !isZoneLimitInForce());
         return spares().stream()
                 .filter(spare -> anyZone || Collections.frequency(others, spare.zone()) < n - k)
                 .toList();
     }
 
-    List<String> zonesWithout(int disk) {
-        return view.zonesOf(good.stream().filter(other -> other != disk && !view.isLost(other)));
+    /** Whether a move that was planned a moment ago still keeps those rules. */
+    boolean allows(MountedDisk from, MountedDisk to) {
+        return good.contains(from.number()) && targets(from).contains(to);
     }
 
     private List<String> zones() {
         return view.zonesOf(good.stream().filter(disk -> !view.isLost(disk)));
     }
 
-    private boolean isDraining(MountedDisk mounted) {
-        return view.disk(mounted.number()).filter(Disk::draining).isPresent();
-    }
-
-    /** As after a repair or a write during a zone's outage. */
-    private boolean isCrowded(MountedDisk mounted) {
-        return Collections.frequency(zones(), mounted.zone()) > n - k && view.outlastsZone(CodeSpec.reedSolomon(n, k));
+    private boolean isZoneLimitInForce() {
+        return view.outlastsZone(CodeSpec.reedSolomon(n, k));
     }
 }

@@ -7,27 +7,20 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.chore.Pace;
-import dev.cutset.cluster.BackendClient;
-import dev.cutset.cluster.BackendHandle;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.RandomIds;
-import dev.cutset.cluster.ShardPlacement;
-import dev.cutset.cluster.ShardUpload;
+import dev.cutset.maintenance.move.ShardMove.MoveReason;
 import dev.cutset.object.Namespace;
 import dev.cutset.repair.RepairQueue;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
-import dev.cutset.repair.execute.SliceChain;
-import dev.cutset.shard.BufferPool;
 import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.Footer;
-import dev.cutset.shard.Geometry;
 import dev.cutset.shard.ShardId;
-import dev.cutset.shard.ShardReader;
 import java.io.IOException;
 import java.util.List;
 import java.util.UUID;
-import java.util.concurrent.CompletableFuture;
 import org.springframework.stereotype.Component;
 
 /** Moves one shard of a blob: a verified copy under a new name, which takes the old one's place once it is durable. */
@@ -39,40 +32,47 @@ public record ShardCopies(
         ShardIntents intents,
         Namespace namespace,
         DamageReports damage,
-        BufferPool buffers,
+        ShardTransfers transfers,
+        Rebalance rebalance,
         RandomIds ids) {
 
-    /** The caller has claimed the blob, and this releases it. Says whether a shard moved. */
-    public boolean move(UUID id, Pace pace) throws IOException {
+    /** The caller has claimed the blob, and this releases it. Says whether the shard moved. */
+    public boolean move(ShardMove move, Pace pace) throws IOException {
+        UUID id = move.blob();
         boolean released = false;
         try {
+            ClusterView view = cluster.view();
             Blob blob = catalog.blobs().find(id).orElse(null);
-            MoveOptions moves = blob == null ? null : MoveOptions.of(cluster.view(), blob);
-            MountedDisk from = moves == null ? null : moves.source().orElse(null);
-            if (blob == null || moves == null || from == null) {
+            MountedDisk from = view.readable(move.from()).orElse(null);
+            MountedDisk to = view.readable(move.to()).orElse(null);
+            if (blob == null
+                    || from == null
+                    || to == null
+                    || !MoveOptions.of(view, blob).allows(from, to)) {
                 return false;
+            }
+            long bytes = blob.geometry().shardBytes();
+            if (!view.hasRoomFor(to, bytes)) {
+                throw new IOException("no backend has room for a shard of " + bytes + " bytes");
             }
             Slot slot = blob.slots().stream()
                     .filter(held -> held.disk() == from.number())
                     .findFirst()
                     .orElseThrow();
-            PlacedShard source = new PlacedShard(from, slot.shardOf(id));
-            PlacedShard target =
-                    new PlacedShard(target(blob, moves, from), new ShardId(id, slot.index(), ids.nextEdition()));
             Garbage intent;
             try {
-                intent = intents.write(
-                        id,
-                        blob.owner(),
-                        List.of(target.slot()),
-                        _ -> copy(namespace.footerOf(blob), source, target, pace));
+                intent = copy(blob, new PlacedShard(from, slot.shardOf(id)), to, pace);
             } catch (DamagedShardException e) {
                 damage.report(id, slot, String.valueOf(e.getMessage())); // which makes it a matter for repair
                 return false;
             }
             boolean moved = catalog.write(transaction -> {
                 queue.release(transaction, id);
-                return intents.handOver(transaction, blob, intent);
+                boolean tookItsPlace = intents.handOver(transaction, blob, intent);
+                if (tookItsPlace && move.reason() != MoveReason.DRAIN) {
+                    rebalance.count(transaction, bytes);
+                }
+                return tookItsPlace;
             });
             released = true;
             return moved;
@@ -83,53 +83,30 @@ public record ShardCopies(
         }
     }
 
-    private static MountedDisk target(Blob blob, MoveOptions moves, MountedDisk from) throws IOException {
-        List<MountedDisk> allowed = moves.targets(from);
-        List<Integer> excluded = moves.view().writable().stream()
-                .filter(mounted -> !allowed.contains(mounted))
-                .map(MountedDisk::number)
-                .toList();
-        return new ShardPlacement(
-                        moves.view(), blob.id(), blob.code(), blob.geometry().footerOffset())
-                .choose(1, moves.zonesWithout(from.number()), excluded).stream()
-                        .findFirst()
-                        .orElseThrow(() -> new IOException("no backend has room for a shard of "
-                                + blob.geometry().shardBytes() + " bytes"));
-    }
-
-    private void copy(Footer footer, PlacedShard source, PlacedShard target, Pace pace) throws IOException {
-        Geometry geometry = footer.geometry();
-        MountedDisk from = source.mounted();
-        try (BufferPool.Reservation _ = buffers.reserve(geometry.sliceBytes(0));
-                SliceChain shard = new SliceChain(footer, source.shard().index(), buffers);
-                BackendHandle<ShardReader> reader = new BackendHandle<>(
-                        from.client(),
-                        backend -> new ShardReader(backend.open(source.shard()), source.shard(), geometry));
-                ShardUpload upload = new ShardUpload(target.mounted(), target.shard())) {
-            for (int next = 0; next < geometry.stripes(); next++) {
-                int stripe = next;
-                pace.admit(geometry.payloadBytes(stripe));
-                BackendClient.BackendCall<Boolean> read = backend -> {
-                    reader.on(backend).readSlice(stripe, shard.slice(stripe));
-                    return true;
-                };
-                from.client().call(from.blamingFairly(read), shard.buffer());
-                shard.seal(stripe);
-                deliver(upload, upload.write(shard.slice(stripe), shard.buffer()));
-            }
-            if (!shard.isAsWritten()) {
-                throw new DamagedShardException("it differs from its checksum from write time");
-            }
-            deliver(upload, upload.commit(footer));
+    /** A pull can fail for either node, or for the way between them. The gateway's own copy then tells which. */
+    private Garbage copy(Blob blob, PlacedShard source, MountedDisk to, Pace pace) throws IOException {
+        Footer footer = namespace.footerOf(blob);
+        TargetWriting throughGateway = target -> transfers.copy(footer, source, target, pace);
+        if (!transfers.canPull(source.mounted(), to)) {
+            return underIntent(blob, source, to, throughGateway);
         }
-    }
-
-    private static void deliver(ShardUpload upload, CompletableFuture<?> call) throws IOException {
         try {
-            BackendClient.await(call);
-        } catch (IOException e) {
-            upload.holder().client().noteFailedWrite(e);
-            throw new IOException(upload.holder().name() + " did not take it: " + e.getMessage(), e);
+            return underIntent(blob, source, to, target -> transfers.pull(footer, source, target, pace));
+        } catch (ShardTransfers.PullFailedException e) {
+            Garbage intent = underIntent(blob, source, to, throughGateway);
+            transfers.detour(source.mounted(), to, e);
+            return intent;
         }
+    }
+
+    private interface TargetWriting {
+        void write(PlacedShard target) throws IOException;
+    }
+
+    private Garbage underIntent(Blob blob, PlacedShard source, MountedDisk to, TargetWriting writing)
+            throws IOException {
+        PlacedShard target =
+                new PlacedShard(to, new ShardId(blob.id(), source.shard().index(), ids.nextEdition()));
+        return intents.write(blob.id(), blob.owner(), List.of(target.slot()), _ -> writing.write(target));
     }
 }

@@ -1,54 +1,54 @@
 package dev.cutset.maintenance.move;
 
 import dev.cutset.catalog.Catalog;
-import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Spread;
 import dev.cutset.chore.Chore;
 import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
+import dev.cutset.maintenance.move.MovePlanner.MoveGoal;
 import dev.cutset.repair.BlobWorkers;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.RepairQueue;
 import dev.cutset.repair.RepairSettings;
-import dev.cutset.repair.SpreadHealth;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
 /**
- * Works through the blobs that have a shard to move, under repair's rate limit and pause. What is left to do follows
- * from the spreads, so a restart misses nothing. A blob that fails is passed over until the next round.
+ * Works through the blobs that have a shard to move, under repair's rate limit and pause: first for drains and crowded
+ * zones, then for the {@link Rebalance}. What is left to do follows from the spreads, so a restart misses nothing. A
+ * blob that fails is passed over until the next round.
  */
 @Component
 public final class ShardMover implements Chore, AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(ShardMover.class);
     private static final Duration REST_AFTER_FAILURE = Duration.ofSeconds(5);
     private static final Duration TICK = Duration.ofSeconds(1);
-    private static final int MAX_BLOBS = 32;
-    private static final long MAX_BYTES = 64 << 20;
 
     private final Catalog catalog;
     private final Cluster cluster;
     private final RepairQueue queue;
     private final RepairControl control;
     private final ShardCopies copies;
+    private final Rebalance rebalance;
     private final Clock clock;
     private final int workerCount;
     private final BlobWorkers workers;
-    /** The last blob that this round tried, by spread. */
-    private final Map<UUID, UUID> tried = new HashMap<>();
+
+    private MoveRound round;
+
+    /** Whether a rebalance has been this gateway's to do in every step of the round. */
+    private boolean roundRebalanced = true;
 
     private Instant nextRound = Instant.MIN;
     private volatile boolean roundMoved;
@@ -61,6 +61,7 @@ public final class ShardMover implements Chore, AutoCloseable {
             RepairQueue queue,
             RepairControl control,
             ShardCopies copies,
+            Rebalance rebalance,
             RepairSettings settings,
             Clock clock) {
         this.catalog = catalog;
@@ -68,9 +69,11 @@ public final class ShardMover implements Chore, AutoCloseable {
         this.queue = queue;
         this.control = control;
         this.copies = copies;
+        this.rebalance = rebalance;
         this.clock = clock;
         this.workerCount = settings.workers();
         this.workers = new BlobWorkers("move", workerCount, queue, clock);
+        this.round = new MoveRound(catalog, workerCount);
     }
 
     /** Why a copy failed in this round or the last; empty if none did. */
@@ -78,56 +81,67 @@ public final class ShardMover implements Chore, AutoCloseable {
         return lastFailure;
     }
 
+    /** For the cluster as it is now. */
+    public MovePlanner planner() {
+        ClusterView view = cluster.view();
+        List<Spread> spreads = catalog.spreads().all();
+        DiskShares shares = new DiskShares(view, spreads);
+        return new MovePlanner(view, shares, rebalance.review(view, spreads, shares));
+    }
+
     @Override
     public boolean step() throws IOException {
-        ClusterView view = cluster.view();
-        if (clock.instant().isBefore(nextRound) || !mayNeedMoves(view)) {
+        if (clock.instant().isBefore(nextRound)) {
             return false;
         }
         control.refresh();
         if (control.budget().isHalted()) {
             return false;
         }
-        List<UUID> blobs = nextBlobs(view);
-        if (blobs.isEmpty()) {
+        ClusterView view = cluster.view();
+        List<Spread> spreads = catalog.spreads().all();
+        DiskShares shares = new DiskShares(view, spreads);
+        List<Integer> uneven = rebalance.review(view, spreads, shares);
+        roundRebalanced &= !uneven.isEmpty();
+        List<ShardMove> moves = nextMoves(view, spreads, new MovePlanner(view, shares, uneven), !uneven.isEmpty());
+        if (moves.isEmpty()) {
+            if (roundRebalanced && Stream.of(MoveGoal.values()).noneMatch(round::hasPursued)) {
+                rebalance.giveUp(view, shares);
+            }
             return endRound();
         }
-        queue.claim(blobs).forEach(blob -> workers.start(List.of(blob), () -> move(blob)));
-        boolean done = false;
-        while (!done) {
-            done = workers.tend(0, TICK);
+        List<UUID> claimed = queue.claim(moves.stream().map(ShardMove::blob).toList());
+        moves.stream()
+                .filter(move -> claimed.contains(move.blob()))
+                .forEach(move -> workers.start(List.of(move.blob()), () -> move(move)));
+        while (!workers.tend(0, TICK)) {
+            if (!uneven.isEmpty()) {
+                rebalance.renewLease();
+            }
         }
         return true;
     }
 
-    private boolean mayNeedMoves(ClusterView view) {
+    private List<ShardMove> nextMoves(
+            ClusterView view, List<Spread> spreads, MovePlanner planner, boolean rebalancing) {
+        List<ShardMove> moves =
+                mayRequireMoves(view) ? round.nextBatch(spreads, planner, MoveGoal.REQUIRED) : List.of();
+        if (moves.isEmpty() && rebalancing) {
+            moves = round.nextBatch(spreads, planner, MoveGoal.FILL);
+        }
+        if (moves.isEmpty() && rebalancing && !(round.hasPursued(MoveGoal.FILL) && roundMoved)) {
+            moves = round.nextBatch(spreads, planner, MoveGoal.RELIEVE);
+        }
+        return moves;
+    }
+
+    private boolean mayRequireMoves(ClusterView view) {
         return view.current().stream().anyMatch(Disk::draining)
                 || cluster.clients().stream()
                                 .map(BackendClient::zone)
                                 .distinct()
                                 .count()
                         < cluster.clients().size();
-    }
-
-    private List<UUID> nextBlobs(ClusterView view) {
-        List<UUID> ids = new ArrayList<>();
-        long bytes = 0;
-        for (Spread spread : catalog.spreads().all()) {
-            // Repair is the more urgent, and gets the first pick of the spare backends.
-            if (MoveOptions.of(view, spread).source().isEmpty()
-                    || SpreadHealth.of(spread, view).outlook() == SpreadHealth.RepairProspect.REPAIRABLE) {
-                continue;
-            }
-            for (Blob blob : catalog.blobs().inSpread(spread.id(), tried.get(spread.id()), MAX_BLOBS)) {
-                ids.add(blob.id());
-                tried.put(spread.id(), blob.id());
-                bytes += blob.geometry().shardBytes();
-                if (ids.size() == MAX_BLOBS || (bytes >= MAX_BYTES && ids.size() >= workerCount)) {
-                    return ids;
-                }
-            }
-        }
-        return ids;
     }
 
     private boolean endRound() {
@@ -138,23 +152,29 @@ public final class ShardMover implements Chore, AutoCloseable {
             nextRound = failedAt.plus(REST_AFTER_FAILURE);
             again = !clock.instant().isBefore(nextRound);
         } else {
-            lastFailure = "";
+            noteFailure("");
         }
-        tried.clear();
+        round = new MoveRound(catalog, workerCount);
+        roundRebalanced = true;
         roundMoved = false;
         roundFailedAt = null;
         return again;
     }
 
-    private void move(UUID blob) {
+    private void move(ShardMove move) {
         try {
-            if (copies.move(blob, control.yieldingPace())) {
+            if (copies.move(move, control.yieldingPace())) {
                 roundMoved = true;
             }
         } catch (IOException | RuntimeException e) {
             roundFailedAt = clock.instant();
-            lastFailure = e instanceof IOException ? String.valueOf(e.getMessage()) : e.toString();
+            noteFailure(e instanceof IOException ? String.valueOf(e.getMessage()) : e.toString());
         }
+    }
+
+    private void noteFailure(String failure) {
+        lastFailure = failure;
+        rebalance.noteFailure(failure);
     }
 
     @Override

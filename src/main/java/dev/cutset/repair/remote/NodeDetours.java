@@ -9,26 +9,26 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** The pairs of nodes that lately could not work together although the gateway reaches both. */
-final class NodeDetours {
-    static final Duration MEMORY = Duration.ofMinutes(5);
+public final class NodeDetours {
+    public static final Duration MEMORY = Duration.ofMinutes(5);
 
     private record NodePair(URI from, URI to) {}
 
     private final Clock clock;
     private final Map<NodePair, Instant> until = new ConcurrentHashMap<>();
 
-    NodeDetours(Clock clock) {
+    public NodeDetours(Clock clock) {
         this.clock = clock;
     }
 
     /** Says whether that is news. */
-    boolean add(DiskAddress from, DiskAddress to) {
+    public boolean add(DiskAddress from, DiskAddress to) {
         boolean known = has(from, to);
         until.put(new NodePair(from.node(), to.node()), clock.instant().plus(MEMORY));
         return !known;
     }
 
-    boolean has(DiskAddress from, DiskAddress to) {
+    public boolean has(DiskAddress from, DiskAddress to) {
         return until.getOrDefault(new NodePair(from.node(), to.node()), Instant.MIN)
                 .isAfter(clock.instant());
     }

@@ -26,6 +26,10 @@ public final class DiskOperations {
     public static final NodeOperation<AppendQuestion, EmptyMessage> APPEND =
             new NodeOperation<>("append", AppendQuestion.class, EmptyMessage.class);
 
+    /** Like {@link #APPEND}, with a slice that the node fetches from another. Nodes of release 1 lack it. */
+    public static final NodeOperation<PullQuestion, ChecksumChain> PULL =
+            new NodeOperation<>("pull", PullQuestion.class, ChecksumChain.class);
+
     public static final NodeOperation<OneShard, EmptyMessage> ABORT =
             new NodeOperation<>("abort", OneShard.class, EmptyMessage.class);
     public static final NodeOperation<OneShard, ShardSize> SIZE =
@@ -74,6 +78,28 @@ public final class DiskOperations {
         public AppendQuestion {
             requireWithin("position", position, Long.MAX_VALUE / 2);
             requireWithin("bytes", bytes, Integer.MAX_VALUE);
+        }
+    }
+
+    /**
+     * One slice of a shard that is being moved here.
+     *
+     * @param source the same shard under its present name, on the disk {@code from}
+     * @param chain the shard's checksum up to this stripe
+     */
+    public record PullQuestion(
+            ShardId shard,
+            DiskAddress from,
+            ShardId source,
+            Geometry geometry,
+            int stripe,
+            int chain,
+            long timeoutMillis) {
+        public PullQuestion {
+            requireWithin("stripe", stripe, geometry.stripes() - 1L);
+            if (!source.blob().equals(shard.blob()) || source.index() != shard.index()) {
+                throw new IllegalArgumentException("the source is another shard");
+            }
         }
     }
 
