@@ -12,7 +12,10 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.coding.CodeSpec;
+import dev.cutset.object.BucketVersioning.VersioningState;
 import dev.cutset.object.Buckets;
+import dev.cutset.object.DeletionOutcome;
+import dev.cutset.object.KeyDeletion;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.Precondition;
@@ -21,6 +24,8 @@ import dev.cutset.object.Uploads;
 import dev.cutset.object.pack.PutGroups;
 import dev.cutset.object.pack.PutGroups.SmallPut;
 import dev.cutset.shard.Geometry;
+import dev.cutset.simulation.VersionModel.KeyName;
+import dev.cutset.simulation.VersionModel.Version;
 import dev.cutset.testing.Samples;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -30,31 +35,28 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
-/** Writes, reads and deletes, and holds every answer to a model: a map from each key to what was acknowledged. */
+/** Writes, reads and deletes, and holds every answer to the model of what was acknowledged. */
 final class Clients {
     static final List<String> BUCKETS = List.of("one", "two");
     private static final int KEYS = 4;
     private static final int MAX_OPEN_READS = 3;
 
-    private record KeyName(String bucket, String key) {}
-
-    private record Content(StoredObject object, ByteBuffer bytes) {}
-
-    private record OpenRead(SimulatedGateway gateway, ObjectReader reader, Content expected) {}
+    private record OpenRead(SimulatedGateway gateway, ObjectReader reader, Version expected) {}
 
     private final World world;
     private final Hardware hardware;
-    private final Map<KeyName, Content> model = new LinkedHashMap<>();
+    private final VersionModel model;
     private final List<OpenRead> openReads = new ArrayList<>();
     /** Those whose gateway has been silent for so long that the other need not keep their shards. */
     private final Set<ObjectReader> unprotected = new HashSet<>();
 
-    Clients(World world, Hardware hardware) {
+    Clients(World world, Hardware hardware, VersionModel model) {
+        this.model = model;
         this.world = world;
         this.hardware = hardware;
     }
@@ -68,7 +70,7 @@ final class Clients {
             // A condition keeps a small PUT out of the groups, so that it streams as a large one does.
             Precondition precondition = world.oneIn(2) ? Precondition.NONE : _ -> {};
             try (ReceivedBody<StoredObject> received =
-                    objects().receive(name.bucket, name.key, bytes.length, body(bytes), precondition)) {
+                    objects().receive(name.bucket(), name.key(), bytes.length, body(bytes), precondition)) {
                 acknowledge(received.commit(metadata), bytes);
             }
         } catch (StoreException e) {
@@ -104,7 +106,7 @@ final class Clients {
     void putInParts() throws IOException {
         KeyName name = anyName();
         Uploads uploads = world.bean(Uploads.class);
-        Upload upload = uploads.create(name.bucket, name.key, Map.of());
+        Upload upload = uploads.create(name.bucket(), name.key(), Map.of());
         ByteArrayOutputStream whole = new ByteArrayOutputStream();
         world.tell("multipart", name);
         try {
@@ -130,14 +132,14 @@ final class Clients {
         world.tell("put without commit", name);
         try {
             var _ = world.gateway.core.beginPut(
-                    name.bucket, name.key, world.bean(RandomIds.class).next(), bytes, world.clock.instant());
+                    name.bucket(), name.key(), world.bean(RandomIds.class).next(), bytes, world.clock.instant());
         } catch (StoreException e) {
             refused(e);
         }
     }
 
     private void acknowledge(StoredObject object, byte[] bytes) {
-        model.put(new KeyName(object.bucket(), object.key()), new Content(object.at(null), ByteBuffer.wrap(bytes)));
+        model.add(object, ByteBuffer.wrap(bytes));
         for (Blob blob : world.catalog.blobs().ownedBy(object.contentOwner())) {
             assertThat(blob.slots().size())
                     .as("shards of an acknowledged write")
@@ -153,30 +155,45 @@ final class Clients {
     void delete() {
         KeyName name = anyName();
         world.tell("delete", name);
-        assertThat(objects().delete(name.bucket, name.key, Precondition.NONE)).isEqualTo(model.remove(name) != null);
+        DeletionOutcome outcome = objects().delete(name.bucket(), new KeyDeletion(name.key(), Precondition.NONE));
+        if (model.stateOf(name.bucket()) == VersioningState.NEVER_ENABLED) {
+            assertThat(outcome.removed() != null).isEqualTo(model.current(name).isPresent());
+            model.current(name).ifPresent(model::remove);
+        } else {
+            model.add(outcome.marker(), null);
+        }
     }
 
     void get() throws IOException {
-        if (!model.isEmpty()) {
-            finish(open(world.anyOf(model.keySet())), world.oneIn(2));
+        if (!model.withBytes().isEmpty()) {
+            finish(open(world.anyOf(model.withBytes())), world.oneIn(2));
         }
     }
 
     /** Opens an object now, or reads one that was opened a while ago. */
     void getSlowly() throws IOException {
-        if (openReads.size() < MAX_OPEN_READS && !model.isEmpty() && (openReads.isEmpty() || world.oneIn(2))) {
-            openReads.add(open(world.anyOf(model.keySet())));
+        if (openReads.size() < MAX_OPEN_READS
+                && !model.withBytes().isEmpty()
+                && (openReads.isEmpty() || world.oneIn(2))) {
+            openReads.add(open(world.anyOf(model.withBytes())));
         } else if (!openReads.isEmpty()) {
             OpenRead read = openReads.removeFirst();
             world.on(read.gateway, () -> finish(read, false));
         }
     }
 
-    private OpenRead open(KeyName name) {
-        world.tell("open", name);
-        ObjectReader reader = objects().open(name.bucket, name.key);
-        assertThat(reader.object().at(null)).isEqualTo(model.get(name).object());
-        return new OpenRead(world.gateway, reader, model.get(name));
+    /** By its id, or if it is the current one as often without. */
+    private OpenRead open(Version version) {
+        KeyName name = KeyName.of(version.object());
+        boolean current = model.current(name).equals(Optional.of(version));
+        world.tell(current ? "open" : "open noncurrent", name);
+        ObjectReader reader = objects()
+                .open(
+                        name.bucket(),
+                        name.key(),
+                        current && world.oneIn(2) ? null : version.object().versionId());
+        assertThat(reader.object().at(null)).isEqualTo(version.object());
+        return new OpenRead(world.gateway, reader, version);
     }
 
     private void finish(OpenRead read, boolean ranged) throws IOException {
@@ -240,15 +257,10 @@ final class Clients {
         return openReads.stream().filter(read -> read.gateway == gateway).toList();
     }
 
-    /** The store holds the model's objects and no others, and serves each. */
+    /** The store serves each of the model's versions. */
     void checkEverything() throws IOException {
-        assertThat(BUCKETS.stream()
-                        .flatMap(bucket -> world.catalog.objects().after(bucket, "", KEYS + 1).stream())
-                        .map(object -> object.at(null)))
-                .containsExactlyInAnyOrderElementsOf(
-                        model.values().stream().map(Content::object).toList());
-        for (KeyName name : model.keySet()) {
-            OpenRead read = open(name);
+        for (Version version : model.withBytes()) {
+            OpenRead read = open(version);
             assertThat(read.reader.blobs()).allMatch(hardware::canServe);
             finish(read, false);
         }
@@ -268,7 +280,7 @@ final class Clients {
 
     /** Empty, too small for the code, coded, or now and then of two stripes. */
     private byte[] anyBytes(KeyName name) {
-        CodeSpec code = world.bean(Buckets.class).require(name.bucket).code();
+        CodeSpec code = world.bean(Buckets.class).require(name.bucket()).code();
         int k = code.k();
         int size = k <= 2 && world.oneIn(50)
                 ? k * MIB + world.dice.nextInt(1, 50_000)

@@ -38,6 +38,7 @@ final class Rig implements AutoCloseable {
                 "cutset.repair.grace=1m",
                 "cutset.repair.workers=1",
                 "cutset.pack.max-wait=3m",
+                "cutset.lifecycle.day=" + Expiry.DAY,
                 "logging.level.dev.cutset=off"));
         for (int i = 1; i <= BACKENDS; i++) {
             settings.add("cutset.backends.b" + i + ".url=bay:" + i);

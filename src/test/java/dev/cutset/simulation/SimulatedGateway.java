@@ -10,6 +10,7 @@ import dev.cutset.chore.Chore;
 import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.BackendThreads;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.object.lifecycle.LifecycleJob;
 import dev.cutset.repair.RepairScheduler;
 import dev.cutset.testing.FaultyBackend;
 import java.io.IOException;
@@ -78,6 +79,7 @@ final class SimulatedGateway {
         chores = core.chores().stream()
                 .filter(chore -> !(chore instanceof BackendProber
                         || chore instanceof RepairScheduler
+                        || chore instanceof LifecycleJob
                         || chore instanceof JournalCheckpoints))
                 .toList();
     }

@@ -35,7 +35,10 @@ final class Simulation {
 
     private final World world;
     private final Hardware hardware;
+    private final VersionModel model = new VersionModel();
     private final Clients clients;
+    private final VersionKeeper versions;
+    private final Expiry expiry;
     private final Upkeep upkeep;
     private final List<Action> anywhere = new ArrayList<>();
     private final List<Action> outermost = new ArrayList<>();
@@ -47,7 +50,9 @@ final class Simulation {
     Simulation(World world) {
         this.world = world;
         this.hardware = new Hardware(world);
-        this.clients = new Clients(world, hardware);
+        this.clients = new Clients(world, hardware, model);
+        this.versions = new VersionKeeper(world, model);
+        this.expiry = new Expiry(world, model);
         this.upkeep = new Upkeep(world);
         allow(anywhere, 4, clients::put);
         allow(anywhere, 2, clients::putGroup);
@@ -55,6 +60,11 @@ final class Simulation {
         allow(anywhere, 4, clients::get);
         allow(anywhere, 3, clients::getSlowly);
         allow(anywhere, 1, clients::delete);
+        allow(anywhere, 1, versions::changeVersioning);
+        allow(anywhere, 2, versions::deleteVersions);
+        allow(anywhere, 3, versions::lock);
+        allow(anywhere, 1, versions::tag);
+        allow(anywhere, 1, expiry::changeRules);
         allow(anywhere, 4, hardware::trouble);
         allow(anywhere, 1, hardware::destroyDisk);
         allow(anywhere, 3, hardware::rot);
@@ -72,6 +82,7 @@ final class Simulation {
         allow(outermost, 3, upkeep::moveOrRewrite);
         allow(outermost, 2, upkeep::recode);
         allow(outermost, 2, upkeep::pack);
+        allow(outermost, 4, expiry::work);
         elsewhere.addAll(outermost);
         if (world.gateways.size() > 1) {
             allow(elsewhere, 4, this::freezeTheOther);
@@ -88,6 +99,11 @@ final class Simulation {
     void run() throws IOException {
         for (int i = 0; i < FIRST_OBJECTS; i++) {
             clients.put();
+        }
+        for (int i = world.dice.nextInt(4); i > 0; i--) {
+            versions.changeVersioning();
+            expiry.changeRules();
+            clients.putGroup();
         }
         world.meanwhile = this::interrupt;
         for (int step = 0; step < STEPS; step++) {
@@ -150,6 +166,7 @@ final class Simulation {
     }
 
     private void checkInvariants() {
+        model.check(world);
         List<Blob> needed = new ArrayList<>(world.blobs());
         needed.addAll(clients.blobsBeingRead());
         Map<Integer, Disk> byNumber = world.disks().stream().collect(Collectors.toMap(Disk::number, disk -> disk));
@@ -180,6 +197,7 @@ final class Simulation {
             upkeep.checkDrainsEndOrSayWhy();
             replace(Disk::draining);
         }
+        expiry.finish();
         // A scrub that is under way may have passed the latest rot, and a recode the latest write.
         upkeep.settle();
         upkeep.scrub();
@@ -197,6 +215,7 @@ final class Simulation {
     private void checkHealed() throws IOException {
         StoreHealth health = world.bean(HealthAssessor.class).health();
         assertThat(health).matches(StoreHealth::isHealthy);
+        model.check(world);
         clients.checkEverything();
         upkeep.checkRecodesEnded();
         upkeep.checkPacks();
