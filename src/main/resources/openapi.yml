@@ -142,9 +142,152 @@ paths:
     parameters: [{name: accessKey, in: path, required: true, schema: {type: string}}]
     delete:
       operationId: revokeKey
-      summary: Revoke a key
+      summary: Revoke a key, a user's too
       responses:
         "204": {description: Done}
+        default: {$ref: "#/components/responses/Problem"}
+  /users:
+    get:
+      operationId: listUsers
+      summary: Every user
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/User"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /users/{name}:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    put:
+      operationId: putUser
+      summary: Create or change a user; a field that is left out stays as it is
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/UserChange"}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/User"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: getUser
+      summary: A user
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/User"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteUser
+      summary: Delete a user that owns no bucket, and its keys
+      responses:
+        "204": {description: Done}
+        default: {$ref: "#/components/responses/Problem"}
+  /users/{name}/keys:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    post:
+      operationId: createUserKey
+      summary: Make a key for a user, or bring one along
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/UserKeyRequest"}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/NewKey"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: listUserKeys
+      summary: A user's keys, without their secrets
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/UserKey"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /groups:
+    get:
+      operationId: listGroups
+      summary: Every group
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Group"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /groups/{name}:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    put:
+      operationId: putGroup
+      summary: Create a group, or set its policies
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/GroupChange"}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Group"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: getGroup
+      summary: A group
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Group"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteGroup
+      summary: Delete a group that has no members
+      responses:
+        "204": {description: Done}
+        default: {$ref: "#/components/responses/Problem"}
+  /policies:
+    get:
+      operationId: listPolicies
+      summary: The names of the policies, the built-in ones too
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/PolicyName"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /policies/{name}:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    put:
+      operationId: putPolicy
+      summary: Create or replace a policy
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/PolicyDocument"}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/PolicyName"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: getPolicy
+      summary: A policy's document
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/PolicyDocument"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deletePolicy
+      summary: Delete a policy that is attached to nobody
+      responses:
+        "204": {description: Done}
+        default: {$ref: "#/components/responses/Problem"}
+  /buckets/{name}/policy:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    put:
+      operationId: putBucketPolicy
+      summary: Set a bucket's policy
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/PolicyDocument"}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/PolicyDocument"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: getBucketPolicy
+      summary: A bucket's policy
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/PolicyDocument"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteBucketPolicy
+      summary: Remove a bucket's policy
+      responses:
+        "204": {description: Done}
+        default: {$ref: "#/components/responses/Problem"}
+  /buckets/{name}/owner:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    put:
+      operationId: putBucketOwner
+      summary: Give a bucket to a user, or back to root
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/BucketOwner"}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/BucketOwner"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: getBucketOwner
+      summary: Who owns a bucket
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/BucketOwner"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /access/explain:
+    post:
+      operationId: explainAccess
+      summary: Whether a request to S3 would be allowed, and why
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/AccessQuestion"}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/AccessAnswer"}}}}
         default: {$ref: "#/components/responses/Problem"}
   /codes:
     get:
@@ -284,7 +427,7 @@ paths:
 
 components:
   securitySchemes:
-    rootKeys: {type: http, scheme: basic, description: The root access key and secret key}
+    rootKeys: {type: http, scheme: basic, description: "The root keys, or those of a user with a role"}
   responses:
     Problem:
       description: A refusal or a failure
@@ -458,6 +601,72 @@ components:
       type: object
       properties:
         reason: {type: string}
+    UserChange:
+      type: object
+      properties:
+        policies: {type: array, items: {type: string}}
+        groups: {type: array, items: {type: string}}
+        role: {type: string, enum: [none, read-only, full], description: On the admin port}
+        enabled: {type: boolean}
+    User:
+      type: object
+      allOf: [{$ref: "#/components/schemas/UserChange"}]
+      properties:
+        name: {type: string}
+        created: {type: string, format: date-time}
+    UserKeyRequest:
+      type: object
+      properties:
+        accessKey: {type: string, description: Generated if it is left out}
+        secretKey: {type: string, description: Generated if it is left out}
+        label: {type: string}
+        expires: {type: string, format: date-time}
+        policy: {$ref: "#/components/schemas/PolicyDocument"}
+    UserKey:
+      type: object
+      properties:
+        accessKey: {type: string}
+        label: {type: string}
+        policy: {type: [object, "null"], additionalProperties: true, description: "A document that narrows the user's rights for this key"}
+        created: {type: string, format: date-time}
+        expires: {type: [string, "null"], format: date-time}
+        lastUsed: {type: [string, "null"], format: date-time, description: "A use on another gateway shows within a minute"}
+    GroupChange:
+      type: object
+      properties:
+        policies: {type: array, items: {type: string}}
+    Group:
+      type: object
+      allOf: [{$ref: "#/components/schemas/GroupChange"}]
+      properties:
+        name: {type: string}
+        members: {type: array, items: {type: string}}
+        created: {type: string, format: date-time}
+    PolicyName:
+      type: object
+      properties:
+        name: {type: string}
+        builtIn: {type: boolean}
+    PolicyDocument: {type: object, additionalProperties: true, description: An IAM policy document of at most 20 KiB}
+    BucketOwner:
+      type: object
+      properties:
+        owner: {type: string, description: "A user's name, or cutset for root"}
+    AccessQuestion:
+      type: object
+      properties:
+        user: {type: string, description: "With neither this nor accessKey, the sender is anonymous"}
+        accessKey: {type: string}
+        action: {type: string, description: "Such as s3:GetObject"}
+        bucket: {type: string}
+        key: {type: string}
+        context: {type: object, additionalProperties: true, description: "Condition keys and their values, such as aws:SourceIp"}
+    AccessAnswer:
+      type: object
+      properties:
+        allowed: {type: boolean}
+        basis: {type: string, enum: [root, identity-policy, bucket-owner, bucket-policy, object-owner, acl-grant, explicit-deny, outside-limit, public-access-block, nothing-allows, no-identity]}
+        reason: {type: string, description: "Names the policy and the statement, or the grant, that decided"}
     KeyRequest:
       type: object
       properties:
@@ -475,6 +684,7 @@ components:
         buckets: {type: array, items: {type: string}}
         permission: {type: string, enum: [read, write]}
         created: {type: string, format: date-time}
+        lastUsed: {type: [string, "null"], format: date-time}
     Figures:
       description: Bytes of payload
       type: object

@@ -10,6 +10,7 @@ import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
@@ -29,13 +30,13 @@ public final class UserGroups {
         this.policies = policies;
     }
 
-    /** Creates a group, or replaces its policies. */
-    public GroupSummary put(String name, Collection<String> policyNames) {
+    /** Creates a group, or replaces its policies. Null keeps those that it has. */
+    public GroupSummary put(String name, @Nullable Collection<String> policyNames) {
         AccessNames.check(GROUPS, name);
         StoredGroup saved = records.write(transaction -> {
-            Instant created =
-                    records.find(GROUPS, name).map(StoredGroup::created).orElse(transaction.now());
-            StoredGroup group = new StoredGroup(policies.toAttach(policyNames), created);
+            StoredGroup before = records.find(GROUPS, name).orElse(new StoredGroup(List.of(), transaction.now()));
+            StoredGroup group =
+                    policyNames == null ? before : new StoredGroup(policies.toAttach(policyNames), before.created());
             records.putWithinLimit(transaction, GROUPS, name, group);
             return group;
         });

@@ -6,6 +6,8 @@ import dev.cutset.admin.http.BadInputException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.RecordComponent;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
 import java.nio.charset.StandardCharsets;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -31,12 +33,9 @@ final class JsonBody {
 
     private JsonBody() {}
 
-    /** No body at all is an object without fields. */
+    /** No body at all, or just {@code null}, is an object without fields. */
     static <T extends Record> T read(InputStream body, Class<T> type) throws IOException {
-        byte[] bytes = body.readNBytes(MAX_BYTES + 1);
-        if (bytes.length > MAX_BYTES) {
-            throw new BadInputException("The body is larger than " + MAX_BYTES + " bytes.");
-        }
+        byte[] bytes = bytesOf(body);
         JsonNode json;
         try {
             json = new String(bytes, StandardCharsets.UTF_8).isBlank()
@@ -44,6 +43,9 @@ final class JsonBody {
                     : STRICT.readTree(bytes);
         } catch (JacksonException e) {
             throw new BadInputException("The body is not valid JSON: " + e.getOriginalMessage());
+        }
+        if (json.isNull()) {
+            json = STRICT.createObjectNode();
         }
         if (!json.isObject()) {
             throw new BadInputException("The body must be a JSON object. " + fieldsOf(type));
@@ -58,6 +60,27 @@ final class JsonBody {
             throw new BadInputException(
                     field + " must be " + expected(type, field) + ", but is " + json.path(field) + ".");
         }
+    }
+
+    /** For a document that is kept as it was written. */
+    static String text(InputStream body) throws IOException {
+        try {
+            return StandardCharsets.UTF_8
+                    .newDecoder()
+                    .decode(ByteBuffer.wrap(bytesOf(body)))
+                    .toString()
+                    .replaceFirst("^\uFEFF", "");
+        } catch (CharacterCodingException e) {
+            throw new BadInputException("The body is not valid UTF-8.");
+        }
+    }
+
+    private static byte[] bytesOf(InputStream body) throws IOException {
+        byte[] bytes = body.readNBytes(MAX_BYTES + 1);
+        if (bytes.length > MAX_BYTES) {
+            throw new BadInputException("The body is larger than " + MAX_BYTES + " bytes.");
+        }
+        return bytes;
     }
 
     private static String fieldsOf(Class<? extends Record> type) {
@@ -75,6 +98,7 @@ final class JsonBody {
                         .replaceAll("java\\.\\w+\\.", "")) {
                     case "Integer" -> "a whole number of at most 9 digits";
                     case "Long" -> "a whole number";
+                    case "Boolean" -> "true or false";
                     case "Double" -> "a number";
                     case "List<Integer>" -> "a list of whole numbers";
                     case "List<List<Integer>>" -> "a list of pairs, such as [[2, 4]]";

@@ -32,7 +32,12 @@ record KeyApi(AccessKeys keys) {
         }
     }
 
-    record ListedKeyJson(String accessKey, List<String> buckets, String permission, Instant created) {}
+    record ListedKeyJson(
+            String accessKey,
+            List<String> buckets,
+            String permission,
+            Instant created,
+            @Nullable Instant lastUsed) {}
 
     @PostMapping
     CreatedKeyJson create(InputStream body) throws IOException {
@@ -53,7 +58,11 @@ record KeyApi(AccessKeys keys) {
     List<ListedKeyJson> list() {
         return keys.list().stream()
                 .map(key -> new ListedKeyJson(
-                        key.accessKey(), key.buckets(), key.writable() ? "write" : "read", key.created()))
+                        key.accessKey(),
+                        key.buckets(),
+                        key.writable() ? "write" : "read",
+                        key.created(),
+                        key.lastUsed()))
                 .toList();
     }
 

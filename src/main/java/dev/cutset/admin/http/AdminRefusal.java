@@ -1,9 +1,12 @@
 package dev.cutset.admin.http;
 
+import dev.cutset.access.AccessException;
+import dev.cutset.access.policy.InvalidPolicyException;
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.CatalogException;
 import dev.cutset.cluster.RefusedOrderException;
 import dev.cutset.coding.InvalidCodeException;
+import dev.cutset.object.lifecycle.InvalidRuleException;
 import dev.cutset.shard.PoolExhaustedException;
 import java.util.Objects;
 import java.util.Optional;
@@ -22,9 +25,12 @@ public record AdminRefusal(HttpStatus status, String detail) {
         String message = String.valueOf(failure.getMessage());
         return Optional.ofNullable(
                 switch (failure) {
-                    case BadInputException _, InvalidCodeException _ ->
-                        new AdminRefusal(HttpStatus.BAD_REQUEST, message);
+                    case BadInputException _,
+                            InvalidCodeException _,
+                            InvalidPolicyException _,
+                            InvalidRuleException _ -> new AdminRefusal(HttpStatus.BAD_REQUEST, message);
                     case StoreException store -> new AdminRefusal(statusOf(store.kind()), message);
+                    case AccessException access -> new AdminRefusal(statusOf(access.kind()), message);
                     case RefusedOrderException backend ->
                         new AdminRefusal(
                                 switch (backend.kind()) {
@@ -59,11 +65,21 @@ public record AdminRefusal(HttpStatus status, String detail) {
 
     private static HttpStatus statusOf(StoreException.StoreProblem kind) {
         return switch (kind) {
-            case NO_SUCH_BUCKET, NO_SUCH_KEY -> HttpStatus.NOT_FOUND;
-            case BUCKET_EXISTS, BUCKET_NOT_EMPTY, TOO_MANY_BUCKETS -> HttpStatus.CONFLICT;
+            case NO_SUCH_BUCKET, NO_SUCH_KEY, NO_SUCH_VERSION, VERSION_IS_MARKER -> HttpStatus.NOT_FOUND;
+            case BUCKET_EXISTS, BUCKET_NOT_EMPTY, TOO_MANY_BUCKETS, LOCKED, NO_OBJECT_LOCK, INVALID_BUCKET_STATE ->
+                HttpStatus.CONFLICT;
+            case QUOTA_EXCEEDED -> HttpStatus.FORBIDDEN;
             case TOO_LARGE -> HttpStatus.CONTENT_TOO_LARGE;
             case BUSY, UNAVAILABLE, UNREADABLE -> HttpStatus.SERVICE_UNAVAILABLE;
             default -> HttpStatus.BAD_REQUEST;
+        };
+    }
+
+    private static HttpStatus statusOf(AccessException.AccessProblem kind) {
+        return switch (kind) {
+            case INVALID -> HttpStatus.BAD_REQUEST;
+            case NOT_FOUND -> HttpStatus.NOT_FOUND;
+            case CONFLICT, PUBLIC_ACCESS_BLOCKED, ACLS_DISABLED, ACL_IN_USE -> HttpStatus.CONFLICT;
         };
     }
 }

@@ -104,6 +104,43 @@ class AdminApiTest {
         assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
     }
 
+    @Test
+    void usersGroupsPoliciesAndKeysAreKeptAndShownWithoutSecrets() {
+        String document = """
+                {"Statement":{"Sid":"Logs","Effect":"Allow","Action":"s3:GetObject","Resource":"arn:aws:s3:::logs/*"}}""";
+        call("PUT", "/policies/logs", document);
+        call("PUT", "/groups/staff", "{\"policies\": [\"logs\"]}");
+        call("PUT", "/users/ann", "{\"policies\": [\"writeonly\"], \"role\": \"read-only\"}");
+        JsonNode ann = call("PUT", "/users/ann", "{\"groups\": [\"staff\"]}");
+        JsonNode key = call("POST", "/users/ann/keys", """
+                {"accessKey": "brought", "secretKey": "along+with/us", "label": "backup",
+                 "expires": "2999-01-01T01:00:00+01:00", "policy": %s}""".formatted(document));
+
+        assertThat(ann.toString()).contains("[\"writeonly\"]", "[\"staff\"]", "read-only", "\"enabled\":true");
+        assertThat(call("GET", "/users")).contains(call("GET", "/users/ann")).contains(ann);
+        assertThat(call("GET", "/groups").get(0)).isEqualTo(call("GET", "/groups/staff"));
+        assertThat(call("GET", "/groups/staff").get("members")).hasToString("[\"ann\"]");
+        assertThat(call("GET", "/policies").findValuesAsString("name"))
+                .containsExactly("bucket-creator", "logs", "readonly", "readwrite", "writeonly");
+        assertThat(call("GET", "/policies/logs")).hasToString(document);
+        assertThat(key.get("secretKey").asString()).isEqualTo("along+with/us");
+        assertThat(call("GET", "/users/ann/keys").toString())
+                .contains("brought", "backup", "2999-01-01T00:00:00Z", document)
+                .doesNotContain("along");
+        assertThat(call("GET", "/keys").toString()).doesNotContain("brought");
+        String question = "{\"user\": \"ann\", \"action\": \"s3:GetObject\", \"bucket\": \"logs\", \"key\": \"k\"}";
+        assertThat(call("POST", "/access/explain", question).get("reason").asString())
+                .isEqualTo("Allowed by statement 1 (Logs) of the policy logs of the group staff.");
+
+        call("PUT", "/buckets/owned");
+        call("PUT", "/buckets/owned/owner", "{\"owner\": \"ann\"}");
+        assertThat(call("GET", "/buckets/owned/owner").get("owner").asString()).isEqualTo("ann");
+        call("PUT", "/buckets/owned/owner", "{\"owner\": \"cutset\"}");
+        List.of("/users/ann", "/groups/staff", "/policies/logs").forEach(route -> gateway.api("DELETE", route));
+        assertThat(call("GET", "/users")).isEmpty();
+        assertThat(gateway.tryApi("DELETE", "/keys/brought", "").statusCode()).isEqualTo(404);
+    }
+
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             PUT    | /buckets/bad | {"n": 4, "k": 4}                    | 400 | less than n.*nearest choice

@@ -42,7 +42,7 @@ record ApiDescription(JsonNode root) {
         }
         if (value.isArray()) {
             value.forEach(item -> check(schema.get("items"), item, where + "[]"));
-        } else if (value.isObject()) {
+        } else if (value.isObject() && !schema.path("additionalProperties").asBoolean(false)) {
             Map<String, JsonNode> fields = new HashMap<>();
             schema.path("allOf").forEach(base -> resolve(base).get("properties").forEachEntry(fields::put));
             schema.get("properties").forEachEntry(fields::put);
