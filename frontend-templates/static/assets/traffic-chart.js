@@ -1,17 +1,12 @@
 // Draws the running totals of repair traffic. The figures are in #traffic-data, which the page keeps current.
 
+import { bytes, UNITS } from "./bytes.js";
+
 const holder = document.getElementById("traffic-chart");
-const UNITS = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
 const HEIGHT = 230;
 const STEPS = UNITS.flatMap((_, unit) => [1, 2, 5, 10, 20, 50, 100, 200, 500].map((step) => step * 1024 ** unit));
 let chart;
 let drawn;
-
-function bytes(value) {
-  if (value == null) return "–";
-  const unit = Math.max(0, Math.floor(Math.log2(value) / 10));
-  return `${+(value / 1024 ** unit).toPrecision(3)} ${UNITS[unit]}`;
-}
 
 /** A canvas knows no custom properties, so let the browser work the colour out. */
 function colour(name) {
@@ -48,6 +43,7 @@ function create(data) {
       line("Reed-Solomon", "baseline", { class: "baseline", dash: [2, 5], cap: "round", width: 2.5 }),
       line("Moved", "moved", { class: "moved", width: 4.5, fill: () => colour("moved").replace(")", ", 0.1)").replace("rgb", "rgba") }),
       line("Bound", "bound", { class: "bound", dash: [6, 5], width: 1.5 }),
+      line("Best", "best", { class: "best", width: 1.5 }),
     ],
     axes: [
       {

@@ -9,6 +9,7 @@ import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.ShardPlacement;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.shard.ShardId;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -22,9 +23,13 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One blob in one view of the cluster: what it has lost, who could help, and where new shards could go. */
 public record BlobHealth(Blob blob, ClusterView view) {
+    private static final Duration TOGETHER = Duration.ofSeconds(3);
+    private static final int MAX_NAMED = 3;
+
     public List<Integer> lost() {
         return IntStream.range(0, blob.code().n())
                 .filter(index -> blob.slot(index).filter(this::isKept).isEmpty())
@@ -120,14 +125,58 @@ public record BlobHealth(Blob blob, ClusterView view) {
                 && newcomers.values().stream().map(PlacedShard::mounted).allMatch(writable::contains);
     }
 
-    /** The ledger's name for the cause: the latest failure that the blob suffered from, or else the day's damage. */
+    /**
+     * The ledger's name for the cause: the failures that the blob suffered from, or else the day's damage. Backends that
+     * failed within moments of those are named too, so that the loss of a machine is one incident.
+     */
     String incident(Instant now) {
-        String kind = blob.slots().stream().anyMatch(Slot::damaged) ? "Damaged shards" : "Incomplete writes";
+        List<Instant> failures = lostDisks().map(Disk::since).toList();
+        if (failures.isEmpty()) {
+            String kind = blob.slots().stream().anyMatch(Slot::damaged) ? "Damaged shards" : "Incomplete writes";
+            return kind + " on " + LocalDate.ofInstant(now, ZoneOffset.UTC);
+        }
+        Stream<Disk> alongside = view.current().stream()
+                .filter(disk -> view.isLost(disk.number()))
+                .filter(disk -> failures.stream()
+                        .anyMatch(failure ->
+                                Duration.between(failure, disk.since()).abs().compareTo(TOGETHER) <= 0));
+        List<Disk> failed = Stream.concat(lostDisks(), alongside).distinct().toList();
+        List<String> names = failed.stream().map(Disk::name).distinct().sorted().toList();
+        Instant last =
+                failed.stream().map(Disk::since).max(Comparator.naturalOrder()).orElseThrow();
+        return listed(names)
+                + (failed.size() == 1 ? " failed at " : " failed by ")
+                + last.truncatedTo(ChronoUnit.SECONDS);
+    }
+
+    private static String listed(List<String> names) {
+        int named = Math.min(MAX_NAMED, names.size() - 1);
+        String last = names.size() - named == 1 ? names.getLast() : (names.size() - named) + " more";
+        return named == 0 ? last : String.join(", ", names.subList(0, named)) + " and " + last;
+    }
+
+    /**
+     * When it first lacked a shard, or null if that is not known, as with rot. A backend that the probes gave up had been
+     * down for the grace period. Of one that was failed or replaced by an order, only the time of the order is known.
+     */
+    @Nullable
+    Instant lackingSince(Duration grace) {
+        Instant written = blob.label().written();
+        if (blob.slots().size() < blob.code().n()) {
+            return written;
+        }
+        return lostDisks()
+                .map(disk -> disk.heldOut() || disk.retired()
+                        ? disk.since()
+                        : disk.since().minus(grace))
+                .min(Comparator.naturalOrder())
+                .map(lost -> lost.isAfter(written) ? lost : written)
+                .orElse(null);
+    }
+
+    private Stream<Disk> lostDisks() {
         return blob.slots().stream()
                 .filter(slot -> view.isLost(slot.disk()))
-                .flatMap(slot -> view.disk(slot.disk()).stream())
-                .max(Comparator.comparing(Disk::since).thenComparingInt(Disk::number))
-                .map(disk -> disk.name() + " failed at " + disk.since().truncatedTo(ChronoUnit.SECONDS))
-                .orElse(kind + " on " + LocalDate.ofInstant(now, ZoneOffset.UTC));
+                .flatMap(slot -> view.disk(slot.disk()).stream());
     }
 }

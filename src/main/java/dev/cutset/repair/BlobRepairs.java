@@ -16,6 +16,7 @@ import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.chore.Pace;
 import dev.cutset.chore.RequestActivity;
+import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.ZoneLinks;
@@ -61,6 +62,8 @@ record BlobRepairs(
         Cluster cluster,
         ZoneLinks links,
         RepairQueue queue,
+        RepairsUnderWay underWay,
+        BackendProber prober,
         RepairPlanner planner,
         StripeSalvage salvage,
         RepairLedger ledger,
@@ -148,7 +151,11 @@ record BlobRepairs(
                 BlobRepair repair = new BlobRepair(
                         health,
                         new LedgerRowBuilder(
-                                blob, bucket, health.incident(clock.instant()), new AttemptHistory(damage)));
+                                blob,
+                                bucket,
+                                health.incident(clock.instant()),
+                                health.lackingSince(prober.grace()),
+                                new AttemptHistory(damage)));
                 repair.newcomers = health.newcomers(Set.of(), ids);
                 batch.add(repair);
             }
@@ -167,6 +174,10 @@ record BlobRepairs(
         try {
             // With no shard to spare, the data matters more than the requests.
             rebuild(repair, repair.health.redundancy() > 0 ? requests.yielding(pace) : pace);
+        } catch (RepairsUnderWay.BlobDeletedException e) {
+            log.debug(
+                    "Blob {} was deleted during its repair",
+                    repair.health.blob().id());
         } catch (IOException | RuntimeException e) {
             repair.problem = e instanceof IOException ? String.valueOf(e.getMessage()) : e.toString();
             log.warn(
@@ -191,9 +202,9 @@ record BlobRepairs(
                     ? repair.intent
                     : intents.record(List.of(repair.intended())).getFirst();
             repair.intent = null;
-            try {
+            try (var metered = underWay.meter(repair.health.blob(), repair.newcomers.size(), pace)) {
                 repair.intent = intents.writeUnder(
-                        intent, _ -> attempt(repair.health, helpers, repair.newcomers, repair.row, pace));
+                        intent, _ -> attempt(repair.health, helpers, repair.newcomers, repair.row, metered));
                 repair.rebuilt = true;
             } catch (RepairFault fault) {
                 if (history.traffic.attempts() == MAX_ATTEMPTS) {
@@ -314,9 +325,7 @@ record BlobRepairs(
                 queue.backOff(transaction, repair.health.blob().id(), repair.problem);
             }
             if (repair.row.history().traffic.attempts() > 0) {
-                String outcome = done
-                        ? null
-                        : Objects.requireNonNullElse(repair.problem, "the blob was deleted or changed meanwhile");
+                String outcome = done ? null : Objects.requireNonNullElse(repair.problem, LedgerRow.OVERTAKEN);
                 written.add(repair.row.close(transaction.nextSerial(), transaction.now(), outcome, links));
             }
         }

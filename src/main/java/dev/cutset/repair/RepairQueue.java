@@ -148,6 +148,13 @@ public final class RepairQueue {
                         lease -> transaction.put(lease.until(transaction.now().plus(LEASE))))));
     }
 
+    /** Changes the notes of those of these leases that this gateway still holds. */
+    void note(Map<UUID, String> notes) {
+        catalog.update(transaction -> notes.forEach((blob, note) -> own(blob)
+                .ifPresent(lease -> transaction.put(
+                        new Lease(blob, lease.purpose(), lease.holder(), lease.expires(), lease.attempts(), note)))));
+    }
+
     public void release(Transaction transaction, UUID blob) {
         own(blob).ifPresent(transaction::remove);
     }

@@ -16,15 +16,22 @@ public final class RepairScheduler implements Chore, AutoCloseable {
 
     private final RepairQueue queue;
     private final BlobRepairs repairs;
+    private final RepairsUnderWay underWay;
     private final RepairControl control;
     private final int workerCount;
     private final BlobWorkers workers;
 
     RepairScheduler(
-            RepairQueue queue, BlobRepairs repairs, RepairControl control, RepairSettings settings, Clock clock) {
+            RepairQueue queue,
+            BlobRepairs repairs,
+            RepairsUnderWay underWay,
+            RepairControl control,
+            RepairSettings settings,
+            Clock clock) {
 
         this.queue = queue;
         this.repairs = repairs;
+        this.underWay = underWay;
         this.control = control;
         this.workerCount = settings.workers();
         this.workers = new BlobWorkers("repair", workerCount, queue, clock);
@@ -33,6 +40,7 @@ public final class RepairScheduler implements Chore, AutoCloseable {
     @Override
     public boolean step() throws IOException {
         control.refresh();
+        underWay.look();
         RateBudget budget = control.budget();
         int held = workers.batches();
         if (!budget.isHalted() && held <= workerCount) {

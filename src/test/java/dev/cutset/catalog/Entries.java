@@ -133,7 +133,8 @@ final class Entries {
                 List.of(new LedgerRow.Transfer(1, LedgerRow.TransferLeg.DOWNLOAD, 0, 0, "b1", "b7", 512, 512)),
                 List.of("retry"),
                 List.of(),
-                null);
+                null,
+                START.minusSeconds(60));
     }
 
     LedgerTally tally(LedgerTally.TallyGrouping grouping, String name, int second) {

@@ -117,12 +117,15 @@ record BucketsPage(Buckets buckets, PlannerAdvice advice, Catalog catalog) {
 
     private ConfirmQuestion questionToDelete(String name) {
         Bucket bucket = buckets.require(name);
-        long objects = catalog.objects().usage(name).objects();
-        PageNotice consequence = objects == 0
+        BucketUsage usage = catalog.objects().usage(name);
+        PageNotice consequence = usage.isEmpty()
                 ? new PageNotice(StatusTone.INFO, "It holds no objects.", "Its unfinished uploads are aborted.")
                 : new PageNotice(
                         StatusTone.WARN,
-                        "It holds " + DisplayFormat.count(objects, "object") + ",",
+                        "It holds " + DisplayFormat.count(usage.objects(), "object")
+                                + (usage.markers() == 0
+                                        ? ","
+                                        : " and " + DisplayFormat.count(usage.markers(), "delete marker") + ","),
                         "so this will be refused. Empty it first.");
         return new ConfirmQuestion(
                         "Delete the bucket " + name + "?",
@@ -130,6 +133,6 @@ record BucketsPage(Buckets buckets, PlannerAdvice advice, Catalog catalog) {
                         "Keys and policies that name it stay, and would open a new bucket of the same name.",
                         "Delete",
                         "/buckets/" + name)
-                .restingOn(bucket.created(), objects == 0);
+                .restingOn(bucket.created(), usage.isEmpty());
     }
 }

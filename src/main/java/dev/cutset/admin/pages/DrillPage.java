@@ -34,15 +34,17 @@ record DrillPage(Drill drill, SampleData samples, BackendReports reports, Catalo
         return "drill";
     }
 
+    /** A drill changes nothing that a second would change again, so its report is the answer itself. */
     @PostMapping
-    String run(@RequestParam(name = "backend", defaultValue = "") List<String> backends, RedirectAttributes redirect) {
+    String run(@RequestParam(name = "backend", defaultValue = "") List<String> backends, Model model) {
         try {
-            redirect.addFlashAttribute(
-                    "report", drill.run(backends.stream().distinct().toList()));
-            return "redirect:" + ADDRESS;
+            Drill.DrillReport report = drill.run(backends.stream().distinct().toList());
+            model.addAttribute("report", report);
+            model.addAttribute("findings", DrillFindings.of(report));
         } catch (RefusedOrderException e) {
-            return PageNotice.refusal("No drill was run.", e).showOn(ADDRESS, redirect);
+            model.addAttribute("outcome", PageNotice.refusal("No drill was run.", e));
         }
+        return show(model);
     }
 
     @PostMapping("/samples")

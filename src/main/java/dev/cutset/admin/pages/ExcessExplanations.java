@@ -26,7 +26,12 @@ final class ExcessExplanations {
 
     static List<PageNotice> of(LedgerRow repair) {
         List<PageNotice> notices = new ArrayList<>();
-        if (repair.problem() != null) {
+        if (LedgerRow.OVERTAKEN.equals(repair.problem())) {
+            notices.add(new PageNotice(
+                    StatusTone.INFO,
+                    "The object was deleted or rewritten meanwhile,",
+                    "so the repair was called off. What it had moved still counts."));
+        } else if (repair.failed()) {
             notices.add(new PageNotice(
                     StatusTone.BAD, "Nothing was rebuilt:", repair.problem() + ". What it moved still counts."));
         }

@@ -2,8 +2,11 @@ package dev.cutset.admin.pages;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.cutset.admin.http.BadInputException;
+import dev.cutset.catalog.entry.StoredObject;
 import java.net.URLEncoder;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 import java.util.Objects;
 import java.util.StringJoiner;
@@ -39,6 +42,12 @@ record FolderView(
                 query.getOrDefault("trail", List.of()));
     }
 
+    /** The page that a request about a key came from or, if it does not say, the first of the key's folder. */
+    static FolderView around(String bucket, String key, MultiValueMap<String, String> query) {
+        FolderView given = of(bucket, query);
+        return given.address().contains("?") && key.startsWith(given.prefix) ? given : holding(bucket, key);
+    }
+
     /** The first page of the folder that the key lies in. */
     static FolderView holding(String bucket, String key) {
         return new FolderView(bucket, folderOf(key), "", false, false, "", List.of());
@@ -50,6 +59,28 @@ record FolderView(
 
     public String folder() {
         return folderOf(prefix);
+    }
+
+    /** As the list shows it. A key that is the folder itself keeps its whole name. */
+    public String nameOf(String key) {
+        return key.equals(folder()) ? key : key.substring(folder().length());
+    }
+
+    /** For the value of a checkbox, which a browser would send with its line breaks changed. */
+    public String tokenOf(String key) {
+        return Base64.getUrlEncoder().encodeToString(("/" + key.substring(folder().length())).getBytes(UTF_8));
+    }
+
+    String keyOf(String token) {
+        try {
+            return folder() + new String(Base64.getUrlDecoder().decode(token), UTF_8).substring(1);
+        } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
+            throw new BadInputException("The selection cannot be read. Reload the page, and select again.");
+        }
+    }
+
+    public FolderView withDeleted(boolean shown) {
+        return new FolderView(bucket, prefix, find, below, shown, "", List.of());
     }
 
     public List<FolderStep> path() {
@@ -104,6 +135,11 @@ record FolderView(
         add.accept("after", after);
         trail.forEach(start -> add.accept("trail", start));
         return "/buckets/" + bucket + route + query;
+    }
+
+    /** Of a route about one version. */
+    public String addressOf(String route, StoredObject version) {
+        return addressOf(route, "key", version.key()) + "&version=" + version.versionId();
     }
 
     public String addressOf(String route, String name, String value) {

@@ -9,6 +9,7 @@ import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.Map;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import org.springframework.http.ContentDisposition;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
@@ -38,9 +39,14 @@ record ObjectContent(ObjectStore store) {
 
     /** Always an attachment of no particular type: shown in place, a stored page would run with root's session. */
     @GetMapping
-    void download(@PathVariable String name, @RequestParam String key, HttpServletResponse response)
+    void download(
+            @PathVariable String name,
+            @RequestParam String key,
+            @RequestParam(required = false) @Nullable String version,
+            HttpServletResponse response)
             throws IOException {
-        try (ObjectReader reader = store.open(name, key);
+        try (ObjectReader reader =
+                        store.open(name, key, KeyTarget.of(name, key, version).version());
                 InputStream bytes = reader.read(0, reader.object().size())) {
             response.setContentType(MediaType.APPLICATION_OCTET_STREAM_VALUE);
             response.setContentLengthLong(reader.object().size());

@@ -1,26 +1,34 @@
 package dev.cutset.admin.pages;
 
+import dev.cutset.admin.http.BadInputException;
 import dev.cutset.admin.view.DisplayFormat;
-import dev.cutset.admin.view.PlannerAnswers;
 import dev.cutset.admin.view.ShardLayout;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.Cluster;
-import dev.cutset.maintenance.recode.Recodes;
+import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.Buckets;
-import dev.cutset.object.KeyListing;
+import dev.cutset.object.DeleteMarkerException;
+import dev.cutset.object.KeyDeletion;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.Precondition;
-import java.net.URLEncoder;
-import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
+import dev.cutset.object.VersionLock;
+import dev.cutset.object.VersionRestores;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
+import org.springframework.util.MultiValueMap;
 import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.ModelAttribute;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestMapping;
@@ -28,55 +36,42 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.servlet.ModelAndView;
 import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
-/** A bucket's objects, and one object's shards. A key travels in the query, where no browser or proxy tidies it. */
+/** One key: a version's details and shards, and the list of its versions. A key travels in the query, where no browser or proxy tidies it. */
 @Controller
-@RequestMapping("/buckets/{name}")
+@RequestMapping("/buckets/{name}/object")
 record ObjectPages(
         Buckets buckets,
-        KeyListing listing,
         ObjectStore store,
-        PlannerAnswers planning,
-        Recodes recodes,
+        VersionRestores restores,
+        LockLabels locks,
         Catalog catalog,
         Cluster cluster) {
-    private static final int OBJECTS_PER_PAGE = 100;
     private static final int PARTS_PER_PAGE = 20;
+    private static final int VERSIONS_PER_PAGE = 20;
 
-    record Folder(String name, String prefix) {}
-
-    @GetMapping
-    String browse(
-            @PathVariable String name,
-            @RequestParam(defaultValue = "") String prefix,
-            @RequestParam(defaultValue = "") String after,
-            Model model) {
-        Bucket bucket = buckets.require(name);
-        model.addAttribute("bucket", bucket);
-        model.addAttribute("description", planning.describe(bucket));
-        model.addAttribute("outlastsZone", cluster.view().outlastsZone(bucket.code()));
-        model.addAttribute("usage", catalog.objects().usage(name));
-        model.addAttribute("recode", recodes.progress(name).orElse(null));
-        model.addAttribute("prefix", prefix);
-        model.addAttribute("folder", folderOf(prefix));
-        model.addAttribute("path", foldersOf(prefix));
-        model.addAttribute(
-                "listed", listing.objects(new KeyListing.ListingQuery(name, prefix, "/", after, OBJECTS_PER_PAGE)));
-        return "bucket";
-    }
-
-    @GetMapping("/object")
-    String show(
+    @ModelAttribute(binding = false)
+    KeyTarget target(
             @PathVariable String name,
             @RequestParam String key,
+            @RequestParam(required = false) @Nullable String version) {
+        return KeyTarget.of(name, key, version);
+    }
+
+    @GetMapping
+    String show(
+            KeyTarget target,
             @RequestParam(defaultValue = "0") int firstPart,
+            @RequestParam(defaultValue = "" + Long.MAX_VALUE) long before,
             Model model) {
-        StoredObject object = store.require(name, key);
+        Bucket bucket = buckets.require(target.bucket());
+        StoredObject object = find(target);
         List<Blob> blobs = catalog.blobs().partsFrom(object.contentOwner(), firstPart, PARTS_PER_PAGE + 1);
-        model.addAttribute("bucket", buckets.require(name));
+        model.addAttribute("bucket", bucket);
+        model.addAttribute("view", FolderView.holding(target.bucket(), target.key()));
         model.addAttribute("object", object);
-        model.addAttribute("metadata", new TreeMap<>(object.metadata()));
-        model.addAttribute("path", foldersOf(key));
-        model.addAttribute("folder", folderOf(key));
+        model.addAttribute("named", target.version() != null);
+        model.addAttribute("metadata", shownMetadata(object));
+        model.addAttribute("locks", locks);
         model.addAttribute(
                 "layouts",
                 blobs.stream()
@@ -85,51 +80,155 @@ record ObjectPages(
                         .toList());
         model.addAttribute(
                 "next", blobs.size() > PARTS_PER_PAGE ? blobs.getLast().part() : null);
+        if (BucketVersioning.of(bucket).isVersioned()) {
+            List<StoredObject> versions =
+                    catalog.versions().ofKey(target.bucket(), target.key(), before, VERSIONS_PER_PAGE + 1);
+            model.addAttribute("latest", latest(target).orElse(object));
+            model.addAttribute(
+                    "versions", versions.stream().limit(VERSIONS_PER_PAGE).toList());
+            model.addAttribute(
+                    "older",
+                    versions.size() > VERSIONS_PER_PAGE
+                            ? versions.get(VERSIONS_PER_PAGE - 1).serial()
+                            : null);
+        }
         return "object";
     }
 
-    @GetMapping("/object/delete")
-    ModelAndView askToDelete(@PathVariable String name, @RequestParam String key) {
-        StoredObject object = store.require(name, key);
-        return new ConfirmQuestion(
-                        "Delete " + key + "?",
-                        new PageNotice(
-                                StatusTone.BAD,
-                                "Its " + DisplayFormat.bytes(object.size()) + " would be gone for good.",
-                                ""),
-                        "Cutset keeps no earlier versions.",
-                        "Delete",
-                        folderPage(name, key))
-                .ask();
+    private static Map<String, String> shownMetadata(StoredObject object) {
+        return new TreeMap<>(VersionLock.NONE.storedIn(object.metadata()));
     }
 
-    @PostMapping("/object/delete")
-    String delete(@PathVariable String name, @RequestParam String key, RedirectAttributes redirect) {
-        PageNotice outcome = store.delete(name, key, Precondition.NONE)
-                ? new PageNotice(StatusTone.GOOD, "Deleted " + key, "")
-                : new PageNotice(StatusTone.INFO, key + " was gone already.", "");
-        return outcome.showOn(folderPage(name, key), redirect);
+    @GetMapping("/delete")
+    ModelAndView askToDelete(KeyTarget target, @RequestParam MultiValueMap<String, String> query) {
+        return questionToDelete(target, find(target), query).ask();
     }
 
-    private static String folderPage(String bucket, String key) {
-        String folder = folderOf(key);
-        return "/buckets/" + bucket
-                + (folder.isEmpty()
-                        ? ""
-                        : "?prefix="
-                                + URLEncoder.encode(folder, StandardCharsets.UTF_8)
-                                        .replace("+", "%20"));
+    @PostMapping("/delete")
+    ModelAndView delete(
+            KeyTarget target, @RequestParam MultiValueMap<String, String> form, RedirectAttributes redirect) {
+        StoredObject object = find(target);
+        ConfirmQuestion question = questionToDelete(target, object, form);
+        return question.whenConfirmed(form.getFirst(ConfirmQuestion.TERMS), () -> {
+            PageNotice outcome = PageNotice.outcomeOf(() -> {
+                store.delete(target.bucket(), new KeyDeletion(target.key(), target.version(), still(object), false));
+                String what = target.version() == null ? "" : "a version of ";
+                return new PageNotice(StatusTone.GOOD, "Deleted " + what + target.key(), "");
+            });
+            String folder =
+                    FolderView.around(target.bucket(), target.key(), form).address();
+            return outcome.showOn(latest(target).isPresent() ? question.back() : folder, redirect);
+        });
     }
 
-    private static String folderOf(String key) {
-        return key.substring(0, key.lastIndexOf('/') + 1);
-    }
-
-    private static List<Folder> foldersOf(String key) {
-        List<Folder> folders = new ArrayList<>();
-        for (int start = 0, slash = key.indexOf('/'); slash >= 0; start = slash + 1, slash = key.indexOf('/', start)) {
-            folders.add(new Folder(key.substring(start, slash + 1), key.substring(0, slash + 1)));
+    private ConfirmQuestion questionToDelete(
+            KeyTarget target, StoredObject object, MultiValueMap<String, String> query) {
+        if (target.version() == null) {
+            BucketVersioning versioning = BucketVersioning.of(buckets.require(target.bucket()));
+            return new ConfirmQuestion(
+                            "Delete " + target.key() + "?",
+                            DeletionPages.ofPlainDelete("Its " + DisplayFormat.bytes(object.size()), versioning),
+                            "It was written at " + DisplayFormat.moment(object.modified()) + ".",
+                            "Delete",
+                            FolderView.around(target.bucket(), target.key(), query)
+                                    .address())
+                    .restingOn(object.id(), versioning.state());
         }
-        return folders;
+        List<String> locked = locks.of(object);
+        if (!locked.isEmpty()) {
+            throw new BadInputException(
+                    "This version is locked, and cannot be deleted: " + DisplayFormat.list(locked) + ".");
+        }
+        boolean isLatest =
+                latest(target).filter(latest -> latest.id().equals(object.id())).isPresent();
+        return new ConfirmQuestion(
+                        "Delete a version of " + target.key() + "?",
+                        new PageNotice(
+                                object.isMarker() ? StatusTone.INFO : StatusTone.BAD,
+                                object.isMarker()
+                                        ? "The delete marker would be removed."
+                                        : "Its " + DisplayFormat.bytes(object.size()) + " would be gone for good.",
+                                isLatest ? "The version before it, if there is one, becomes the latest." : ""),
+                        "It was written at " + DisplayFormat.moment(object.modified()) + ".",
+                        "Delete for good",
+                        pageOf(target))
+                .restingOn(object.id(), isLatest);
+    }
+
+    @GetMapping("/restore")
+    ModelAndView askToRestore(KeyTarget target) {
+        return questionToRestore(target, current(target)).ask();
+    }
+
+    @PostMapping("/restore")
+    ModelAndView restore(
+            KeyTarget target, @RequestParam(required = false) @Nullable String terms, RedirectAttributes redirect) {
+        StoredObject current = current(target);
+        return questionToRestore(target, current)
+                .whenConfirmed(
+                        terms,
+                        () -> PageNotice.outcomeOf(() -> {
+                                    try {
+                                        restores.restore(
+                                                target.bucket(),
+                                                target.key(),
+                                                find(target).versionId(),
+                                                still(current));
+                                    } catch (IOException e) {
+                                        throw new UncheckedIOException(e);
+                                    }
+                                    return new PageNotice(StatusTone.GOOD, "Restored " + target.key(), "");
+                                })
+                                .showOn(pageOf(target), redirect));
+    }
+
+    private ConfirmQuestion questionToRestore(KeyTarget target, @Nullable StoredObject current) {
+        StoredObject version = store.require(target.bucket(), target.key(), target.version());
+        BucketVersioning.VersioningState state =
+                BucketVersioning.of(buckets.require(target.bucket())).state();
+        boolean keepsAll = state == BucketVersioning.VersioningState.ENABLED;
+        return new ConfirmQuestion(
+                        "Restore " + target.key() + " as of " + DisplayFormat.moment(version.modified()) + "?",
+                        new PageNotice(
+                                keepsAll ? StatusTone.INFO : StatusTone.BAD,
+                                "Its " + DisplayFormat.bytes(version.size())
+                                        + " would be copied to a new, current version.",
+                                keepsAll
+                                        ? "Every other version is kept."
+                                        : "Versioning is not enabled, so the copy replaces any version that was written without it."),
+                        "The copy has the metadata and tags of that version, but not its lock.",
+                        "Restore",
+                        pageOf(target))
+                .restingOn(version.id(), state, current == null ? "" : current.id());
+    }
+
+    /** Closes the gap between the check of a question and its action. */
+    private static Precondition still(@Nullable StoredObject seen) {
+        return found -> {
+            if (!Objects.equals(found == null ? null : found.id(), seen == null ? null : seen.id())) {
+                throw new BadInputException("The key has changed just now. Look at it again.");
+            }
+        };
+    }
+
+    /** The version that the request means, which may be a delete marker. */
+    private StoredObject find(KeyTarget target) {
+        try {
+            return store.require(target.bucket(), target.key(), target.version());
+        } catch (DeleteMarkerException deleted) {
+            return deleted.marker();
+        }
+    }
+
+    private @Nullable StoredObject current(KeyTarget target) {
+        return catalog.objects().find(target.bucket(), target.key()).orElse(null);
+    }
+
+    private Optional<StoredObject> latest(KeyTarget target) {
+        return catalog.versions().latest(target.bucket(), target.key());
+    }
+
+    private static String pageOf(KeyTarget target) {
+        return FolderView.holding(target.bucket(), "").addressOf("/object", "key", target.key());
     }
 }

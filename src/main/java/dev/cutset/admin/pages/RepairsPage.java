@@ -8,9 +8,11 @@ import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.LedgerTally;
 import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
 import dev.cutset.repair.RepairControl;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
@@ -33,7 +35,12 @@ record RepairsPage(Catalog catalog, RepairControl control, RepairOutlook outlook
     private static final int REPAIRS_PER_PAGE = 50;
     private static final int MAX_PAGE = 1_000_000;
 
-    record Incident(LedgerTally tally, List<LedgerRow> newest) {}
+    record Incident(LedgerTally tally, List<LedgerRow> newest) {
+        /** From the first loss to the latest repair. Null for a day's damage, which is no one loss. */
+        public @Nullable Duration timeAtRisk() {
+            return tally.name().contains(" failed ") ? Duration.between(tally.first(), tally.last()) : null;
+        }
+    }
 
     @GetMapping
     String incidents(@RequestParam(name = "page", defaultValue = "1") int wanted, Model model) {
@@ -63,6 +70,7 @@ record RepairsPage(Catalog catalog, RepairControl control, RepairOutlook outlook
                 .orElseThrow(() -> new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no such incident."));
         List<LedgerRow> found = catalog.repairs().newest(incident, before, REPAIRS_PER_PAGE + 1);
         model.addAttribute("tally", tally);
+        model.addAttribute("timeAtRisk", new Incident(tally, found).timeAtRisk());
         model.addAttribute("repairs", found.stream().limit(REPAIRS_PER_PAGE).toList());
         model.addAttribute(
                 "next",

@@ -15,7 +15,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Running totals over the latest spell of repair, for traffic-chart.js. It reads a bounded number of tallies. */
+/** Running totals over the latest spell of repair, which half an hour of quiet ends, for traffic-chart.js. It reads a bounded number of tallies. */
 final class TrafficSeries {
     private static final int MAX_POINTS = 900;
     /** This much quiet ends a spell. */
@@ -25,7 +25,7 @@ final class TrafficSeries {
 
     private TrafficSeries() {}
 
-    /** A JSON array of four arrays: seconds since the epoch, then Reed-Solomon's, moved and bound bytes. */
+    /** A JSON array of five arrays: seconds since the epoch, then Reed-Solomon's, moved, bound and best bytes. */
     static Optional<String> json(TallyTable tallies) {
         return tallies.newest(TallyGrouping.FAMILY, 0, 1).stream()
                 .findFirst()
@@ -36,7 +36,8 @@ final class TrafficSeries {
                                 point -> BigDecimal.valueOf(point.at().toEpochMilli(), 3),
                                 point -> point.total().reedSolomon(),
                                 point -> point.total().moved(),
-                                point -> point.total().bound())
+                                point -> point.total().bound(),
+                                point -> point.total().best())
                         .map(column -> points.stream().map(column).toList())
                         .toList()
                         .toString());

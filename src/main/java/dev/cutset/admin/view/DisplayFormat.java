@@ -1,5 +1,7 @@
 package dev.cutset.admin.view;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.cutset.shard.BlobLabel;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -13,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
+import java.util.UUID;
 import org.springframework.stereotype.Component;
 
 /** Figures as people read them. Templates call this as {@code say}. */
@@ -107,6 +110,15 @@ public final class DisplayFormat {
             named.add(number(names.size() - MAX_NAMED) + " more");
         }
         return list(named);
+    }
+
+    /** An element's id for any name, by which a refresh knows the element again. */
+    public static String anchor(String name) {
+        return "n-" + UUID.nameUUIDFromBytes(name.getBytes(UTF_8));
+    }
+
+    public String age(Instant moment) {
+        return between(moment, clock.instant());
     }
 
     public String ago(Instant moment) {

@@ -1,5 +1,6 @@
 package dev.cutset.catalog.entry;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
 import java.time.Instant;
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param reasons why more moved than the bound of the bucket's code allows; empty at the bound
  * @param liars backends that sent wrong bytes under valid checksums
  * @param problem why it did not succeed; null if it did
+ * @param lackingSince when the blob first lacked a shard; null if that is not known, as with rot
  */
 public record LedgerRow(
         long id,
@@ -35,8 +37,11 @@ public record LedgerRow(
         List<Transfer> transfers,
         List<String> reasons,
         List<String> liars,
-        @Nullable String problem)
+        @Nullable String problem,
+        @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Instant lackingSince)
         implements Entry {
+    /** The {@code problem} of a repair that was no longer needed. That is no failure. */
+    public static final String OVERTAKEN = "the blob was deleted or changed meanwhile";
 
     /** The backend that a lost shard was rebuilt onto. */
     public record Newcomer(int shard, String backend) {}
@@ -73,6 +78,10 @@ public record LedgerRow(
         transfers = List.copyOf(transfers);
         reasons = List.copyOf(reasons);
         liars = List.copyOf(liars);
+    }
+
+    public boolean failed() {
+        return problem != null && !problem.equals(OVERTAKEN);
     }
 
     @Override

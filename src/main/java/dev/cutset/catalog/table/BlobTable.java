@@ -5,6 +5,7 @@ import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.Spread;
 import dev.cutset.catalog.table.PackTable.WaitingObjects;
+import dev.cutset.coding.CodeSpec;
 import dev.cutset.shard.BlobLabel;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -111,6 +112,22 @@ public final class BlobTable extends CountedTable<Blob> {
 
     public WaitingObjects countSmallObjects(String bucket, long maxBytes) {
         return rows.countSmallObjects(bucket, maxBytes);
+    }
+
+    /** So many of a bucket's blobs, of so many bytes, are in one code. */
+    public record CodeUse(CodeSpec code, boolean small, long blobs, long bytes) {}
+
+    /** Reads the rows of up to so many blobs. */
+    public List<CodeUse> codesIn(String bucket, int limit) {
+        return database.query(
+                """
+                select code, small, count(*), sum(size)
+                from (select code, small, size from stored_blob where bucket = ? limit ?) as counted
+                group by code, small""",
+                row -> new CodeUse(
+                        StoredCodes.parse(row.getString(1)), row.getBoolean(2), row.getLong(3), row.getLong(4)),
+                bucket,
+                limit);
     }
 
     /** The ids of a spread's blobs that are neither being worked on nor backing off. */

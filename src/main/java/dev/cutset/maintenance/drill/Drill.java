@@ -1,5 +1,6 @@
 package dev.cutset.maintenance.drill;
 
+import dev.cutset.blob.DamageReports;
 import dev.cutset.blob.gc.ReadPins;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
@@ -20,16 +21,19 @@ import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.SpreadHealth;
 import dev.cutset.repair.SpreadHealth.RepairProspect;
 import dev.cutset.repair.execute.GatewayExecutor;
+import dev.cutset.repair.execute.RepairFault;
 import dev.cutset.repair.execute.RepairOrder;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.repair.execute.RepairTraffic;
 import dev.cutset.repair.ledger.LedgerRowBuilder;
 import dev.cutset.shard.BlobLabel;
+import dev.cutset.shard.ShardId;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -40,7 +44,7 @@ import org.springframework.stereotype.Component;
 
 /**
  * Rehearses the loss of some backends on a sample: real plans, reads and verification, and the result thrown away. It
- * writes nothing, not even what damage it finds, and stays out of the ledger.
+ * writes no shard and stays out of the ledger. Damage that it meets is queued for repair, as by any read.
  */
 @Component
 public final class Drill {
@@ -56,6 +60,8 @@ public final class Drill {
      * @param projectedTime for all of those at the sample's pace, one blob at a time and without writing them, or at
      *     the rate limit if that is slower; null if the sample rebuilt nothing
      * @param problems why blobs of the sample could not be rebuilt
+     * @param damagedShards those that it found damaged; {@code unreadableObjects} takes them into account
+     * @param objectsWithoutMargin those that would be left with exactly k shards
      */
     public record DrillReport(
             List<String> backends,
@@ -67,7 +73,9 @@ public final class Drill {
             long unreadableObjects,
             long blobsWithoutSpare,
             @Nullable Duration projectedTime,
-            List<String> problems) {}
+            List<String> problems,
+            int damagedShards,
+            long objectsWithoutMargin) {}
 
     private final Catalog catalog;
     private final Namespace namespace;
@@ -76,6 +84,7 @@ public final class Drill {
     private final HealthAssessor assessor;
     private final GatewayExecutor executor;
     private final RepairControl control;
+    private final DamageReports damage;
     private final ReadPins pins;
     private final Semaphore turn = new Semaphore(1);
 
@@ -87,6 +96,7 @@ public final class Drill {
             HealthAssessor assessor,
             GatewayExecutor executor,
             RepairControl control,
+            DamageReports damage,
             ReadPins pins) {
         this.catalog = catalog;
         this.namespace = namespace;
@@ -95,6 +105,7 @@ public final class Drill {
         this.assessor = assessor;
         this.executor = executor;
         this.control = control;
+        this.damage = damage;
         this.pins = pins;
     }
 
@@ -127,6 +138,7 @@ public final class Drill {
         List<SpreadHealth> readable =
                 affected.stream().filter(health -> health.redundancy() >= 0).toList();
         List<String> problems = new ArrayList<>();
+        Set<ShardId> damaged = new HashSet<>();
         LedgerFigures figures = LedgerFigures.NONE;
         int verified = 0;
         long began = System.nanoTime();
@@ -135,7 +147,7 @@ public final class Drill {
                 break;
             }
             try {
-                figures = figures.plus(rebuild(new BlobHealth(blob, view), began));
+                figures = figures.plus(rebuildAroundDamage(new BlobHealth(blob, view), began, damaged));
                 verified++;
             } catch (IOException e) {
                 problems.add(
@@ -158,7 +170,9 @@ public final class Drill {
                         .filter(health -> health.outlook() == RepairProspect.NO_SPARE_BACKEND)
                         .toList()),
                 project(figures, elapsed, toRebuild),
-                problems);
+                problems,
+                damaged.size(),
+                assessor.leftWithoutMargin(disks));
     }
 
     /** Ids are random, so the lowest of them are a fair sample. */
@@ -178,11 +192,33 @@ public final class Drill {
                 .toList();
     }
 
-    private LedgerFigures rebuild(BlobHealth health, long beganNanos) throws IOException {
-        Blob blob = health.blob();
+    /** Tries again without each helper that proves damaged, until too few are left. */
+    private LedgerFigures rebuildAroundDamage(BlobHealth health, long beganNanos, Set<ShardId> damaged)
+            throws IOException {
         Map<Integer, PlacedShard> helpers = health.helpers(Set.of());
-        if (helpers.size() < blob.code().k() || health.lost().isEmpty()) {
-            throw new IOException("its shards changed or went out of reach during the drill");
+        while (true) {
+            try {
+                return rebuild(health, helpers, beganNanos);
+            } catch (RepairFault fault) {
+                PlacedShard helper = helpers.remove(fault.shard());
+                if (fault.kind() != RepairFault.FaultKind.HELPER_DAMAGED || helper == null) {
+                    throw fault;
+                }
+                damaged.add(helper.shard());
+                damage.report(helper.shard().blob(), helper.slot(), String.valueOf(fault.getMessage()));
+            }
+        }
+    }
+
+    private LedgerFigures rebuild(BlobHealth health, Map<Integer, PlacedShard> helpers, long beganNanos)
+            throws IOException {
+        Blob blob = health.blob();
+        if (helpers.size() < blob.code().k()) {
+            throw new IOException(
+                    "it needs " + blob.code().k() + " good shards, and " + helpers.size() + " would be left");
+        }
+        if (health.lost().isEmpty()) {
+            throw new IOException("its shards moved during the drill");
         }
         Optional<Bucket> bucket = catalog.buckets().find(blob.label().bucket());
         RepairModel model = bucket.map(Bucket::model).orElse(RepairModel.CENTRALIZED);

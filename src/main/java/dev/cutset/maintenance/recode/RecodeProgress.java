@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  * @param code the one that the objects move to
  * @param totalObjects as many as the bucket held at the start
  * @param doneObjects those that have been rewritten, or were in that code already
+ * @param totalBytes what it has to rewrite, as far as that is known
+ * @param doneBytes what it has rewritten, with the part of the blob that it is at
  * @param waitingFor what holds the recode up, in a sentence or two; empty if nothing does
  */
 public record RecodeProgress(
@@ -18,6 +20,8 @@ public record RecodeProgress(
         long totalObjects,
         long doneObjects,
         long rewrittenBytes,
+        long totalBytes,
+        long doneBytes,
         Instant started,
         @Nullable Instant finished,
         String waitingFor) {}

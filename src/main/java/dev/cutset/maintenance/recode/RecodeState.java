@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
  * under the old code may land behind it.
  *
  * @param bucketCreated tells the bucket from a later one of the same name
+ * @param totalBytes what was in other codes at the start; 0 if release 1 began it
+ * @param partialBytes of the blob that is being rewritten
  */
 record RecodeState(
         Instant bucketCreated,
@@ -20,6 +22,8 @@ record RecodeState(
         long totalObjects,
         long doneObjects,
         long rewrittenBytes,
+        long totalBytes,
+        long partialBytes,
         KeyPass pass,
         String problem) {
 
@@ -34,8 +38,23 @@ record RecodeState(
         static final KeyPass NEW = new KeyPass("", 0, 0, false, 0);
     }
 
-    static RecodeState begun(Bucket bucket, long objects, Instant now) {
-        return new RecodeState(bucket.created(), bucket.code(), now, null, objects, 0, 0, KeyPass.NEW, "");
+    static RecodeState begun(Bucket bucket, long objects, long bytes, Instant now) {
+        return new RecodeState(bucket.created(), bucket.code(), now, null, objects, 0, 0, bytes, 0, KeyPass.NEW, "");
+    }
+
+    RecodeState partway(long bytes) {
+        return new RecodeState(
+                bucketCreated,
+                code,
+                started,
+                finished,
+                totalObjects,
+                doneObjects,
+                rewrittenBytes,
+                totalBytes,
+                bytes,
+                pass,
+                problem);
     }
 
     RecodeState rewrote(long bytes) {
@@ -64,7 +83,17 @@ record RecodeState(
             return with(KeyPass.NEW, 0, pass.unreadable == 0 ? "" : problem);
         }
         return new RecodeState(
-                bucketCreated, code, started, now, pass.objects, pass.objects, rewrittenBytes, KeyPass.NEW, "");
+                bucketCreated,
+                code,
+                started,
+                now,
+                pass.objects,
+                pass.objects,
+                rewrittenBytes,
+                rewrittenBytes,
+                0,
+                KeyPass.NEW,
+                "");
     }
 
     private RecodeState with(KeyPass next, long moreBytes, String newProblem) {
@@ -77,6 +106,8 @@ record RecodeState(
                 Math.max(totalObjects, done),
                 done,
                 rewrittenBytes + moreBytes,
+                totalBytes,
+                0,
                 next,
                 newProblem);
     }

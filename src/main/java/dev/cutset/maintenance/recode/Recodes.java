@@ -8,6 +8,7 @@ import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.chore.Chore;
+import dev.cutset.chore.Pace;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.object.Buckets;
 import dev.cutset.repair.RepairControl;
@@ -31,6 +32,7 @@ public final class Recodes implements Chore {
     private static final SettingKey<RecodeState> STATES = SettingKey.of("recode.", RecodeState.class);
     private static final int OBJECTS_PER_STEP = 32;
     private static final int PARTS_PER_PAGE = 100;
+    private static final Duration LOOK_EVERY = Duration.ofSeconds(1);
     private static final Duration REST_AFTER_FAILURE = Duration.ofSeconds(5);
     private static final Duration REST_AFTER_UNREADABLE = Duration.ofMinutes(1);
 
@@ -47,10 +49,44 @@ public final class Recodes implements Chore {
         }
     }
 
+    private static final class RecodeStoppedException extends RuntimeException {}
+
+    /** Holds one blob's rewrite to the rate limit, notes how far it has come, and ends it if the recode is stopped. */
+    private final class RewritePace implements Pace {
+        private final RecodeState state;
+        private final SavedJob<RecodeState> job;
+        private Instant nextLook = clock.instant().plus(LOOK_EVERY);
+        private long readBytes;
+
+        RewritePace(RecodeState state, SavedJob<RecodeState> job) {
+            this.state = state;
+            this.job = job;
+        }
+
+        @Override
+        public void admit(long bytes) throws IOException {
+            control.yieldingPace().admit(bytes);
+            readBytes += bytes;
+            if (!job.lead()) {
+                throw new IOException("another gateway has taken the recode over");
+            }
+            if (!clock.instant().isBefore(nextLook)) {
+                nextLook = clock.instant().plus(LOOK_EVERY);
+                if (job.state()
+                        .filter(now -> now.started().equals(state.started()))
+                        .isEmpty()) {
+                    throw new RecodeStoppedException();
+                }
+                job.save(state.partway(readBytes));
+            }
+        }
+    }
+
     private final Catalog catalog;
     private final Cluster cluster;
     private final Buckets buckets;
     private final BlobRewrites rewrites;
+    private final CodeCensus census;
     private final RepairControl control;
     private final Clock clock;
     private final Map<String, RecodeRun> runs = new HashMap<>();
@@ -60,27 +96,43 @@ public final class Recodes implements Chore {
             Cluster cluster,
             Buckets buckets,
             BlobRewrites rewrites,
+            CodeCensus census,
             RepairControl control,
             Clock clock) {
         this.catalog = catalog;
         this.cluster = cluster;
         this.buckets = buckets;
         this.rewrites = rewrites;
+        this.census = census;
         this.control = control;
         this.clock = clock;
     }
 
     /** Starts a recode, unless one to the bucket's current code is running. */
     public RecodeProgress start(String bucket) {
+        long bytes = bytesToRewrite(buckets.require(bucket));
         return describe(catalog.write(transaction -> {
             Bucket found = buckets.require(bucket);
             RecodeState state = stored(found)
                     .filter(running ->
                             running.finished() == null && running.code().equals(found.code()))
-                    .orElseGet(() -> begin(found));
+                    .orElseGet(() -> begin(found, bytes));
             transaction.set(STATES.member(bucket), state);
             return state;
         }));
+    }
+
+    /** Says whether one was running. What it has rewritten keeps the new code, and nothing else of it is remembered. */
+    public boolean stop(String bucket) {
+        return catalog.write(transaction -> {
+            boolean running = stored(buckets.require(bucket))
+                    .filter(state -> state.finished() == null)
+                    .isPresent();
+            if (running) {
+                transaction.unset(STATES.member(bucket));
+            }
+            return running;
+        });
     }
 
     /** Up to a second old; empty if the bucket has never been recoded. */
@@ -88,8 +140,15 @@ public final class Recodes implements Chore {
         return buckets.find(bucket).flatMap(this::stored).map(this::describe);
     }
 
-    private RecodeState begin(Bucket bucket) {
-        return RecodeState.begun(bucket, catalog.objects().usage(bucket.name()).objects(), clock.instant());
+    private RecodeState begin(Bucket bucket, long bytes) {
+        return RecodeState.begun(bucket, catalog.objects().usage(bucket.name()).objects(), bytes, clock.instant());
+    }
+
+    private long bytesToRewrite(Bucket bucket) {
+        CodeCensus.OutdatedBlobs outdated = census.count(bucket);
+        return outdated.complete()
+                ? outdated.bytes()
+                : catalog.objects().usage(bucket.name()).bytes();
     }
 
     private Optional<RecodeState> stored(Bucket bucket) {
@@ -100,12 +159,15 @@ public final class Recodes implements Chore {
 
     private RecodeProgress describe(RecodeState state) {
         boolean running = state.finished() == null;
+        long doneBytes = state.rewrittenBytes() + state.partialBytes();
         return new RecodeProgress(
                 running,
                 state.code(),
                 state.totalObjects(),
                 state.doneObjects(),
                 state.rewrittenBytes(),
+                Math.max(state.totalBytes(), doneBytes),
+                doneBytes,
                 state.started(),
                 state.finished(),
                 running && control.isPaused() ? "Repair is paused, and the recode with it." : state.problem());
@@ -142,7 +204,7 @@ public final class Recodes implements Chore {
         if (bucket == null || !bucket.created().equals(state.bucketCreated())) {
             forget(name);
         } else if (!bucket.code().equals(state.code())) {
-            run.job.save(begin(bucket));
+            run.job.save(begin(bucket, bytesToRewrite(bucket)));
         } else {
             walk(bucket, state, run);
         }
@@ -194,14 +256,11 @@ public final class Recodes implements Chore {
 
     private void rewrite(Bucket bucket, StoredObject object, Blob blob, RecodeState state, RecodeRun run) {
         try {
-            boolean swapped = rewrites.rewrite(blob.id(), bucket, bytes -> {
-                control.yieldingPace().admit(bytes);
-                if (!run.job.lead()) {
-                    throw new IOException("another gateway has taken the recode over");
-                }
-            });
+            boolean swapped = rewrites.rewrite(blob.id(), bucket, new RewritePace(state, run.job));
             run.lastRewritten = blob;
             run.job.advance(state.rewrote(swapped ? blob.size() : 0));
+        } catch (RecodeStoppedException e) {
+            log.info("The recode of bucket {} was stopped", bucket.name());
         } catch (IOException | StoreException e) {
             String problem = "Cannot rewrite " + object.key() + " yet: " + e.getMessage();
             if (e instanceof StoreException refusal && refusal.kind() == StoreException.StoreProblem.UNREADABLE) {

@@ -27,6 +27,7 @@ public final class LedgerRowBuilder {
     private final Blob blob;
     private final @Nullable Bucket bucket;
     private final String incident;
+    private final @Nullable Instant lackingSince;
     private Instant started = Instant.EPOCH;
     private final AttemptHistory history;
     private @Nullable RepairPlan plan;
@@ -34,11 +35,17 @@ public final class LedgerRowBuilder {
     private boolean salvaged;
     private String lastFault = "";
 
-    public LedgerRowBuilder(Blob blob, @Nullable Bucket bucket, String incident, AttemptHistory history) {
+    public LedgerRowBuilder(
+            Blob blob,
+            @Nullable Bucket bucket,
+            String incident,
+            @Nullable Instant lackingSince,
+            AttemptHistory history) {
         this.blob = blob;
         this.bucket = bucket;
         this.incident = incident;
 
+        this.lackingSince = lackingSince;
         this.history = history;
     }
 
@@ -114,7 +121,8 @@ public final class LedgerRowBuilder {
                 traffic.transfers(),
                 problem == null && figures.moved() > figures.bound() ? reasons() : List.of(),
                 history.liars(),
-                problem);
+                problem,
+                lackingSince);
     }
 
     public static LedgerFigures figures(RepairTraffic traffic, Bound bound, Blob blob, ZoneLinks links) {

@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
@@ -104,7 +105,11 @@ public final class RepairLedger implements Chore {
 
     private static LedgerTally tally(TallyGrouping grouping, String name, LedgerRow row, LedgerFigures figures) {
         int succeeded = row.problem() == null ? 1 : 0;
-        return new LedgerTally(grouping, name, row.started(), row.finished(), succeeded, 1L - succeeded, figures);
+        // An incident begins with its loss, and so its tally spans the time at risk.
+        Instant first = grouping == TallyGrouping.INCIDENT
+                ? Objects.requireNonNullElse(row.lackingSince(), row.started())
+                : row.started();
+        return new LedgerTally(grouping, name, first, row.finished(), succeeded, row.failed() ? 1 : 0, figures);
     }
 
     /** Counts a row that has been committed. */

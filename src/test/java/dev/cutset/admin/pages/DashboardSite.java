@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Bucket;
-import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.object.Buckets;
+import dev.cutset.object.KeyDeletion;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.Precondition;
 import dev.cutset.testing.Gateway;
@@ -93,9 +93,12 @@ final class DashboardSite implements BeforeEachCallback, AfterEachCallback {
             }
         }
         for (Bucket bucket : gateway.bean(Buckets.class).list()) {
-            for (StoredObject object : gateway.bean(Catalog.class).objects().after(bucket.name(), "", 10_000)) {
-                gateway.bean(ObjectStore.class).delete(bucket.name(), object.key(), Precondition.NONE);
-            }
+            List<KeyDeletion> everything =
+                    gateway.bean(Catalog.class).versions().after(bucket.name(), "", 0, 1000).stream()
+                            .map(version ->
+                                    new KeyDeletion(version.key(), version.versionId(), Precondition.NONE, true))
+                            .toList();
+            gateway.bean(ObjectStore.class).deleteAll(bucket.name(), everything);
             gateway.bean(Buckets.class).delete(bucket.name());
         }
         gateway.api("PUT", "/repair/rate", "{}");

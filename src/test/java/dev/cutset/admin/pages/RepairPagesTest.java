@@ -23,6 +23,7 @@ class RepairPagesTest extends InTheBrowser {
                 "#report", "every object would keep enough shards", "37.5% less than Reed-Solomon, at 1.00× the bound");
         assertThat(browser.find("#projected").getText()).containsPattern("\\d");
         assertThat(gateway.metric("cutset_repair_moved_bytes_total")).isEqualTo(movedBefore);
+        browser.sees("#sample", "In the sample alone");
         browser.fitsAPhone("drill");
     }
 
@@ -56,6 +57,19 @@ class RepairPagesTest extends InTheBrowser {
     }
 
     @Test
+    void aReedSolomonRepairIsAtItsOwnBoundAndFarFromTheBest() {
+        site.bucket("plain", "{\"family\": \"reed-solomon\"}");
+        site.put("plain", "one", PHOTO);
+        gateway.api("POST", "/backends/" + site.holdersOf("plain", "one").getFirst() + "/fail");
+        gateway.awaitHealthy();
+        browser.open("/repairs");
+        browser.follow("plain/one");
+
+        browser.sees("main", "At its code’s bound", "1.00× the bound and 1.60× the best of any code");
+        browser.sees(".total", "2.5 MiB");
+    }
+
+    @Test
     void aCooperativeRepairShowsBothRoundsAndItsBound() {
         gateway.api("PUT", "/buckets/pairs", "{\"n\": 6, \"k\": 3, \"d\": 4, \"h\": 2, \"model\": \"cooperative\"}");
         gateway.put("pairs/" + UriUtils.encode(MARKUP, UTF_8), Samples.bytes(2, 9 * MIB));
@@ -80,6 +94,7 @@ class RepairPagesTest extends InTheBrowser {
         browser.sees("#bound", "2 · (4 + 2 − 1) · 3 MiB", "4 + 2 − 3", "10 MiB");
         assertThat(browser.findAll("#flows section:nth-child(1) path")).hasSize(8);
         assertThat(browser.findAll("#reads .strip")).hasSize(4);
+        browser.sees("#at-risk", "It lacked shards for", "at most 1 more shard, where its code promises 3");
         browser.fitsAPhone("repair");
         browser.click(".crumbs a:last-child");
         browser.sees("#incident", "At the bound");

@@ -14,6 +14,7 @@ import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.Precondition;
 import dev.cutset.object.Uploads;
+import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.RepairSteps;
 import dev.cutset.shard.BlobLabel;
 import dev.cutset.testing.OnFreshCluster;
@@ -24,7 +25,10 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import org.awaitility.Awaitility;
 import org.junit.jupiter.api.Test;
 
 class RecodeTest extends OnFreshCluster {
@@ -48,7 +52,7 @@ class RecodeTest extends OnFreshCluster {
         long bytes = objects.stream().mapToLong(StoredObject::size).sum();
         assertThat(progress())
                 .isEqualTo(new RecodeProgress(
-                        false, NEW_CODE, 8, 8, bytes, core.clock.instant(), core.clock.instant(), ""));
+                        false, NEW_CODE, 8, 8, bytes, bytes, bytes, core.clock.instant(), core.clock.instant(), ""));
         assertThat(blobs())
                 .allSatisfy(blob ->
                         assertThat(blob.code()).isEqualTo(blob.size() > 100 ? NEW_CODE : CodeSpec.reedSolomon(5, 3)));
@@ -210,6 +214,31 @@ class RecodeTest extends OnFreshCluster {
         }
         uploads.complete(upload, parts -> new Uploads.ChosenParts(parts, upload.metadata()), Precondition.NONE);
         stored.put(key, content);
+    }
+
+    @Test
+    void countsBytesWithinOneLargeObjectAndCanBeStoppedThere() throws Exception {
+        store("large", 24 * MIB);
+        core.bean(RepairControl.class).setMaxRate(OptionalLong.of(MIB));
+        assertThat(start().totalBytes()).isEqualTo(24 * MIB);
+        CompletableFuture<Boolean> step = CompletableFuture.supplyAsync(core.bean(Recodes.class)::step);
+
+        Awaitility.await().atMost(Duration.ofMinutes(1)).until(() -> {
+            core.clock.advance(Duration.ofSeconds(1));
+            return progress().doneBytes() > 0;
+        });
+        assertThat(progress().doneBytes()).isLessThan(24 * MIB);
+        assertThat(progress().rewrittenBytes()).isZero();
+        assertThat(core.bean(Recodes.class).stop(BUCKET)).isTrue();
+        Awaitility.await().atMost(Duration.ofMinutes(1)).until(() -> {
+            core.clock.advance(Duration.ofSeconds(2));
+            return step.isDone();
+        });
+
+        core.settle();
+        assertThat(core.bean(Recodes.class).progress(BUCKET)).isEmpty();
+        assertThat(core.blob(BUCKET, "large").code()).isNotEqualTo(NEW_CODE);
+        assertHealed();
     }
 
     private RecodeProgress start() {

@@ -1,0 +1,191 @@
+package dev.cutset.admin.pages;
+
+import dev.cutset.admin.http.BadInputException;
+import dev.cutset.admin.view.DisplayFormat;
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.table.ObjectTable.BucketUsage;
+import dev.cutset.maintenance.BulkDeletions;
+import dev.cutset.maintenance.BulkDeletions.DeletionPreview;
+import dev.cutset.maintenance.DeletionCounts;
+import dev.cutset.maintenance.DeletionScope;
+import dev.cutset.object.BucketVersioning;
+import dev.cutset.object.Buckets;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Controller;
+import org.springframework.util.MultiValueMap;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.servlet.ModelAndView;
+import org.springframework.web.servlet.mvc.support.RedirectAttributes;
+
+/**
+ * Deletes a selection of objects and folders, or all that a bucket holds. The question notes the catalog's sequence
+ * number, and nothing that is written after it is deleted, so a yes never covers more than was shown.
+ */
+@Controller
+@RequestMapping("/buckets/{name}")
+record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog, Clock clock) {
+    private static final String AS_OF = "asOf";
+    private static final String LATER_WRITES = "Whatever is written after this question is kept.";
+
+    /** A selection can be too long for an address, so its question too is asked for with a POST. */
+    @PostMapping("/remove")
+    ModelAndView remove(
+            @PathVariable String name,
+            @RequestParam MultiValueMap<String, String> form,
+            @RequestParam(name = AS_OF, required = false) @Nullable Long asOf,
+            RedirectAttributes redirect) {
+        Bucket bucket = buckets.require(name);
+        FolderView view = FolderView.of(name, form);
+        List<String> keyTokens = form.getOrDefault("object", List.of());
+        List<String> folderTokens = form.getOrDefault("folder", List.of());
+        List<String> keys = keyTokens.stream().map(view::keyOf).distinct().toList();
+        List<String> folders = folderTokens.stream().map(view::keyOf).distinct().toList();
+        if ((keys.isEmpty() && folders.isEmpty()) || !folders.stream().allMatch(folder -> folder.endsWith("/"))) {
+            throw new BadInputException("Select the objects or folders to delete first.");
+        }
+        var scope = new DeletionScope(folders, false, sequence(asOf));
+        List<StoredObject> objects = keys.stream()
+                .flatMap(key -> catalog.objects().find(name, key).stream())
+                .toList();
+        DeletionPreview below = deletions.preview(name, scope);
+        DeletionCounts counts = objects.stream()
+                .map(object -> DeletionCounts.of(object, scope, clock.instant()))
+                .reduce(below.counts(), DeletionCounts::plus);
+        List<String> names =
+                Stream.concat(folders.stream(), keys.stream()).map(view::nameOf).toList();
+        BucketVersioning versioning = BucketVersioning.of(bucket);
+        return new ConfirmQuestion(
+                        "Delete " + DisplayFormat.few(names) + "?",
+                        ofPlainDelete(amount(counts, below.complete(), "object"), versioning),
+                        LATER_WRITES,
+                        "Delete",
+                        view.address())
+                .restingOn(bucket.created(), versioning.state(), keys, scope)
+                .carrying(Map.of(
+                        "object", keyTokens, "folder", folderTokens, AS_OF, List.of(Long.toString(scope.asOf()))))
+                .whenConfirmed(
+                        form.getFirst(ConfirmQuestion.TERMS),
+                        () -> PageNotice.outcomeOf(() -> remove(name, scope, objects))
+                                .showOn(view.address(), redirect));
+    }
+
+    private PageNotice remove(String bucket, DeletionScope scope, List<StoredObject> objects) {
+        List<String> done = new ArrayList<>();
+        if (!scope.prefixes().isEmpty()) {
+            deletions.start(bucket, scope);
+            done.add("began to delete " + DisplayFormat.count(scope.prefixes().size(), "folder"));
+        }
+        DeletionCounts deleted = deletions.delete(bucket, scope, objects);
+        if (done.isEmpty() || !objects.isEmpty()) {
+            done.addFirst("deleted " + DisplayFormat.count(deleted.objects(), "object"));
+        }
+        return new PageNotice(
+                deleted.newer() == 0 ? StatusTone.GOOD : StatusTone.WARN,
+                "You " + DisplayFormat.list(done) + ".",
+                deleted.newer() == 0
+                        ? ""
+                        : "Kept, since written again after you were asked: "
+                                + DisplayFormat.count(deleted.newer(), "object") + ".");
+    }
+
+    /** What a delete that names no version does to so much. */
+    static PageNotice ofPlainDelete(String amount, BucketVersioning versioning) {
+        return switch (versioning.state()) {
+            case NEVER_ENABLED ->
+                new PageNotice(StatusTone.BAD, amount + " would be gone for good.", "This bucket keeps no versions.");
+            case ENABLED ->
+                new PageNotice(
+                        StatusTone.WARN,
+                        amount + " would be hidden by a delete marker.",
+                        "Every version is kept, and can be restored.");
+            case SUSPENDED ->
+                new PageNotice(
+                        StatusTone.BAD,
+                        amount + " would be deleted.",
+                        "Versioning is suspended, so a version that was written without it would be gone for good.");
+        };
+    }
+
+    @GetMapping("/empty")
+    ModelAndView askToEmpty(@PathVariable String name) {
+        return questionToEmpty(name, everything(null)).ask();
+    }
+
+    @PostMapping("/empty")
+    ModelAndView empty(
+            @PathVariable String name,
+            @RequestParam(name = AS_OF, required = false) @Nullable Long asOf,
+            @RequestParam(required = false) @Nullable String terms,
+            RedirectAttributes redirect) {
+        DeletionScope scope = everything(asOf);
+        return questionToEmpty(name, scope)
+                .whenConfirmed(
+                        terms,
+                        () -> PageNotice.outcomeOf(() -> {
+                                    deletions.start(name, scope);
+                                    return new PageNotice(StatusTone.INFO, "You began to empty " + name + ".", "");
+                                })
+                                .showOn("/buckets/" + name, redirect));
+    }
+
+    @PostMapping("/stop-deletion")
+    String stop(@PathVariable String name) {
+        deletions.stop(name);
+        return "redirect:/buckets/" + name;
+    }
+
+    private ConfirmQuestion questionToEmpty(String name, DeletionScope scope) {
+        Bucket bucket = buckets.require(name);
+        BucketVersioning versioning = BucketVersioning.of(bucket);
+        BucketUsage usage = catalog.objects().usage(name);
+        var all = new DeletionCounts(usage.objects(), usage.bytes(), 0, 0);
+        List<PageNotice> consequences = new ArrayList<>();
+        consequences.add(new PageNotice(
+                StatusTone.BAD,
+                (versioning.lock() == null ? "" : "Up to ")
+                        + amount(all, true, versioning.isVersioned() ? "version" : "object")
+                        + " would be gone for good.",
+                versioning.isVersioned()
+                        ? "Earlier versions and delete markers go too, so nothing can be restored."
+                        : ""));
+        if (versioning.lock() != null) {
+            consequences.add(
+                    new PageNotice(StatusTone.INFO, "Versions under a retention or a legal hold are kept.", ""));
+        }
+        return new ConfirmQuestion(
+                        "Empty the bucket " + name + "?",
+                        consequences,
+                        LATER_WRITES + " The bucket and its settings stay.",
+                        "Empty " + name,
+                        "/buckets/" + name)
+                .restingOn(bucket.created(), versioning, scope)
+                .carrying(Map.of(AS_OF, List.of(Long.toString(scope.asOf()))));
+    }
+
+    private DeletionScope everything(@Nullable Long asOf) {
+        return new DeletionScope(List.of(""), true, sequence(asOf));
+    }
+
+    private long sequence(@Nullable Long askedAt) {
+        return Math.min(
+                Objects.requireNonNullElse(askedAt, Long.MAX_VALUE),
+                catalog.outbox().sequence());
+    }
+
+    private static String amount(DeletionCounts counts, boolean complete, String noun) {
+        return (complete ? "" : "More than ") + DisplayFormat.count(counts.objects(), noun) + " of "
+                + DisplayFormat.bytes(counts.bytes());
+    }
+}

@@ -1,0 +1,86 @@
+package dev.cutset.maintenance;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.object.BucketVersioning;
+import dev.cutset.object.Buckets;
+import dev.cutset.object.Precondition;
+import dev.cutset.testing.OnFreshCluster;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class BulkDeletionsTest extends OnFreshCluster {
+    @Test
+    void goesOnAfterARestartAndCanBeStopped() throws IOException {
+        store("kept", 10);
+        for (int group = 0; group < 3; group++) {
+            core.putGroup(
+                    BUCKET,
+                    IntStream.range(200 * group, 200 * group + 200)
+                            .boxed()
+                            .collect(Collectors.toMap(i -> "logs/" + i, _ -> new byte[2])));
+        }
+        var scope = new DeletionScope(
+                List.of("logs/"), false, core.catalog().outbox().sequence());
+        deletions().start(BUCKET, scope);
+        assertThatThrownBy(() -> deletions().start(BUCKET, scope)).hasMessageContaining("still running");
+        while (progress().done().objects() == 0) {
+            deletions().step();
+        }
+        assertThat(progress().total()).isEqualTo(new DeletionCounts(600, 1200, 0, 0));
+
+        core.restartServices();
+        deletions().step();
+        deletions().stop(BUCKET);
+        core.settle();
+        assertThat(progress().stage()).isEqualTo(BulkDeletion.DeletionStage.STOPPED);
+        assertThat(progress().done().objects()).isEqualTo(500);
+        assertThat(core.catalog().objects().usage(BUCKET).objects()).isEqualTo(101);
+
+        deletions().start(BUCKET, scope);
+        core.settle();
+        assertThat(core.catalog().objects().after(BUCKET, "", 9))
+                .extracting(StoredObject::key)
+                .containsExactly("kept");
+        core.clock.advance(Duration.ofHours(1));
+        core.settle();
+        assertThat(core.catalog().settings().startingWith("deletion.")).isEmpty();
+    }
+
+    @Test
+    void emptiesAKeyOfMoreVersionsThanOneStepTakesAndKeepsALaterMarker() throws IOException {
+        store("key", 10);
+        core.bean(Buckets.class)
+                .change(BUCKET, bucket -> BucketVersioning.withState(bucket, BucketVersioning.VersioningState.ENABLED));
+        for (int marker = 0; marker < 260; marker++) {
+            core.objects().delete(BUCKET, "key", Precondition.NONE);
+        }
+        assertThat(core.catalog().objects().usage(BUCKET).markers()).isEqualTo(260);
+        deletions()
+                .start(
+                        BUCKET,
+                        new DeletionScope(
+                                List.of(""), true, core.catalog().outbox().sequence()));
+        core.objects().delete(BUCKET, "key", Precondition.NONE);
+        core.settle();
+
+        assertThat(progress().done()).isEqualTo(new DeletionCounts(261, 10, 0, 1));
+        assertThat(core.catalog().versions().after(BUCKET, "", 0, 9))
+                .singleElement()
+                .matches(StoredObject::isMarker);
+    }
+
+    private BulkDeletions deletions() {
+        return core.bean(BulkDeletions.class);
+    }
+
+    private BulkDeletion progress() {
+        return deletions().progress(BUCKET).orElseThrow();
+    }
+}
