@@ -240,10 +240,7 @@ class AwkwardRequestsTest {
                 RawRequest.put(path + "?restore", "<RestoreRequest/>"),
                 RawRequest.put(path, "new").with("x-amz-acl", "public-read"),
                 RawRequest.of("DELETE", path + "?retention"),
-                RawRequest.of("DELETE", "/" + bucket + "?replication"),
-                RawRequest.of("POST", "/" + bucket)
-                        .withBody("--b--")
-                        .with("content-type", "multipart/form-data; boundary=b"))) {
+                RawRequest.of("DELETE", "/" + bucket + "?replication"))) {
             assertThat(endpoint.send(request).outcome()).isEqualTo("501 NotImplemented");
         }
         assertThat(endpoint.send(RawRequest.of("TRACE", path)).outcome()).isEqualTo("405 MethodNotAllowed");

@@ -53,8 +53,12 @@ class BotocoreModelTest {
         absent = linesOf("absent-reply-fields.txt");
     }
 
+    /** But for those that S3's model lacks, which CorsTest, FormUploadTest and TemporaryKeysTest cover. */
     static List<String> served() {
-        return S3Routes.all().stream().map(S3Route::name).toList();
+        return S3Routes.all().stream()
+                .map(S3Route::name)
+                .filter(name -> !name.matches("CorsPreflight|PostObject|AssumeRole"))
+                .toList();
     }
 
     @ParameterizedTest
@@ -84,8 +88,9 @@ class BotocoreModelTest {
         List<String> others = new ArrayList<>(model.operations());
         others.removeAll(served());
         others.remove("ListDirectoryBuckets"); // Only its host tells it from ListBuckets.
+        others.remove("WriteGetObjectResponse"); // Nor can it be told from a form that is posted to a bucket.
         others.removeAll(List.of("GetBucketLifecycle", "PutBucketLifecycle")); // Older names of two that are served.
-        assertThat(others).hasSizeGreaterThan(70);
+        assertThat(others).hasSizeGreaterThan(50);
 
         for (String operation : others) {
             RawRequest request = model.request(operation, stage.bucket(), "key");

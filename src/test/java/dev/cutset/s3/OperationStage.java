@@ -73,7 +73,7 @@ final class OperationStage {
         if (operation.matches("(Get|Put)(BucketVersioning|Object(LockConfiguration|Retention|LegalHold))")) {
             return plainWithLock(operation);
         }
-        if (operation.matches(".*Bucket(Lifecycle.*|Tagging)")) {
+        if (operation.matches(".*Bucket(Lifecycle.*|Tagging|Cors)")) {
             return plainWithRules(operation);
         }
         RawRequest request = model.request(operation, bucket, operation.matches("Get.*|Head.*") ? "parts" : "key");
@@ -113,6 +113,10 @@ final class OperationStage {
         RawRequest request = model.request(operation, "ruled-" + bucket, "key");
         return switch (operation) {
             case "PutBucketTagging" -> request.withBody(LifecycleRulesTest.xml("Tagging{TagSet{Tag{Key{k}Value{v}}}}"));
+            case "PutBucketCors" ->
+                request.withBody(
+                        LifecycleRulesTest.xml(
+                                "CORSConfiguration{CORSRule{ID{a}AllowedOrigin{*}AllowedMethod{GET}AllowedHeader{*}ExposeHeader{ETag}MaxAgeSeconds{1}}}"));
             case "PutBucketLifecycleConfiguration" -> request.withBody(LifecycleRulesTest.EVERY_ELEMENT);
             default -> request;
         };

@@ -75,7 +75,10 @@ record DeleteController(Buckets buckets, ObjectStore objects) {
                 objects.deleteAll(request.bucket(), admitted).iterator();
         XmlWriter xml = XmlWriter.document("DeleteResult");
         for (int i = 0; i < listed.size(); i++) {
-            report(xml, listed.get(i), refusedAtOnce.get(i).orElseGet(outcomes::next), quiet);
+            ListedDeletion deletion = listed.get(i);
+            DeletionOutcome outcome = refusedAtOnce.get(i).orElseGet(outcomes::next);
+            exchange.audit().noteDeletion(deletion.key(), deletion.versionId(), outcome.refusal() == null);
+            report(xml, deletion, outcome, quiet);
         }
         return S3Reply.ok().xml(xml);
     }

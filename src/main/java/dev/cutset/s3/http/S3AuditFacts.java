@@ -6,6 +6,7 @@ import dev.cutset.s3.wire.S3Error;
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.S3Request;
+import java.util.ArrayList;
 import java.util.List;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Request;
@@ -25,8 +26,8 @@ public final class S3AuditFacts {
     private @Nullable S3Exception refusal;
     private @Nullable String answeredVersionId;
     private @Nullable String issuedKey;
-    private List<String> deletedKeys = List.of();
-    private List<String> keptKeys = List.of();
+    private final List<String> deletedKeys = new ArrayList<>();
+    private final List<String> keptKeys = new ArrayList<>();
 
     public S3AuditFacts(Request jetty, String requestId) {
         this.jetty = jetty;
@@ -54,10 +55,9 @@ public final class S3AuditFacts {
         issuedKey = accessKey;
     }
 
-    /** The outcome of a request that names many keys in its body. */
-    public void noteDeletions(List<String> deleted, List<String> kept) {
-        deletedKeys = deleted;
-        keptKeys = kept;
+    /** What became of one of the keys that a request names in its body. */
+    public void noteDeletion(String key, @Nullable String versionId, boolean done) {
+        (done ? deletedKeys : keptKeys).add(versionId == null ? key : key + "?versionId=" + versionId);
     }
 
     public void describe(AuditLine line, int status) {

@@ -114,7 +114,12 @@ public final class S3Routes {
 
     /** The other families come first, since a route without a subresource fits every request. */
     private static final List<S3Route> ALL = Stream.of(
-                    VersionOperations.ROUTES, LifecycleOperations.ROUTES, BucketTagOperations.ROUTES, BASIC)
+                    VersionOperations.ROUTES,
+                    LifecycleOperations.ROUTES,
+                    BucketTagOperations.ROUTES,
+                    BrowserOperations.ROUTES,
+                    StsOperations.ROUTES,
+                    BASIC)
             .flatMap(List::stream)
             .toList();
 
@@ -139,9 +144,8 @@ public final class S3Routes {
     /** The answer to a request that has no route. */
     public static S3Exception refusal(S3Request request) {
         S3Route.RouteTarget target = S3Route.RouteTarget.of(request);
-        boolean amazonMayHaveIt = request.method().equals("OPTIONS")
-                || (request.method().equals("POST")
-                        && (target == BUCKET || !request.parameters().isEmpty()));
+        boolean amazonMayHaveIt =
+                request.method().equals("POST") && !request.parameters().isEmpty();
         return amazonMayHaveIt
                 ? NOT_IMPLEMENTED.because("Cutset does not implement this " + request.method() + " operation.")
                 : METHOD_NOT_ALLOWED

@@ -52,7 +52,6 @@ class S3RoutesTest {
         List<String> subresources = List.of(
                 "accelerate",
                 "analytics",
-                "cors",
                 "encryption",
                 "intelligent-tiering",
                 "inventory",
@@ -94,7 +93,8 @@ class S3RoutesTest {
         "DELETE, /b/k?uploads",
         "PUT, /b/k?attributes",
         "PUT, /b/k?acl&tagging",
-        "POST, /b"
+        "PUT, /b/k?cors",
+        "POST, /b?cors"
     })
     void norIsOneThatAnotherMethodImplements(String method, String target) {
         assertRefused("NotImplemented", () -> parse(RawRequest.of(method, target)));
