@@ -138,6 +138,14 @@ cutset:
     # The length of a day in every bucket's lifecycle rules, from 1s to 24h. Shorter ones are for trials: they delete early.
     day: 24h
 
+  # Encryption at rest. Keep these keys elsewhere too: without them the objects are lost. docs/encryption.md has the details.
+  encryption:
+    # The master keys, by id, each as `openssl rand -base64 32` prints one. A request names an id as its KMS key.
+    # keys:
+    #   first: ...
+    # The id for AES256, and for aws:kms without an id.
+    default-key:
+
   # One JSON line for every request to either port. docs/audit.md has the fields.
   audit:
     # Off unless a file is named.

@@ -289,6 +289,21 @@ paths:
       responses:
         "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/AccessAnswer"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /encryption:
+    get:
+      operationId: getEncryption
+      summary: The ids of the master keys, and what depends on each
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Encryption"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /encryption/rotate:
+    post:
+      operationId: rotateMasterKey
+      summary: Move all that depends on one master key to another. No object is rewritten
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/RotationOrder"}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Rotation"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /codes:
     get:
       operationId: compareCodes
@@ -561,6 +576,28 @@ components:
             size: {type: integer, format: int64}
             offset: {type: integer}
         shards: {type: array, items: {$ref: "#/components/schemas/Shard"}}
+    Encryption:
+      type: object
+      properties:
+        defaultKey: {type: [string, "null"]}
+        masterKeys: {type: array, items: {$ref: "#/components/schemas/MasterKey"}}
+    MasterKey:
+      type: object
+      properties:
+        id: {type: string}
+        configured: {type: boolean, description: Whether it is in this gateway's settings}
+        bucketKeys: {type: integer, format: int64, description: How many it wraps. At 0 it may be removed from the settings}
+        unreadableBucketKeys: {type: integer, format: int64, description: How many were wrapped under this id and open with no key in the settings}
+    RotationOrder:
+      type: object
+      required: [from, to]
+      properties:
+        from: {type: string}
+        to: {type: string}
+    Rotation:
+      type: object
+      properties:
+        rewrapped: {type: integer, description: How many bucket keys were moved}
     Packing:
       type: object
       properties:

@@ -53,7 +53,7 @@ class ArchitectureTest {
             entry("backend", List.of("directory", "node", "node.wire", "s3")),
             entry("catalog", List.of("entry", "table", "commit", "h2", "postgres")),
             entry("blob", List.of("gc", "read", "write")),
-            entry("object", List.of("planning", "pack", "lifecycle")),
+            entry("object", List.of("planning", "encryption", "pack", "lifecycle")),
             entry("access", List.of("policy")),
             entry("repair", List.of("execute", "remote", "ledger")),
             entry("maintenance", List.of("scrub", "move", "recode", "drill")),

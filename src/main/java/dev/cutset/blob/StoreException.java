@@ -26,6 +26,13 @@ public class StoreException extends RuntimeException {
         QUOTA_EXCEEDED,
         /** The body had fewer bytes than declared, or more. */
         INCOMPLETE_BODY,
+        /** A write names a master key that is not in the settings. */
+        NO_SUCH_MASTER_KEY,
+        /** The master key that stored data depends on is missing from the settings, or wrong. */
+        KEY_UNAVAILABLE,
+        /** A customer's key is missing, wrong, or not called for. */
+        WRONG_CUSTOMER_KEY,
+        CUSTOMER_KEYS_BLOCKED,
         /** The buffer pool is exhausted. */
         BUSY,
         /** Too few backends take writes. */

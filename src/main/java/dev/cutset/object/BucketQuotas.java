@@ -54,7 +54,7 @@ public record BucketQuotas(Catalog catalog, Buckets buckets) {
                 () -> size
                         - catalog.blobs()
                                 .part(upload.id(), number)
-                                .map(Blob::size)
+                                .map(Blob::contentBytes)
                                 .orElse(0L));
     }
 

@@ -18,6 +18,12 @@ import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.catalog.table.ObjectTable.ObjectWithBlob;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.StoredFormat;
+import dev.cutset.object.encryption.AesKey;
+import dev.cutset.object.encryption.EncryptionChoice;
+import dev.cutset.object.encryption.EncryptionChoice.ByBucketDefault;
+import dev.cutset.object.encryption.KeyEnvelope;
+import dev.cutset.object.encryption.ObjectEncryption;
+import dev.cutset.object.encryption.StoredForm;
 import dev.cutset.object.pack.PackBacklog;
 import dev.cutset.object.pack.PackSizes;
 import dev.cutset.object.pack.PutGroups;
@@ -47,6 +53,7 @@ public final class ObjectStore {
     private final BucketQuotas quotas;
     private final Namespace namespace;
     private final BlobStore blobs;
+    private final ObjectEncryption encryption;
     private final PutGroups groups;
     private final PutCommits commits;
     private final LoggedWrites logged;
@@ -64,6 +71,7 @@ public final class ObjectStore {
             BucketQuotas quotas,
             Namespace namespace,
             BlobStore blobs,
+            ObjectEncryption encryption,
             PutGroups groups,
             PutCommits commits,
             LoggedWrites logged,
@@ -76,6 +84,7 @@ public final class ObjectStore {
         this.quotas = quotas;
         this.namespace = namespace;
         this.blobs = blobs;
+        this.encryption = encryption;
         this.groups = groups;
         this.commits = commits;
         this.logged = logged;
@@ -92,26 +101,41 @@ public final class ObjectStore {
         }
     }
 
-    /** The first half of a PUT. What can be refused without the body is refused before it is read. */
     public ReceivedBody<StoredObject> receive(
             String bucket, String key, long size, InputStream body, Precondition precondition) throws IOException {
+        return receive(bucket, key, size, body, precondition, new ByBucketDefault());
+    }
+
+    /** The first half of a PUT. What can be refused without the body is refused before it is read. */
+    public ReceivedBody<StoredObject> receive(
+            String bucket, String key, long size, InputStream body, Precondition precondition, EncryptionChoice choice)
+            throws IOException {
         NamingRules.checkKey(key);
         Bucket into = buckets.require(bucket);
         quotas.requireRoomForObject(into, key, size);
+        StoredForm form = encryption.forObject(into, choice);
         if (!precondition.equals(Precondition.NONE)) {
             precondition.check(catalog.objects().find(bucket, key).orElse(null));
         } else if (size <= PackSizes.MAX_GROUPED_BYTES && format.isCurrent() && !(body instanceof StoredBody)) {
             backlog.requireRoom(into);
-            return new ReceivedSmallPut(groups, into, key, BodyReader.readAll(body, (int) size));
+            return new ReceivedSmallPut(groups, into, key, BodyReader.readAll(body, (int) size), form);
         }
-        PendingBlob blob = blobs.receive(into.code(), size, body);
+        PendingBlob blob = form.receive(blobs, into.code(), size, body);
         return new ReceivedBlob<>(blob) {
             @Override
             public StoredObject commit(Map<String, String> metadata) throws IOException {
                 BlobLabel label = BucketVersioning.of(into)
-                        .newLabel(new BlobLabel(ids.next(), 0, bucket, key, clock.instant(), blob.md5Hex(), metadata));
-                blob.makeDurable(label);
-                return commits.commit(blob, into, null, List.of(StoredObject.of(label, size)), precondition)
+                        .newLabel(new BlobLabel(
+                                ids.next(),
+                                0,
+                                bucket,
+                                key,
+                                clock.instant(),
+                                form.etagOf(blob.md5()),
+                                form.storedIn(metadata)));
+                StoredObject object =
+                        StoredObject.of(label, blob.makeDurable(label).size());
+                return commits.commit(blob, into, null, List.of(object), precondition)
                         .getFirst();
             }
         };
@@ -173,12 +197,20 @@ public final class ObjectStore {
     }
 
     public ObjectReader open(String bucket, String key, @Nullable VersionId version) {
-        return open(bucket, key, version, object -> new ObjectRange(0, object.size()));
+        return open(bucket, key, version, null, object -> new ObjectRange(0, object.size()));
     }
 
-    /** Opens a version for a range that depends on it, and looks up only the parts that hold that range. */
+    /**
+     * Opens a version for a range that depends on it, and looks up only the parts that hold that range.
+     *
+     * @param customerKey for reading an object that was stored under one
+     */
     public ObjectReader open(
-            String bucket, String key, @Nullable VersionId version, Function<StoredObject, ObjectRange> range) {
+            String bucket,
+            String key,
+            @Nullable VersionId version,
+            @Nullable AesKey customerKey,
+            Function<StoredObject, ObjectRange> range) {
         Pin pin = blobs.pin();
         try {
             for (int attempt = 0; attempt < OPEN_ATTEMPTS; attempt++) {
@@ -189,7 +221,7 @@ public final class ObjectStore {
                 // If any is missing, the object was replaced between the look-ups.
                 if (found.blob() != null || holdAll(holding, object, wanted)) {
                     pin.narrowTo(object.contentOwner());
-                    return new ObjectReader(blobs, object, holding, pin);
+                    return new ObjectReader(blobs, object, holding, pin, () -> encryption.open(object, customerKey));
                 }
             }
             throw new StoreException(StoreProblem.BUSY, "The key is being overwritten faster than it can be opened.");
@@ -203,10 +235,10 @@ public final class ObjectStore {
         if (parts.isEmpty() || !isSomeOf(object, range)) {
             return !parts.isEmpty() && parts.size() == object.parts();
         }
-        long end = parts.getLast().offset() + parts.getLast().size();
+        long end = parts.getLast().offset() + parts.getLast().contentBytes();
         return parts.getFirst().offset() <= range.offset()
                 && end >= range.offset() + range.length()
-                && parts.stream().mapToLong(Blob::size).sum()
+                && parts.stream().mapToLong(Blob::contentBytes).sum()
                         == end - parts.getFirst().offset();
     }
 
@@ -231,7 +263,14 @@ public final class ObjectStore {
      */
     public StoredObject update(
             String bucket, String key, @Nullable VersionId version, UnaryOperator<StoredObject> change) {
-        return logged.write(transaction -> namespace.relabel(transaction, change.apply(require(bucket, key, version))));
+        return logged.write(transaction -> {
+            StoredObject found = require(bucket, key, version);
+            StoredObject changed = change.apply(found);
+            return namespace.relabel(
+                    transaction,
+                    changed.withMetadata(
+                            KeyEnvelope.keptFrom(found.metadata(), changed.metadata()), changed.modified()));
+        });
     }
 
     /** Sets a version's retention or legal hold, as far as the one that it has allows. */

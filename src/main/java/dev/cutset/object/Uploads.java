@@ -13,6 +13,12 @@ import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.cluster.RandomIds;
+import dev.cutset.object.encryption.AesKey;
+import dev.cutset.object.encryption.EncryptionChoice;
+import dev.cutset.object.encryption.EncryptionChoice.ByBucketDefault;
+import dev.cutset.object.encryption.KeyEnvelope;
+import dev.cutset.object.encryption.ObjectEncryption;
+import dev.cutset.object.encryption.StoredForm;
 import dev.cutset.shard.BlobLabel;
 import java.io.IOException;
 import java.io.InputStream;
@@ -27,6 +33,7 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /**
@@ -46,6 +53,7 @@ public final class Uploads {
     private final BucketQuotas quotas;
     private final Namespace namespace;
     private final BlobStore blobs;
+    private final ObjectEncryption encryption;
     private final LoggedWrites logged;
     private final RandomIds ids;
     private final Clock clock;
@@ -56,6 +64,7 @@ public final class Uploads {
             BucketQuotas quotas,
             Namespace namespace,
             BlobStore blobs,
+            ObjectEncryption encryption,
             LoggedWrites logged,
             RandomIds ids,
             Clock clock) {
@@ -64,6 +73,7 @@ public final class Uploads {
         this.quotas = quotas;
         this.namespace = namespace;
         this.blobs = blobs;
+        this.encryption = encryption;
         this.logged = logged;
         this.ids = ids;
         this.clock = clock;
@@ -79,12 +89,17 @@ public final class Uploads {
     }
 
     public Upload create(String bucket, String key, Map<String, String> metadata) {
+        return create(bucket, key, metadata, new ByBucketDefault());
+    }
+
+    public Upload create(String bucket, String key, Map<String, String> metadata, EncryptionChoice choice) {
         NamingRules.checkKey(key);
+        StoredForm form = encryption.forObject(buckets.require(bucket), choice);
         UUID random = ids.next();
         UUID id = new UUID(
                 clock.millis() << BITS_BELOW_TIME | (random.getMostSignificantBits() & 0xffff),
                 random.getLeastSignificantBits());
-        Upload upload = new Upload(id, bucket, key, initiated(id), metadata);
+        Upload upload = new Upload(id, bucket, key, initiated(id), form.storedIn(metadata));
         return logged.write(transaction -> {
             BucketVersioning.of(buckets.require(bucket)).checkLockIn(metadata);
             namespace.open(transaction, upload);
@@ -111,16 +126,28 @@ public final class Uploads {
         return found;
     }
 
-    /** The first half of storing a part, in place of any that has its number. */
     public ReceivedBody<Blob> receivePart(Upload upload, int number, long size, InputStream body) throws IOException {
+        return receivePart(upload, number, size, body, null);
+    }
+
+    /** The first half of storing a part, in place of any that has its number. */
+    public ReceivedBody<Blob> receivePart(
+            Upload upload, int number, long size, InputStream body, @Nullable AesKey customerKey) throws IOException {
         Bucket into = buckets.require(upload.bucket());
         quotas.requireRoomForPart(into, upload, number, size);
-        PendingBlob blob = blobs.receive(into.code(), size, body);
+        StoredForm form = encryption.forPart(upload, number, customerKey);
+        PendingBlob blob = form.receive(blobs, into.code(), size, body);
         return new ReceivedBlob<>(blob) {
             @Override
             public Blob commit(Map<String, String> metadata) throws IOException {
                 Blob part = blob.makeDurable(new BlobLabel(
-                        upload.id(), number, upload.bucket(), upload.key(), clock.instant(), blob.md5Hex(), metadata));
+                        upload.id(),
+                        number,
+                        upload.bucket(),
+                        upload.key(),
+                        clock.instant(),
+                        form.etagOf(blob.md5()),
+                        form.storedIn(metadata)));
                 boolean replaced = blob.commit(new Prefetch().bucket(into.name()), transaction -> {
                     requireOpen(upload);
                     quotas.requireRoomForPart(buckets.require(into.name()), upload, number, size);
@@ -167,7 +194,7 @@ public final class Uploads {
             long size = 0;
             for (Blob part : assembly.parts()) {
                 parts.add(part.atOffset(size));
-                size += part.size();
+                size += part.contentBytes();
             }
             StoredObject object = new StoredObject(
                     upload.bucket(),
@@ -177,7 +204,8 @@ public final class Uploads {
                     etagOf(parts.stream().map(part -> part.label().etag()).toList()),
                     transaction.now(),
                     parts.size(),
-                    VersionLock.in(upload.metadata()).storedIn(assembly.metadata()));
+                    VersionLock.in(upload.metadata())
+                            .storedIn(KeyEnvelope.keptFrom(upload.metadata(), assembly.metadata())));
             return namespace.complete(transaction, upload, object, parts, precondition);
         });
     }

@@ -10,6 +10,7 @@ import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestGateway;
+import dev.cutset.testing.TestKeys;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -60,7 +61,12 @@ final class S3Endpoint implements AutoCloseable {
         if (shared == null) {
             try {
                 Path data = Files.createTempDirectory("cutset-s3");
-                shared = new S3Endpoint(data, "cutset.s3.domain=" + DOMAIN);
+                shared = new S3Endpoint(
+                        data,
+                        "cutset.s3.domain=" + DOMAIN,
+                        TestKeys.master("main"),
+                        TestKeys.master("other"),
+                        "cutset.encryption.default-key=main");
                 Runtime.getRuntime().addShutdownHook(new Thread(() -> {
                     shared.close();
                     FileSystemUtils.deleteRecursively(data.toFile());

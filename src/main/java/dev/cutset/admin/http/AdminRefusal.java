@@ -70,7 +70,7 @@ public record AdminRefusal(HttpStatus status, String detail) {
                 HttpStatus.CONFLICT;
             case QUOTA_EXCEEDED -> HttpStatus.FORBIDDEN;
             case TOO_LARGE -> HttpStatus.CONTENT_TOO_LARGE;
-            case BUSY, UNAVAILABLE, UNREADABLE -> HttpStatus.SERVICE_UNAVAILABLE;
+            case BUSY, UNAVAILABLE, UNREADABLE, KEY_UNAVAILABLE -> HttpStatus.SERVICE_UNAVAILABLE;
             default -> HttpStatus.BAD_REQUEST;
         };
     }

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * blobs of its own or an extent of a pack, unless it is a delete marker.
  *
  * @param id new with every write, and that of the upload for a multipart object
+ * @param size as clients know it, which is less than {@link #storedBytes} if it is encrypted
  * @param etag without quotes
  * @param parts how many, or 0 if it was not uploaded in parts
  * @param sequence of the catalog write that gave the key this object; 0 if that was under format 1
@@ -79,7 +80,8 @@ public record StoredObject(
     }
 
     /** The object that is all of one blob. */
-    public static StoredObject of(BlobLabel label, long size) {
+    public static StoredObject of(BlobLabel label, long storedBytes) {
+        long size = CipherSegments.contentBytes(label.metadata(), storedBytes);
         Map<String, String> metadata = new HashMap<>(label.metadata());
         String version = metadata.remove(LABEL_VERSION);
         long serial = Long.parseLong(Objects.requireNonNullElse(metadata.remove(LABEL_SERIAL), "0"));
@@ -101,6 +103,11 @@ public record StoredObject(
             all.put(LABEL_SERIAL, Long.toString(version.serial()));
         }
         return all;
+    }
+
+    /** What it takes of its blob or its pack. For an object in parts, only they can tell. */
+    public long storedBytes() {
+        return CipherSegments.isEncrypted(metadata) ? CipherSegments.storedBytes(size) : size;
     }
 
     /** The owner of the blobs that hold its bytes. */

@@ -139,7 +139,7 @@ public final class ObjectTable extends CountedTable<StoredObject> {
 
     void count(BatchOverlay batch, StoredObject object, boolean current, int sign) {
         if (object.extent() != null) {
-            packs.countMember(batch, object.extent().pack(), object.size(), sign);
+            packs.countMember(batch, object.extent().pack(), object.storedBytes(), sign);
         }
         RowKey key = new RowKey(object.bucket());
         TableOverlay<BucketUsageRow> usages = batch.of(usageMapping);

@@ -10,6 +10,7 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.CipherSegments;
 import dev.cutset.catalog.entry.Pack;
 import dev.cutset.chore.Pace;
 import dev.cutset.cluster.Cluster;
@@ -50,7 +51,9 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
                     PendingBlob pending = isSealedPack(old)
                             ? blobs.receiveExactly(PackSizes.sealed(bucket.code(), old.size()), cluster.view(), body)
                             : blobs.receive(bucket.code(), old.size(), body)) {
-                Md5.requireETag(old.label().etag(), pending.md5Hex());
+                if (!CipherSegments.isEncrypted(old.label().metadata())) {
+                    Md5.requireETag(old.label().etag(), pending.md5Hex());
+                }
                 BlobLabel label = namespace.footerOf(old).label();
                 Blob fresh = pending.makeDurable(label.namesAPack() ? Pack.recoded(label) : label);
                 Buckets.requireWhole(bucket, fresh.slots().size());

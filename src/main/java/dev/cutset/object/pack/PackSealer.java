@@ -11,6 +11,7 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.CipherSegments;
 import dev.cutset.catalog.entry.Pack;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.StoredObject.Extent;
@@ -108,20 +109,22 @@ public record PackSealer(
         Blob blob = source.blob;
         if (!blob.label().namesAPack()) {
             byte[] bytes = readAll(blobs.read(List.of(blob), 0, blob.size()), blob.size());
-            Md5.requireETag(blob.label().etag(), Md5.hexOf(bytes));
+            if (!CipherSegments.isEncrypted(blob.label().metadata())) {
+                Md5.requireETag(blob.label().etag(), Md5.hexOf(bytes));
+            }
             into.accept(source.members.getFirst(), bytes);
             return;
         }
         long position = extentOf(source.members.getFirst()).offset();
         long end = source.members.stream()
-                .mapToLong(member -> extentOf(member).offset() + member.size())
+                .mapToLong(member -> extentOf(member).offset() + member.storedBytes())
                 .max()
                 .orElseThrow();
         List<StoredObject> doubtful = new ArrayList<>();
         try (VerifiedStream all =
                 blobs.read(List.of(blob), position, end - position).reserve()) {
             for (StoredObject member : source.members) {
-                byte[] bytes = new byte[(int) member.size()];
+                byte[] bytes = new byte[(int) member.storedBytes()];
                 // An empty member may share its offset with the one before it.
                 if (bytes.length > 0) {
                     all.skipNBytes(extentOf(member).offset() - position);
@@ -136,7 +139,8 @@ public record PackSealer(
             }
         }
         for (StoredObject member : doubtful) {
-            into.accept(member, readAll(blobs.read(blob, ObjectReader.runOf(member), 0, member.size()), member.size()));
+            long size = member.storedBytes();
+            into.accept(member, readAll(blobs.read(blob, ObjectReader.runOf(member), 0, size), size));
         }
     }
 

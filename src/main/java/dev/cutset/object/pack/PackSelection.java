@@ -109,7 +109,7 @@ final class PackSelection {
         }
         List<StoredObject> fitting = new ArrayList<>();
         for (StoredObject object : live) {
-            long weight = PackContent.weightOf(object.key(), object.metadata(), object.size());
+            long weight = PackContent.weightOf(object.key(), object.metadata(), object.storedBytes());
             full |= members == PackContent.MAX_MEMBERS || (members > 0 && bytes + weight > targetBytes);
             if (!full) {
                 fitting.add(object);

@@ -56,7 +56,7 @@ public final class PutGroups {
     private static final int MAX_IDLE_LINES = 1024;
     private static final Duration MAX_WAIT = Duration.ofSeconds(60);
 
-    /** A PUT whose body has been read and verified. */
+    /** A PUT whose body has been read and verified. The bytes are those to store, so any encryption is done. */
     @SuppressWarnings("ArrayRecordComponent") // only passed along, never compared
     public record SmallPut(String key, byte[] bytes, String etag, Map<String, String> metadata) {}
 

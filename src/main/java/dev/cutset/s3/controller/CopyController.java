@@ -6,6 +6,8 @@ import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.read.StoredBody;
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.CipherSegments;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.object.BucketVersioning;
@@ -14,6 +16,7 @@ import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.ReceivedBody;
 import dev.cutset.object.Uploads;
+import dev.cutset.object.encryption.ObjectEncryption;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.ChecksumAlgorithm;
 import dev.cutset.s3.body.Payload;
@@ -49,6 +52,7 @@ record CopyController(
         Uploads uploads,
         RequestedLocks locks,
         ExpiryHeaders expiry,
+        EncryptionReplies encryption,
         Clock clock) {
     /** Well under the 30 seconds after which the AWS SDKs give up on a silent server. */
     private static final Duration LONGEST_SILENCE = Duration.ofSeconds(10);
@@ -56,13 +60,23 @@ record CopyController(
     @S3Mapping
     S3Reply copy(CopyObject request, S3Exchange exchange) throws IOException {
         locks.check(request.bucket(), request.lock());
-        boolean inPlace = request.source().is(request.bucket(), request.key())
-                && request.checksum() == null
-                && !BucketVersioning.of(buckets.require(request.bucket())).isVersioned();
-        return inPlace ? describe(relabel(request)) : rewrite(request, exchange);
+        return keepsItsBytes(request) ? describe(request, relabel(request)) : rewrite(request, exchange);
     }
 
-    private S3Reply describe(StoredObject copy) {
+    /** A copy onto itself is how clients change metadata. It moves bytes only for a new version, checksum or key. */
+    private boolean keepsItsBytes(CopyObject request) {
+        CopySource source = request.source();
+        if (!source.is(request.bucket(), request.key()) || request.checksum() != null) {
+            return false;
+        }
+        Bucket bucket = buckets.require(request.bucket());
+        return !BucketVersioning.of(bucket).isVersioned()
+                && !ObjectEncryption.wouldEncrypt(bucket, request.encryption())
+                && !CipherSegments.isEncrypted(objects.require(source.bucket(), source.key(), source.version())
+                        .metadata());
+    }
+
+    private S3Reply describe(CopyObject request, StoredObject copy) {
 
         XmlWriter xml = XmlWriter.document("CopyObjectResult")
                 .add("LastModified", copy.modified())
@@ -71,6 +85,8 @@ record CopyController(
         return S3Reply.ok()
                 .header(VersionHeaders.VERSION, VersionHeaders.ofWritten(copy))
                 .headers(expiry.of(copy))
+                .headers(encryption.headers(
+                        copy.bucket(), copy.metadata(), request.encryption().customerKey()))
                 .xml(ChecksumMetadata.addTo(xml, copy.metadata()));
     }
 
@@ -81,8 +97,8 @@ record CopyController(
             ByteRange range = rangeOf(source.object(), request.range());
             try (CopiedBytes bytes =
                             new CopiedBytes(source, range, UploadChecksum.algorithmIn(upload.metadata()), exchange);
-                    ReceivedBody<Blob> received =
-                            uploads.receivePart(upload, request.partNumber(), range.length(), bytes)) {
+                    ReceivedBody<Blob> received = uploads.receivePart(
+                            upload, request.partNumber(), range.length(), bytes, request.customerKey())) {
                 BlobLabel part = received.commit(bytes.withChecksum(Map.of())).label();
                 XmlWriter xml = XmlWriter.document("CopyPartResult")
                         .add("LastModified", part.written())
@@ -92,15 +108,16 @@ record CopyController(
                                 VersionHeaders.SOURCE_VERSION,
                                 VersionHeaders.ofFound(
                                         source.object(), request.source().version()))
+                        .headers(encryption.headers(part.bucket(), part.metadata(), request.customerKey()))
                         .xml(ChecksumMetadata.addTo(xml, part.metadata()));
             }
         }
     }
 
-    /** A copy onto itself is how clients change metadata. Unless it must make a new version, it moves no bytes. */
     private StoredObject relabel(CopyObject request) {
         Instant now = clock.instant();
         return objects.update(request.bucket(), request.key(), request.source().version(), object -> {
+            encryption.requireCustomerKey(object, request.source().customerKey());
             request.source().conditions().check(object);
             request.conditions().check(object);
             return object.withMetadata(
@@ -120,8 +137,9 @@ record CopyController(
                             request.key(),
                             original.size(),
                             bytes,
-                            request.conditions().toReplace(request.key()))) {
-                return describe(received.commit(bytes.withChecksum(metadataOfCopy(request, original))))
+                            request.conditions().toReplace(request.key()),
+                            request.encryption())) {
+                return describe(request, received.commit(bytes.withChecksum(metadataOfCopy(request, original))))
                         .header(
                                 VersionHeaders.SOURCE_VERSION,
                                 VersionHeaders.ofFound(
@@ -132,7 +150,8 @@ record CopyController(
 
     private ObjectReader open(CopySource source, @Nullable ByteRange wanted) {
         try {
-            return objects.open(source.bucket(), source.key(), source.version(), object -> {
+            return objects.open(source.bucket(), source.key(), source.version(), source.customerKey(), object -> {
+                encryption.requireCustomerKey(object, source.customerKey());
                 source.conditions().check(object);
                 ByteRange range = rangeOf(object, wanted);
                 return new ObjectStore.ObjectRange(range.offset(), range.length());

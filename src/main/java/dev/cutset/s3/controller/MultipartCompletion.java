@@ -88,16 +88,17 @@ final class MultipartCompletion {
             parts.add(part);
         }
         for (Blob part : parts.subList(0, parts.size() - 1)) {
-            if (part.size() < MIN_PART_BYTES) {
+            if (part.contentBytes() < MIN_PART_BYTES) {
                 throw ENTITY_TOO_SMALL
-                        .because("Part " + part.part() + " has " + part.size() + " bytes; all but the last need 5 MiB.")
-                        .with("ProposedSize", part.size())
+                        .because("Part " + part.part() + " has " + part.contentBytes()
+                                + " bytes; all but the last need 5 MiB.")
+                        .with("ProposedSize", part.contentBytes())
                         .with("MinSizeAllowed", MIN_PART_BYTES)
                         .with("PartNumber", part.part())
                         .with("ETag", part.label().etag());
             }
         }
-        long sizeBytes = parts.stream().mapToLong(Blob::size).sum();
+        long sizeBytes = parts.stream().mapToLong(Blob::contentBytes).sum();
         if (request.sizeBytes() != null && request.sizeBytes() != sizeBytes) {
             throw INVALID_REQUEST.because("x-amz-mp-object-size is not the parts' " + sizeBytes + " bytes.");
         }
@@ -135,7 +136,8 @@ final class MultipartCompletion {
             }
             ofParts.add(checksum);
         }
-        Checksum actual = kind.over(ofParts, parts.stream().map(Blob::size).toList());
+        Checksum actual =
+                kind.over(ofParts, parts.stream().map(Blob::contentBytes).toList());
         if (claimed != null && !actual.isClaimedBy(claimed)) {
             throw BAD_DIGEST.because("The " + claimed.algorithm() + " checksum does not match the parts.");
         }

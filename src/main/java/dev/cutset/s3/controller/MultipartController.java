@@ -35,7 +35,8 @@ import java.util.Map;
 import org.springframework.stereotype.Controller;
 
 @Controller
-record MultipartController(Uploads uploads, RequestedLocks locks, ExpiryHeaders expiry, BodySpool spool) {
+record MultipartController(
+        Uploads uploads, RequestedLocks locks, ExpiryHeaders expiry, EncryptionReplies encryption, BodySpool spool) {
     @S3Mapping
     S3Reply create(CreateMultipartUpload request) {
         locks.check(request.bucket(), VersionLock.in(request.metadata()));
@@ -43,9 +44,11 @@ record MultipartController(Uploads uploads, RequestedLocks locks, ExpiryHeaders 
                 request.checksum() == null ? Map.of() : request.checksum().asHeaders();
         Map<String, String> metadata = new HashMap<>(request.metadata());
         metadata.putAll(checksum);
-        Upload upload = uploads.create(request.bucket(), request.key(), metadata);
+        Upload upload = uploads.create(request.bucket(), request.key(), metadata, request.encryption());
         return S3Reply.ok()
                 .headers(checksum)
+                .headers(encryption.headers(
+                        upload.bucket(), upload.metadata(), request.encryption().customerKey()))
                 .headers(expiry.of(upload))
                 .xml(XmlWriter.document("InitiateMultipartUploadResult")
                         .add("Bucket", upload.bucket())
@@ -59,14 +62,15 @@ record MultipartController(Uploads uploads, RequestedLocks locks, ExpiryHeaders 
         Payload body = exchange.payload(UploadChecksum.algorithmIn(upload.metadata()));
         BlobLabel part;
         try (SizedBody sized = spool.measure(body);
-                ReceivedBody<Blob> received =
-                        uploads.receivePart(upload, request.partNumber(), sized.sizeBytes(), sized.bytes())) {
+                ReceivedBody<Blob> received = uploads.receivePart(
+                        upload, request.partNumber(), sized.sizeBytes(), sized.bytes(), request.customerKey())) {
             Checksum verified = body.verify(received.md5());
             part = received.commit(ChecksumMetadata.storedIn(Map.of(), verified))
                     .label();
         }
         return S3Reply.ok()
                 .header("etag", ETags.quoted(part.etag()))
+                .headers(encryption.headers(part.bucket(), part.metadata(), request.customerKey()))
                 .headers(ChecksumMetadata.headersOf(part.metadata()));
     }
 
@@ -91,7 +95,7 @@ record MultipartController(Uploads uploads, RequestedLocks locks, ExpiryHeaders 
                     .add("PartNumber", part.part())
                     .add("LastModified", part.label().written())
                     .add("ETag", ETags.quoted(part.label().etag()))
-                    .add("Size", part.size());
+                    .add("Size", part.contentBytes());
             ChecksumMetadata.addTo(xml, part.label().metadata()).end();
         }
         return S3Reply.ok().headers(expiry.of(upload)).xml(xml);
@@ -103,6 +107,7 @@ record MultipartController(Uploads uploads, RequestedLocks locks, ExpiryHeaders 
         StoredObject object;
         try {
             Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
+            encryption.checkCustomerKey(upload, request.customerKey());
             object = uploads.complete(
                     upload,
                     parts -> completion.assemble(upload, parts),
@@ -122,6 +127,7 @@ record MultipartController(Uploads uploads, RequestedLocks locks, ExpiryHeaders 
         return S3Reply.ok()
                 .header(VersionHeaders.VERSION, VersionHeaders.ofWritten(object))
                 .headers(expiry.of(object))
+                .headers(encryption.headers(object.bucket(), object.metadata(), request.customerKey()))
                 .xml(ChecksumMetadata.addTo(xml, object.metadata()));
     }
 

@@ -36,7 +36,7 @@ import org.springframework.stereotype.Controller;
 
 /** GET and HEAD of an object, and its attributes. */
 @Controller
-record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry) {
+record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry, EncryptionReplies encryption) {
     private static final int NOT_MODIFIED = 304;
 
     /** What a read is answered with, and which bytes of the object follow it. */
@@ -55,13 +55,18 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
     S3Reply get(GetObject request) {
         // The store asks again if the key is overwritten meanwhile; the last answer is that of the object it opened.
         AtomicReference<ReadAnswer> last = new AtomicReference<>();
-        ObjectReader reader = objects.open(request.bucket(), request.key(), request.version(), object -> {
-            ReadAnswer answer = answer(object, request.options());
-            answer.head().headers(expiry.of(object, request.version()));
-            last.set(answer);
-            return new ObjectStore.ObjectRange(
-                    answer.bytes().offset(), answer.bytes().length());
-        });
+        ObjectReader reader = objects.open(
+                request.bucket(),
+                request.key(),
+                request.version(),
+                request.options().customerKey(),
+                object -> {
+                    ReadAnswer answer = answer(object, request.options());
+                    answer.head().headers(expiry.of(object, request.version()));
+                    last.set(answer);
+                    return new ObjectStore.ObjectRange(
+                            answer.bytes().offset(), answer.bytes().length());
+                });
         ReadAnswer answer = Objects.requireNonNull(last.get());
         return answer.head()
                 .header(VersionHeaders.VERSION, VersionHeaders.ofFound(reader.object(), request.version()))
@@ -71,6 +76,7 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
     @S3Mapping
     S3Reply attributes(GetObjectAttributes request) {
         StoredObject object = objects.require(request.bucket(), request.key(), request.version());
+        encryption.requireCustomerKey(object, request.customerKey());
         String modified = S3Dates.http(object.modified());
         if (request.conditions().notModified(object)) {
             return S3Reply.status(NOT_MODIFIED).header("last-modified", modified);
@@ -118,13 +124,14 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
                 .add("IsTruncated", page.after() + count < object.parts());
         int number = page.after();
         for (Blob part : parts(object, page.after(), count)) {
-            xml.start("Part").add("PartNumber", ++number).add("Size", part.size());
+            xml.start("Part").add("PartNumber", ++number).add("Size", part.contentBytes());
             ChecksumMetadata.addTo(xml, part.label().metadata()).end();
         }
         xml.end();
     }
 
     private ReadAnswer answer(StoredObject object, ReadOptions options) {
+        encryption.requireCustomerKey(object, options.customerKey());
         if (options.conditions().notModified(object)) {
             S3Reply head = identify(S3Reply.status(NOT_MODIFIED), object)
                     .header("cache-control", object.metadata().get("cache-control"))
@@ -132,7 +139,8 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
             return new ReadAnswer(head, new ByteRange(0, 0));
         }
         Blob part = chosenPart(object, options.partNumber());
-        ByteRange range = part != null ? new ByteRange(part.offset(), part.size()) : chosenRange(object, options);
+        ByteRange range =
+                part != null ? new ByteRange(part.offset(), part.contentBytes()) : chosenRange(object, options);
         ByteRange bytes = range != null ? range : new ByteRange(0, object.size());
         boolean partial = range != null && range.length() > 0;
         int tags = ObjectTags.in(object.metadata()).pairs().size();
@@ -141,6 +149,7 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
                 .headers(ObjectMetadata.headersIn(object.metadata()))
                 .headers(StorageClass.in(object.metadata()).asHeader())
                 .headers(VersionLock.of(object).asHeaders())
+                .headers(encryption.headers(object.bucket(), object.metadata(), options.customerKey()))
                 .headers(options.overrides())
                 .header("content-length", bytes.length())
                 .header("content-range", partial ? bytes.contentRange(object.size()) : null)

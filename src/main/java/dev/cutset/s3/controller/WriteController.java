@@ -20,7 +20,12 @@ import org.springframework.stereotype.Controller;
 /** PUT of whole objects. */
 @Controller
 record WriteController(
-        Buckets buckets, ObjectStore objects, RequestedLocks locks, ExpiryHeaders expiry, BodySpool spool) {
+        Buckets buckets,
+        ObjectStore objects,
+        RequestedLocks locks,
+        ExpiryHeaders expiry,
+        EncryptionReplies encryption,
+        BodySpool spool) {
 
     @S3Mapping
     S3Reply put(PutObject request, S3Exchange exchange) throws IOException {
@@ -36,7 +41,8 @@ record WriteController(
                         request.key(),
                         sized.sizeBytes(),
                         sized.bytes(),
-                        request.conditions().toReplace(request.key()))) {
+                        request.conditions().toReplace(request.key()),
+                        request.encryption())) {
             Checksum verified = body.verify(received.md5());
             object = received.commit(ChecksumMetadata.storedIn(request.metadata(), verified));
         }
@@ -44,6 +50,8 @@ record WriteController(
                 .header("etag", ETags.quoted(object.etag()))
                 .header(VersionHeaders.VERSION, VersionHeaders.ofWritten(object))
                 .headers(expiry.of(object))
+                .headers(encryption.headers(
+                        object.bucket(), object.metadata(), request.encryption().customerKey()))
                 .headers(ChecksumMetadata.headersOf(object.metadata()))
                 .header(Checksum.TYPE_HEADER, ChecksumMetadata.typeIn(object.metadata()));
     }

@@ -85,7 +85,8 @@ public final class S3Failures {
             return refusal;
         }
         if (failure instanceof StoreException refusal) {
-            if (refusal.kind() == StoreException.StoreProblem.UNREADABLE) {
+            if (refusal.kind() == StoreException.StoreProblem.UNREADABLE
+                    || refusal.kind() == StoreException.StoreProblem.KEY_UNAVAILABLE) {
                 log.warn("{} failed: {}", request, refusal.getMessage());
             }
             return errorFor(refusal.kind()).because(String.valueOf(refusal.getMessage()));
@@ -118,6 +119,10 @@ public final class S3Failures {
             case NO_SUCH_UPLOAD -> S3Error.NO_SUCH_UPLOAD;
             case TOO_LARGE -> S3Error.ENTITY_TOO_LARGE;
             case INCOMPLETE_BODY -> S3Error.INCOMPLETE_BODY;
+            case NO_SUCH_MASTER_KEY -> S3Error.KMS_NOT_FOUND;
+            case KEY_UNAVAILABLE -> S3Error.KMS_KEY_UNAVAILABLE;
+            case WRONG_CUSTOMER_KEY -> S3Error.INVALID_REQUEST;
+            case CUSTOMER_KEYS_BLOCKED -> S3Error.ACCESS_DENIED;
             case BUSY -> S3Error.SLOW_DOWN;
             case UNAVAILABLE, UNREADABLE -> S3Error.SERVICE_UNAVAILABLE;
         };

@@ -4,6 +4,7 @@ import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
 import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
 
 import dev.cutset.catalog.entry.VersionId;
+import dev.cutset.object.encryption.AesKey;
 import dev.cutset.s3.wire.PercentCoding;
 import dev.cutset.s3.wire.S3Request;
 import java.util.Objects;
@@ -11,7 +12,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The object that a copy reads, and the conditions that it must meet. */
 public record CopySource(
-        String bucket, String key, @Nullable VersionId version, RequestConditions conditions) {
+        String bucket,
+        String key,
+        @Nullable VersionId version,
+        RequestConditions conditions,
+        @Nullable AesKey customerKey) {
     static final String HEADER = "x-amz-copy-source";
     static final String RANGE_HEADER = "x-amz-copy-source-range";
 
@@ -29,7 +34,12 @@ public record CopySource(
                     .because(HEADER + " must be BUCKET/KEY, percent-encoded.")
                     .argument(HEADER, pathAndVersion[0]);
         }
-        return new CopySource(bucketAndKey[0], bucketAndKey[1], version, RequestConditions.ofCopySource(request));
+        return new CopySource(
+                bucketAndKey[0],
+                bucketAndKey[1],
+                version,
+                RequestConditions.ofCopySource(request),
+                EncryptionHeaders.ofCopySource(request));
     }
 
     public boolean is(String otherBucket, String otherKey) {

@@ -4,6 +4,7 @@ import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
 import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
 import static java.util.stream.Collectors.toSet;
 
+import dev.cutset.object.encryption.EncryptionChoice.ByBucketDefault;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.ChecksumAlgorithm;
 import dev.cutset.s3.operation.S3Operation.AbortMultipartUpload;
@@ -98,12 +99,17 @@ final class OperationParsers {
                 VersionArguments.in(request),
                 wanted,
                 PartsQuery.of(request.headers(), "x-amz-"),
-                RequestConditions.of(request));
+                RequestConditions.of(request),
+                EncryptionHeaders.ofRead(request));
     }
 
     static PutObject putObject(S3Request request) {
         return new PutObject(
-                request.bucket(), request.key(), ObjectMetadata.of(request), RequestConditions.of(request));
+                request.bucket(),
+                request.key(),
+                ObjectMetadata.of(request),
+                RequestConditions.of(request),
+                EncryptionHeaders.ofWrite(request));
     }
 
     static CopyObject copyObject(S3Request request) {
@@ -122,13 +128,17 @@ final class OperationParsers {
                 StorageClass.in(request.headers()),
                 algorithm,
                 LockArguments.of(request),
-                RequestConditions.of(request));
-        boolean changesNothing =
-                copy.metadata() == null && algorithm == null && request.header(StorageClass.HEADER) == null;
+                RequestConditions.of(request),
+                EncryptionHeaders.ofWrite(request));
+        boolean changesNothing = copy.metadata() == null
+                && algorithm == null
+                && request.header(StorageClass.HEADER) == null
+                && copy.encryption() instanceof ByBucketDefault
+                && copy.source().customerKey() == null;
         // Copying an old version onto its key is how it is restored.
         if (changesNothing && copy.source().version() == null && copy.source().is(copy.bucket(), copy.key())) {
             throw INVALID_REQUEST.because(
-                    "An object can be copied to itself only to replace its metadata or checksum.");
+                    "An object can be copied to itself only to replace its metadata, checksum or encryption.");
         }
         return copy;
     }
@@ -144,11 +154,20 @@ final class OperationParsers {
 
     static CreateMultipartUpload createMultipartUpload(S3Request request) {
         return new CreateMultipartUpload(
-                request.bucket(), request.key(), ObjectMetadata.of(request), UploadChecksum.in(request.headers()));
+                request.bucket(),
+                request.key(),
+                ObjectMetadata.of(request),
+                UploadChecksum.in(request.headers()),
+                EncryptionHeaders.ofWrite(request));
     }
 
     static UploadPart uploadPart(S3Request request) {
-        return new UploadPart(request.bucket(), request.key(), text(request, "uploadId"), PartsQuery.number(request));
+        return new UploadPart(
+                request.bucket(),
+                request.key(),
+                text(request, "uploadId"),
+                PartsQuery.number(request),
+                EncryptionHeaders.ofUpload(request));
     }
 
     static UploadPartCopy uploadPartCopy(S3Request request) {
@@ -159,7 +178,8 @@ final class OperationParsers {
                 text(request, "uploadId"),
                 PartsQuery.number(request),
                 CopySource.of(request),
-                range == null ? null : ByteRange.ofCopy(range));
+                range == null ? null : ByteRange.ofCopy(range),
+                EncryptionHeaders.ofUpload(request));
     }
 
     static CompleteMultipartUpload completeMultipartUpload(S3Request request) {
@@ -171,7 +191,8 @@ final class OperationParsers {
                 Checksum.in(request.headers()),
                 UploadChecksum.typeIn(request.headers()),
                 size == null ? null : S3Request.wholeNumber("x-amz-mp-object-size", size),
-                RequestConditions.of(request));
+                RequestConditions.of(request),
+                EncryptionHeaders.ofUpload(request));
     }
 
     static AbortMultipartUpload abortMultipartUpload(S3Request request) {

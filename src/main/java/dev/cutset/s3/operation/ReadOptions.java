@@ -2,6 +2,7 @@ package dev.cutset.s3.operation;
 
 import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
 
+import dev.cutset.object.encryption.AesKey;
 import dev.cutset.s3.wire.S3Request;
 import java.util.HashMap;
 import java.util.List;
@@ -19,7 +20,8 @@ public record ReadOptions(
         @Nullable String ifRange,
         @Nullable Integer partNumber,
         boolean withChecksum,
-        Map<String, String> overrides) {
+        Map<String, String> overrides,
+        @Nullable AesKey customerKey) {
     private static final String OVERRIDE_PREFIX = "response-";
     static final List<String> OVERRIDES =
             ObjectMetadata.SYSTEM.stream().map(name -> OVERRIDE_PREFIX + name).toList();
@@ -41,6 +43,7 @@ public record ReadOptions(
                 request.header("if-range"),
                 partNumber,
                 "ENABLED".equalsIgnoreCase(request.header("x-amz-checksum-mode")),
-                overrides);
+                overrides,
+                EncryptionHeaders.ofRead(request));
     }
 }

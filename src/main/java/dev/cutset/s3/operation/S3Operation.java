@@ -2,6 +2,8 @@ package dev.cutset.s3.operation;
 
 import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.object.VersionLock;
+import dev.cutset.object.encryption.AesKey;
+import dev.cutset.object.encryption.EncryptionChoice;
 import dev.cutset.s3.body.Checksum;
 import dev.cutset.s3.body.ChecksumAlgorithm;
 import java.time.Instant;
@@ -184,10 +186,16 @@ public interface S3Operation {
             @Nullable VersionId version,
             Set<String> wanted,
             PartsQuery parts,
-            RequestConditions conditions)
+            RequestConditions conditions,
+            @Nullable AesKey customerKey)
             implements Reading {}
 
-    record PutObject(String bucket, String key, Map<String, String> metadata, RequestConditions conditions)
+    record PutObject(
+            String bucket,
+            String key,
+            Map<String, String> metadata,
+            RequestConditions conditions,
+            EncryptionChoice encryption)
             implements Describing {}
 
     /** The metadata and the tags are null where the source's are to be kept */
@@ -200,7 +208,8 @@ public interface S3Operation {
             StorageClass storageClass,
             @Nullable ChecksumAlgorithm checksum,
             VersionLock lock,
-            RequestConditions conditions)
+            RequestConditions conditions,
+            EncryptionChoice encryption)
             implements Copying {
         @Override
         public List<RequiredAccess> needs() {
@@ -241,9 +250,16 @@ public interface S3Operation {
             String bucket,
             String key,
             Map<String, String> metadata,
-            @Nullable UploadChecksum checksum) implements Describing {}
+            @Nullable UploadChecksum checksum,
+            EncryptionChoice encryption)
+            implements Describing {}
 
-    record UploadPart(String bucket, String key, String uploadId, int partNumber) implements Writing {}
+    record UploadPart(
+            String bucket,
+            String key,
+            String uploadId,
+            int partNumber,
+            @Nullable AesKey customerKey) implements Writing {}
 
     record UploadPartCopy(
             String bucket,
@@ -251,7 +267,9 @@ public interface S3Operation {
             String uploadId,
             int partNumber,
             CopySource source,
-            @Nullable ByteRange range) implements Copying {}
+            @Nullable ByteRange range,
+            @Nullable AesKey customerKey)
+            implements Copying {}
 
     /** The checksum, its type and the size are what the client expects of the whole object. */
     record CompleteMultipartUpload(
@@ -261,7 +279,8 @@ public interface S3Operation {
             @Nullable Checksum checksum,
             Checksum.@Nullable ChecksumType checksumType,
             @Nullable Long sizeBytes,
-            RequestConditions conditions)
+            RequestConditions conditions,
+            @Nullable AesKey customerKey)
             implements Writing {}
 
     record AbortMultipartUpload(

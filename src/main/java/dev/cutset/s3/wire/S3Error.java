@@ -37,6 +37,8 @@ public enum S3Error {
     INVALID_TOKEN("InvalidToken", 400),
     INVALID_URI("InvalidURI", 400),
     KEY_TOO_LONG("KeyTooLongError", 400),
+    KMS_KEY_UNAVAILABLE("KMS.KeyUnavailableException", 503),
+    KMS_NOT_FOUND("KMS.NotFoundException", 400),
     MALFORMED_ACL("MalformedACLError", 400),
     MALFORMED_POLICY("MalformedPolicy", 400),
     MALFORMED_POLICY_DOCUMENT("MalformedPolicyDocument", 400),
