@@ -83,6 +83,12 @@ public record BucketVersioning(
         return bucket.with(STATE, VersioningState.ENABLED).with(LOCK, new ObjectLockRule(null));
     }
 
+    /** Neither versioning nor object lock can be taken back, so a merge keeps them if either history had them. */
+    public static Bucket atLeastAs(Bucket bucket, Bucket other) {
+        return bucket.with(STATE, bucket.get(STATE).or(() -> other.get(STATE)).orElse(null))
+                .with(LOCK, bucket.get(LOCK).or(() -> other.get(LOCK)).orElse(null));
+    }
+
     /** The bucket with whatever it must have had to hold these objects. */
     public static Bucket fitting(Bucket bucket, List<StoredObject> objects) {
         BucketVersioning has = of(bucket);

@@ -324,7 +324,7 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
             release(transaction, holder.id(), blobs);
             history.drop(holder);
         }
-        displace(transaction, history, holder == null ? object : keepingLock(transaction, holder, object));
+        displace(transaction, history, withLocksOfHolders(transaction, object, blobs));
         history.settle();
 
         catalog.uploads().find(object.id()).ifPresent(transaction::remove);
@@ -380,6 +380,13 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
             }
             history.insert(newcomer);
         }
+    }
+
+    /** Whatever has these blobs now gives way to the object, which therefore takes its lock over. */
+    private StoredObject withLocksOfHolders(Transaction transaction, StoredObject object, List<Blob> blobs) {
+        return blobs.stream()
+                .flatMap(blob -> catalog.blobs().find(blob.id()).flatMap(this::objectOf).stream())
+                .reduce(object, (locked, holder) -> keepingLock(transaction, holder, locked));
     }
 
     /** The version of the object's key that has these very blobs, such as an administrator's import of them. */

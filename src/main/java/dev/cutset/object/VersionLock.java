@@ -110,6 +110,10 @@ public record VersionLock(
         return isHeld() || (retention != null && retention.isInForceAt(now));
     }
 
+    public boolean isCompliantAt(Instant now) {
+        return retention != null && retention.mode() == RetentionMode.COMPLIANCE && retention.isInForceAt(now);
+    }
+
     /** Whether it asks for anything that a bucket without object lock cannot give. */
     public boolean needsObjectLock() {
         return isHeld() || retention != null;

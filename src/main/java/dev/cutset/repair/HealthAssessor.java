@@ -131,7 +131,7 @@ public final class HealthAssessor {
     private void addContent(Blob blob, int limit, List<UnreadableObject> found) {
         BlobLabel label = blob.label();
         if (label.namesAPack()) {
-            catalog.objects()
+            catalog.versions()
                     .inPack(blob.owner(), limit)
                     .forEach(object -> found.add(
                             new UnreadableObject(object.bucket(), object.key(), 0, blob.code(), object.size())));

@@ -3,8 +3,10 @@ package dev.cutset.catalog;
 import static dev.cutset.catalog.Entries.START;
 import static dev.cutset.catalog.table.EntryTable.utf8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Ending;
 import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.Garbage;
@@ -12,8 +14,18 @@ import dev.cutset.catalog.entry.Garbage.GarbageCause;
 import dev.cutset.catalog.entry.Lease.LeasePurpose;
 import dev.cutset.catalog.entry.LedgerTally.TallyGrouping;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.StoredObject.Extent;
 import dev.cutset.catalog.entry.Upload;
+import dev.cutset.catalog.entry.VersionEntry;
+import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.catalog.table.SpreadTable;
+import dev.cutset.catalog.table.VersionTable;
+import dev.cutset.object.BucketVersioning;
+import dev.cutset.object.BucketVersioning.VersioningState;
+import dev.cutset.object.DeleteMarkerException;
+import dev.cutset.object.KeyListing;
+import dev.cutset.object.KeyListing.ListingQuery;
+import dev.cutset.object.ObjectStore;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -21,6 +33,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import java.util.stream.Gatherers;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.springframework.jdbc.core.simple.JdbcClient;
@@ -60,7 +75,7 @@ abstract class CatalogContract extends BatchContract {
         queries.put("spread", () -> catalog.blobs().inSpread(spread, blob.id(), PAGE));
         queries.put("repair queue", () -> catalog.blobs().unclaimedIn(spread, midway, PAGE));
         queries.put("packed object", () -> catalog.objects().locate("bucket", "packed7/1"));
-        queries.put("members", () -> catalog.objects().inPack(pack, PAGE));
+        queries.put("members", () -> catalog.versions().inPack(pack, PAGE));
         queries.put("pack", () -> catalog.packs().find(pack));
         queries.put("live members", () -> catalog.packs().liveMembers(pack));
         queries.put("next packs", () -> catalog.packs().after(pack, PAGE));
@@ -94,6 +109,87 @@ abstract class CatalogContract extends BatchContract {
         assertThat(mostRows(plans.of(() -> catalog.blobs().after(null, 2 * MAX_VISITED))))
                 .as("a query that does visit many rows is seen to")
                 .isGreaterThan(MAX_VISITED);
+    }
+
+    @Test
+    void aKeyOfManyVersionsAndAFolderOfMarkersCostNoQueryMoreRows() {
+        int versions = Integer.getInteger("catalog.versions", ROWS / 5);
+        StoredObject middle = fillWithVersions(versions, Integer.getInteger("catalog.markers", ROWS / 5));
+        JdbcClient.create(core.bean(DataSource.class)).sql("analyze").update();
+        ObjectStore objects = core.objects();
+        KeyListing listing = core.bean(KeyListing.class);
+        VersionTable table = catalog.versions();
+
+        Map<String, Runnable> queries = new LinkedHashMap<>();
+        queries.put("plain read", () -> catalog.objects().locate("bucket", "many"));
+        queries.put(
+                "read of a deleted key",
+                () -> assertThatThrownBy(() -> objects.require("bucket", "folder/7"))
+                        .isInstanceOf(DeleteMarkerException.class));
+        queries.put(
+                "plain listing",
+                () -> assertThat(listing.objects(new ListingQuery("bucket", "", "", "", PAGE))
+                                .entries())
+                        .hasSize(2));
+        queries.put(
+                "version",
+                () -> assertThat(objects.require("bucket", "many", middle.versionId()))
+                        .isEqualTo(middle));
+        queries.put("null version", () -> table.find("bucket", "many", VersionId.NULL));
+        queries.put("version by its row", () -> table.findNoncurrent("bucket", "many", middle.versionId()));
+        queries.put(
+                "version by its blob",
+                () -> assertThat(table.withOwner("bucket", "many", middle.id())).contains(middle));
+        queries.put("next to be current", () -> table.noncurrentOf("bucket", "many", Long.MAX_VALUE, 1));
+        queries.put(
+                "markers",
+                () -> assertThat(listing.versions(new ListingQuery("bucket", "folder/", "", "folder/2", PAGE), 0)
+                                .entries())
+                        .hasSize(PAGE));
+        queries.put(
+                "past the folder",
+                () -> assertThat(listing.versions(new ListingQuery("bucket", "", "/", "", PAGE), 0)
+                                .prefixes())
+                        .hasSize(1));
+        queries.put(
+                "within the key",
+                () -> assertThat(listing.versions(new ListingQuery("bucket", "", "", "many", PAGE), middle.serial())
+                                .entries())
+                        .hasSize(PAGE));
+        queries.put(
+                "past the key",
+                () -> assertThat(listing.versions(new ListingQuery("bucket", "", "", "many", PAGE), 0)
+                                .entries())
+                        .hasSize(1));
+        queries.put("snapshot", () -> table.scan(new VersionEntry(middle), PAGE));
+        queries.put(
+                "members",
+                () -> assertThat(table.inPack(middle.contentOwner(), PAGE)).containsExactly(middle));
+
+        assertThat(queries).allSatisfy((name, query) -> {
+            List<String> ran = plans.of(query);
+            assertThat(mostRows(ran)).as("%s: %s", name, ran).isLessThan(MAX_VISITED);
+        });
+    }
+
+    /** Returns a version in the middle of its key. */
+    private StoredObject fillWithVersions(int versions, int markers) {
+        put(new Bucket("bucket", START, Entries.CODE, null).with(BucketVersioning.STATE, VersioningState.ENABLED));
+        put(
+                some.object("bucket", "many", 1).asVersion(new VersionId(some.id()), versions + 1L),
+                some.object("bucket", "next", 1));
+        Stream<StoredObject> old = IntStream.rangeClosed(1, versions)
+                .mapToObj(i -> some.object("bucket", "many", 1)
+                        .at(new Extent(some.id(), 0, 0))
+                        .asVersion(new VersionId(some.id()), i));
+        Stream<StoredObject> deleted = IntStream.range(0, markers)
+                .mapToObj(i -> StoredObject.marker("bucket", "folder/" + i, some.id(), VersionId.NULL, START)
+                        .asVersion(VersionId.NULL, 1));
+        Stream.concat(old, deleted)
+                .<Entry>map(VersionEntry::new)
+                .gather(Gatherers.windowFixed(500))
+                .forEach(page -> Entries.load(snapshots, page));
+        return catalog.versions().ofKey("bucket", "many", versions / 2, 1).getFirst();
     }
 
     private long mostRows(List<String> ran) {

@@ -91,7 +91,7 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
                 // This may be the only copy left of an object that the catalog has.
                 if (catalog.blobs()
                         .part(held.contentOwner(), 0)
-                        .filter(this::isBeyondRepair)
+                        .filter(blob -> isBeyondRepair(blob, view))
                         .isPresent()) {
                     wanted.add(member);
                 }
@@ -128,7 +128,7 @@ record UnclaimedImport(Catalog catalog, Namespace namespace, Transaction transac
         return namespace.stamped(transaction, BucketVersioning.of(bucket).newVersion(found.withVersion(null)));
     }
 
-    private boolean isBeyondRepair(Blob blob) {
+    static boolean isBeyondRepair(Blob blob, ClusterView view) {
         return new BlobHealth(blob, view).lost().size()
                 > blob.code().n() - blob.code().k();
     }

@@ -69,13 +69,16 @@ public final class UnclaimedShards {
         return List.copyOf(catalog.settings().members(LISTED).values());
     }
 
-    /** Has the collector delete a listed blob's unclaimed shards, and returns how many they are. */
+    /** Has the collector delete a listed blob's unclaimed shards, unless a lock forbids it. Returns how many they are. */
     public int delete(UUID blob) {
-        List<PlacedShard> found = search(blob);
+        List<PlacedShard> shards = search(blob);
+        FoundShards found = withFooters(shards);
+        List<StoredObject> members = membersOf(found);
         int count = logged.write(transaction -> {
+            new UnclaimedLocks(catalog, cluster.view(), transaction.now()).requireNone(found, members);
             transaction.unset(requireListed(blob));
             List<Slot> slots =
-                    unclaimedAmong(found).stream().map(PlacedShard::slot).toList();
+                    unclaimedAmong(shards).stream().map(PlacedShard::slot).toList();
             transaction.condemn(blob, blob, GarbageCause.ABANDONED, slots);
             return slots.size();
         });
@@ -86,13 +89,9 @@ public final class UnclaimedShards {
     /** Imports a listed blob, without replacing any object or good shard, and says what became of it. */
     public String adopt(UUID blob) {
         List<PlacedShard> shards = search(blob);
-        FoundShards found = new FoundShards();
-        shards.forEach(shard -> footerOf(shard).ifPresent(footer -> found.add(shard.slot(), footer)));
+        FoundShards found = withFooters(shards);
         UUID owner = ids.next();
-        List<StoredObject> members = found.blob(catalog)
-                .filter(pack -> pack.label().namesAPack())
-                .flatMap(pack -> PackContent.index(pack, (offset, length) -> blobs.read(List.of(pack), offset, length)))
-                .orElse(List.of());
+        List<StoredObject> members = membersOf(found);
         String outcome = logged.write(transaction -> {
             transaction.unset(requireListed(blob));
             found.retainAll(
@@ -101,6 +100,20 @@ public final class UnclaimedShards {
         });
         log.info("The administrator imported unclaimed shards of blob {}", blob);
         return outcome;
+    }
+
+    private static FoundShards withFooters(List<PlacedShard> shards) {
+        FoundShards found = new FoundShards();
+        shards.forEach(shard -> footerOf(shard).ifPresent(footer -> found.add(shard.slot(), footer)));
+        return found;
+    }
+
+    /** Empty unless they make a pack whose index can be read. */
+    private List<StoredObject> membersOf(FoundShards found) {
+        return found.blob(catalog)
+                .filter(pack -> pack.label().namesAPack())
+                .flatMap(pack -> PackContent.index(pack, (offset, length) -> blobs.read(List.of(pack), offset, length)))
+                .orElse(List.of());
     }
 
     void forgetAll() {

@@ -3,6 +3,8 @@ package dev.cutset.recovery.merge;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.object.BucketVersioning;
+import dev.cutset.object.BucketVersioning.ObjectLockRule;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.merge.OtherHistory.KeySlice;
 import java.util.HashSet;
@@ -28,12 +30,19 @@ record BucketMerge(OtherHistory other, Catalog catalog, LogLineage lineage) {
         Bucket ours = catalog.buckets().find(bucket.name()).orElse(null);
         Bucket before = theirs.bucketsBefore.get(bucket.name());
         if (ours != null && ours.isSameAs(bucket)) {
-            if (before != null) {
-                transaction.put(withTheirChanges(ours, before, bucket));
-            }
+            Bucket merged = before == null ? ours : withTheirChanges(ours, before, bucket);
+            transaction.put(BucketVersioning.atLeastAs(merged, bucket));
         } else if (!other.gave(bucket.sequence(), lineage, transaction.sequence())
                 && (ours == null || theyDeleted(ours, theirs))) {
-            transaction.put(bucket.committedAt(transaction.sequence()));
+            // What is left of ours moves into theirs.
+            Bucket merged = ours == null || isEmpty(ours) ? bucket : BucketVersioning.atLeastAs(bucket, ours);
+            transaction.put(merged.committedAt(transaction.sequence()));
+        } else if (ours != null
+                && ours.id() == null
+                && !hasDefaultRetention(ours)
+                && bucket.get(BucketVersioning.LOCK).isPresent()) {
+            // Recovery made ours up from footers, which do not tell the default retention.
+            transaction.put(BucketVersioning.atLeastAs(ours.with(BucketVersioning.LOCK, null), bucket));
         }
     }
 
@@ -83,8 +92,14 @@ record BucketMerge(OtherHistory other, Catalog catalog, LogLineage lineage) {
         return ours.id() == null ? logged : (logged || other.isWhole()) && other.had(ours.sequence(), lineage);
     }
 
+    private static boolean hasDefaultRetention(Bucket bucket) {
+        return bucket.get(BucketVersioning.LOCK)
+                .map(ObjectLockRule::defaultRetention)
+                .isPresent();
+    }
+
     private boolean isEmpty(Bucket bucket) {
-        return catalog.objects().usage(bucket.name()).objects() == 0
+        return catalog.objects().usage(bucket.name()).isEmpty()
                 && catalog.uploads().from(bucket.name(), new byte[0], 1).isEmpty();
     }
 }

@@ -13,6 +13,7 @@ import dev.cutset.catalog.entry.SettingKey;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.object.Namespace;
+import dev.cutset.object.VersionLock;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.log.LogPosition;
 import dev.cutset.recovery.merge.OtherHistory.KeySlice;
@@ -20,23 +21,27 @@ import dev.cutset.recovery.restore.ShardRelinking;
 import dev.cutset.recovery.restore.ShardSurvey;
 import dev.cutset.recovery.restore.ShardSurvey.ListedBlob;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.Gatherers;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Brings another history's objects into the running catalog. Where both wrote a key the later write wins. Each claim is
- * checked against the shards, since the other history may be long out of date.
+ * Brings another history's objects into the running catalog. A key gets the versions of both; where both wrote its
+ * null version, the later write wins. Each claim is checked against the shards, since the other history may be long out
+ * of date.
  *
  * <p>The hard part is an object that one side has and the other lacks: it was either written here or deleted there. It
  * counts as deleted only on evidence that the side which lacks it once had it. Without that it is kept, since bringing
  * back a deleted object is the lesser harm.
+ *
+ * <p>Keeping a lock is the lesser harm too. A version gets the stronger of its two locks, and one that is locked here
+ * stays whatever they did.
  */
 final class HistoryMerge {
     private static final int PAGE_OBJECTS = 500;
@@ -48,8 +53,11 @@ final class HistoryMerge {
     private final ShardSurvey survey;
     private final ClusterView view;
     private final Runnable heartbeat;
+    private final Instant now;
     private final LogLineage lineage;
     private final PackEvidence packs;
+    private final ReleasedBlobs released;
+    private final VersionPlacement placement;
     private final BucketMerge buckets;
     private final UploadMerge uploads;
     private long installed;
@@ -71,8 +79,11 @@ final class HistoryMerge {
         this.survey = survey;
         this.view = view;
         this.heartbeat = heartbeat;
+        this.now = catalog.write(Transaction::now);
         this.lineage = LogLineage.of(catalog);
         this.packs = new PackEvidence(catalog, blobs, survey, heartbeat);
+        this.released = new ReleasedBlobs(catalog, survey, heartbeat);
+        this.placement = new VersionPlacement(other, catalog, lineage);
         this.buckets = new BucketMerge(other, catalog, lineage);
         this.uploads = new UploadMerge(other, catalog, namespace, intents, survey, buckets, lineage, heartbeat);
     }
@@ -92,21 +103,20 @@ final class HistoryMerge {
             heartbeat.run();
             takeRewritten(blob);
         }
-        for (StoredObject object : theirs.objects.values()) {
+        for (StoredObject object : theirs.versions()) {
             heartbeat.run();
             takeObject(object, blobs, theirs);
         }
         for (Bucket bucket : catalog.buckets().all()) {
-            for (List<StoredObject> page = catalog.objects().after(bucket.name(), "", PAGE_OBJECTS);
+            for (List<StoredObject> page = catalog.versions().after(bucket.name(), "", 0, PAGE_OBJECTS);
                     !page.isEmpty();
-                    page = catalog.objects().after(bucket.name(), page.getLast().key(), PAGE_OBJECTS)) {
+                    page = catalog.versions().after(page.getLast(), PAGE_OBJECTS)) {
                 heartbeat.run();
                 for (StoredObject ours : page) {
                     if (theirs.covers(ours.bucket(), ours.key())
                             && theyEnded(ours, blobs, theirs)
                             && !outlastsItsSuccessor(ours, theirs)) {
-                        ifStill(ours, namespace::remove);
-                        deleted++;
+                        deleted += ifStill(ours, namespace::remove) ? 1 : 0;
                     }
                 }
             }
@@ -119,7 +129,7 @@ final class HistoryMerge {
 
     /** They overwrote it, and their object could not be brought in. The key is to hold one of the two. */
     private boolean outlastsItsSuccessor(StoredObject ours, KeySlice theirs) throws IOException {
-        StoredObject successor = theirs.objects.get(ours.entryId());
+        StoredObject successor = theirs.namesakeOf(ours).orElse(null);
         return successor != null
                 && !other.gave(successor.sequence(), lineage, catalog.outbox().sequence())
                 && !isAnyGone(catalog.blobs().ownedBy(ours.contentOwner()));
@@ -173,8 +183,7 @@ final class HistoryMerge {
     }
 
     private void takeObject(StoredObject theirs, Map<UUID, List<Blob>> theirBlobs, KeySlice slice) throws IOException {
-        StoredObject ours =
-                catalog.objects().find(theirs.bucket(), theirs.key()).orElse(null);
+        StoredObject ours = counterpartOf(theirs);
         boolean later = ours == null || ours.modified().isBefore(theirs.modified());
         List<Blob> listed = theirBlobs.getOrDefault(theirs.contentOwner(), List.of());
         // A history that tells only what changed lacks the packs that both had.
@@ -182,30 +191,62 @@ final class HistoryMerge {
                 ? listed
                 : catalog.blobs().part(theirs.contentOwner(), 0).map(List::of).orElse(listed);
         if (ours != null && ours.id().equals(theirs.id())) {
-            StoredObject before = slice.objectsBefore.get(ours.id());
-            boolean onlyTheyRelabelled = before != null
-                    && before.metadata().equals(ours.metadata())
-                    && !ours.modified().isAfter(theirs.modified());
-            if (later || onlyTheyRelabelled) {
-                ifStill(
-                        ours,
-                        (transaction, current) -> namespace.relabel(
-                                transaction, current.withMetadata(theirs.metadata(), theirs.modified())));
-            }
+            takeLabel(ours, theirs, slice);
             followIntoPack(ours, theirs, holding, slice);
-        } else if ((later || theyEnded(Objects.requireNonNull(ours), theirBlobs, slice))
-                && holding.size() == Math.max(1, theirs.parts())
-                && !weEnded(theirs, holding, ours != null && theyEnded(ours, theirBlobs, slice))
-                && !isAnyGone(holding)) {
+            return;
+        }
+        boolean replacedOurs = ours != null && theyEnded(ours, theirBlobs, slice);
+        boolean locked = isLockedBeyondOurDelete(theirs, slice);
+        // That history lacks the blobs of a version that was only locked there.
+        List<Blob> content = locked && holding.isEmpty() ? released.holding(theirs) : holding;
+        boolean wanted = locked || ((later || replacedOurs) && !weEnded(theirs, holding, replacedOurs));
+        if (wanted && content.size() == (theirs.isMarker() ? 0 : Math.max(1, theirs.parts())) && !isAnyGone(content)) {
+            StoredObject placed = placement.placed(theirs, slice);
             catalog.update(transaction -> {
-                if (isUnchanged(
-                        ours,
-                        catalog.objects().find(theirs.bucket(), theirs.key()).orElse(null))) {
-                    install(transaction, namespace.stamped(transaction, theirs), holding, slice);
+                if (isUnchanged(ours, counterpartOf(theirs))) {
+                    install(transaction, theirs, namespace.stamped(transaction, placed), content, slice);
                 }
             });
             installed++;
         }
+    }
+
+    /** The same object here, or else whatever has its version id. */
+    private @Nullable StoredObject counterpartOf(StoredObject theirs) {
+        return catalog.versions()
+                .withOwner(theirs.bucket(), theirs.key(), theirs.id())
+                .or(() -> catalog.versions().find(theirs.bucket(), theirs.key(), theirs.versionId()))
+                .orElse(null);
+    }
+
+    /** For an object that both have. */
+    private void takeLabel(StoredObject ours, StoredObject theirs, KeySlice slice) {
+        StoredObject before = slice.objectsBefore.get(ours.id());
+        boolean onlyTheyRelabelled = before != null
+                && apartFromLock(before).equals(apartFromLock(ours))
+                && !ours.modified().isAfter(theirs.modified());
+        StoredObject label = ours.modified().isBefore(theirs.modified()) || onlyTheyRelabelled ? theirs : ours;
+        Map<String, String> metadata = VersionLock.of(theirs).storedIn(label.metadata());
+        if (!metadata.equals(ours.metadata()) || !label.modified().equals(ours.modified())) {
+            ifStill(ours, (transaction, current) -> {
+                namespace.relabel(transaction, current.withMetadata(metadata, label.modified()));
+                return true;
+            });
+        }
+    }
+
+    private static Map<String, String> apartFromLock(StoredObject version) {
+        return VersionLock.NONE.storedIn(version.metadata());
+    }
+
+    /** If we deleted this version, we cannot have known of its lock: that is newer, or gives way to nothing. */
+    private boolean isLockedBeyondOurDelete(StoredObject theirs, KeySlice slice) {
+        VersionLock lock = VersionLock.of(theirs);
+        StoredObject before = slice.objectsBefore.get(theirs.id());
+        return lock.isCompliantAt(now)
+                || (lock.isInForceAt(now)
+                        && before != null
+                        && !VersionLock.of(before).equals(lock));
     }
 
     /** They may have collected the place that we still point at. */
@@ -219,39 +260,48 @@ final class HistoryMerge {
             return;
         }
         // If the histories parted while a pack's members were re-pointed, we have taken the rest of it for dead.
-        List<Blob> pack =
-                holding.isEmpty() && isAnyGone(List.of(source)) ? packs.releasedPack(theirs.contentOwner()) : holding;
+        List<Blob> pack = holding.isEmpty() && isAnyGone(List.of(source)) ? released.holding(theirs) : holding;
         if (pack.size() == 1 && isSafer(pack.getFirst(), source)) {
             catalog.update(transaction -> {
-                if (catalog.objects()
-                        .find(ours.bucket(), ours.key())
-                        .filter(still -> still.id().equals(ours.id()))
+                if (catalog.versions()
+                        .withOwner(ours.bucket(), ours.key(), ours.id())
                         .isPresent()) {
-                    install(transaction, theirs, pack, slice);
+                    install(transaction, theirs, theirs, pack, slice);
                 }
             });
         }
     }
 
-    private void install(Transaction transaction, StoredObject object, List<Blob> blobs, KeySlice slice) {
-        if (object.extent() == null) {
+    /** @param object is {@code theirs} as this catalog is to have it */
+    private void install(
+            Transaction transaction, StoredObject theirs, StoredObject object, List<Blob> blobs, KeySlice slice) {
+        if (object.isMarker()) {
+            if (slice.buckets.containsKey(object.bucket())
+                    || catalog.buckets().find(object.bucket()).isPresent()) {
+                namespace.restoreMarker(transaction, object);
+            }
+        } else if (object.extent() == null) {
             namespace
                     .restore(transaction, object, blobs)
                     .forEach(blob -> intents.reprieve(transaction, blob.id(), blob.slots()));
         } else {
-            installPacked(transaction, object, blobs.getFirst(), slice);
+            installPacked(
+                    transaction,
+                    object,
+                    blobs.getFirst(),
+                    new BroughtInPack(other.end(), slice.count, slice.number, theirs.key(), theirs.serial()));
         }
         buckets.restoreIfDeleted(transaction, object.bucket(), slice);
     }
 
-    private void installPacked(Transaction transaction, StoredObject object, Blob pack, KeySlice slice) {
+    private void installPacked(Transaction transaction, StoredObject object, Blob pack, BroughtInPack reached) {
         SettingKey<BroughtInPack> progress = BroughtInPack.KEY.member(pack.owner());
         boolean isNew = namespace.restorePacked(transaction, pack, List.of(object));
         if (isNew) {
             intents.reprieve(transaction, pack.id(), pack.slots());
         }
         if (isNew || catalog.settings().get(progress).isPresent()) {
-            transaction.set(progress, new BroughtInPack(other.end(), slice.count, slice.number, object.key()));
+            transaction.set(progress, reached);
         }
     }
 
@@ -288,10 +338,9 @@ final class HistoryMerge {
 
     /** For an object that we have. */
     private boolean theyEnded(StoredObject ours, Map<UUID, List<Blob>> theirBlobs, KeySlice theirs) throws IOException {
-        StoredObject same = theirs.objects.get(ours.entryId());
         boolean ended = theirs.ended.contains(ours.id());
         // A recode drops a blob too, but leaves its object another. So does packing, and leaves an extent.
-        if ((same != null && same.id().equals(ours.id())) || (!ended && theirBlobs.containsKey(ours.id()))) {
+        if (theirs.sameAs(ours).isPresent() || (!ended && theirBlobs.containsKey(ours.id()))) {
             return false;
         }
         if (ended || theirs.dropped.contains(ours.id())) {
@@ -322,12 +371,12 @@ final class HistoryMerge {
         return false;
     }
 
-    /** The change is given the object as it is by then. */
-    private void ifStill(StoredObject seen, BiConsumer<Transaction, StoredObject> change) {
-        catalog.update(transaction -> catalog.objects()
-                .find(seen.bucket(), seen.key())
-                .filter(current -> isUnchanged(seen, current))
-                .ifPresent(current -> change.accept(transaction, current)));
+    /** The change is given the object as it is by then. Says whether it was made. */
+    private boolean ifStill(StoredObject seen, BiPredicate<Transaction, StoredObject> change) {
+        return catalog.write(transaction -> catalog.versions()
+                .find(seen.bucket(), seen.key(), seen.versionId())
+                .filter(current -> isUnchanged(seen, current) && change.test(transaction, current))
+                .isPresent());
     }
 
     /** A client may have written the key since it was looked at, and then has the last word. The repacker has not. */

@@ -11,6 +11,7 @@ import dev.cutset.catalog.entry.Entry;
 import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
+import dev.cutset.catalog.entry.VersionEntry;
 import dev.cutset.recovery.log.FoundLog;
 import dev.cutset.recovery.log.LogChain;
 import dev.cutset.recovery.log.LogFile;
@@ -20,6 +21,7 @@ import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.log.LogPosition;
 import java.io.IOException;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -27,10 +29,11 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the log says of a history that parted from this catalog's. It may be larger than memory, so it is read once for
@@ -42,8 +45,13 @@ public final class OtherHistory {
 
     /** The end state of some keys. */
     static final class KeySlice {
-        /** In order, for the sake of {@link BroughtInPack}. */
-        final Map<String, StoredObject> objects = new TreeMap<>();
+        /** The entries of the current versions, and of all others. */
+        private final Map<String, StoredObject> current = new HashMap<>();
+
+        private final Map<String, StoredObject> noncurrent = new HashMap<>();
+
+        /** Both of those by their objects' ids, once all has been read. */
+        private final Map<UUID, StoredObject> byOwner = new HashMap<>();
 
         final Map<String, Bucket> buckets = new HashMap<>();
         final Map<String, Disk> disks = new HashMap<>();
@@ -97,9 +105,31 @@ public final class OtherHistory {
             return Math.floorMod(Objects.hash(bucket, key), slices);
         }
 
+        /** Every version and delete marker, in the order that {@link BroughtInPack} counts on. */
+        List<StoredObject> versions() {
+            return byOwner.values().stream()
+                    .sorted(Comparator.comparing(StoredObject::entryId).thenComparingLong(StoredObject::serial))
+                    .toList();
+        }
+
+        Optional<StoredObject> sameAs(StoredObject ours) {
+            return Optional.ofNullable(byOwner.get(ours.id()));
+        }
+
+        /** Whatever has the version id of one of ours over there. */
+        Optional<StoredObject> namesakeOf(StoredObject ours) {
+            return Optional.ofNullable(current.get(ours.entryId()))
+                    .filter(found -> found.versionId().equals(ours.versionId()))
+                    .or(() -> Optional.ofNullable(noncurrent.get(new VersionEntry(ours).entryId())));
+        }
+
         private void put(Entry entry) {
             switch (entry) {
-                case StoredObject object when covers(object.bucket(), object.key()) -> putObject(object);
+                case StoredObject object
+                when covers(object.bucket(), object.key()) -> noteChange(current.put(object.entryId(), object), object);
+                case VersionEntry version
+                when covers(version.bucket(), version.key()) ->
+                    noteChange(noncurrent.put(version.entryId(), version.object()), version.object());
                 case Upload upload when covers(upload.bucket(), upload.key()) -> putUpload(upload);
                 case Ending ending -> end(ending);
                 case Blob blob
@@ -113,8 +143,7 @@ public final class OtherHistory {
             }
         }
 
-        private void putObject(StoredObject object) {
-            StoredObject before = objects.put(object.entryId(), object);
+        private void noteChange(@Nullable StoredObject before, StoredObject object) {
             if (parted
                     && before != null
                     && before.id().equals(object.id())
@@ -145,7 +174,9 @@ public final class OtherHistory {
 
         private void remove(Catalog catalog, Class<? extends Entry> type, String id) {
             if (type == StoredObject.class) {
-                objects.remove(id);
+                current.remove(id);
+            } else if (type == VersionEntry.class) {
+                noncurrent.remove(id);
             } else if (type == Bucket.class) {
                 buckets.remove(id);
                 if (parted) {
@@ -255,6 +286,8 @@ public final class OtherHistory {
                 }
             }
         }
+        Stream.concat(slice.noncurrent.values().stream(), slice.current.values().stream())
+                .forEach(version -> slice.byOwner.put(version.id(), version));
         return slice;
     }
 }

@@ -3,31 +3,22 @@ package dev.cutset.recovery.merge;
 import dev.cutset.blob.BlobStore;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
-import dev.cutset.catalog.entry.Garbage;
-import dev.cutset.catalog.entry.Slot;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.recovery.merge.OtherHistory.KeySlice;
 import dev.cutset.recovery.restore.ShardSurvey;
-import dev.cutset.recovery.restore.ShardSurvey.ListedBlob;
-import java.io.IOException;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** What the packs on the backends tell a merge that neither catalog does. It is costly, and so found out on demand. */
 final class PackEvidence {
-    private static final int PAGE_RECORDS = 1000;
 
     private final Catalog catalog;
     private final BlobStore blobs;
     private final ShardSurvey survey;
     private final Runnable heartbeat;
-    private final Map<UUID, List<Blob>> released = new HashMap<>();
     private final Set<UUID> indexed = new HashSet<>();
     private @Nullable KeySlice indexedFor;
 
@@ -58,37 +49,5 @@ final class PackEvidence {
     private boolean isKnownToBoth(UUID pack, KeySlice theirs) {
         return !theirs.halfMerged.contains(BroughtInPack.KEY.member(pack).name())
                 && (catalog.packs().find(pack).isPresent() || catalog.garbage().hasSuperseded(pack));
-    }
-
-    /** The blob of a pack that we have released and not yet collected; none if too little of it is left. */
-    List<Blob> releasedPack(UUID pack) throws IOException {
-        List<Blob> known = released.get(pack);
-        if (known == null) {
-            known = searchGarbage(pack);
-            released.put(pack, known);
-        }
-        return known;
-    }
-
-    private List<Blob> searchGarbage(UUID pack) throws IOException {
-        Map<UUID, List<Slot>> slots = new HashMap<>();
-        for (List<Garbage> page = catalog.garbage().scan(null, PAGE_RECORDS);
-                !page.isEmpty();
-                page = catalog.garbage().scan(page.getLast(), PAGE_RECORDS)) {
-            heartbeat.run();
-            page.stream()
-                    .filter(garbage -> garbage.owner().equals(pack))
-                    .forEach(garbage -> slots.computeIfAbsent(garbage.blob(), _ -> new ArrayList<>())
-                            .addAll(garbage.slots()));
-        }
-        for (Map.Entry<UUID, List<Slot>> shards : slots.entrySet()) {
-            Blob blob = survey.read(new ListedBlob(shards.getKey(), shards.getValue()))
-                    .blob(catalog)
-                    .orElse(null);
-            if (blob != null && blob.slots().size() >= blob.code().k()) {
-                return List.of(blob);
-            }
-        }
-        return List.of();
     }
 }
