@@ -14,9 +14,9 @@ import org.springframework.web.servlet.config.annotation.InterceptorRegistry;
 import org.springframework.web.servlet.config.annotation.ViewControllerRegistry;
 import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
 
-/** Gives every page its own address, a way to write figures, and the verdict for the health badge. */
+/** Gives every page its own address, its visitor, a way to write figures, and the verdict for the health badge. */
 @Component
-record PageFrame(HealthAssessor assessor, RepairControl control, DisplayFormat say)
+record PageFrame(HealthAssessor assessor, RepairControl control, DisplayFormat say, PublicMarks marks)
         implements WebMvcConfigurer, HandlerInterceptor {
     private static final Set<String> UNFRAMED = Set.of("login", "error", PlannerAdvice.FRAGMENT);
 
@@ -44,6 +44,8 @@ record PageFrame(HealthAssessor assessor, RepairControl control, DisplayFormat s
         String query = request.getQueryString();
         page.addObject("address", request.getRequestURI() + (query == null ? "" : "?" + query));
         page.addObject("say", say);
+        page.addObject("marks", marks);
+        page.addObject("visitor", request.getAttribute(VisitorGuard.ATTRIBUTE));
         page.getModel().computeIfAbsent("verdict", _ -> SafetyVerdict.of(assessor.health(), control.isPaused()));
     }
 }
