@@ -78,6 +78,13 @@ paths:
       responses:
         "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Drain"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /rebalance:
+    get:
+      operationId: getRebalance
+      summary: The running or last rebalance, and each backend's share
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Rebalance"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /buckets:
     get:
       operationId: listBuckets
@@ -468,12 +475,31 @@ components:
         leastRedundancy: {type: [integer, "null"], description: "How many more shards the worst-off blob can lose; below 0 if it is unreadable, null in an empty store"}
         queuedBlobs: {type: integer, format: int64, description: Blobs with shards to rebuild}
         bytesOutstanding: {type: integer, format: int64, description: The size of those shards}
+        standIn: {$ref: "#/components/schemas/StandIn"}
         obstacles: {type: array, items: {$ref: "#/components/schemas/Obstacle"}}
+    StandIn:
+      description: Writes that get a wider code while a zone is away, and the blobs that are still to be rewritten
+      type: object
+      properties:
+        blobs: {type: integer, format: int64}
+        bytes: {type: integer, format: int64, description: Their content}
+        storedBytes: {type: integer, format: int64, description: What their shards take}
+        writes:
+          description: One for each code that has a stand-in at present
+          type: array
+          items:
+            type: object
+            properties:
+              buckets: {type: array, items: {type: string}}
+              code: {type: string}
+              standInCode: {type: string}
+              overhead: {type: number, description: The bytes stored for each byte}
+              standInOverhead: {type: number}
     Obstacle:
       description: Something that keeps the data from being fully protected, or writes from being taken
       type: object
       properties:
-        kind: {type: string, enum: [TOO_FEW_SHARDS, CATALOG_UNWRITABLE, WRITES_REFUSED, NO_SPARE_BACKEND, PAUSED, REPAIRS_FAILING, GRACE_PERIOD, CATALOG_LOG]}
+        kind: {type: string, enum: [TOO_FEW_SHARDS, CATALOG_UNWRITABLE, WRITES_REFUSED, NO_SPARE_BACKEND, PAUSED, REPAIRS_FAILING, GRACE_PERIOD, STAND_IN_CODE, CATALOG_LOG]}
         cause: {type: string}
         remedy: {type: string}
         refusal:
@@ -503,6 +529,22 @@ components:
         freeBytes: {type: [integer, "null"], format: int64}
         errors: {type: integer, format: int64, description: Calls from this gateway that failed since it started}
         helperBytes: {type: integer, format: int64, description: What it has ever sent for repairs}
+    Rebalance:
+      type: object
+      properties:
+        running: {type: boolean}
+        bytesLeft: {type: integer, format: int64, description: Until the uneven backends have their very shares; it stops within 3% of them}
+        bytesMoved: {type: integer, format: int64, description: By the running or last rebalance}
+        waitingFor: {type: string, description: What holds it up; empty if nothing does}
+        backends:
+          description: Those that have a share
+          type: array
+          items:
+            type: object
+            properties:
+              name: {type: string}
+              usedBytes: {type: integer, format: int64}
+              shareBytes: {type: integer, format: int64}
     BackendPlace:
       type: object
       properties:

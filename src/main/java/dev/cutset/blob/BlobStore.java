@@ -9,10 +9,13 @@ import dev.cutset.blob.read.RangeStream;
 import dev.cutset.blob.read.ReadContext;
 import dev.cutset.blob.read.StoredBody;
 import dev.cutset.blob.write.BlobWriter;
+import dev.cutset.blob.write.CodeRole;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
+import dev.cutset.cluster.StandInCodes;
+import dev.cutset.cluster.StoredFormat;
 import dev.cutset.cluster.ZoneLinks;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.shard.Geometry;
@@ -20,6 +23,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.springframework.stereotype.Component;
 
 /**
@@ -29,11 +33,13 @@ import org.springframework.stereotype.Component;
 @Component
 public final class BlobStore {
     private final BlobWriter writer;
+    private final StoredFormat format;
     private final ReadPins pins;
     private final ReadContext reading;
 
-    BlobStore(BlobWriter writer, ReadPins pins, DamageReports damage, ZoneLinks links) {
+    BlobStore(BlobWriter writer, StoredFormat format, ReadPins pins, DamageReports damage, ZoneLinks links) {
         this.writer = writer;
+        this.format = format;
         this.pins = pins;
         this.reading = new ReadContext(
                 writer.catalog(),
@@ -49,21 +55,40 @@ public final class BlobStore {
 
     /**
      * Codes a body and sends it to the backends. It finds backends and buffers before it reads the first byte. An
-     * exception from the body passes through, and leaves nothing behind.
+     * exception from the body passes through, and leaves nothing behind. While a zone is away, the blob may get a
+     * {@link StandInCodes stand-in} for the code.
      */
     public PendingBlob receive(CodeSpec code, long size, InputStream body) throws IOException {
+        ClusterView view = writer.cluster().view();
+        Optional<CodeSpec> standIn = standInFor(code, view);
+        return standIn.isPresent()
+                ? writer.receive(view, geometryOf(standIn.get(), size), CodeRole.STAND_IN, body)
+                : receiveWithoutStandIn(code, size, body);
+    }
+
+    /** The code that writes get in place of this one, if any. Release 1 would never rewrite their blobs. */
+    public Optional<CodeSpec> standInFor(CodeSpec code, ClusterView view) {
+        return format.isCurrent() ? new StandInCodes(view).of(code) : Optional.empty();
+    }
+
+    /** For a rewrite, which can wait until the zone is back. */
+    public PendingBlob receiveWithoutStandIn(CodeSpec code, long size, InputStream body) throws IOException {
+        Geometry geometry = geometryOf(code, size);
+        CodeRole role = geometry.code().spec().equals(code) ? CodeRole.AS_ASKED : CodeRole.FOR_SMALL_BLOB;
+        return writer.receive(writer.cluster().view(), geometry, role, body);
+    }
+
+    private static Geometry geometryOf(CodeSpec code, long size) {
         if (size > Geometry.MAX_BLOB_BYTES) {
             throw new StoreException(
                     StoreProblem.TOO_LARGE, "One upload holds at most 5 GiB. Upload larger objects in parts.");
         }
-        Geometry geometry = Geometry.of(code, size);
-        return writer.receive(
-                writer.cluster().view(), geometry, !geometry.code().spec().equals(code), body);
+        return Geometry.of(code, size);
     }
 
     /** Like {@link #receive}, in exactly this geometry and onto the backends that take writes in this view. */
     public PendingBlob receiveExactly(Geometry geometry, ClusterView view, InputStream body) throws IOException {
-        return writer.receive(view, geometry, false, body);
+        return writer.receive(view, geometry, CodeRole.AS_ASKED, body);
     }
 
     /** Take a pin before looking blobs up, and hold it until they have been read. */

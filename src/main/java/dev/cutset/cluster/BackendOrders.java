@@ -61,6 +61,7 @@ public final class BackendOrders {
     /** Puts the backend back in service with whichever of this cluster's disks it holds, or an empty one. */
     public Disk replace(String name) {
         Disk known = require(name);
+        cluster.refresh(); // another gateway may just have added or moved it
         BackendClient client = cluster.client(name)
                 .orElseThrow(() -> refused(
                         name + " is not in this gateway's configuration. Replace it with a URL, or add it there."));

@@ -152,10 +152,14 @@ public final class ClusterView {
 
     /** Whether the backends in service can hold n shards with at most n − k in any zone, and so promise to. */
     public boolean outlastsZone(CodeSpec code) {
-        return countByZone(zonesInService()).values().stream()
-                        .mapToLong(count -> Math.min(count, code.n() - code.k()))
-                        .sum()
-                >= code.n();
+        return room(zonesInService(), code.n() - code.k()) >= code.n();
+    }
+
+    /** How many shards of one blob the backends in these zones can hold, with at most so many in a zone. */
+    static long room(Collection<String> zones, int perZone) {
+        return countByZone(zones).values().stream()
+                .mapToLong(count -> Math.min(count, perZone))
+                .sum();
     }
 
     /** How many of the shards in these zones are left once the zone with the most of them is lost. */

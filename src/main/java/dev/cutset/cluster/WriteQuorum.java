@@ -1,10 +1,13 @@
 package dev.cutset.cluster;
 
+import dev.cutset.backend.Backend;
 import dev.cutset.catalog.RefusalCause;
 import dev.cutset.catalog.WriteRefusal;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.coding.CodeSpec;
+import java.time.Duration;
+import java.util.Collection;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -12,6 +15,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 
@@ -21,6 +26,7 @@ import java.util.stream.Collectors;
  */
 public final class WriteQuorum {
     private static final int MAX_NAMES = 12;
+    private static final Duration RECHECK_PATIENCE = Duration.ofSeconds(1);
     private static final UUID ANY_BLOB = new UUID(0, 0);
 
     private final ClusterView view;
@@ -36,6 +42,30 @@ public final class WriteQuorum {
     public boolean isMetBy(List<MountedDisk> disks) {
         List<String> zones = disks.stream().map(MountedDisk::zone).toList();
         return disks.size() > code.k() && (!outlastsZone || ClusterView.outsideLargestZone(zones) >= code.k());
+    }
+
+    /** Whether all n shards would find backends, within the zones' limit, and need no stand-in. A rewrite settles for no less. */
+    public boolean isMetInFull() {
+        List<String> zones = view.writable().stream().map(MountedDisk::zone).toList();
+        return ClusterView.room(zones, outlastsZone ? code.n() - code.k() : code.n()) >= code.n()
+                && new StandInCodes(view).of(code).isEmpty();
+    }
+
+    /**
+     * Asks the other backends of these zones whether they are still there. A machine that has just gone is then known as a
+     * whole when the client tries again, which it does sooner than the next probe.
+     */
+    public void recheck(Collection<String> zones) {
+        CompletableFuture<?>[] checks = view.writable().stream()
+                .filter(mounted -> zones.contains(mounted.zone()))
+                .map(mounted -> mounted.client().submit(Backend::readMarker).exceptionally(failure -> {
+                    mounted.client().noteFailure(failure, /* inTrial= */ false);
+                    return null;
+                }))
+                .toArray(CompletableFuture<?>[]::new);
+        CompletableFuture.allOf(checks)
+                .completeOnTimeout(null, RECHECK_PATIENCE.toNanos(), TimeUnit.NANOSECONDS)
+                .join();
     }
 
     /** Why a write would be refused now, if it is small or as large as one that lately did not fit. */

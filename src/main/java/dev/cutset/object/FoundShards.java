@@ -2,7 +2,9 @@ package dev.cutset.object;
 
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Slot;
+import dev.cutset.cluster.StandInCodes;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.shard.Footer;
 import dev.cutset.shard.Geometry;
@@ -58,15 +60,21 @@ public final class FoundShards {
     public Optional<Blob> blob(Catalog catalog) {
         return footer().map(footer -> {
             CodeSpec code = footer.geometry().code().spec();
-            boolean small = catalog.buckets()
+            Optional<CodeSpec> wanted = catalog.buckets()
                     .find(footer.label().bucket())
-                    .filter(bucket -> !bucket.code().equals(code)
-                            && Geometry.of(bucket.code(), footer.geometry().size())
+                    .map(Bucket::code)
+                    .filter(other -> !other.equals(code));
+            boolean small = wanted.filter(
+                            other -> Geometry.of(other, footer.geometry().size())
                                     .code()
                                     .spec()
                                     .equals(code))
                     .isPresent();
-            return Blob.of(footer, small, choose(footer.checksums(), _ -> true, List.of()));
+            boolean standIn = !small
+                    && wanted.filter(other -> StandInCodes.mayStandIn(code, other))
+                            .isPresent();
+            return Blob.of(footer, small, choose(footer.checksums(), _ -> true, List.of()))
+                    .withStandIn(standIn);
         });
     }
 }

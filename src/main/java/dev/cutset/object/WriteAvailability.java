@@ -1,5 +1,6 @@
 package dev.cutset.object;
 
+import dev.cutset.blob.BlobStore;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.CatalogWatch;
 import dev.cutset.catalog.CatalogWatch.CatalogCondition;
@@ -24,7 +25,12 @@ import org.springframework.stereotype.Component;
 /** Whether this gateway takes writes now. It asks the same parts that a write does, so the two cannot disagree. */
 @Component
 public record WriteAvailability(
-        CatalogWatch watch, Catalog catalog, Cluster cluster, PackBacklog backlog, RecentRefusals recent) {
+        CatalogWatch watch,
+        Catalog catalog,
+        Cluster cluster,
+        BlobStore blobs,
+        PackBacklog backlog,
+        RecentRefusals recent) {
     /** What even the least demanding bucket needs. */
     private static final CodeSpec SMALLEST_CODE = CodeSpec.reedSolomon(2, 1);
 
@@ -65,7 +71,11 @@ public record WriteAvailability(
         Map<CodeSpec, Optional<WriteRefusal>> byCode = new HashMap<>();
         Map<RefusalCause, StandingRefusal> byCause = new EnumMap<>(RefusalCause.class);
         for (Bucket bucket : buckets) {
-            byCode.computeIfAbsent(bucket.code(), code -> new WriteQuorum(view, code).refusal())
+            byCode.computeIfAbsent(
+                            bucket.code(),
+                            code -> new WriteQuorum(
+                                            view, blobs.standInFor(code, view).orElse(code))
+                                    .refusal())
                     .or(() -> backlog.refusalFor(bucket))
                     .ifPresent(refusal -> byCause.computeIfAbsent(
                                     refusal.cause(), _ -> new StandingRefusal(refusal, new ArrayList<>()))

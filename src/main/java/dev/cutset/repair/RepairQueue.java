@@ -36,6 +36,7 @@ public final class RepairQueue {
 
     private static final Duration FIRST_BACKOFF = Duration.ofSeconds(4);
     private static final int BACKOFF_DOUBLINGS = 6;
+    private static final int MAX_FAILING_COUNTED = 1000;
 
     /** Backends that went together can be a probe apart. Waiting for the second lets one repair serve for both. */
     private static final Duration ABOUT_TO_FAIL = Duration.ofSeconds(3);
@@ -171,6 +172,15 @@ public final class RepairQueue {
                     lease.attempts() + 1,
                     problem));
         });
+    }
+
+    /** Whether other work should stand back. Repairs that keep failing do not count: they may wait for the room that it makes. */
+    public boolean hasWork(ClusterView view, List<Spread> spreads) {
+        long repairable = spreads.stream()
+                .filter(spread -> SpreadHealth.of(spread, view).outlook() == RepairProspect.REPAIRABLE)
+                .mapToLong(Spread::blobs)
+                .sum();
+        return repairable > 0 && repairable > backingOff(MAX_FAILING_COUNTED).size();
     }
 
     /** Blobs whose last repair failed, soonest retry first. The note has the reason. */

@@ -95,6 +95,7 @@ final class Entries {
                 size,
                 Geometry.of(CODE, size).fullWidth(),
                 false,
+                false,
                 random.ints(CODE.n()).boxed().toList(),
                 IntStream.range(0, CODE.n())
                         .mapToObj(index -> new Slot(index, firstDisk + index, 0, false))

@@ -204,7 +204,7 @@ abstract class QueryContract extends CatalogFixture {
         assertThat(catalog.blobs().objectsIn(List.of())).isZero();
 
         long tooMany = BlobTable.MAX_PARTS_READ + 1;
-        Spread huge = new Spread(some.id(), 6, 4, true, false, List.of(), List.of(), START, tooMany, 0);
+        Spread huge = new Spread(some.id(), 6, 4, true, false, false, List.of(), List.of(), START, tooMany, 0);
         assertThat(catalog.blobs().objectsIn(List.of(huge))).isEqualTo(tooMany);
     }
 

@@ -190,6 +190,7 @@ class SizingTest {
                 model.size(),
                 model.width(),
                 false,
+                false,
                 model.checksums(),
                 IntStream.range(0, disks.length)
                         .mapToObj(index -> new Slot(index, disks[index], 0, false))

@@ -84,7 +84,8 @@ class ZonesTest {
         core.clock.advance(Duration.ofMinutes(1));
 
         unplug("c");
-        assertWriteRefusedForItsZones();
+        store(1);
+        assertThat(core.blob(BUCKET, "key1").code()).isEqualTo(CodeSpec.reedSolomon(6, 2));
         core.waitOutGrace();
         assertThat(isPromised()).isFalse();
         store(1);

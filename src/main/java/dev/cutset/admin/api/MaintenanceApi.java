@@ -4,6 +4,8 @@ import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.cutset.admin.view.BackendReports;
 import dev.cutset.maintenance.move.DrainProgress;
 import dev.cutset.maintenance.move.Drains;
+import dev.cutset.maintenance.move.Rebalance;
+import dev.cutset.maintenance.move.RebalanceProgress;
 import dev.cutset.maintenance.recode.RecodeProgress;
 import dev.cutset.maintenance.recode.Recodes;
 import dev.cutset.maintenance.scrub.Scrub;
@@ -26,13 +28,14 @@ import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
 
-/** The long jobs: packing, scrub, drain and recode. */
+/** The long jobs: packing, scrub, drain, rebalance and recode. */
 @RestController
 @RequestMapping("/api/v1")
 record MaintenanceApi(
         Scrub scrub,
         UnclaimedShards unclaimed,
         Drains drains,
+        Rebalance rebalance,
         Recodes recodes,
         Repacker repacker,
         BackendReports backends,
@@ -103,6 +106,11 @@ record MaintenanceApi(
     DrainProgress drain(@PathVariable String name) {
         return drains.progress(backends.named(name).name())
                 .orElseThrow(() -> new ResponseStatusException(HttpStatus.NOT_FOUND, name + " is not being drained."));
+    }
+
+    @GetMapping("/rebalance")
+    RebalanceProgress rebalancing() {
+        return rebalance.progress();
     }
 
     @PostMapping("/buckets/{name}/recode")

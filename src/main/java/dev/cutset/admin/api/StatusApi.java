@@ -4,6 +4,8 @@ import dev.cutset.admin.view.Obstacles;
 import dev.cutset.admin.view.Obstacles.Obstacle;
 import dev.cutset.catalog.CatalogWatch;
 import dev.cutset.coding.kernel.Kernel;
+import dev.cutset.maintenance.recode.StandInRewrites;
+import dev.cutset.maintenance.recode.StandInStatus;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.StoreHealth;
 import java.util.List;
@@ -15,7 +17,8 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @RequestMapping("/api/v1")
-record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel, CatalogWatch watch) {
+record StatusApi(
+        HealthAssessor assessor, Obstacles obstacles, StandInRewrites standIns, Kernel kernel, CatalogWatch watch) {
     record StatusJson(
             boolean healthy,
             boolean acceptsWrites,
@@ -26,6 +29,7 @@ record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel, Ca
             @Nullable Integer leastRedundancy,
             long queuedBlobs,
             long bytesOutstanding,
+            StandInStatus standIn,
             List<Obstacle> obstacles) {}
 
     record UnreadableJson(String bucket, String key, int part) {}
@@ -48,6 +52,7 @@ record StatusApi(HealthAssessor assessor, Obstacles obstacles, Kernel kernel, Ca
                 health.leastRedundancy(),
                 health.queuedBlobs(),
                 health.bytesOutstanding(),
+                standIns.status(),
                 found);
     }
 

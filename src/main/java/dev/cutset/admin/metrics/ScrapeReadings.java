@@ -8,6 +8,8 @@ import dev.cutset.catalog.CatalogWatch.CatalogCondition;
 import dev.cutset.catalog.RefusalCause;
 import dev.cutset.catalog.WriteRefusal;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.maintenance.recode.StandInRewrites;
+import dev.cutset.maintenance.recode.StandInStatus;
 import dev.cutset.maintenance.scrub.Scrub;
 import dev.cutset.maintenance.scrub.ScrubStatus;
 import dev.cutset.object.WriteAvailability;
@@ -43,6 +45,7 @@ record ScrapeReadings(
         Catalog catalog,
         CatalogWatch watch,
         WriteAvailability writes,
+        StandInRewrites standIns,
         Clock clock) {
     private static final Logger log = LoggerFactory.getLogger(ScrapeReadings.class);
     private static final String ATTRIBUTE = ScrapeReadings.class.getName();
@@ -56,6 +59,7 @@ record ScrapeReadings(
             LogStatus catalogLog,
             boolean paused,
             List<RefusalCause> refusals,
+            StandInStatus standIn,
             Map<String, BackendReport> backends) {}
 
     private record ReadingAttempt(Optional<RefusalCause> catalogFault, Optional<ScrapeReading> reading) {}
@@ -116,6 +120,7 @@ record ScrapeReadings(
                 writes.outsideCatalog().stream()
                         .map(standing -> standing.refusal().cause())
                         .toList(),
+                standIns.status(),
                 backends.all().stream().collect(Collectors.toMap(BackendReport::name, report -> report)));
     }
 

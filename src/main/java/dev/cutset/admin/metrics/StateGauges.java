@@ -58,6 +58,14 @@ record StateGauges(ScrapeReadings readings, PackBacklog backlog) implements Mete
                 "The size of the shards to rebuild",
                 r -> r.health().bytesOutstanding());
         store.add("repair.paused", "Whether repair is paused", r -> bit(r.paused()));
+        store.add(
+                "stand.in.writes",
+                "1 while writes get a wider code because backends are away",
+                r -> bit(!r.standIn().writes().isEmpty()));
+        store.add(
+                "stand.in.bytes",
+                "What is in such a code, and waits to be rewritten",
+                r -> r.standIn().bytes());
         store.add("scrub.age.seconds", "Time since the last scrub finished", ScrapeReading::scrubAgeSeconds);
         store.add(
                 "scrub.corrupt.shards",

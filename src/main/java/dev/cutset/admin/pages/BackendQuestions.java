@@ -8,6 +8,7 @@ import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RefusedOrderException;
 import dev.cutset.cluster.RefusedOrderException.OrderProblem;
+import dev.cutset.cluster.StandInCodes;
 import dev.cutset.cluster.WriteQuorum;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.object.Buckets;
@@ -150,9 +151,10 @@ record BackendQuestions(HealthAssessor assessor, Cluster cluster, Buckets bucket
         List<String> refused = new ArrayList<>();
         List<String> incomplete = new ArrayList<>();
         byCode.forEach((code, names) -> {
-            if (new WriteQuorum(after, code).refusal().isPresent()) {
+            CodeSpec written = new StandInCodes(after).of(code).orElse(code);
+            if (new WriteQuorum(after, written).refusal().isPresent()) {
                 refused.addAll(names);
-            } else if (after.writable().size() < code.n()) {
+            } else if (after.writable().size() < written.n()) {
                 incomplete.addAll(names);
             }
         });

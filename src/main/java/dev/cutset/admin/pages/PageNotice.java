@@ -10,7 +10,7 @@ record PageNotice(StatusTone tone, String headline, String detail) {
     static PageNotice of(Obstacle obstacle) {
         StatusTone tone = switch (obstacle.kind()) {
             case TOO_FEW_SHARDS, CATALOG_UNWRITABLE, WRITES_REFUSED, NO_SPARE_BACKEND -> StatusTone.BAD;
-            case PAUSED, REPAIRS_FAILING, GRACE_PERIOD, CATALOG_LOG -> StatusTone.WARN;
+            case PAUSED, REPAIRS_FAILING, GRACE_PERIOD, STAND_IN_CODE, CATALOG_LOG -> StatusTone.WARN;
         };
         return new PageNotice(tone, obstacle.cause(), obstacle.remedy());
     }

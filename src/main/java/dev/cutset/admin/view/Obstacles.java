@@ -7,6 +7,9 @@ import dev.cutset.catalog.entry.Lease;
 import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
+import dev.cutset.cluster.StandInCodes;
+import dev.cutset.maintenance.recode.StandInRewrites;
+import dev.cutset.maintenance.recode.StandInStatus;
 import dev.cutset.object.WriteAvailability;
 import dev.cutset.object.WriteAvailability.StandingRefusal;
 import dev.cutset.recovery.log.CatalogLog;
@@ -19,6 +22,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
@@ -38,6 +43,7 @@ public final class Obstacles {
         PAUSED,
         REPAIRS_FAILING,
         GRACE_PERIOD,
+        STAND_IN_CODE,
         CATALOG_LOG
     }
 
@@ -61,6 +67,7 @@ public final class Obstacles {
     private final HealthAssessor assessor;
     private final RepairControl control;
     private final RepairQueue queue;
+    private final StandInRewrites standIns;
     private final CatalogLog log;
     private final Duration grace;
     private final Clock clock;
@@ -71,6 +78,7 @@ public final class Obstacles {
             HealthAssessor assessor,
             RepairControl control,
             RepairQueue queue,
+            StandInRewrites standIns,
             CatalogLog log,
             BackendProber prober,
             Clock clock) {
@@ -79,6 +87,7 @@ public final class Obstacles {
         this.assessor = assessor;
         this.control = control;
         this.queue = queue;
+        this.standIns = standIns;
         this.log = log;
         this.grace = prober.grace();
         this.clock = clock;
@@ -105,6 +114,7 @@ public final class Obstacles {
         if (!down.isEmpty() && health.degradedObjects() > 0) {
             obstacles.add(inGrace(down));
         }
+        standingIn(standIns.status()).ifPresent(obstacles::add);
         String logProblem = log.status().problem();
         if (!logProblem.isEmpty()) {
             obstacles.add(new Obstacle(
@@ -137,15 +147,54 @@ public final class Obstacles {
     private static Obstacle refusing(StandingRefusal standing) {
         RefusalCause cause = standing.refusal().cause();
         List<String> buckets = standing.buckets();
-        String where = buckets.size() > MAX_BUCKETS_NAMED
-                ? DisplayFormat.count(buckets.size(), "bucket")
-                : DisplayFormat.list(buckets);
         return new Obstacle(
                 cause.liesInCatalog() ? ObstacleKind.CATALOG_UNWRITABLE : ObstacleKind.WRITES_REFUSED,
-                (buckets.isEmpty() ? "Writes are refused. " : "Writes to " + where + " are refused. ")
+                (buckets.isEmpty() ? "Writes are refused. " : "Writes to " + named(buckets) + " are refused. ")
                         + cause.summary(),
                 standing.refusal().detail() + " " + cause.remedy(),
                 cause);
+    }
+
+    private static String named(List<String> buckets) {
+        return buckets.size() > MAX_BUCKETS_NAMED
+                ? DisplayFormat.count(buckets.size(), "bucket")
+                : DisplayFormat.list(buckets);
+    }
+
+    private Optional<Obstacle> standingIn(StandInStatus status) {
+        String stored = DisplayFormat.bytes(status.bytes()) + " in " + DisplayFormat.count(status.blobs(), "blob")
+                + ", stored as " + DisplayFormat.bytes(status.storedBytes());
+        if (!status.writes().isEmpty()) {
+            StandInStatus.StandInWrites first = status.writes().getFirst();
+            List<String> buckets = status.writes().stream()
+                    .flatMap(writes -> writes.buckets().stream())
+                    .toList();
+            List<String> away = List.copyOf(new StandInCodes(cluster.view()).zonesAway());
+            return Optional.of(new Obstacle(
+                    ObstacleKind.STAND_IN_CODE,
+                    "Writes to " + named(buckets) + " use a stand-in code, so as to outlast a zone without "
+                            + (away.isEmpty()
+                                    ? "the backends that are away."
+                                    : "zone " + DisplayFormat.list(away) + "."),
+                    String.format(
+                                    Locale.ROOT,
+                                    "%s stores %.2f bytes for each byte, where %s stores %.2f. ",
+                                    first.standInCode(),
+                                    first.standInOverhead(),
+                                    first.code(),
+                                    first.overhead())
+                            + "So far: " + stored
+                            + ". They are rewritten when the backends are back, replaced or forgotten."));
+        }
+        String failure = standIns.lastFailure();
+        return status.blobs() == 0
+                ? Optional.empty()
+                : Optional.of(new Obstacle(
+                        ObstacleKind.STAND_IN_CODE,
+                        "Still in a stand-in code: " + stored + ".",
+                        failure.isEmpty()
+                                ? "They are safe, and are rewritten after any repairs, while all n backends of their bucket’s code take writes. Parts wait until their upload is completed."
+                                : "A rewrite failed, and will be tried again: " + failure));
     }
 
     private Obstacle noSpare(long blobs) {
@@ -155,7 +204,7 @@ public final class Obstacles {
                 "No backend is left to rebuild onto, for " + DisplayFormat.count(blobs, "blob") + ".",
                 "Each one that takes writes holds a shard of them already. "
                         + (failed.isEmpty() ? "Free some space" : "Replace " + names(failed))
-                        + ", or add a backend to the settings; repair then starts by itself.");
+                        + ", or add a backend; repair then starts by itself.");
     }
 
     private Obstacle failing(List<Lease> blobs) {

@@ -35,8 +35,7 @@ public record BlobWriter(
         Kernel kernel,
         RandomIds ids,
         IoSettings io) {
-    /** A small blob is one that is in Reed-Solomon only because it is too small for the code wanted. */
-    public PendingBlob receive(ClusterView view, Geometry geometry, boolean small, InputStream body)
+    public PendingBlob receive(ClusterView view, Geometry geometry, CodeRole role, InputStream body)
             throws IOException {
         ShardFanout shards =
                 new ShardFanout(view, ids.next(), geometry, io.timeout().dividedBy(3));
@@ -45,7 +44,7 @@ public record BlobWriter(
             StoredBody copied = BodyReader.storedSourceOf(body);
             long readerBytes = copied == null ? 0 : copied.stripeBytes;
             List<Integer> checksums = stream(shards.blob, geometry, reader, readerBytes, shards);
-            return new PendingBlob(this, shards, small, checksums, reader.finish());
+            return new PendingBlob(this, shards, role, checksums, reader.finish());
         } catch (IOException | RuntimeException | Error e) {
             shards.close();
             throw e;

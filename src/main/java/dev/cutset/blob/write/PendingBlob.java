@@ -30,7 +30,7 @@ public final class PendingBlob implements AutoCloseable {
 
     private final BlobWriter writer;
     private final ShardFanout shards;
-    private final boolean small;
+    private final CodeRole role;
     private final List<Integer> checksums;
     private final byte[] md5;
     private @Nullable Garbage intent;
@@ -39,10 +39,10 @@ public final class PendingBlob implements AutoCloseable {
     /** The commit reported a failure, and may have happened all the same. */
     private boolean inDoubt;
 
-    PendingBlob(BlobWriter writer, ShardFanout shards, boolean small, List<Integer> checksums, byte[] md5) {
+    PendingBlob(BlobWriter writer, ShardFanout shards, CodeRole role, List<Integer> checksums, byte[] md5) {
         this.writer = writer;
         this.shards = shards;
-        this.small = small;
+        this.role = role;
         this.checksums = checksums;
         this.md5 = md5;
     }
@@ -65,7 +65,8 @@ public final class PendingBlob implements AutoCloseable {
                 Footer footer = new Footer(shards.blob, 0, shards.geometry, checksums, recorded.sequence(), label);
                 shards.start(upload -> upload.commit(footer));
                 shards.await();
-                blob = Blob.of(footer, small, shards.slots());
+                blob = Blob.of(footer, role == CodeRole.FOR_SMALL_BLOB, shards.slots())
+                        .withStandIn(role == CodeRole.STAND_IN);
             });
         }
         return blob();

@@ -46,6 +46,7 @@ final class ShardFanout implements AutoCloseable {
     private final Map<Integer, CompletableFuture<?>> pending = new HashMap<>();
     private final BlockingQueue<Integer> ended;
     private final Set<Integer> triedDisks = new HashSet<>();
+    private final Set<String> failingZones = new HashSet<>();
 
     ShardFanout(ClusterView view, UUID blob, Geometry geometry, Duration stragglerPatience) {
         CodeSpec code = geometry.code().spec();
@@ -148,6 +149,7 @@ final class ShardFanout implements AutoCloseable {
             uploads.remove(index);
             failed.close();
             failed.holder().client().noteFailedWrite(e);
+            failingZones.add(failed.holder().zone());
         }
     }
 
@@ -170,6 +172,7 @@ final class ShardFanout implements AutoCloseable {
 
     private void requireQuorum() {
         if (!quorum.isMetBy(disks())) {
+            quorum.recheck(failingZones);
             throw new StoreException(
                     StoreProblem.UNAVAILABLE,
                     quorum.refuse(uploads.size(), geometry.footerOffset()).message());

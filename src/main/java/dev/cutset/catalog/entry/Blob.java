@@ -1,5 +1,6 @@
 package dev.cutset.catalog.entry;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.cutset.coding.CodeSpec;
 import dev.cutset.shard.BlobLabel;
@@ -19,6 +20,7 @@ import java.util.stream.Stream;
  * @param offset where it starts in its object; 0 until an upload is completed
  * @param width the sub-chunk width of its full stripes
  * @param small stored as Reed-Solomon because it was too small for its bucket's code
+ * @param standIn stored in a wider code than its bucket's because a zone was away, and to be rewritten
  * @param checksums of each of the n shards, from write time
  * @param slots by index; a shard that was never stored has none
  */
@@ -30,6 +32,7 @@ public record Blob(
         long size,
         int width,
         boolean small,
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean standIn,
 
         List<Integer> checksums,
         List<Slot> slots)
@@ -52,6 +55,7 @@ public record Blob(
                 geometry.size(),
                 geometry.fullWidth(),
                 small,
+                false,
                 footer.checksums(),
                 slots);
     }
@@ -96,12 +100,16 @@ public record Blob(
         return with(newOffset, slots);
     }
 
+    public Blob withStandIn(boolean isStandIn) {
+        return new Blob(id, label, offset, code, size, width, small, isStandIn, checksums, slots);
+    }
+
     public Blob withLabel(BlobLabel other) {
-        return new Blob(id, other, offset, code, size, width, small, checksums, slots);
+        return new Blob(id, other, offset, code, size, width, small, standIn, checksums, slots);
     }
 
     private Blob with(long newOffset, List<Slot> newSlots) {
-        return new Blob(id, label, newOffset, code, size, width, small, checksums, newSlots);
+        return new Blob(id, label, newOffset, code, size, width, small, standIn, checksums, newSlots);
     }
 
     @Override

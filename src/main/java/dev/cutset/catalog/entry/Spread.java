@@ -10,6 +10,7 @@ import java.util.UUID;
  *
  * @param multipart whether the blobs are parts
  * @param packs whether they are packs; if they are neither, each is an object
+ * @param standIn whether they are in a stand-in code
  * @param good the disks with a good shard, ascending
  * @param damaged the disks with a damaged one
  * @param since when it last went from no blobs to some
@@ -21,6 +22,7 @@ public record Spread(
         int k,
         boolean multipart,
         boolean packs,
+        boolean standIn,
         List<Integer> good,
         List<Integer> damaged,
         Instant since,

@@ -228,6 +228,7 @@ public final class BlobTable extends CountedTable<Blob> {
         long size;
         int width;
         boolean small;
+        boolean standIn;
         String etag;
         Instant written;
         String metadata;
@@ -247,6 +248,7 @@ public final class BlobTable extends CountedTable<Blob> {
                     size,
                     width,
                     small,
+                    standIn,
                     unpack(checksums),
                     Slot.split(slots));
         }
@@ -263,6 +265,7 @@ public final class BlobTable extends CountedTable<Blob> {
             size = entry.size();
             width = entry.width();
             small = entry.small();
+            standIn = entry.standIn();
             etag = entry.label().etag();
             written = entry.label().written();
             metadata = EntryJson.write(entry.label().metadata());

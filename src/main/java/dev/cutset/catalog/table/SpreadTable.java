@@ -34,9 +34,9 @@ public final class SpreadTable {
     }
 
     public static UUID idOf(Blob blob) {
-        return UUID.nameUUIDFromBytes(EntryTable.utf8(
-                blob.code().n() + "/" + blob.code().k() + "/" + (blob.part() > 0) + "/" + disks(blob, false) + "/"
-                        + disks(blob, true) + (blob.label().namesAPack() ? "/packs" : "")));
+        return UUID.nameUUIDFromBytes(EntryTable.utf8(blob.code().n() + "/"
+                + blob.code().k() + "/" + (blob.part() > 0) + "/" + disks(blob, false) + "/" + disks(blob, true)
+                + (blob.label().namesAPack() ? "/packs" : "") + (blob.standIn() ? "/stand-in" : "")));
     }
 
     void count(BatchOverlay batch, Blob blob, int sign) {
@@ -59,6 +59,7 @@ public final class SpreadTable {
         row.k = blob.code().k();
         row.multipart = blob.part() > 0;
         row.packs = blob.label().namesAPack();
+        row.standIn = blob.standIn();
         row.good = disks(blob, false);
         row.damaged = disks(blob, true);
         row.since = clock.instant();
@@ -90,6 +91,7 @@ public final class SpreadTable {
         int k;
         boolean multipart;
         boolean packs;
+        boolean standIn;
         String good;
         String damaged;
         Instant since;
@@ -97,7 +99,8 @@ public final class SpreadTable {
         long shardBytes;
 
         Spread spread() {
-            return new Spread(id, n, k, multipart, packs, numbers(good), numbers(damaged), since, blobs, shardBytes);
+            return new Spread(
+                    id, n, k, multipart, packs, standIn, numbers(good), numbers(damaged), since, blobs, shardBytes);
         }
     }
 }

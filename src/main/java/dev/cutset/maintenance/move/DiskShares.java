@@ -66,7 +66,9 @@ final class DiskShares {
         double zoneLimit = 0;
         double squares = 0;
         Map<CodeSpec, Boolean> limited = new HashMap<>();
-        for (Spread spread : spreads) {
+        // Stand-in blobs are about to be written afresh.
+        for (Spread spread :
+                spreads.stream().filter(spread -> !spread.standIn()).toList()) {
             Stream.concat(spread.good().stream(), spread.damaged().stream())
                     .forEach(disk -> used.computeIfPresent(disk, (_, bytes) -> bytes + spread.shardBytes()));
             boolean isLimited =

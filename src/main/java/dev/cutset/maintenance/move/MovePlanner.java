@@ -54,7 +54,7 @@ public final class MovePlanner {
         // Repair is the more urgent, and gets the first pick of the spare backends.
         boolean free = goal == MoveGoal.REQUIRED
                 ? health.outlook() != SpreadHealth.RepairProspect.REPAIRABLE
-                : health.lost() == 0;
+                : health.lost() == 0 && !spread.standIn();
         return free
                 && ways(MoveOptions.of(view, spread), Math.ceilDiv(spread.shardBytes(), spread.blobs()), goal)
                         .findAny()

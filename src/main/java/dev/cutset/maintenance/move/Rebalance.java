@@ -13,7 +13,6 @@ import dev.cutset.maintenance.move.MovePlanner.MoveGoal;
 import dev.cutset.maintenance.move.RebalanceProgress.BackendShare;
 import dev.cutset.repair.RepairControl;
 import dev.cutset.repair.RepairQueue;
-import dev.cutset.repair.SpreadHealth;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
@@ -36,7 +35,6 @@ public final class Rebalance {
     private static final Logger log = LoggerFactory.getLogger(Rebalance.class);
     private static final SettingKey<RebalanceState> STATE = SettingKey.of("rebalance", RebalanceState.class);
     private static final Duration LEASE = Duration.ofSeconds(20);
-    private static final int MAX_FAILING_REPAIRS = 1000;
 
     /**
      * The rebalance as the catalog keeps it.
@@ -126,7 +124,7 @@ public final class Rebalance {
         MovePlanner planner = new MovePlanner(view, shares, uneven);
         boolean hasWork = !uneven.isEmpty()
                 && (refusingWrites(state, view, shares).isPresent()
-                        || isRepairPending(view, spreads)
+                        || queue.hasWork(view, spreads)
                         || spreads.stream()
                                 .anyMatch(spread -> planner.hasMove(spread, MoveGoal.FILL)
                                         || planner.hasMove(spread, MoveGoal.RELIEVE)));
@@ -147,7 +145,7 @@ public final class Rebalance {
             return Optional.of(
                     "It goes on when " + String.join(", ", shares.away()) + " can be reached again, or has failed.");
         }
-        return isRepairPending(view, spreads) ? Optional.of("Repair comes first.") : Optional.empty();
+        return queue.hasWork(view, spreads) ? Optional.of("Repair comes first.") : Optional.empty();
     }
 
     /** What holds up only some moves. */
@@ -167,16 +165,6 @@ public final class Rebalance {
                 .flatMap(mounted ->
                         mounted.client().writeProblem().map(problem -> mounted.name() + ": " + problem).stream())
                 .findFirst();
-    }
-
-    /** Repairs that keep failing may be waiting for the very room that a rebalance makes. */
-    boolean isRepairPending(ClusterView view, List<Spread> spreads) {
-        long repairable = spreads.stream()
-                .filter(spread -> SpreadHealth.of(spread, view).outlook() == SpreadHealth.RepairProspect.REPAIRABLE)
-                .mapToLong(Spread::blobs)
-                .sum();
-        return repairable > 0
-                && repairable > queue.backingOff(MAX_FAILING_REPAIRS).size();
     }
 
     /** Ends a rebalance for which a whole round has found no shard to move, until something changes. */

@@ -50,7 +50,7 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
             try (InputStream body = new PacedBody(blobs.read(List.of(old), old.offset(), old.size()), pace);
                     PendingBlob pending = isSealedPack(old)
                             ? blobs.receiveExactly(PackSizes.sealed(bucket.code(), old.size()), cluster.view(), body)
-                            : blobs.receive(bucket.code(), old.size(), body)) {
+                            : blobs.receiveWithoutStandIn(bucket.code(), old.size(), body)) {
                 if (!CipherSegments.isEncrypted(old.label().metadata())) {
                     Md5.requireETag(old.label().etag(), pending.md5Hex());
                 }

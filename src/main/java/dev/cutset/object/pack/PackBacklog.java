@@ -8,6 +8,7 @@ import dev.cutset.catalog.WriteRefusal;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.table.PackTable.WaitingObjects;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.WriteQuorum;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Collection;
@@ -75,7 +76,7 @@ public final class PackBacklog {
         BucketBacklog known = byBucket.get(bucket.name());
         return known != null
                         && known.exceeds(OVERWHELMING)
-                        && cluster.view().writable().size() >= bucket.code().n()
+                        && new WriteQuorum(cluster.view(), bucket.code()).isMetInFull()
                 ? Optional.of(new WriteRefusal(
                         RefusalCause.PACK_BACKLOG,
                         known.objects() + " small objects of this bucket wait to be packed. Send fewer at once."))

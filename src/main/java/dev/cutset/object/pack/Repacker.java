@@ -19,6 +19,7 @@ import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RefusedOrderException;
 import dev.cutset.cluster.RefusedOrderException.OrderProblem;
 import dev.cutset.cluster.StoredFormat;
+import dev.cutset.cluster.WriteQuorum;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
@@ -238,7 +239,7 @@ public final class Repacker implements Chore {
     }
 
     private int seal(Bucket bucket, ClusterView view, Pace pace, Consumer<PackSelection> choice) throws IOException {
-        if (view.writable().size() < bucket.code().n()) {
+        if (!new WriteQuorum(view, bucket.code()).isMetInFull()) {
             return 0;
         }
         sealing = true;

@@ -312,6 +312,10 @@ class AdminApiTest {
                         .asString())
                 .isEqualTo("cellar");
 
+        JsonNode rebalanced =
+                awaitAnswer("/rebalance", rebalance -> !rebalance.get("running").asBoolean());
+        assertThat(rebalanced.get("backends").toString()).contains("extra");
+
         call("POST", "/backends/extra/drain");
         awaitAnswer("/backends/extra/drain", drain -> drain.get("safeToUnplug").asBoolean());
         assertThat(gateway.tryApi("DELETE", "/backends/extra", "").statusCode()).isEqualTo(204);

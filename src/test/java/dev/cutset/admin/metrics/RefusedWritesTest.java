@@ -108,8 +108,10 @@ class RefusedWritesTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"a1 a2 a3, ZONE_AWAY", "a1 a2 b1 b2 c1, TOO_FEW_BACKENDS"})
-    void disksThatAreAway(String names, RefusalCause cause, @TempDir Path shelf) throws IOException {
+    @CsvSource({"a1 a2 a3 b1 b2 b3, 4, 2, ZONE_AWAY", "a1 a2 b1 b2 c1, 6, 4, TOO_FEW_BACKENDS"})
+    void disksThatAreAwayWhereNoCodeCanStandIn(String names, int n, int k, RefusalCause cause, @TempDir Path shelf)
+            throws IOException {
+        gateway.api("PUT", "/buckets/photos", "{\"n\": " + n + ", \"k\": " + k + "}");
         for (String name : names.split(" ", -1)) {
             Files.move(folder.resolve("disks").resolve(name), shelf.resolve(name));
         }
@@ -123,6 +125,7 @@ class RefusedWritesTest {
             }
         }
         gateway.awaitHealthy();
+        gateway.api("PUT", "/buckets/photos", "{\"n\": 6, \"k\": 4}");
     }
 
     @ParameterizedTest

@@ -16,9 +16,11 @@ import dev.cutset.testing.OnFreshCluster;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.SplittableRandom;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
@@ -54,6 +56,56 @@ class RebalanceTest extends OnFreshCluster {
         Set<String> settled = shardNames();
         settleLater();
         assertThat(shardNames()).isEqualTo(settled);
+    }
+
+    @Test
+    void objectsOfMixedSizesAndCodesMoveLittleMoreThanTheLeastAndNoShardTwice() throws IOException {
+        SplittableRandom dice = new SplittableRandom(16);
+        for (String code : List.of("reed-solomon(4,2,2,1)", "grouped(6,4,5,1)", "reed-solomon(8,5,5,1)")) {
+            core.bucket(BUCKET, code);
+            for (int i = 0; i < 50; i++) {
+                store(code + i, 1000 << dice.nextInt(8));
+            }
+        }
+        core.settle();
+        Map<Path, Long> before = payloadByFile();
+        List.of("n1", "n2", "n3").forEach(name -> add(name, name));
+
+        Map<Path, Long> made = new HashMap<>();
+        while (mover().step()) {
+            made.putAll(payloadByFile());
+        }
+        core.settle();
+        Map<Path, Long> after = payloadByFile();
+        made.putAll(after);
+        made.keySet().removeAll(before.keySet());
+        assertThat(after).as("no copy has moved on").containsAllEntriesOf(made);
+
+        double share = sum(after, core.dataDir) / 11.0;
+        double least = 0;
+        for (BackendClient client : core.bean(Cluster.class).clients()) {
+            Path folder = core.folderOf(client.name());
+            assertThat((double) sum(after, folder)).as(client.name()).isBetween(0.9 * share, 1.1 * share);
+            least += Math.max(0, share - sum(before, folder));
+        }
+        assertThat((double) sum(made, core.dataDir)).isBetween(0.8 * least, 1.15 * least);
+        assertThat(progress().bytesMoved()).isEqualTo(sum(made, core.dataDir));
+        assertHealed();
+    }
+
+    private Map<Path, Long> payloadByFile() {
+        Map<Path, Long> payload = new HashMap<>();
+        blobs().forEach(blob -> blob.slots()
+                .forEach(slot -> payload.put(
+                        core.fileOf(blob, slot.index()), blob.geometry().shardBytes())));
+        return payload;
+    }
+
+    private static long sum(Map<Path, Long> payload, Path under) {
+        return payload.entrySet().stream()
+                .filter(file -> file.getKey().startsWith(under))
+                .mapToLong(Map.Entry::getValue)
+                .sum();
     }
 
     @Test
