@@ -49,6 +49,10 @@ public final class RepairSteps {
         repairs.repair(claimed, pace, () -> false);
     }
 
+    public boolean hasMove(Blob blob) {
+        return mover.planner().plan(blob).isPresent();
+    }
+
     public boolean move(UUID blob, Pace pace) throws IOException {
         Optional<ShardMove> move = catalog.blobs().find(blob).flatMap(mover.planner()::plan);
         return move.isPresent() && !queue.claim(List.of(blob)).isEmpty() && copies.move(move.get(), pace);

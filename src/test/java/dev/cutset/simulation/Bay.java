@@ -26,9 +26,11 @@ import java.util.Set;
 
 /** A backend in memory, with whichever medium is in it. */
 final class Bay implements Backend {
-    private static final long CAPACITY_BYTES = 1L << 40;
+    static final long USUAL_CAPACITY_BYTES = 1L << 40;
 
     final String name;
+    final String zone;
+    long capacityBytes = USUAL_CAPACITY_BYTES;
     /** The one that belongs here, which need not be the one that is mounted. */
     Medium own = new Medium();
 
@@ -42,7 +44,8 @@ final class Bay implements Backend {
     private final HelperWork work;
     private final Meter meter;
 
-    Bay(String name, HelperWork work, Meter meter) {
+    Bay(String name, String zone, HelperWork work, Meter meter) {
+        this.zone = zone;
         this.name = name;
         this.work = work;
         this.meter = meter;
@@ -51,7 +54,7 @@ final class Bay implements Backend {
     @Override
     public ProbeAnswer probe() throws IOException {
         reach(GuardedCall.PROBE);
-        return new ProbeAnswer(mounted.marker, CAPACITY_BYTES, CAPACITY_BYTES, false);
+        return new ProbeAnswer(mounted.marker, capacityBytes, capacityBytes, false);
     }
 
     @Override

@@ -7,6 +7,6 @@ import dev.cutset.backend.BackendContract;
 class BayTest extends BackendContract {
     @Override
     protected Backend blank() {
-        return new Bay("bay", WORK, new Meter());
+        return new Bay("bay", "zone", WORK, new Meter());
     }
 }

@@ -114,6 +114,38 @@ final class Hardware {
         }
     }
 
+    void unplugZone(String zone) {
+        world.tell("zone away", zone);
+        baysIn(zone).stream().filter(troubled::add).forEach(bay -> failCalls(bay, "unplugged", GuardedCall.values()));
+    }
+
+    void mendZone(String zone) {
+        world.tell("zone back", zone);
+        baysIn(zone).forEach(bay -> mend(bay, false));
+    }
+
+    private List<Bay> baysIn(String zone) {
+        return world.rig.bays.values().stream()
+                .filter(bay -> bay.zone.equals(zone))
+                .toList();
+    }
+
+    boolean isCalm() {
+        return troubled.isEmpty();
+    }
+
+    /** Whether the bay holds that disk or a blank one, and no other's. */
+    boolean holdsOnly(Bay bay, int disk) {
+        return bay.mounted == bay.own && (bay.own.marker == null || bay.own.isDisk(disk));
+    }
+
+    /** What is left on a forgotten backend's disks is beyond reach for good. */
+    void remove(Bay bay, List<Integer> disks) {
+        mend(bay, false);
+        deadDisks.addAll(disks);
+        world.rig.formerBays.put(bay.name, world.rig.bays.remove(bay.name));
+    }
+
     private void failCalls(Bay bay, String event, GuardedCall... calls) {
         world.tell(event, bay.name + " " + List.of(calls));
         linksTo(bay).forEach(link -> link.inject(Fault.failing(calls)));

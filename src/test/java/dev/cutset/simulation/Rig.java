@@ -16,15 +16,19 @@ import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.context.support.GenericApplicationContext;
 
 /**
- * Two gateways on one catalog and nine bays, which serve seed after seed. Every call to a backend has ended or hangs
+ * Two gateways on one catalog and nine bays to begin with, which serve seed after seed. Every call to a backend has ended or hangs
  * before its caller goes on, so runs repeat.
  */
 final class Rig implements AutoCloseable {
     static final int BACKENDS = 9;
-    private static final int ZONES = 3;
+    static final int ZONES = 3;
 
     final TestCore core;
     final Map<String, Bay> bays = new TreeMap<>();
+
+    /** Those that the cluster has forgotten. The settings may still name them. */
+    final Map<String, Bay> formerBays = new TreeMap<>();
+
     Meter meter = new Meter();
 
     private final SimulatedGateway first = new SimulatedGateway("g1", this);
@@ -56,6 +60,7 @@ final class Rig implements AutoCloseable {
         core.startOver(() -> {
             core.clock.advance(Duration.between(core.clock.instant(), new TestClock().instant()));
             bays.clear();
+            formerBays.clear();
             first.links.clear();
             second.links.clear();
             meter = new Meter();

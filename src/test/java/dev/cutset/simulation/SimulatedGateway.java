@@ -84,6 +84,13 @@ final class SimulatedGateway {
                 .toList();
     }
 
+    FaultyBackend linkTo(String backend, String zone, HelperWork work) {
+        Bay bay = rig.formerBays.containsKey(backend)
+                ? rig.formerBays.get(backend)
+                : rig.bays.computeIfAbsent(backend, _ -> new Bay(backend, zone, work, rig.meter));
+        return links.computeIfAbsent(backend, _ -> new FaultyBackend(bay, work));
+    }
+
     private final class BayKind implements BackendKind {
         private final HelperWork work;
 
@@ -98,8 +105,7 @@ final class SimulatedGateway {
 
         @Override
         public Backend open(String backend, BackendSettings settings) {
-            Bay bay = rig.bays.computeIfAbsent(backend, _ -> new Bay(backend, work, rig.meter));
-            return links.computeIfAbsent(backend, _ -> new FaultyBackend(bay, work));
+            return linkTo(backend, settings.zone(), work);
         }
     }
 

@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** One seed: random operations and faults, some in the middle of others; then the faults stop and all must heal. */
 final class Simulation {
@@ -40,6 +41,8 @@ final class Simulation {
     private final VersionKeeper versions;
     private final Expiry expiry;
     private final Upkeep upkeep;
+    private final Membership membership;
+    private final ZoneOutages outages;
     private final List<Action> anywhere = new ArrayList<>();
     private final List<Action> outermost = new ArrayList<>();
     /** What the other gateway can do in the middle of this one's step, and it could not itself. */
@@ -54,6 +57,8 @@ final class Simulation {
         this.versions = new VersionKeeper(world, model);
         this.expiry = new Expiry(world, model);
         this.upkeep = new Upkeep(world);
+        this.membership = new Membership(world, hardware);
+        this.outages = new ZoneOutages(world, hardware, clients);
         allow(anywhere, 4, clients::put);
         allow(anywhere, 2, clients::putGroup);
         allow(anywhere, 1, clients::putInParts);
@@ -71,6 +76,10 @@ final class Simulation {
         allow(anywhere, 3, hardware::mendOne);
         allow(anywhere, 1, () -> hardware.mend(world.anyOf(world.rig.bays.values()), true));
         allow(anywhere, 1, hardware::resumeSomeCalls);
+        allow(anywhere, 1, outages::begin);
+        allow(anywhere, 2, outages::end);
+        allow(anywhere, 1, membership::join);
+        allow(anywhere, 2, membership::forgetOne);
         allow(anywhere, 1, upkeep::fail);
         allow(anywhere, 1, upkeep::drain);
         allow(anywhere, 1, upkeep::scrub);
@@ -89,6 +98,7 @@ final class Simulation {
             allow(outermost, 1, this::freezeTheOther);
         }
         allow(outermost, 1, this::killAWrite);
+        allow(outermost, 1, outages::beginAndWrite);
     }
 
     /** Each seed weighs the actions anew, so that some runs have much of a thing and some have none. */
@@ -104,6 +114,10 @@ final class Simulation {
             versions.changeVersioning();
             expiry.changeRules();
             clients.putGroup();
+        }
+        if (world.oneIn(4)) {
+            outages.beginAndWrite();
+            outages.end();
         }
         world.meanwhile = this::interrupt;
         for (int step = 0; step < STEPS; step++) {
@@ -172,8 +186,9 @@ final class Simulation {
         Map<Integer, Disk> byNumber = world.disks().stream().collect(Collectors.toMap(Disk::number, disk -> disk));
         for (Blob blob : needed) {
             hardware.checkShards(blob);
-            List<Disk> disks =
-                    blob.slots().stream().map(slot -> byNumber.get(slot.disk())).toList();
+            List<Disk> disks = blob.slots().stream()
+                    .flatMap(slot -> Stream.ofNullable(byNumber.get(slot.disk())))
+                    .toList();
             if (Set.copyOf(disks).size() < disks.size()
                     || disks.stream().anyMatch(disk -> disk.state() == BackendState.DRAINED)) {
                 throw new AssertionError("Two shards share a disk, or one is on a drained disk: " + blob);
@@ -195,6 +210,7 @@ final class Simulation {
             upkeep.settle();
             checkInvariants();
             upkeep.checkDrainsEndOrSayWhy();
+            membership.forgetDrained();
             replace(Disk::draining);
         }
         expiry.finish();
@@ -217,6 +233,8 @@ final class Simulation {
         assertThat(health).matches(StoreHealth::isHealthy);
         model.check(world);
         clients.checkEverything();
+        membership.checkAtRest(upkeep::settle);
+        assertThat(world.blobs()).noneMatch(Blob::standIn);
         upkeep.checkRecodesEnded();
         upkeep.checkPacks();
         upkeep.checkLedger();

@@ -89,6 +89,12 @@ class SimulationTest {
                             "read despite a liar",
                             "liar named",
                             "true again",
+                            "zone away",
+                            "stood in",
+                            "joined",
+                            "forgotten",
+                            "forgetting refused",
+                            "rebalanced",
                             "cut off",
                             "frozen");
         }

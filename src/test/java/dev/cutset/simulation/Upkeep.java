@@ -261,11 +261,9 @@ final class Upkeep {
         for (Blob blob : world.blobs()) {
             Pace pace = _ -> world.meanwhile.run();
             try {
-                if (blob.slots().stream()
-                        .anyMatch(slot ->
-                                world.view().disk(slot.disk()).orElseThrow().draining())) {
+                if (steps().hasMove(blob)) {
                     world.tell(steps().move(blob.id(), pace) ? "moved" : "not moved", blob.id());
-                } else if (recoding.contains(blob.label().bucket())
+                } else if ((blob.standIn() || recoding.contains(blob.label().bucket()))
                         && world.catalog.uploads().find(blob.owner()).isEmpty()
                         && steps().rewrite(
                                         blob,
