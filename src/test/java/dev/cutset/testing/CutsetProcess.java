@@ -41,11 +41,21 @@ public final class CutsetProcess implements Gateway {
     /** Starts it with exactly these options and arguments, and does not wait. */
     public static CutsetProcess launch(Path folder, List<String> jvmOptions, List<String> arguments)
             throws IOException {
+        return launch(currentJar(), folder, jvmOptions, arguments);
+    }
+
+    public static Path currentJar() {
+        return Path.of(Objects.requireNonNull(System.getProperty("cutset.jar"), "only tests named *IT have the jar"));
+    }
+
+    /** The same with another jar, such as an earlier release's. */
+    public static CutsetProcess launch(Path jar, Path folder, List<String> jvmOptions, List<String> arguments)
+            throws IOException {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(jvmOptions);
         command.add("-jar");
-        command.add(Objects.requireNonNull(System.getProperty("cutset.jar"), "only tests named *IT have the jar"));
+        command.add(jar.toAbsolutePath().toString());
         command.addAll(arguments);
         Path log = Files.createTempFile(Files.createDirectories(folder), "cutset", ".log");
         Process process = new ProcessBuilder(command)

@@ -52,11 +52,18 @@ public record Nginx(Process process, String s3Url, String adminUrl) implements A
     }
 
     public static Nginx before(Gateway gateway, PemFiles tls, Path folder) throws IOException {
-        String program = Programs.require("nginx").toString();
         int s3 = Ports.free();
         int admin = Ports.free();
-        Path settings = Files.writeString(
-                Files.createDirectories(folder).resolve("nginx.conf"), settings(gateway, tls, s3, admin));
+        return new Nginx(
+                launch(settings(gateway, tls, s3, admin), folder),
+                "https://127.0.0.1:" + s3,
+                "https://127.0.0.1:" + admin);
+    }
+
+    /** Starts one with any settings, which must keep it in the foreground and have it write {@code nginx.pid}. */
+    public static Process launch(String configuration, Path folder) throws IOException {
+        String program = Programs.require("nginx").toString();
+        Path settings = Files.writeString(Files.createDirectories(folder).resolve("nginx.conf"), configuration);
         Path log = folder.resolve("nginx.log");
         Process process = new ProcessBuilder(
                         program, "-p", folder.toString(), "-c", settings.toString(), "-e", "stderr")
@@ -66,7 +73,7 @@ public record Nginx(Process process, String s3Url, String adminUrl) implements A
         Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
         await().atMost(Gateway.PATIENCE).until(() -> !process.isAlive() || Files.exists(folder.resolve("nginx.pid")));
         assertThat(process.isAlive()).as(Files.readString(log)).isTrue();
-        return new Nginx(process, "https://127.0.0.1:" + s3, "https://127.0.0.1:" + admin);
+        return process;
     }
 
     @Override
