@@ -100,6 +100,18 @@ public final class AccessEvaluator {
                         .allMatch(decision -> decision.basis() == DecisionBasis.EXPLICIT_DENY);
     }
 
+    /** False only if the action would be refused for every key in the bucket. */
+    public boolean mightAllowIn(Identity identity, String name, @Nullable Bucket bucket, String action) {
+        AccessRequest request = new AccessRequest(action, name, bucket, "", Optional::empty, RequestFacts.NONE);
+        RequestFacts facts = factsOf(identity, request);
+        Stream<PolicyDocument> policies = Stream.concat(
+                identity.policies().stream().map(AttachedPolicy::document),
+                Stream.ofNullable(bucket).flatMap(found -> found.get(BucketPermissions.POLICY).stream()));
+        // Being root, owning the bucket and a grant hold for all keys alike.
+        return policies.anyMatch(policy -> policy.mayAllowIn(name, action, facts))
+                || new Evaluation(identity, request, name, facts).allowance().allowed();
+    }
+
     private static boolean reaches(AttachedPolicy policy, String bucket, RequestFacts facts) {
         return USING_A_BUCKET.stream().anyMatch(action -> policy.document().mayAllowIn(bucket, action, facts));
     }

@@ -35,14 +35,6 @@ public record Credentials(
         return identity.kind() == Identity.IdentityKind.ANONYMOUS;
     }
 
-    public boolean mayRead(String bucket) {
-        return (identity.kind() == Identity.IdentityKind.ROOT
-                        && identity.limits().isEmpty())
-                || identity.policies().stream()
-                        .anyMatch(policy ->
-                                policy.document().mayAllowIn(bucket, "s3:ListBucket", _ -> java.util.List.of()));
-    }
-
     /** Temporary keys with at most these rights, and none on the admin port. */
     public Credentials inSession(String sessionKey, String sessionSecret, @Nullable PolicyDocument policy) {
         return new Credentials(

@@ -1,17 +1,14 @@
 package dev.cutset.access;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.cutset.access.Identity.IdentityKind;
 import dev.cutset.access.policy.ConditionKeys;
 import dev.cutset.access.policy.PolicyDocument;
 import dev.cutset.access.policy.RequestFacts;
-import java.net.URLDecoder;
+import dev.cutset.object.StoredTags;
 import java.time.Clock;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** A request's own facts, and those that no sender can choose: who it is, the time, and the tags of the object. */
 record EvaluationFacts(Identity identity, AccessRequest request, Clock clock) implements RequestFacts {
@@ -48,11 +45,7 @@ record EvaluationFacts(Identity identity, AccessRequest request, Clock clock) im
 
     private List<String> existingTag(String name) {
         Map<String, String> metadata = request.objectMetadata().get().orElse(Map.of());
-        return Stream.of(metadata.getOrDefault("x-amz-tagging", "").split("&"))
-                .map(pair -> pair.split("=", 2))
-                .filter(pair ->
-                        pair.length == 2 && URLDecoder.decode(pair[0], UTF_8).equals(name))
-                .map(pair -> URLDecoder.decode(pair[1], UTF_8))
-                .toList();
+        String value = StoredTags.in(metadata).get(name);
+        return value == null ? List.of() : List.of(value);
     }
 }

@@ -5,6 +5,7 @@ import dev.cutset.catalog.entry.Bucket;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
@@ -38,6 +39,13 @@ public final class ObjectPermissions {
         return text == null || BucketPermissions.hasAclsDisabled(bucket)
                 ? AccessControlList.privateTo(ownerOf(bucket, metadata))
                 : AccessControlList.parse(text);
+    }
+
+    /** The entries that pass from an upload to its object. */
+    public static Map<String, String> entriesIn(Map<String, String> metadata) {
+        Map<String, String> entries = new HashMap<>(metadata);
+        entries.keySet().retainAll(Set.of(OWNER, ACL));
+        return entries;
     }
 
     /** Whether the ACL would let in anyone but the bucket's owner, on an object that belongs to that owner. */

@@ -33,7 +33,7 @@ import dev.cutset.backend.node.wire.DiskOperations.AppendQuestion;
 import dev.cutset.backend.node.wire.DiskOperations.ChecksumChain;
 import dev.cutset.backend.node.wire.DiskOperations.DiskCondition;
 import dev.cutset.backend.node.wire.DiskOperations.DiskRead;
-import dev.cutset.backend.node.wire.DiskOperations.Identity;
+import dev.cutset.backend.node.wire.DiskOperations.FoundMarker;
 import dev.cutset.backend.node.wire.DiskOperations.LogFileName;
 import dev.cutset.backend.node.wire.DiskOperations.LogName;
 import dev.cutset.backend.node.wire.DiskOperations.LogNames;
@@ -68,8 +68,8 @@ record DiskRoutes(BufferPool buffers, HelperWork work, NodeKind nodes) {
                 answering(PROBE, (call, _) -> condition(backend(call).probe())),
                 answering(
                         MARKER,
-                        (call, _) ->
-                                new Identity(Optional.ofNullable(backend(call).readMarker()))),
+                        (call, _) -> new FoundMarker(
+                                Optional.ofNullable(backend(call).readMarker()))),
                 doing(FORMAT, (call, format) -> backend(call).format(format.marker())),
                 doing(SWEEP, (call, _) -> backend(call).sweep()),
                 doing(APPEND, (call, piece) -> call.disk().uploads().append(piece, call.body())),

@@ -238,7 +238,7 @@ class AwkwardRequestsTest {
         put(path, "old");
         for (RawRequest request : List.of(
                 RawRequest.put(path + "?restore", "<RestoreRequest/>"),
-                RawRequest.put(path, "new").with("x-amz-acl", "public-read"),
+                RawRequest.put(path, "new").with("x-amz-acl", "aws-exec-read"),
                 RawRequest.of("DELETE", path + "?retention"),
                 RawRequest.of("DELETE", "/" + bucket + "?replication"))) {
             assertThat(endpoint.send(request).outcome()).isEqualTo("501 NotImplemented");

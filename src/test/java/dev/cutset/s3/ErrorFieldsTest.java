@@ -86,7 +86,7 @@ class ErrorFieldsTest {
                 "Header=x-amz-object-lock-event-hold");
         assertError(get.withTarget(path + "%zz"), "InvalidURI", "URI=" + path + "%zz");
         assertError(RawRequest.of("PATCH", path), "MethodNotAllowed", "Method=PATCH", "ResourceType=OBJECT");
-        assertThat(endpoint.send(RawRequest.of("PUT", "/")).headers()).containsEntry("allow", "GET");
+        assertThat(endpoint.send(RawRequest.of("PUT", "/")).headers()).containsEntry("allow", "POST, GET");
     }
 
     @Test

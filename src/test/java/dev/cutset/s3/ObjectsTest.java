@@ -286,7 +286,7 @@ class ObjectsTest {
     }
 
     @Test
-    void everythingIsPrivate() {
+    void aPrivateAclCanBeReadAndSetAgain() {
         s3.putObject(r -> r.bucket(bucket).key("key").acl("private"), fromString("text"));
         var acl = s3.getObjectAcl(r -> r.bucket(bucket).key("key"));
         assertThat(acl.grants())
@@ -302,9 +302,7 @@ class ObjectsTest {
                 .build();
         s3.putBucketAcl(r -> r.bucket(bucket).acl("private"));
         assertRefused(
-                "NotImplemented", () -> s3.putBucketAcl(r -> r.bucket(bucket).acl("public-read")));
-        assertRefused(
-                "NotImplemented",
+                "InvalidArgument",
                 () -> s3.putObjectAcl(r -> r.bucket(bucket).key("key").accessControlPolicy(p -> p.grants(everyone))));
         assertThat(text("key")).isEqualTo("text");
     }

@@ -68,12 +68,17 @@ final class OperationStage {
         return bucket;
     }
 
+    /** All that its requests name. */
+    List<String> buckets() {
+        return List.of(bucket, bucket + "-empty", bucket + "-new", "locked-" + bucket, "ruled-" + bucket);
+    }
+
     /** A request that succeeds. Reads are of a multipart object with every kind of metadata, and writes go to another. */
     RawRequest plain(String operation) {
         if (operation.matches("(Get|Put)(BucketVersioning|Object(LockConfiguration|Retention|LegalHold))")) {
             return plainWithLock(operation);
         }
-        if (operation.matches(".*Bucket(Lifecycle.*|Tagging|Cors)")) {
+        if (operation.matches(".*Bucket(Lifecycle.*|Tagging|Cors|Policy|OwnershipControls)|.*PublicAccessBlock")) {
             return plainWithRules(operation);
         }
         RawRequest request = model.request(operation, bucket, operation.matches("Get.*|Head.*") ? "parts" : "key");
@@ -117,6 +122,14 @@ final class OperationStage {
                 request.withBody(
                         LifecycleRulesTest.xml(
                                 "CORSConfiguration{CORSRule{ID{a}AllowedOrigin{*}AllowedMethod{GET}AllowedHeader{*}ExposeHeader{ETag}MaxAgeSeconds{1}}}"));
+            case "PutBucketPolicy" ->
+                request.withBody(Sender.policyOf(
+                        "{'Effect': 'Deny', 'Principal': '*', 'Action': 's3:RestoreObject', 'Resource': '~ruled-"
+                                + bucket + "/*'}"));
+            case "PutBucketOwnershipControls" ->
+                request.withBody(LifecycleRulesTest.xml("OwnershipControls{Rule{ObjectOwnership{ObjectWriter}}}"));
+            case "PutPublicAccessBlock" ->
+                request.withBody(LifecycleRulesTest.xml("PublicAccessBlockConfiguration{BlockPublicAcls{true}}"));
             case "PutBucketLifecycleConfiguration" -> request.withBody(LifecycleRulesTest.EVERY_ELEMENT);
             default -> request;
         };
@@ -147,7 +160,11 @@ final class OperationStage {
     }
 
     Outcome play(RawRequest request) {
-        Answer reply = endpoint.send(request);
+        return playAsIs(request.asRoot());
+    }
+
+    Outcome playAsIs(RawRequest request) {
+        Answer reply = endpoint.sendAsIs(request);
         if (request.method().equals("GET") || request.method().equals("HEAD")) {
             return new Outcome(reply, describe("reply", reply), false);
         }
@@ -167,10 +184,19 @@ final class OperationStage {
             Answer head = wire.exchange(RawRequest.of("HEAD", key)
                     .with("x-amz-checksum-mode", "ENABLED")
                     .asRoot());
+            String names = elementsAt(wire, "/?prefix=" + bucket, "Name");
+            String created = "/" + bucket + "-new";
             return List.of(
-                    describe("object", head) + elementsAt(wire, key + "?tagging", "TagSet"),
+                    describe("object", head)
+                            + elementsAt(wire, key + "?tagging", "TagSet")
+                            + elementsAt(wire, key + "?acl", "Grant"),
                     elementsAt(wire, key + "?uploadId=" + uploadId, "Part"),
-                    elementsAt(wire, "/?prefix=" + bucket, "Name"));
+                    !names.contains("-new")
+                            ? names
+                            : names
+                                    + elementsAt(wire, created + "?acl", "Grant")
+                                    + elementsAt(wire, created + "?ownershipControls", "Rule"),
+                    elementsAt(wire, "/" + bucket + "?acl", "Grant"));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -189,6 +215,9 @@ final class OperationStage {
         if (!state.get(1).equals(atFirst.get(1))) {
             endpoint.send(RawRequest.of("DELETE", key + "?uploadId=" + uploadId));
             uploadId = begin(RawRequest.of("POST", key + "?uploads"));
+        }
+        if (!state.get(3).equals(atFirst.get(3))) {
+            require(plain("PutBucketAcl"));
         }
         if (!state.get(2).equals(atFirst.get(2))) {
             endpoint.send(RawRequest.of("DELETE", "/" + bucket + "-new"));

@@ -15,6 +15,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.cutset.access.Credentials;
 import dev.cutset.access.TemporaryKeys.TemporarySession;
+import dev.cutset.s3.auth.VerifiedSender.SenderProof;
 import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Request;
 import java.security.MessageDigest;
@@ -69,17 +70,18 @@ public final class Authenticator {
         }
         if (presignedV2) {
             requireV2();
-            return verify(request, SignatureV2.ofQuery(request, clock.instant()));
+            return verify(request, SignatureV2.ofQuery(request, clock.instant()), SenderProof.IN_QUERY);
         }
         if (authorization == null) {
-            return new VerifiedSender(Credentials.ANONYMOUS, null);
+            return VerifiedSender.ANONYMOUS;
         }
         if (authorization.startsWith(SigningKey.ALGORITHM + " ")) {
             return verify(request, SignatureHeader.ofHeader(request, authorization, clock.instant()), smallBody);
         }
         if (authorization.startsWith(SignatureV2.SCHEME)) {
             requireV2();
-            return verify(request, SignatureV2.ofHeader(request, authorization, clock.instant()));
+            return verify(
+                    request, SignatureV2.ofHeader(request, authorization, clock.instant()), SenderProof.IN_HEADER);
         }
         if (authorization.regionMatches(true, 0, BASIC, 0, BASIC.length())) {
             return verifyBasic(request, authorization.substring(BASIC.length()).strip());
@@ -91,20 +93,23 @@ public final class Authenticator {
     public VerifiedSender authenticateForm(Map<String, String> fields) {
         FormSignature signature = FormSignature.in(fields).orElse(null);
         if (signature == null) {
-            return new VerifiedSender(Credentials.ANONYMOUS, null);
+            return VerifiedSender.ANONYMOUS;
         }
         if (signature.scope() == null) {
             requireV2();
         }
         Credentials credentials = credentialsOf(signature.accessKey(), fields.get(SESSION_TOKEN));
         signature.verify(credentials.secretKey());
-        return new VerifiedSender(credentials, null);
+        SenderProof proof = signature.scope() == null
+                ? new SenderProof(SenderProof.IN_FORM, SenderProof.VERSION_2, null)
+                : new SenderProof(SenderProof.IN_FORM, SigningKey.ALGORITHM, fields.get("x-amz-date"));
+        return new VerifiedSender(credentials, proof, null);
     }
 
-    private VerifiedSender verify(S3Request request, SignatureV2 signature) {
+    private VerifiedSender verify(S3Request request, SignatureV2 signature, String authType) {
         Credentials credentials = credentialsOf(signature.accessKey(), request.header(SESSION_TOKEN));
         signature.verify(request, credentials.secretKey());
-        return new VerifiedSender(credentials, null);
+        return new VerifiedSender(credentials, new SenderProof(authType, SenderProof.VERSION_2, null), null);
     }
 
     private VerifiedSender verify(S3Request request, SignatureHeader header, Supplier<Optional<byte[]>> smallBody) {
@@ -113,6 +118,10 @@ public final class Authenticator {
                 List.of(credentials.secretKey(), header.scope()),
                 source -> new SigningKey(source.getFirst(), source.getLast()));
         refuseUnsignedHeaders(request, header);
+        SenderProof proof = new SenderProof(
+                header.presigned() ? SenderProof.IN_QUERY : SenderProof.IN_HEADER,
+                SigningKey.ALGORITHM,
+                header.timestamp());
 
         String payloadHash = payloadHash(request, header);
         if (payloadHash == null) {
@@ -127,14 +136,14 @@ public final class Authenticator {
                 throw INVALID_REQUEST.because("The signature does not match, and the required header " + PAYLOAD_HASH
                         + " is missing. Send the body's SHA-256 in it, or UNSIGNED-PAYLOAD.");
             }
-            return new VerifiedSender(credentials, null);
+            return new VerifiedSender(credentials, proof, null);
         }
         if (!signs(key, header, request, payloadHash)) {
             throw mismatch(key, header, CanonicalRequest.of(request, header, payloadHash));
         }
         boolean chained = payloadHash.startsWith("STREAMING-" + SigningKey.ALGORITHM);
         return new VerifiedSender(
-                credentials, chained ? new SignatureChain(key, header.timestamp(), header.signature()) : null);
+                credentials, proof, chained ? new SignatureChain(key, header.timestamp(), header.signature()) : null);
     }
 
     /** Shows what was signed here, so that a client can compare, and see what a proxy changed. */
@@ -206,7 +215,7 @@ public final class Authenticator {
                 pair[1].getBytes(UTF_8), credentials.secretKey().getBytes(UTF_8))) {
             throw SIGNATURE_DOES_NOT_MATCH.because("The secret key is wrong.").with("AWSAccessKeyId", pair[0]);
         }
-        return new VerifiedSender(credentials, null);
+        return new VerifiedSender(credentials, new SenderProof(SenderProof.IN_HEADER, BASIC.strip(), null), null);
     }
 
     private Credentials credentialsOf(String accessKey, @Nullable String token) {

@@ -1,12 +1,15 @@
 package dev.cutset.s3.controller;
 
+import static dev.cutset.s3.wire.S3Error.BUCKET_ALREADY_EXISTS;
+
+import dev.cutset.access.BucketPermissions;
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.entry.Bucket;
-import dev.cutset.object.BucketTags;
-import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.Buckets;
+import dev.cutset.s3.http.RequestRights;
 import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Mapping;
+import dev.cutset.s3.operation.AclArguments;
 import dev.cutset.s3.operation.S3Operation.CreateBucket;
 import dev.cutset.s3.operation.S3Operation.DeleteBucket;
 import dev.cutset.s3.operation.S3Operation.GetBucketLocation;
@@ -25,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 
 @Controller
-record BucketController(Buckets buckets) {
+record BucketController(Buckets buckets, BucketPermissions permissions) {
     /** Where every bucket says that it is. A signature for any region is accepted. */
     private static final String REGION = "us-east-1";
 
@@ -35,14 +38,17 @@ record BucketController(Buckets buckets) {
     @S3Mapping
     S3Reply list(ListBuckets request, S3Exchange exchange) {
         List<Bucket> visible = buckets.list().stream()
-                .filter(bucket -> exchange.credentials().mayRead(bucket.name()))
                 .filter(bucket -> bucket.name().startsWith(request.prefix()))
                 .filter(bucket -> bucket.name().compareTo(request.after()) > 0)
+                .filter(exchange.access()::isListed)
                 .sorted(Comparator.comparing(Bucket::name))
                 .toList();
         // No region is kept, so a bucket may have been created in whichever is asked for.
         String region = Objects.requireNonNullElse(request.region(), REGION);
-        XmlWriter xml = OwnerXml.addTo(XmlWriter.document("ListAllMyBucketsResult"), "Owner")
+        XmlWriter xml = OwnerXml.addTo(
+                        XmlWriter.document("ListAllMyBucketsResult"),
+                        "Owner",
+                        exchange.access().identity().ownerId())
                 .start("Buckets");
         visible.stream()
                 .limit(request.maxBuckets())
@@ -64,17 +70,25 @@ record BucketController(Buckets buckets) {
     S3Reply create(CreateBucket request, S3Exchange exchange) {
         XmlElement configuration = exchange.optionalXml("CreateBucketConfiguration");
         boolean namesRegion = namesRegion(configuration);
-        Map<String, String> tags = tagsIn(configuration);
+        RequestRights rights = exchange.access();
+        FirstSettings wanted = new FirstSettings(
+                request.objectLock(),
+                tagsIn(configuration),
+                AclArguments.inHeaders(exchange.request()),
+                AclArguments.ownershipIn(exchange.request()));
         try {
-            buckets.create(
-                    request.bucket(),
-                    bucket ->
-                            BucketTags.given(request.objectLock() ? BucketVersioning.lockable(bucket) : bucket, tags));
+            buckets.create(request.bucket(), bucket -> wanted.givenTo(bucket, rights, permissions));
         } catch (StoreException e) {
-            if (namesRegion
-                    || e.kind() != StoreException.StoreProblem.BUCKET_EXISTS
-                    || lacksWantedLock(request)
-                    || lacksTags(request, tags)) {
+            if (e.kind() != StoreException.StoreProblem.BUCKET_EXISTS) {
+                throw e;
+            }
+            Bucket existing = buckets.require(request.bucket());
+            if (!rights.isListed(existing)) {
+                throw BUCKET_ALREADY_EXISTS
+                        .because("The bucket " + existing.name() + " belongs to someone else.")
+                        .with("BucketName", existing.name());
+            }
+            if (namesRegion || !wanted.areMetBy(existing)) {
                 throw e;
             }
         }
@@ -103,16 +117,6 @@ record BucketController(Buckets buckets) {
     S3Reply location(GetBucketLocation request) {
         buckets.require(request.bucket());
         return S3Reply.ok().xml(XmlWriter.document(LOCATION));
-    }
-
-    /** Success would tell the client that the bucket has object lock. */
-    private boolean lacksWantedLock(CreateBucket request) {
-        return request.objectLock()
-                && BucketVersioning.of(buckets.require(request.bucket())).lock() == null;
-    }
-
-    private boolean lacksTags(CreateBucket request, Map<String, String> tags) {
-        return !BucketTags.of(buckets.require(request.bucket())).entrySet().containsAll(tags.entrySet());
     }
 
     private static Map<String, String> tagsIn(@Nullable XmlElement configuration) {

@@ -60,7 +60,10 @@ record CopyController(
     @S3Mapping
     S3Reply copy(CopyObject request, S3Exchange exchange) throws IOException {
         locks.check(request.bucket(), request.lock());
-        return keepsItsBytes(request) ? describe(request, relabel(request)) : rewrite(request, exchange);
+        Map<String, String> permissions = exchange.access().permissionsOfNewObject();
+        return keepsItsBytes(request)
+                ? describe(request, relabel(request, permissions, exchange))
+                : rewrite(request, permissions, exchange);
     }
 
     /** A copy onto itself is how clients change metadata. It moves bytes only for a new version, checksum or key. */
@@ -93,7 +96,7 @@ record CopyController(
     @S3Mapping
     S3Reply copy(UploadPartCopy request, S3Exchange exchange) throws IOException {
         Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
-        try (ObjectReader source = open(request.source(), request.range())) {
+        try (ObjectReader source = open(request.source(), request.range(), exchange)) {
             ByteRange range = rangeOf(source.object(), request.range());
             try (CopiedBytes bytes =
                             new CopiedBytes(source, range, UploadChecksum.algorithmIn(upload.metadata()), exchange);
@@ -114,19 +117,23 @@ record CopyController(
         }
     }
 
-    private StoredObject relabel(CopyObject request) {
+    private StoredObject relabel(CopyObject request, Map<String, String> permissions, S3Exchange exchange) {
         Instant now = clock.instant();
         return objects.update(request.bucket(), request.key(), request.source().version(), object -> {
+            exchange.access().confirm(object);
             encryption.requireCustomerKey(object, request.source().customerKey());
             request.source().conditions().check(object);
             request.conditions().check(object);
             return object.withMetadata(
-                    ChecksumMetadata.storedIn(metadataOfCopy(request, object), Checksum.in(object.metadata())), now);
+                    ChecksumMetadata.storedIn(
+                            metadataOfCopy(request, object, permissions), Checksum.in(object.metadata())),
+                    now);
         });
     }
 
-    private S3Reply rewrite(CopyObject request, S3Exchange exchange) throws IOException {
-        try (ObjectReader source = open(request.source(), null)) {
+    private S3Reply rewrite(CopyObject request, Map<String, String> permissions, S3Exchange exchange)
+            throws IOException {
+        try (ObjectReader source = open(request.source(), null, exchange)) {
             StoredObject original = source.object();
             Checksum had = Checksum.in(original.metadata());
             ChecksumAlgorithm algorithm =
@@ -139,7 +146,9 @@ record CopyController(
                             bytes,
                             request.conditions().toReplace(request.key()),
                             request.encryption())) {
-                return describe(request, received.commit(bytes.withChecksum(metadataOfCopy(request, original))))
+                return describe(
+                                request,
+                                received.commit(bytes.withChecksum(metadataOfCopy(request, original, permissions))))
                         .header(
                                 VersionHeaders.SOURCE_VERSION,
                                 VersionHeaders.ofFound(
@@ -148,9 +157,10 @@ record CopyController(
         }
     }
 
-    private ObjectReader open(CopySource source, @Nullable ByteRange wanted) {
+    private ObjectReader open(CopySource source, @Nullable ByteRange wanted, S3Exchange exchange) {
         try {
             return objects.open(source.bucket(), source.key(), source.version(), source.customerKey(), object -> {
+                exchange.access().confirm(object);
                 encryption.requireCustomerKey(object, source.customerKey());
                 source.conditions().check(object);
                 ByteRange range = rangeOf(object, wanted);
@@ -175,10 +185,12 @@ record CopyController(
         return range;
     }
 
-    private static Map<String, String> metadataOfCopy(CopyObject request, StoredObject original) {
+    private static Map<String, String> metadataOfCopy(
+            CopyObject request, StoredObject original, Map<String, String> permissions) {
         ObjectTags tags = Objects.requireNonNullElse(request.tags(), ObjectTags.in(original.metadata()));
         Map<String, String> headers =
                 ObjectMetadata.headersIn(Objects.requireNonNullElse(request.metadata(), original.metadata()));
+        headers.putAll(permissions);
         return request.storageClass().storedIn(tags.storedIn(request.lock().storedIn(headers)));
     }
 

@@ -8,6 +8,7 @@ import dev.cutset.object.Buckets;
 import dev.cutset.object.DeletionOutcome;
 import dev.cutset.object.KeyDeletion;
 import dev.cutset.object.ObjectStore;
+import dev.cutset.s3.http.RequestRights;
 import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Failures;
 import dev.cutset.s3.http.S3Mapping;
@@ -65,7 +66,7 @@ record DeleteController(Buckets buckets, ObjectStore objects) {
         List<Optional<DeletionOutcome>> refusedAtOnce = new ArrayList<>();
         for (ListedDeletion deletion : listed) {
             try {
-                admitted.add(admit(request, deletion));
+                admitted.add(admit(request, deletion, exchange.access()));
                 refusedAtOnce.add(Optional.empty());
             } catch (S3Exception refusal) {
                 refusedAtOnce.add(Optional.of(new DeletionOutcome(null, null, refusal)));
@@ -83,9 +84,12 @@ record DeleteController(Buckets buckets, ObjectStore objects) {
         return S3Reply.ok().xml(xml);
     }
 
-    /** Throws to refuse this one deletion. */
-    private static KeyDeletion admit(DeleteObjects request, ListedDeletion deletion) {
+    /** Throws to refuse this one deletion, which is judged as if it had come alone. */
+    private static KeyDeletion admit(DeleteObjects request, ListedDeletion deletion, RequestRights rights) {
         VersionId version = VersionArguments.parse("VersionId", deletion.versionId());
+        new DeleteObject(request.bucket(), deletion.key(), version, deletion.conditions(), request.bypassGovernance())
+                .needs()
+                .forEach(need -> rights.require(need, version));
         return new KeyDeletion(deletion.key(), version, deletion.conditions().toDelete(), request.bypassGovernance());
     }
 

@@ -3,6 +3,7 @@ package dev.cutset.s3.controller;
 import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.object.KeyListing;
@@ -10,6 +11,7 @@ import dev.cutset.object.KeyListing.ListedVersion;
 import dev.cutset.object.KeyListing.ListingPage;
 import dev.cutset.object.Uploads;
 import dev.cutset.s3.body.Checksum;
+import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Mapping;
 import dev.cutset.s3.operation.ListQuery;
 import dev.cutset.s3.operation.S3Operation.ListMultipartUploads;
@@ -36,7 +38,8 @@ record ListingController(KeyListing listing) {
     private static final String TOKEN_PREFIX = "after:";
 
     @S3Mapping
-    S3Reply list(ListObjects request) {
+    S3Reply list(ListObjects request, S3Exchange exchange) {
+        Bucket bucket = exchange.access().bucket();
         ListQuery query = request.query();
         ListingPage<StoredObject> page = listing.objects(query.in(request.bucket(), request.marker()));
         XmlWriter xml = XmlWriter.document("ListBucketResult")
@@ -47,13 +50,15 @@ record ListingController(KeyListing listing) {
                 .add("MaxKeys", query.limit());
         describe(xml, query, page);
         page.entries()
-                .forEach(object -> OwnerXml.addTo(describe(xml.start("Contents"), query, object), "Owner")
+                .forEach(object -> OwnerXml.addTo(
+                                describe(xml.start("Contents"), query, object), "Owner", bucket, object.metadata())
                         .end());
         return finish(xml, query, page);
     }
 
     @S3Mapping
-    S3Reply list(ListObjectsV2 request) {
+    S3Reply list(ListObjectsV2 request, S3Exchange exchange) {
+        Bucket bucket = exchange.access().bucket();
         ListQuery query = request.query();
         String token = request.continuationToken();
         String after = token == null || token.isEmpty() ? Objects.toString(request.startAfter(), "") : keyIn(token);
@@ -70,7 +75,7 @@ record ListingController(KeyListing listing) {
         for (StoredObject object : page.entries()) {
             describe(xml.start("Contents"), query, object);
             if (request.fetchOwner()) {
-                OwnerXml.addTo(xml, "Owner");
+                OwnerXml.addTo(xml, "Owner", bucket, object.metadata());
             }
             xml.end();
         }
@@ -78,7 +83,8 @@ record ListingController(KeyListing listing) {
     }
 
     @S3Mapping
-    S3Reply list(ListObjectVersions request) {
+    S3Reply list(ListObjectVersions request, S3Exchange exchange) {
+        Bucket bucket = exchange.access().bucket();
         ListQuery query = request.query();
         ListingPage<ListedVersion> page =
                 listing.versions(query.in(request.bucket(), request.keyMarker()), serialAfter(request));
@@ -104,7 +110,7 @@ record ListingController(KeyListing listing) {
                 describe(xml.start("Version"), query, version);
             }
             xml.add("VersionId", version.versionId()).add("IsLatest", listed.latest());
-            OwnerXml.addTo(xml, "Owner").end();
+            OwnerXml.addTo(xml, "Owner", bucket, version.metadata()).end();
         }
         return finish(xml, query, page);
     }
@@ -120,7 +126,8 @@ record ListingController(KeyListing listing) {
     }
 
     @S3Mapping
-    S3Reply list(ListMultipartUploads request) {
+    S3Reply list(ListMultipartUploads request, S3Exchange exchange) {
+        Bucket bucket = exchange.access().bucket();
         ListQuery query = request.query();
         UUID afterId = request.keyMarker().isEmpty() || request.uploadIdMarker().isEmpty()
                 ? null
@@ -141,7 +148,7 @@ record ListingController(KeyListing listing) {
         describe(xml, query, page);
         for (Upload upload : page.entries()) {
             xml.start("Upload").add("Key", query.show(upload.key())).add("Initiated", upload.initiated());
-            MultipartController.describe(xml, upload).end();
+            MultipartController.describe(xml, bucket, upload).end();
         }
         return finish(xml, query, page);
     }

@@ -8,6 +8,7 @@ import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
 import static dev.cutset.s3.wire.S3Error.MALFORMED_XML;
 import static java.util.stream.Collectors.toMap;
 
+import dev.cutset.access.ObjectPermissions;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
@@ -102,8 +103,10 @@ final class MultipartCompletion {
         if (request.sizeBytes() != null && request.sizeBytes() != sizeBytes) {
             throw INVALID_REQUEST.because("x-amz-mp-object-size is not the parts' " + sizeBytes + " bytes.");
         }
+        Map<String, String> kept = ObjectMetadata.headersIn(upload.metadata());
+        kept.putAll(ObjectPermissions.entriesIn(upload.metadata()));
         Map<String, String> metadata = StorageClass.in(upload.metadata())
-                .storedIn(ObjectTags.in(upload.metadata()).storedIn(ObjectMetadata.headersIn(upload.metadata())));
+                .storedIn(ObjectTags.in(upload.metadata()).storedIn(kept));
         return new Uploads.ChosenParts(parts, ChecksumMetadata.storedIn(metadata, checksumOf(upload, parts)));
     }
 

@@ -2,8 +2,10 @@ package dev.cutset.s3.controller;
 
 import static dev.cutset.s3.wire.S3Error.PRECONDITION_FAILED;
 
+import dev.cutset.access.ObjectPermissions;
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.object.ReceivedBody;
@@ -38,12 +40,13 @@ import org.springframework.stereotype.Controller;
 record MultipartController(
         Uploads uploads, RequestedLocks locks, ExpiryHeaders expiry, EncryptionReplies encryption, BodySpool spool) {
     @S3Mapping
-    S3Reply create(CreateMultipartUpload request) {
+    S3Reply create(CreateMultipartUpload request, S3Exchange exchange) {
         locks.check(request.bucket(), VersionLock.in(request.metadata()));
         Map<String, String> checksum =
                 request.checksum() == null ? Map.of() : request.checksum().asHeaders();
         Map<String, String> metadata = new HashMap<>(request.metadata());
         metadata.putAll(checksum);
+        metadata.putAll(exchange.access().permissionsOfNewObject());
         Upload upload = uploads.create(request.bucket(), request.key(), metadata, request.encryption());
         return S3Reply.ok()
                 .headers(checksum)
@@ -75,7 +78,7 @@ record MultipartController(
     }
 
     @S3Mapping
-    S3Reply list(ListParts request) {
+    S3Reply list(ListParts request, S3Exchange exchange) {
         Upload upload = uploads.require(request.bucket(), request.key(), request.uploadId());
         PartsQuery query = request.parts();
         List<Blob> found = uploads.parts(upload.id(), query.after(), query.limit() + 1);
@@ -83,7 +86,7 @@ record MultipartController(
         XmlWriter xml = XmlWriter.document("ListPartsResult")
                 .add("Bucket", upload.bucket())
                 .add("Key", upload.key());
-        describe(xml, upload)
+        describe(xml, exchange.access().bucket(), upload)
                 .add("PartNumberMarker", query.after())
                 .add(
                         "NextPartNumberMarker",
@@ -145,8 +148,9 @@ record MultipartController(
     }
 
     /** What the listing of uploads and that of an upload's parts both say of it. */
-    static XmlWriter describe(XmlWriter xml, Upload upload) {
-        OwnerXml.addTo(OwnerXml.addTo(xml.add("UploadId", upload.id()), "Initiator"), "Owner")
+    static XmlWriter describe(XmlWriter xml, Bucket bucket, Upload upload) {
+        String owner = ObjectPermissions.ownerOf(bucket, upload.metadata());
+        OwnerXml.addTo(OwnerXml.addTo(xml.add("UploadId", upload.id()), "Initiator", owner), "Owner", owner)
                 .add("StorageClass", StorageClass.in(upload.metadata()));
         UploadChecksum checksum = UploadChecksum.in(upload.metadata());
         return checksum == null

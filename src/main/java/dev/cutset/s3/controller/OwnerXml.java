@@ -1,14 +1,20 @@
 package dev.cutset.s3.controller;
 
-import static dev.cutset.s3.operation.UnsupportedFeatures.OWNER;
-
+import dev.cutset.access.ObjectPermissions;
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.s3.wire.XmlWriter;
+import java.util.Map;
 
-/** Writes the one account that owns everything. */
+/** Writes an owner. A user's name is both its id and its display name. */
 final class OwnerXml {
     private OwnerXml() {}
 
-    static XmlWriter addTo(XmlWriter xml, String element) {
-        return xml.start(element).add("ID", OWNER).add("DisplayName", OWNER).end();
+    static XmlWriter addTo(XmlWriter xml, String element, String owner) {
+        return xml.start(element).add("ID", owner).add("DisplayName", owner).end();
+    }
+
+    /** For the object or the upload that has this metadata. */
+    static XmlWriter addTo(XmlWriter xml, String element, Bucket bucket, Map<String, String> metadata) {
+        return addTo(xml, element, ObjectPermissions.ownerOf(bucket, metadata));
     }
 }

@@ -11,6 +11,8 @@ import dev.cutset.object.ObjectStore;
 import dev.cutset.object.Uploads;
 import dev.cutset.object.VersionLock;
 import dev.cutset.s3.body.Checksum;
+import dev.cutset.s3.http.RequestRights;
+import dev.cutset.s3.http.S3Exchange;
 import dev.cutset.s3.http.S3Mapping;
 import dev.cutset.s3.operation.ByteRange;
 import dev.cutset.s3.operation.ObjectMetadata;
@@ -43,16 +45,16 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
     private record ReadAnswer(S3Reply head, ByteRange bytes) {}
 
     @S3Mapping
-    S3Reply head(HeadObject request) {
+    S3Reply head(HeadObject request, S3Exchange exchange) {
         StoredObject object = objects.require(request.bucket(), request.key(), request.version());
-        return answer(object, request.options())
+        return answer(object, request.options(), exchange.access())
                 .head()
                 .headers(expiry.of(object, request.version()))
                 .header(VersionHeaders.VERSION, VersionHeaders.ofFound(object, request.version()));
     }
 
     @S3Mapping
-    S3Reply get(GetObject request) {
+    S3Reply get(GetObject request, S3Exchange exchange) {
         // The store asks again if the key is overwritten meanwhile; the last answer is that of the object it opened.
         AtomicReference<ReadAnswer> last = new AtomicReference<>();
         ObjectReader reader = objects.open(
@@ -61,7 +63,7 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
                 request.version(),
                 request.options().customerKey(),
                 object -> {
-                    ReadAnswer answer = answer(object, request.options());
+                    ReadAnswer answer = answer(object, request.options(), exchange.access());
                     answer.head().headers(expiry.of(object, request.version()));
                     last.set(answer);
                     return new ObjectStore.ObjectRange(
@@ -74,8 +76,9 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
     }
 
     @S3Mapping
-    S3Reply attributes(GetObjectAttributes request) {
+    S3Reply attributes(GetObjectAttributes request, S3Exchange exchange) {
         StoredObject object = objects.require(request.bucket(), request.key(), request.version());
+        exchange.access().confirm(object);
         encryption.requireCustomerKey(object, request.customerKey());
         String modified = S3Dates.http(object.modified());
         if (request.conditions().notModified(object)) {
@@ -103,8 +106,9 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
 
     /** No object has annotations. A client that is to copy all that an object has asks before it copies in parts. */
     @S3Mapping
-    S3Reply annotations(ListObjectAnnotations request) {
+    S3Reply annotations(ListObjectAnnotations request, S3Exchange exchange) {
         StoredObject object = objects.require(request.bucket(), request.key(), request.version());
+        exchange.access().confirm(object);
         return S3Reply.ok()
                 .header("x-amz-object-version-id", VersionHeaders.ofFound(object, request.version()))
                 .xml(XmlWriter.document("ListObjectAnnotationsOutput")
@@ -130,7 +134,8 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
         xml.end();
     }
 
-    private ReadAnswer answer(StoredObject object, ReadOptions options) {
+    private ReadAnswer answer(StoredObject object, ReadOptions options, RequestRights rights) {
+        rights.confirm(object);
         encryption.requireCustomerKey(object, options.customerKey());
         if (options.conditions().notModified(object)) {
             S3Reply head = identify(S3Reply.status(NOT_MODIFIED), object)
@@ -148,14 +153,14 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
                 .header("content-type", "binary/octet-stream")
                 .headers(ObjectMetadata.headersIn(object.metadata()))
                 .headers(StorageClass.in(object.metadata()).asHeader())
-                .headers(VersionLock.of(object).asHeaders())
+                .headers(lockShownTo(rights, object).asHeaders())
                 .headers(encryption.headers(object.bucket(), object.metadata(), options.customerKey()))
                 .headers(options.overrides())
                 .header("content-length", bytes.length())
                 .header("content-range", partial ? bytes.contentRange(object.size()) : null)
                 .header("accept-ranges", "bytes")
                 .header("x-amz-mp-parts-count", part != null ? object.parts() : null)
-                .header("x-amz-tagging-count", tags > 0 ? tags : null);
+                .header("x-amz-tagging-count", tags > 0 && rights.allows("s3:GetObjectTagging", object) ? tags : null);
         Checksum whole = options.withChecksum() ? Checksum.in(object.metadata()) : null;
         // A checksum goes only with the bytes that it covers.
         Checksum sent =
@@ -164,6 +169,16 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
             head.headers(sent.asHeader()).header(Checksum.TYPE_HEADER, whole.type());
         }
         return new ReadAnswer(head, bytes);
+    }
+
+    private static VersionLock lockShownTo(RequestRights rights, StoredObject object) {
+        VersionLock lock = VersionLock.of(object);
+        if (lock.equals(VersionLock.NONE)) {
+            return lock;
+        }
+        return new VersionLock(
+                rights.allows("s3:GetObjectRetention", object) ? lock.retention() : null,
+                rights.allows("s3:GetObjectLegalHold", object) ? lock.legalHold() : null);
     }
 
     /** An object that was put whole counts as its own first part. */

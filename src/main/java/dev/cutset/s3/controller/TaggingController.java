@@ -16,8 +16,9 @@ import org.springframework.stereotype.Controller;
 @Controller
 record TaggingController(ObjectStore objects) {
     @S3Mapping
-    S3Reply get(GetObjectTagging request) {
+    S3Reply get(GetObjectTagging request, S3Exchange exchange) {
         StoredObject object = objects.require(request.bucket(), request.key(), request.version());
+        exchange.access().confirm(object);
         return S3Reply.ok()
                 .header(VersionHeaders.VERSION, VersionHeaders.ofFound(object, request.version()))
                 .xml(TagSets.document(ObjectTags.in(object.metadata()).pairs()));
@@ -26,20 +27,19 @@ record TaggingController(ObjectStore objects) {
     @S3Mapping
     S3Reply put(PutObjectTagging request, S3Exchange exchange) {
         objects.require(request.bucket(), request.key(), request.version());
-        return retag(request, ObjectTags.of(exchange.xml("Tagging")), S3Reply.ok());
+        return retag(request, exchange, ObjectTags.of(exchange.xml("Tagging")), S3Reply.ok());
     }
 
     @S3Mapping
-    S3Reply delete(DeleteObjectTagging request) {
-        return retag(request, ObjectTags.none(), S3Reply.noContent());
+    S3Reply delete(DeleteObjectTagging request, S3Exchange exchange) {
+        return retag(request, exchange, ObjectTags.none(), S3Reply.noContent());
     }
 
-    private S3Reply retag(OnVersion request, ObjectTags tags, S3Reply reply) {
-        StoredObject tagged = objects.update(
-                request.bucket(),
-                request.key(),
-                request.version(),
-                object -> object.withMetadata(tags.storedIn(object.metadata()), object.modified()));
+    private S3Reply retag(OnVersion request, S3Exchange exchange, ObjectTags tags, S3Reply reply) {
+        StoredObject tagged = objects.update(request.bucket(), request.key(), request.version(), object -> {
+            exchange.access().confirm(object);
+            return object.withMetadata(tags.storedIn(object.metadata()), object.modified());
+        });
         return reply.header(VersionHeaders.VERSION, VersionHeaders.ofFound(tagged, request.version()));
     }
 }

@@ -15,6 +15,8 @@ import dev.cutset.s3.operation.S3Operation.PutObject;
 import dev.cutset.s3.wire.ETags;
 import dev.cutset.s3.wire.S3Reply;
 import java.io.IOException;
+import java.util.HashMap;
+import java.util.Map;
 import org.springframework.stereotype.Controller;
 
 /** PUT of whole objects. */
@@ -30,6 +32,8 @@ record WriteController(
     @S3Mapping
     S3Reply put(PutObject request, S3Exchange exchange) throws IOException {
         locks.check(request.bucket(), VersionLock.in(request.metadata()));
+        Map<String, String> metadata = new HashMap<>(request.metadata());
+        metadata.putAll(exchange.access().permissionsOfNewObject());
         Payload body = exchange.payload(null);
         if (body.isOpenEnded()) {
             buckets.require(request.bucket()); // before the whole body is taken in
@@ -44,7 +48,7 @@ record WriteController(
                         request.conditions().toReplace(request.key()),
                         request.encryption())) {
             Checksum verified = body.verify(received.md5());
-            object = received.commit(ChecksumMetadata.storedIn(request.metadata(), verified));
+            object = received.commit(ChecksumMetadata.storedIn(metadata, verified));
         }
         return S3Reply.ok()
                 .header("etag", ETags.quoted(object.etag()))

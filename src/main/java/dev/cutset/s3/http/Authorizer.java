@@ -1,7 +1,6 @@
 package dev.cutset.s3.http;
 
 import dev.cutset.access.AccessKeys;
-import dev.cutset.access.Credentials;
 import dev.cutset.access.TemporaryKeys;
 import dev.cutset.s3.auth.Authenticator;
 import dev.cutset.s3.auth.VerifiedSender;
@@ -58,7 +57,7 @@ public final class Authorizer {
     private VerifiedSender senderOf(S3Exchange exchange, S3Route route) {
         if (route.type() == CorsPreflight.class) {
             // A signature in its query is for the request that it asks about.
-            return new VerifiedSender(Credentials.ANONYMOUS, null);
+            return VerifiedSender.ANONYMOUS;
         }
         return route.type() == PostObject.class
                 ? forms.admit(exchange)

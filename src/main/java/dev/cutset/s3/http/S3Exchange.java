@@ -63,6 +63,7 @@ public final class S3Exchange {
     private @Nullable S3Request request;
     private @Nullable S3Route route;
     private @Nullable Admission admission;
+    private @Nullable RequestRights rights;
     private int outcome = 500;
     private @Nullable WriteRefusal overload;
     private boolean stalling;
@@ -120,6 +121,10 @@ public final class S3Exchange {
         admission = new Admission(operation, sender);
     }
 
+    void grant(RequestRights granted) {
+        rights = granted;
+    }
+
     /** Goes on with another head and body, which the request's own body held. */
     void continueAs(S3Request inner, Payload.PayloadSource innerBody) {
         request = inner;
@@ -162,8 +167,17 @@ public final class S3Exchange {
         return requireNonNull(admission).operation();
     }
 
+    VerifiedSender sender() {
+        return requireNonNull(admission).sender();
+    }
+
     public Credentials credentials() {
-        return requireNonNull(admission).sender().credentials();
+        return sender().credentials();
+    }
+
+    /** For the questions of access that arise while the operation runs. */
+    public RequestRights access() {
+        return requireNonNull(rights);
     }
 
     /** Where the client addressed its request, without the query. */
@@ -185,7 +199,7 @@ public final class S3Exchange {
     }
 
     private Payload payload(Map<String, String> headers, @Nullable ChecksumAlgorithm required) {
-        return new Payload(headers, requireNonNull(admission).sender().chain(), required, bodySource);
+        return new Payload(headers, sender().chain(), required, bodySource);
     }
 
     RequestBody inlet() {

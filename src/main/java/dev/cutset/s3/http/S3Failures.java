@@ -2,6 +2,7 @@ package dev.cutset.s3.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.cutset.access.AccessException;
 import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.CatalogException;
 import dev.cutset.catalog.CatalogFailures;
@@ -91,6 +92,9 @@ public final class S3Failures {
             }
             return errorFor(refusal.kind()).because(String.valueOf(refusal.getMessage()));
         }
+        if (failure instanceof AccessException refusal) {
+            return errorFor(refusal.kind()).because(String.valueOf(refusal.getMessage()));
+        }
         if (failure instanceof CatalogException || failure instanceof DataAccessException) {
             log.warn("{} failed in the catalog (request {}): {}", request, requestId, failure.getMessage());
             return S3Error.SERVICE_UNAVAILABLE.because(
@@ -125,6 +129,15 @@ public final class S3Failures {
             case CUSTOMER_KEYS_BLOCKED -> S3Error.ACCESS_DENIED;
             case BUSY -> S3Error.SLOW_DOWN;
             case UNAVAILABLE, UNREADABLE -> S3Error.SERVICE_UNAVAILABLE;
+        };
+    }
+
+    private static S3Error errorFor(AccessException.AccessProblem kind) {
+        return switch (kind) {
+            case INVALID, NOT_FOUND, CONFLICT -> S3Error.INVALID_ARGUMENT;
+            case PUBLIC_ACCESS_BLOCKED -> S3Error.ACCESS_DENIED;
+            case ACLS_DISABLED -> S3Error.ACCESS_CONTROL_LIST_NOT_SUPPORTED;
+            case ACL_IN_USE -> S3Error.INVALID_BUCKET_ACL_WITH_OBJECT_OWNERSHIP;
         };
     }
 }

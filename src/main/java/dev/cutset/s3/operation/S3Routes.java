@@ -117,6 +117,7 @@ public final class S3Routes {
                     VersionOperations.ROUTES,
                     LifecycleOperations.ROUTES,
                     BucketTagOperations.ROUTES,
+                    PermissionOperations.ROUTES,
                     BrowserOperations.ROUTES,
                     StsOperations.ROUTES,
                     BASIC)

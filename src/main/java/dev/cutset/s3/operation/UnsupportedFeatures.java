@@ -1,6 +1,5 @@
 package dev.cutset.s3.operation;
 
-import static dev.cutset.s3.wire.S3Error.ACCESS_DENIED;
 import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
 import static dev.cutset.s3.wire.S3Error.NOT_IMPLEMENTED;
 import static java.util.Map.entry;
@@ -17,10 +16,8 @@ import java.util.stream.Stream;
  * is refused too: {@code PUT /b/k?restore} must never overwrite an object, nor an encrypted write be stored in clear.
  */
 public final class UnsupportedFeatures {
-    /** Every bucket and object has this one owner. */
-    public static final String OWNER = "cutset";
-
     private static final Set<String> UNDERSTOOD_HEADERS = Set.of(
+            "x-amz-acl",
             "x-amz-algorithm",
             "x-amz-api-version",
             "x-amz-bucket-object-lock-enabled",
@@ -36,6 +33,7 @@ public final class UnsupportedFeatures {
             "x-amz-checksum-sha256",
             "x-amz-checksum-sha512",
             "x-amz-checksum-type",
+            "x-amz-confirm-remove-self-bucket-access",
             "x-amz-content-sha256",
             "x-amz-copy-source",
             "x-amz-copy-source-if-match",
@@ -46,7 +44,13 @@ public final class UnsupportedFeatures {
             "x-amz-credential",
             "x-amz-date",
             "x-amz-decoded-content-length",
+            "x-amz-expected-bucket-owner",
             "x-amz-expires",
+            "x-amz-grant-full-control",
+            "x-amz-grant-read",
+            "x-amz-grant-read-acp",
+            "x-amz-grant-write",
+            "x-amz-grant-write-acp",
             "x-amz-if-match-initiated-time",
             "x-amz-if-match-last-modified-time",
             "x-amz-if-match-size",
@@ -56,11 +60,13 @@ public final class UnsupportedFeatures {
             "x-amz-object-lock-legal-hold",
             "x-amz-object-lock-mode",
             "x-amz-object-lock-retain-until-date",
+            "x-amz-object-ownership",
             "x-amz-request-payer",
             "x-amz-sdk-checksum-algorithm",
             "x-amz-security-token",
             "x-amz-signature",
             "x-amz-signedheaders",
+            "x-amz-source-expected-bucket-owner",
             "x-amz-tagging",
             "x-amz-tagging-directive",
             "x-amz-te",
@@ -72,12 +78,9 @@ public final class UnsupportedFeatures {
 
     /** Headers of features that are not implemented, with the values that ask for what Cutset does anyway. */
     private static final Map<String, Set<String>> HARMLESS_VALUES = Map.ofEntries(
-            entry("x-amz-acl", Set.of("private", "bucket-owner-read", "bucket-owner-full-control")),
             entry("x-amz-bucket-namespace", Set.of("global")),
-            entry("x-amz-grant-full-control", Set.of("id=" + OWNER, "id=\"" + OWNER + "\"")),
             entry("x-amz-object-annotation-directive", Set.of("COPY", "EXCLUDE")),
             entry("x-amz-object-lock-event-hold", Set.of("OFF")),
-            entry("x-amz-object-ownership", Set.of("BucketOwnerEnforced", "BucketOwnerPreferred", "ObjectWriter")),
             entry("x-amz-server-side-encryption-bucket-key-enabled", FALSE),
             entry(
                     StorageClass.HEADER,
@@ -162,10 +165,6 @@ public final class UnsupportedFeatures {
         if (harmless != null) {
             if (!harmless.contains(value)) {
                 throw unimplemented(name + ": " + value).with("Header", name);
-            }
-        } else if (name.endsWith("-expected-bucket-owner")) {
-            if (!value.equals(OWNER)) {
-                throw ACCESS_DENIED.because("The bucket's owner is \"" + OWNER + "\", not the one in " + name + ".");
             }
         } else if (!UNDERSTOOD_HEADERS.contains(name)
                 && !name.startsWith(ObjectMetadata.USER_PREFIX)

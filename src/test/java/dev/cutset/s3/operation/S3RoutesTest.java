@@ -58,10 +58,6 @@ class S3RoutesTest {
                 "logging",
                 "metrics",
                 "notification",
-                "ownershipControls",
-                "policy",
-                "policyStatus",
-                "publicAccessBlock",
                 "renameObject",
                 "replication",
                 "requestPayment",
@@ -70,7 +66,7 @@ class S3RoutesTest {
                 "torrent",
                 "website",
                 "invented-next-year",
-                "policy=x");
+                "website=x");
         for (String subresource : subresources) {
             for (String method : List.of("GET", "HEAD", "PUT", "POST", "DELETE")) {
                 assertRefused("NotImplemented", () -> parse(RawRequest.of(method, "/b?" + subresource)));
@@ -94,6 +90,8 @@ class S3RoutesTest {
         "PUT, /b/k?attributes",
         "PUT, /b/k?acl&tagging",
         "PUT, /b/k?cors",
+        "PUT, /b/k?policy",
+        "DELETE, /b?policyStatus",
         "POST, /b?cors"
     })
     void norIsOneThatAnotherMethodImplements(String method, String target) {
@@ -102,8 +100,6 @@ class S3RoutesTest {
 
     @ParameterizedTest
     @CsvSource({
-        "x-amz-acl, public-read",
-        "x-amz-grant-read, id=x",
         "x-amz-server-side-encryption, AES256",
         "x-amz-server-side-encryption-customer-key, abc",
         "x-amz-object-lock-event-hold, ON",

@@ -15,8 +15,8 @@ public final class DiskOperations {
 
     public static final NodeOperation<EmptyMessage, DiskCondition> PROBE =
             new NodeOperation<>("probe", EmptyMessage.class, DiskCondition.class);
-    public static final NodeOperation<EmptyMessage, Identity> MARKER =
-            new NodeOperation<>("marker", EmptyMessage.class, Identity.class);
+    public static final NodeOperation<EmptyMessage, FoundMarker> MARKER =
+            new NodeOperation<>("marker", EmptyMessage.class, FoundMarker.class);
     public static final NodeOperation<FormatQuestion, EmptyMessage> FORMAT =
             new NodeOperation<>("format", FormatQuestion.class, EmptyMessage.class);
     public static final NodeOperation<EmptyMessage, EmptyMessage> SWEEP =
@@ -69,7 +69,7 @@ public final class DiskOperations {
 
     public record DiskCondition(Optional<IdentityMarker> marker, long totalBytes, long freeBytes, boolean readOnly) {}
 
-    public record Identity(Optional<IdentityMarker> marker) {}
+    public record FoundMarker(Optional<IdentityMarker> marker) {}
 
     public record FormatQuestion(IdentityMarker marker) {}
 
