@@ -1,6 +1,5 @@
 package dev.cutset;
 
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.ComponentScan;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
@@ -9,7 +8,6 @@ import org.springframework.context.annotation.Profile;
 /** A gateway: the core, behind the S3 port and the admin port. */
 @Configuration(proxyBeanMethods = false)
 @Profile("!node")
-@EnableAutoConfiguration
-@Import(CoreConfiguration.class)
+@Import({CoreConfiguration.class, GatewayBootParts.class})
 @ComponentScan({"dev.cutset.s3", "dev.cutset.admin", "dev.cutset.port"})
 class GatewayConfiguration {}

@@ -28,12 +28,17 @@ import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitializat
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.data.jpa.repository.config.EnableJpaRepositories;
+import org.springframework.data.repository.config.BootstrapMode;
 import org.springframework.util.StringUtils;
 
 /** Opens the journal before the database and closes it after, since it decides whether H2's file can be trusted. */
 @Configuration(proxyBeanMethods = false)
 @EntityScan
-@EnableJpaRepositories(considerNestedRepositories = true, enableDefaultTransactions = false)
+// Parsing a table's queries waits for its first use, so that the start does not.
+@EnableJpaRepositories(
+        considerNestedRepositories = true,
+        enableDefaultTransactions = false,
+        bootstrapMode = BootstrapMode.LAZY)
 @EnableConfigurationProperties(PostgresSettings.class)
 class CatalogConfiguration {
     @Bean

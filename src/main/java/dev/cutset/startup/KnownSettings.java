@@ -8,7 +8,6 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -61,6 +60,8 @@ record KnownSettings(List<String> names) {
                 return isSettings.match(type, getMetadataReaderFactory());
             }
         };
+        // Reading every class of the product would add half a second to each start.
+        scanner.setResourcePattern("**/*Settings.class");
         var names = new ArrayList<String>();
         for (var found : scanner.findCandidateComponents("dev.cutset")) {
             Class<?> type = ClassUtils.resolveClassName(Objects.requireNonNull(found.getBeanClassName()), null);
@@ -138,7 +139,14 @@ record KnownSettings(List<String> names) {
     }
 
     private static String lettersOf(String name) {
-        return name.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]", "");
+        StringBuilder letters = new StringBuilder(name.length());
+        for (int i = 0; i < name.length(); i++) {
+            char c = Character.toLowerCase(name.charAt(i));
+            if ((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9')) {
+                letters.append(c);
+            }
+        }
+        return letters.toString();
     }
 
     private static int editDistance(String a, String b) {

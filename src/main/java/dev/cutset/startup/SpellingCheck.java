@@ -44,14 +44,18 @@ final class SpellingCheck implements ApplicationListener<ApplicationEnvironmentP
         List<String> elements = Stream.of(name.split(variable ? "[_.]" : "[.\\[\\]]+"))
                 .map(element -> variable ? element.toLowerCase(Locale.ROOT) : element)
                 .toList();
-        if (elements.isEmpty() || (variable ? known.containsVariable(name) : known.contains(elements))) {
+        boolean ours = !elements.isEmpty() && elements.getFirst().strip().equalsIgnoreCase(PREFIX);
+        // Other programs use these too: Kubernetes sets CUTSET_PORT for a service of that name.
+        boolean shared =
+                variable || source.getName().equals(StandardEnvironment.SYSTEM_PROPERTIES_PROPERTY_SOURCE_NAME);
+        if (elements.isEmpty()
+                || (shared && !ours)
+                || (variable ? known.containsVariable(name) : known.contains(elements))) {
             return Optional.empty();
         }
-        boolean ours = elements.getFirst().strip().equalsIgnoreCase(PREFIX);
         Optional<String> nearMiss = known.nearest(elements).map(nearest -> "Did you mean " + nearest + "?");
-        if (variable || source.getName().equals(StandardEnvironment.SYSTEM_PROPERTIES_PROPERTY_SOURCE_NAME)) {
-            // Other programs share these: Kubernetes sets CUTSET_PORT for a service of that name.
-            return nearMiss.filter(_ -> ours);
+        if (shared) {
+            return nearMiss;
         }
         if (ours && known.isSection(elements)) {
             return String.valueOf(source.getProperty(name)).isBlank()
