@@ -439,6 +439,13 @@ paths:
       responses:
         "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Deleted"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /catalog/backup:
+    post:
+      operationId: backUpCatalog
+      summary: The whole catalog as of one moment, for "cutset catalog restore". It holds secrets
+      responses:
+        "200": {description: OK, content: {application/octet-stream: {}}}
+        default: {$ref: "#/components/responses/Problem"}
   /openapi.json:
     get:
       operationId: getDescription

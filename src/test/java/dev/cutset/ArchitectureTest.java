@@ -46,7 +46,7 @@ class ArchitectureTest {
             "repair",
             "maintenance",
             "recovery");
-    private static final List<String> FRONTS = List.of("s3", "node", "admin", "port", "startup");
+    private static final List<String> FRONTS = List.of("s3", "node", "admin", "port", "startup", "cli");
     /** The parts of each package. Where the order is that of use, a part may use only those before it. */
     private static final Map<String, List<String>> PARTS = Map.ofEntries(
             entry("coding", List.of("algebra", "kernel", "family", "compiler")),
@@ -57,11 +57,12 @@ class ArchitectureTest {
             entry("access", List.of("policy")),
             entry("repair", List.of("execute", "remote", "ledger")),
             entry("maintenance", List.of("scrub", "move", "recode", "drill")),
-            entry("recovery", List.of("log", "restore", "merge")),
+            entry("recovery", List.of("log", "restore", "merge", "backup")),
             entry("s3", List.of("wire", "auth", "body", "operation", "http", "controller")),
-            entry("admin", List.of("view", "http", "api", "metrics", "pages")));
+            entry("admin", List.of("view", "http", "api", "metrics", "pages")),
+            entry("cli", List.of("client", "output", "command")));
 
-    private static final List<String> ORDERED = List.of("blob", "maintenance", "recovery", "s3", "admin");
+    private static final List<String> ORDERED = List.of("blob", "maintenance", "recovery", "s3", "admin", "cli");
 
     private static final JavaClasses CLASSES = new ClassFileImporter()
             .withImportOption(location -> !location.contains("/test-classes/"))
@@ -77,8 +78,13 @@ class ArchitectureTest {
     @Test
     void frontsDoNotUseEachOther() {
         for (String front : FRONTS) {
-            forbid(front, FRONTS.stream().filter(other -> !other.equals(front)));
+            forbid(
+                    front,
+                    FRONTS.stream()
+                            .filter(other -> !other.equals(front) && !(front.equals("cli") && other.equals("admin"))));
         }
+        // The tool writes figures as the dashboard does, so it may use admin.view.
+        forbid("cli", Stream.of("admin.http", "admin.api", "admin.metrics", "admin.pages"));
     }
 
     @Test
@@ -160,10 +166,10 @@ class ArchitectureTest {
     }
 
     @Test
-    void codingAndShardAreFreeOfSpring() {
+    void codingShardAndTheToolAreFreeOfSpring() {
         noClasses()
                 .that()
-                .resideInAnyPackage(tree("coding"), tree("shard"))
+                .resideInAnyPackage(tree("coding"), tree("shard"), tree("cli"))
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.springframework..", "jakarta..")

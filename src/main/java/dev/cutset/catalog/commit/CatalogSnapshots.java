@@ -12,6 +12,7 @@ import dev.cutset.catalog.table.EntryTable;
 import dev.cutset.catalog.table.EntryTables;
 import dev.cutset.catalog.table.Outbox;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.BiConsumer;
@@ -34,6 +35,11 @@ public final class CatalogSnapshots {
         void accept(byte[] page) throws IOException;
     }
 
+    /** Reads a catalog that stands still after the batch with this number. */
+    public interface StillReading {
+        void run(long sequence) throws IOException;
+    }
+
     private final CatalogDatabase database;
     private final EntryTables tables;
     private final Outbox outbox;
@@ -50,6 +56,21 @@ public final class CatalogSnapshots {
             if (kind.reach.includes(reach)) {
                 dump(tables.of(kind), pages);
             }
+        }
+    }
+
+    /** A dump inside this sees none of the writes that go on, so it is whole without their batches. */
+    public void atOneMoment(StillReading reading) throws IOException {
+        try {
+            database.readAtOneMoment(() -> {
+                try {
+                    reading.run(outbox.sequence());
+                } catch (IOException e) {
+                    throw new UncheckedIOException(e);
+                }
+            });
+        } catch (UncheckedIOException e) {
+            throw Objects.requireNonNull(e.getCause());
         }
     }
 

@@ -126,6 +126,25 @@ public final class CatalogDatabase implements AutoCloseable {
         });
     }
 
+    /** Every query of the work sees the catalog as its first one did. It must change nothing, and holds up no write. */
+    public void readAtOneMoment(Runnable work) {
+        try (Connection connection = source.getConnection()) {
+            // H2's repeatable read would fix each table only at its first use.
+            connection.setTransactionIsolation(
+                    isShared() ? Connection.TRANSACTION_REPEATABLE_READ : Connection.TRANSACTION_SERIALIZABLE);
+            connection.setAutoCommit(false);
+            open.set(new BatchOverlay(connection, dialect));
+            try {
+                work.run();
+            } finally {
+                open.remove();
+                connection.rollback();
+            }
+        } catch (SQLException e) {
+            throw failedQuery(e);
+        }
+    }
+
     private <T> T commit(Connection connection, Supplier<T> work) throws SQLException {
         BatchOverlay batch = new BatchOverlay(connection, dialect);
         open.set(batch);
