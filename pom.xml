@@ -27,12 +27,13 @@
   <properties>
     <java.version>25</java.version>
     <aws-sdk.version>2.59.7</aws-sdk.version>
+    <exec-plugin.version>3.5.0</exec-plugin.version>
     <jmh.version>1.37</jmh.version>
     <runtime.flags>--add-modules jdk.incubator.vector --enable-native-access=ALL-UNNAMED</runtime.flags>
     <!-- javac stops at the first file with a warning; -Dlint.flag=-deprecation lists them all. -->
     <lint.flag>-Werror</lint.flag>
     <!-- Tests with these tags are long; a profile of the same name runs them. -->
-    <excludedGroups>exhaustive</excludedGroups>
+    <excludedGroups>exhaustive,dist</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -62,6 +63,13 @@
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-jetty</artifactId>
+      <exclusions>
+        <!-- Cutset has no WebSockets, and Spring Boot would set them up at every start. -->
+        <exclusion>
+          <groupId>org.eclipse.jetty.ee11.websocket</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
@@ -242,6 +250,66 @@
             </manifestEntries>
           </archive>
         </configuration>
+        <executions>
+          <execution>
+            <!-- cutset-coding.jar: the codes as a library, which needs nothing but the JDK. -->
+            <id>coding</id>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <classifier>coding</classifier>
+              <includes>
+                <include>dev/cutset/coding/**</include>
+              </includes>
+              <archive combine.self="override">
+                <addMavenDescriptor>false</addMavenDescriptor>
+                <manifestEntries>
+                  <Automatic-Module-Name>dev.cutset.coding</Automatic-Module-Name>
+                </manifestEntries>
+              </archive>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>coding</id>
+            <goals>
+              <goal>jar-no-fork</goal>
+            </goals>
+            <configuration>
+              <classifier>coding-sources</classifier>
+              <excludeResources>true</excludeResources>
+              <includes>
+                <include>dev/cutset/coding/**</include>
+              </includes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>coding</id>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <classifier>coding-javadoc</classifier>
+              <doctitle>Cutset's erasure codes</doctitle>
+              <subpackages>dev.cutset.coding</subpackages>
+              <excludePackageNames>dev.cutset.coding.compiler</excludePackageNames>
+              <additionalOptions>--add-modules jdk.incubator.vector</additionalOptions>
+              <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
+              <doclint>all,-missing</doclint>
+              <quiet>true</quiet>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <groupId>org.springframework.boot</groupId>
@@ -397,6 +465,38 @@
       </build>
     </profile>
     <profile>
+      <!-- cutset-dist.tar.gz, with a Java runtime for this system and processor architecture. -->
+      <id>dist</id>
+      <properties>
+        <excludedGroups>exhaustive</excludedGroups>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>${exec-plugin.version}</version>
+            <executions>
+              <execution>
+                <id>dist</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${project.basedir}/deploy/archive/build</executable>
+                  <arguments>
+                    <argument>${java.home}</argument>
+                    <argument>${project.build.directory}</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
       <id>exhaustive</id>
       <properties>
         <groups>exhaustive</groups>
@@ -408,6 +508,7 @@
       <id>bench</id>
       <properties>
         <bench.peers/>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
         <skipITs>true</skipITs>
         <skipTests>true</skipTests>
         <spotless.check.skip>true</spotless.check.skip>
@@ -447,7 +548,7 @@
           <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
-            <version>3.5.0</version>
+            <version>${exec-plugin.version}</version>
             <executions>
               <execution>
                 <phase>integration-test</phase>
