@@ -62,7 +62,8 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
 
     /**
      * Like {@link #put}, for a version or a delete marker from another store, which keeps its version id and gets no
-     * default retention. Only the null version can replace one of its id.
+     * default retention. Only the null version can replace one of its id. One that brings a serial number goes where that
+     * puts it, and not on top.
      */
     public StoredObject putImported(Transaction transaction, StoredObject version, Precondition precondition) {
         BucketVersioning versioning = versioningOf(version.bucket());
@@ -78,10 +79,21 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
             throw new StoreException(
                     StoreProblem.INVALID_BUCKET_STATE, "The key has the version " + version.versionId() + " already.");
         }
-        return push(
-                transaction,
-                history,
-                versioning.isVersioned() ? version.asVersion(version.versionId(), 0) : version.withVersion(null));
+        if (!versioning.isVersioned() || version.serial() == 0) {
+            return push(
+                    transaction,
+                    history,
+                    versioning.isVersioned() ? version.asVersion(version.versionId(), 0) : version.withVersion(null));
+        }
+        StoredObject replaced = history.find(version.versionId());
+        if (replaced != null) {
+            end(transaction, replaced, false);
+            history.drop(replaced);
+        }
+        StoredObject committed = stamped(transaction, version);
+        history.insert(committed);
+        history.settle();
+        return committed;
     }
 
     private StoredObject push(Transaction transaction, KeyHistory history, StoredObject version) {
@@ -231,10 +243,15 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
     public StoredObject complete(
             Transaction transaction, Upload upload, StoredObject object, List<Blob> parts, Precondition precondition) {
         StoredObject committed = put(transaction, object, precondition);
+        close(transaction, upload, parts);
+        return committed;
+    }
+
+    /** The second half of {@link #complete}, for an upload whose object this write has put. */
+    void close(Transaction transaction, Upload upload, List<Blob> parts) {
         transaction.remove(upload);
         parts.forEach(transaction::put);
         release(transaction, upload.id(), parts);
-        return committed;
     }
 
     public void abort(Transaction transaction, Upload open) {

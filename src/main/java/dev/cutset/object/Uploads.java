@@ -190,17 +190,12 @@ public final class Uploads {
         return logged.write(transaction -> {
             requireOpen(upload);
             ChosenParts assembly = choose.apply(catalog.blobs().ownedBy(upload.id()));
-            List<Blob> parts = new ArrayList<>();
-            long size = 0;
-            for (Blob part : assembly.parts()) {
-                parts.add(part.atOffset(size));
-                size += part.contentBytes();
-            }
+            List<Blob> parts = backToBack(assembly.parts());
             StoredObject object = new StoredObject(
                     upload.bucket(),
                     upload.key(),
                     upload.id(),
-                    size,
+                    parts.stream().mapToLong(Blob::contentBytes).sum(),
                     etagOf(parts.stream().map(part -> part.label().etag()).toList()),
                     transaction.now(),
                     parts.size(),
@@ -208,6 +203,17 @@ public final class Uploads {
                             .storedIn(KeyEnvelope.keptFrom(upload.metadata(), assembly.metadata())));
             return namespace.complete(transaction, upload, object, parts, precondition);
         });
+    }
+
+    /** The parts with their offsets in the object that they make. */
+    static List<Blob> backToBack(List<Blob> parts) {
+        List<Blob> placed = new ArrayList<>();
+        long offset = 0;
+        for (Blob part : parts) {
+            placed.add(part.atOffset(offset));
+            offset += part.contentBytes();
+        }
+        return placed;
     }
 
     /** The MD5 of the parts' binary MD5s, a dash, and their count. */
@@ -250,7 +256,7 @@ public final class Uploads {
         return catalog.uploads().find(upload.id()).isPresent();
     }
 
-    private void requireOpen(Upload upload) {
+    void requireOpen(Upload upload) {
         if (!isOpen(upload)) {
             throw noSuchUpload();
         }

@@ -42,7 +42,8 @@ final class JsonBody {
                     ? STRICT.createObjectNode()
                     : STRICT.readTree(bytes);
         } catch (JacksonException e) {
-            throw new BadInputException("The body is not valid JSON: " + e.getOriginalMessage());
+            throw new BadInputException(
+                    "The body is not valid JSON" + (holdsSecret(type) ? "." : ": " + e.getOriginalMessage()));
         }
         if (json.isNull()) {
             json = STRICT.createObjectNode();
@@ -57,8 +58,8 @@ final class JsonBody {
         } catch (JacksonException e) {
             String field =
                     e.getPath().isEmpty() ? "A field" : e.getPath().getFirst().getPropertyName();
-            throw new BadInputException(
-                    field + " must be " + expected(type, field) + ", but is " + json.path(field) + ".");
+            throw new BadInputException(field + " must be " + expected(type, field)
+                    + (holdsSecret(type) ? "" : ", but is " + json.path(field)) + ".");
         }
     }
 
@@ -81,6 +82,12 @@ final class JsonBody {
             throw new BadInputException("The body is larger than " + MAX_BYTES + " bytes.");
         }
         return bytes;
+    }
+
+    /** A refusal of such a body quotes none of it. */
+    private static boolean holdsSecret(Class<? extends Record> type) {
+        return Stream.of(type.getRecordComponents())
+                .anyMatch(component -> component.getName().equals("secretKey"));
     }
 
     private static String fieldsOf(Class<? extends Record> type) {

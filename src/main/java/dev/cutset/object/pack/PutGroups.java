@@ -30,6 +30,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /**
@@ -59,6 +60,11 @@ public final class PutGroups {
     /** A PUT whose body has been read and verified. The bytes are those to store, so any encryption is done. */
     @SuppressWarnings("ArrayRecordComponent") // only passed along, never compared
     public record SmallPut(String key, byte[] bytes, String etag, Map<String, String> metadata) {}
+
+    /** The catalog write that adds a blob with its objects: one by itself, or several as this pack. */
+    public interface GroupCommit {
+        List<StoredObject> commit(PendingBlob blob, @Nullable Pack pack, List<StoredObject> objects);
+    }
 
     private static final class WaitingPut {
         final SmallPut put;
@@ -198,7 +204,7 @@ public final class PutGroups {
         }
     }
 
-    /** Stores PUTs of different keys together. A lone one becomes a blob of its own, which needs no index. */
+    /** Stores PUTs of different keys together. */
     public List<StoredObject> flush(Bucket bucket, List<SmallPut> puts) throws IOException {
         Instant now = clock.instant();
 
@@ -208,23 +214,33 @@ public final class PutGroups {
             labels.add(versioning.newLabel(
                     new BlobLabel(ids.next(), 0, bucket.name(), put.key, now, put.etag, put.metadata)));
         }
-        if (puts.size() == 1) {
-            byte[] bytes = puts.getFirst().bytes;
+        return writeTogether(
+                bucket,
+                labels,
+                puts.stream().map(SmallPut::bytes).toList(),
+                (blob, pack, objects) -> commits.commit(blob, bucket, pack, objects, Precondition.NONE));
+    }
+
+    /** Makes one durable blob of these bodies, and has it committed. A lone one needs no pack and no index. */
+    public List<StoredObject> writeTogether(
+            Bucket bucket, List<BlobLabel> labels, List<byte[]> bodies, GroupCommit commit) throws IOException {
+        if (bodies.size() == 1) {
+            byte[] bytes = bodies.getFirst();
             StoredObject object = StoredObject.of(labels.getFirst(), bytes.length);
             try (PendingBlob blob = blobs.receive(bucket.code(), bytes.length, new ByteArrayInputStream(bytes))) {
                 blob.makeDurable(labels.getFirst());
-                return commits.commit(blob, bucket, null, List.of(object), Precondition.NONE);
+                return commit.commit(blob, null, List.of(object));
             }
         }
         PackContent content = new PackContent(ids.next());
-        for (int i = 0; i < puts.size(); i++) {
-            content.add(StoredObject.of(labels.get(i), puts.get(i).bytes.length), puts.get(i).bytes);
+        for (int i = 0; i < bodies.size(); i++) {
+            content.add(StoredObject.of(labels.get(i), bodies.get(i).length), bodies.get(i));
         }
-        Pack pack = content.entry(bucket.name(), false, now);
+        Pack pack = content.entry(bucket.name(), false, clock.instant());
         PackBytes bytes = content.bytes(size -> size);
         try (PendingBlob blob = blobs.receive(bucket.code(), bytes.size(), bytes.stream())) {
             blob.makeDurable(pack.label(blob.md5Hex()));
-            return commits.commit(blob, bucket, pack, content.members(), Precondition.NONE);
+            return commit.commit(blob, pack, content.members());
         }
     }
 }
