@@ -57,9 +57,13 @@ public final class CutsetProcess implements Gateway {
         command.add("-jar");
         command.add(jar.toAbsolutePath().toString());
         command.addAll(arguments);
+        return launch(folder, new ProcessBuilder(command));
+    }
+
+    /** Starts it in some other way, such as through the archive's launcher. */
+    public static CutsetProcess launch(Path folder, ProcessBuilder command) throws IOException {
         Path log = Files.createTempFile(Files.createDirectories(folder), "cutset", ".log");
-        Process process = new ProcessBuilder(command)
-                .directory(folder.toFile())
+        Process process = command.directory(folder.toFile())
                 .redirectErrorStream(true)
                 .redirectOutput(log.toFile())
                 .start();
