@@ -50,7 +50,7 @@ class CommandsTest {
         gateway = new TestGateway(
                 folder.resolve("data"),
                 "cutset.encryption.keys.old=" + master,
-                "cutset.encryption.default-key=old",
+                "cutset.encryption.default-key=new",
                 "cutset.encryption.keys.new=" + Base64.getEncoder().encodeToString(Samples.bytes(3, 32)));
         done("buckets create photos -n 6 -k 4");
         gateway.put("photos/cat", CONTENT);
@@ -81,7 +81,7 @@ class CommandsTest {
             codes choose -n 7 -k 4    | \\(7, 4,
             policies                  | readonly +yes
             policies show readonly    | \\n  "Statement"
-            encryption                | old +yes +yes
+            encryption                | new +yes +yes
             rebalance                 | BACKEND +USED +SHARE
             rebalance watch           | Running +no
             repair                    | Paused +no
@@ -274,7 +274,8 @@ class CommandsTest {
     void aRotationSaysHowManyKeysItRewrapped() {
         done("buckets create secrets");
         var put = Gateway.asRoot(gateway.s3Url() + "/secrets/plan")
-                .header("x-amz-server-side-encryption", "AES256")
+                .header("x-amz-server-side-encryption", "aws:kms")
+                .header("x-amz-server-side-encryption-aws-kms-key-id", "old")
                 .PUT(BodyPublishers.ofString("plan"));
         Gateway.send(put, BodyHandlers.discarding());
 
