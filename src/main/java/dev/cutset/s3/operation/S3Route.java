@@ -5,6 +5,8 @@ import dev.cutset.s3.wire.S3Request;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * How one operation is recognized and parsed.
@@ -19,6 +21,10 @@ public record S3Route(
         Set<String> parameters,
         Class<? extends S3Operation> type,
         Function<S3Request, ? extends S3Operation> parser) {
+
+    /** Of a presigned URL. boto3 adds copies of the two headers, but only the headers are signed, and only they count. */
+    private static final Set<String> SIGNATURE_V2 =
+            Set.of("AWSAccessKeyId", "Expires", "Signature", "content-md5", "content-type");
 
     public enum RouteTarget {
         SERVICE,
@@ -41,10 +47,16 @@ public record S3Route(
         if (method.equals("OPTIONS")) {
             return parser.apply(request); // Its key and query are those of the request that it asks about.
         }
-        UnsupportedFeatures.refuseUnimplemented(request, parameters);
+        UnsupportedFeatures.refuseUnimplemented(request, understoodIn(request));
         if (target == RouteTarget.OBJECT) {
             NamingRules.checkKey(request.key());
         }
         return parser.apply(request);
+    }
+
+    private Set<String> understoodIn(S3Request request) {
+        return request.parameter("AWSAccessKeyId") == null
+                ? parameters
+                : Stream.concat(parameters.stream(), SIGNATURE_V2.stream()).collect(Collectors.toSet());
     }
 }
