@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.web.server.context.WebServerApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -35,8 +36,11 @@ public final class TestNode implements AutoCloseable {
     }
 
     public static List<String> arguments(Path folder, List<String> disks, String... settings) {
-        List<String> all = new ArrayList<>(
-                List.of("spring.profiles.active=node", "server.port=0", "server.shutdown=immediate", SECRET_SETTING));
+        List<String> all =
+                new ArrayList<>(List.of("spring.profiles.active=node", "server.port=0", "server.shutdown=immediate"));
+        if (Stream.of(settings).noneMatch(setting -> setting.startsWith("cutset.node.secret="))) {
+            all.add(SECRET_SETTING);
+        }
         disks.forEach(disk -> all.add("cutset.node.disks." + disk + "=" + folder.resolve(disk)));
         all.addAll(List.of(settings));
         return all.stream().map(setting -> "--" + setting).toList();
