@@ -50,6 +50,7 @@ public final class AccessKeys {
     /** A bucket key as a list shows it: without its secret. */
     public record AccessKeySummary(
             String accessKey,
+            String label,
             List<String> buckets,
             boolean writable,
             Instant created,
@@ -112,12 +113,19 @@ public final class AccessKeys {
         this.root = new Credentials(rootKeys.accessKey(), rootKeys.secretKey(), Identity.ROOT);
     }
 
+    public Credentials create(Collection<String> buckets, boolean writable) {
+        return create(buckets, writable, "");
+    }
+
     /**
      * Makes a bucket key, for buckets that need not exist yet. This is the one time that its secret may be shown.
      *
-     * @throws IllegalArgumentException unless there are 1 to 1,000 buckets
+     * @throws IllegalArgumentException unless there are 1 to 1,000 buckets, or if the label is too long
      */
-    public Credentials create(Collection<String> buckets, boolean writable) {
+    public Credentials create(Collection<String> buckets, boolean writable, String label) {
+        if (label.length() > MAX_LABEL_CHARS) {
+            throw new IllegalArgumentException("A label may have at most " + MAX_LABEL_CHARS + " characters.");
+        }
         List<String> names = buckets.stream().distinct().sorted().toList();
         if (names.isEmpty() || names.size() > MAX_BUCKETS) {
             throw new IllegalArgumentException("A key must name 1 to " + MAX_BUCKETS + " buckets.");
@@ -131,7 +139,7 @@ public final class AccessKeys {
             if (catalog.settings().get(SettingTable.FORMAT).orElse(1) < StoredFormat.CURRENT) {
                 transaction.put(new AccessKey(id, secret, names, writable, transaction.now()));
             } else {
-                StoredKey key = new StoredKey(sealed, null, names, writable, null, "", transaction.now(), null);
+                StoredKey key = new StoredKey(sealed, null, names, writable, null, label, transaction.now(), null);
                 records.putWithinLimit(transaction, KEYS, id, key);
             }
             return true;
@@ -195,11 +203,15 @@ public final class AccessKeys {
         for (AccessKey key : catalog.accessKeys().all()) {
             all.put(
                     key.id(),
-                    new AccessKeySummary(key.id(), key.buckets(), key.writable(), key.created(), used.get(key.id())));
+                    new AccessKeySummary(
+                            key.id(), "", key.buckets(), key.writable(), key.created(), used.get(key.id())));
         }
         records.all(KEYS).forEach((id, key) -> {
             if (key.user() == null) {
-                all.put(id, new AccessKeySummary(id, key.buckets(), key.writable(), key.created(), used.get(id)));
+                all.put(
+                        id,
+                        new AccessKeySummary(
+                                id, key.label(), key.buckets(), key.writable(), key.created(), used.get(id)));
             }
         });
         return List.copyOf(all.values());

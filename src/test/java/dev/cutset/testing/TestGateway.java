@@ -30,6 +30,10 @@ public final class TestGateway implements Gateway {
         return context.getBean(type);
     }
 
+    public <T> T bean(String name, Class<T> type) {
+        return context.getBean(name, type);
+    }
+
     @Override
     public String s3Url() {
         return "http://127.0.0.1:" + context.getEnvironment().getRequiredProperty("local.server.port");

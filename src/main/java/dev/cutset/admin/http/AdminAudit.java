@@ -22,7 +22,7 @@ import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
 
 /**
  * Writes the audit log's line for each request to the admin port. Jetty calls it, so it also sees what no filter does.
- * Of the query and the form it takes only objects' keys, because the rest may hold secrets.
+ * Of the query and the form it takes only objects' keys and versions, because the rest may hold secrets.
  */
 @Component
 record AdminAudit(AuditLog audit)
@@ -31,6 +31,7 @@ record AdminAudit(AuditLog audit)
     private static final String CLAIMED_KEY = "cutset.audit.claimedKey";
     private static final String ERROR = "cutset.audit.error";
     private static final String OBJECT_KEYS = "cutset.audit.objectKeys";
+    private static final String VERSION = "cutset.audit.version";
     private static final Pattern BUCKET = Pattern.compile("(?:/api/v1)?/buckets/([^/]+)");
 
     static void noteSender(HttpServletRequest request, Credentials sender) {
@@ -63,6 +64,7 @@ record AdminAudit(AuditLog audit)
     @Override
     public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
         request.setAttribute(OBJECT_KEYS, request.getParameterValues("key"));
+        request.setAttribute(VERSION, request.getParameter("version"));
         return true;
     }
 
@@ -73,10 +75,14 @@ record AdminAudit(AuditLog audit)
         }
     }
 
+    private static List<String> textsIn(Request request, String attribute) {
+        return request.getAttribute(attribute) instanceof String[] texts ? List.of(texts) : List.of();
+    }
+
     private static void describe(Request request, Response response, AuditLine line) {
         String path = String.valueOf(request.getHttpURI().getPath());
         Matcher bucket = BUCKET.matcher(path);
-        List<String> keys = request.getAttribute(OBJECT_KEYS) instanceof String[] named ? List.of(named) : List.of();
+        List<String> keys = textsIn(request, OBJECT_KEYS);
         line.always("port", "admin")
                 .always("user", request.getAttribute(SENDER) instanceof Credentials sender ? sender.user() : null)
                 .always("accessKey", (String) request.getAttribute(CLAIMED_KEY))
@@ -86,6 +92,8 @@ record AdminAudit(AuditLog audit)
                 .number("status", response.getStatus())
                 .optional("error", (String) request.getAttribute(ERROR))
                 .optional("keys", keys.size() > 1 ? keys : List.of())
+                .optional("versionId", (String) request.getAttribute(VERSION))
+                .optional("subject", textsIn(request, AuditedSubject.ATTRIBUTE))
                 .always("address", Request.getRemoteAddr(request))
                 .optional("userAgent", request.getHeaders().get(HttpHeader.USER_AGENT))
                 .number("millis", NanoTime.millisSince(request.getBeginNanoTime()));

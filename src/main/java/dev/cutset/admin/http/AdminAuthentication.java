@@ -3,6 +3,7 @@ package dev.cutset.admin.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cutset.access.AccessKeys;
+import dev.cutset.access.AdminRole;
 import dev.cutset.access.Credentials;
 import dev.cutset.access.Identity;
 import dev.cutset.access.KeyUsage;
@@ -72,6 +73,15 @@ record AdminAuthentication(AccessKeys keys, KeyUsage usage, GuessThrottle thrott
         return new AuthorizationDecision(proof != null
                 && proof.getPrincipal() instanceof Credentials credentials
                 && AdminRoles.permits(credentials.role(), request.getMethod(), request.getServletPath()));
+    }
+
+    /** For the pages that hold a user without a role to its policies themselves. */
+    static AuthorizationDecision byRoleOrLaterByPolicy(
+            Supplier<? extends @Nullable Authentication> sender, RequestAuthorizationContext context) {
+        Authentication proof = sender.get();
+        return proof != null && proof.getPrincipal() instanceof Credentials user && user.role() == AdminRole.NONE
+                ? new AuthorizationDecision(true)
+                : byRole(sender, context);
     }
 
     /** For a request that is proved to come from the holder of these keys. */

@@ -46,6 +46,8 @@ class DashboardSecurity {
                         .permitAll()
                         .requestMatchers("/login", "/assets/**", "/webjars/**")
                         .permitAll()
+                        .requestMatchers("/", "/buckets/**", "/health-badge")
+                        .access(AdminAuthentication::byRoleOrLaterByPolicy)
                         .anyRequest()
                         .access(AdminAuthentication::byRole))
                 .securityContext(

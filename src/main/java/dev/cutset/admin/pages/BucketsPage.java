@@ -1,5 +1,7 @@
 package dev.cutset.admin.pages;
 
+import dev.cutset.access.BucketPermissions;
+import dev.cutset.admin.http.AuditedSubject;
 import dev.cutset.admin.http.BadInputException;
 import dev.cutset.admin.http.FormFields;
 import dev.cutset.admin.view.DisplayFormat;
@@ -21,20 +23,22 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.server.ResponseStatusException;
 import org.springframework.web.servlet.ModelAndView;
 import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
 /** Lists, creates and deletes buckets, and sets their codes. */
 @Controller
-record BucketsPage(Buckets buckets, PlannerAdvice advice, Catalog catalog) {
+record BucketsPage(Buckets buckets, PlannerAdvice advice, Catalog catalog, BucketPermissions permissions) {
     private static final int PAGE_SIZE = 50;
 
     record ShownBucket(Bucket bucket, BucketUsage usage) {}
 
     @GetMapping("/buckets")
-    String list(@RequestParam(defaultValue = "") String after, Model model) {
+    @OpenToUsers
+    String list(@RequestParam(defaultValue = "") String after, PageVisitor visitor, Model model) {
         List<Bucket> rest = buckets.list().stream()
-                .filter(bucket -> bucket.name().compareTo(after) > 0)
+                .filter(bucket -> bucket.name().compareTo(after) > 0 && visitor.sees(bucket))
                 .toList();
         model.addAttribute(
                 "rows",
@@ -49,18 +53,29 @@ record BucketsPage(Buckets buckets, PlannerAdvice advice, Catalog catalog) {
     }
 
     @PostMapping("/buckets")
-    String create(@RequestParam Map<String, String> form, Model model, RedirectAttributes redirect) {
+    @OpenToUsers
+    String create(
+            @RequestParam Map<String, String> form, PageVisitor visitor, Model model, RedirectAttributes redirect) {
         FormFields typed = FormFields.ofPlanner(form);
         String name = typed.text("name");
+        AuditedSubject.note(List.of(name));
         try {
             NamingRules.checkBucket(name);
             if (buckets.find(name).isPresent()) {
                 throw new BadInputException("The bucket " + name + " exists already.");
             }
-            buckets.configure(name, buckets.plan(typed.codeRequest()));
+            if (visitor.isAdministrator()) {
+                buckets.configure(name, buckets.plan(typed.codeRequest()));
+            } else {
+                visitor.require("s3:CreateBucket", name);
+                buckets.create(
+                        name,
+                        bucket -> permissions.withOwner(
+                                bucket, visitor.credentials().user()));
+            }
             return new PageNotice(StatusTone.GOOD, "Created " + name + ".", "").showOn("/buckets/" + name, redirect);
-        } catch (BadInputException | InvalidCodeException | StoreException e) {
-            String page = list("", model);
+        } catch (BadInputException | InvalidCodeException | StoreException | ResponseStatusException e) {
+            String page = list("", visitor, model);
             advice.addTo(model, typed);
             model.addAttribute("outcome", PageNotice.refusal("No bucket was created.", e));
             return page;
@@ -96,11 +111,13 @@ record BucketsPage(Buckets buckets, PlannerAdvice advice, Catalog catalog) {
     }
 
     @GetMapping("/buckets/{name}/delete")
+    @OpenToUsers("s3:DeleteBucket")
     ModelAndView askToDelete(@PathVariable String name) {
         return questionToDelete(name).ask();
     }
 
     @PostMapping("/buckets/{name}/delete")
+    @OpenToUsers("s3:DeleteBucket")
     ModelAndView delete(
             @PathVariable String name,
             @RequestParam(required = false) @Nullable String terms,

@@ -34,10 +34,23 @@ record FolderPage(
         Cluster cluster) {
 
     @GetMapping("/buckets/{name}")
-    String browse(@PathVariable String name, @RequestParam MultiValueMap<String, String> query, Model model) {
+    @OpenToUsers
+    String browse(
+            @PathVariable String name,
+            @RequestParam MultiValueMap<String, String> query,
+            PageVisitor visitor,
+            Model model) {
         Bucket bucket = buckets.require(name);
         FolderView view = FolderView.of(name, query);
         model.addAttribute("bucket", bucket);
+        model.addAttribute("view", view);
+        String listing = view.deleted() ? "s3:ListBucketVersions" : "s3:ListBucket";
+        if (!visitor.mayList(listing, name, view.folder(), view.below())) {
+            if (!visitor.sees(bucket)) {
+                throw PageVisitor.refusal(listing, name);
+            }
+            return "closed-folder";
+        }
         model.addAttribute("versioned", BucketVersioning.of(bucket).isVersioned());
         model.addAttribute("description", planning.describe(bucket));
         model.addAttribute("outlastsZone", cluster.view().outlastsZone(bucket.code()));
@@ -45,7 +58,6 @@ record FolderPage(
         model.addAttribute("usage", catalog.objects().usage(name));
         model.addAttribute("recode", recodes.progress(name).orElse(null));
         model.addAttribute("deletion", deletions.progress(name).orElse(null));
-        model.addAttribute("view", view);
         model.addAttribute("listed", FolderListing.of(view, keys));
         model.addAttribute("locks", locks);
         return "bucket";

@@ -17,6 +17,7 @@ import org.springframework.web.server.ResponseStatusException;
 import org.springframework.web.servlet.ModelAndView;
 import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
+/** The keys that belong to no user, and read or write named buckets. */
 @Controller
 @RequestMapping("/keys")
 record KeysPage(AccessKeys keys, Buckets buckets) {
@@ -31,11 +32,10 @@ record KeysPage(AccessKeys keys, Buckets buckets) {
     String create(
             @RequestParam(name = "bucket", defaultValue = "") List<String> chosen,
             @RequestParam String permission,
+            @RequestParam(defaultValue = "") String label,
             RedirectAttributes redirect) {
         try {
-            // A flash attribute leaves the session with the next page, so a reload does not show the secret again.
-            redirect.addFlashAttribute("created", keys.create(chosen, permission.equals("write")));
-            return "redirect:/keys";
+            return NewKeyPair.showOn("/keys", keys.create(chosen, permission.equals("write"), label.strip()), redirect);
         } catch (IllegalArgumentException e) {
             return new PageNotice(StatusTone.BAD, "No key was created.", String.valueOf(e.getMessage()))
                     .showOn("/keys", redirect);
@@ -48,23 +48,32 @@ record KeysPage(AccessKeys keys, Buckets buckets) {
                 .filter(listed -> listed.accessKey().equals(accessKey))
                 .findFirst()
                 .orElseThrow(() -> new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no such access key."));
-        return new ConfirmQuestion(
-                        "Revoke " + accessKey + "?",
-                        new PageNotice(
-                                StatusTone.BAD,
-                                "Its users would lose " + DisplayFormat.list(key.buckets()) + " at once.",
-                                ""),
-                        "URLs that it presigned stop working too. A revoked key cannot be restored.",
-                        "Revoke",
+        return questionToRevoke(
+                        accessKey,
+                        key.label(),
+                        "Its users would lose " + DisplayFormat.list(key.buckets()) + " at once.",
                         "/keys")
                 .ask();
     }
 
+    /** What a key opens never changes, so the question cannot have gone stale. */
     @PostMapping("/{accessKey}/revoke")
     String revoke(@PathVariable String accessKey, RedirectAttributes redirect) {
-        PageNotice outcome = keys.revoke(accessKey)
+        return outcomeOfRevoking(accessKey, keys.revoke(accessKey)).showOn("/keys", redirect);
+    }
+
+    static ConfirmQuestion questionToRevoke(String accessKey, String label, String consequence, String back) {
+        return new ConfirmQuestion(
+                "Revoke " + accessKey + (label.isEmpty() ? "?" : " (" + label + ")?"),
+                new PageNotice(StatusTone.BAD, consequence, ""),
+                "URLs that it presigned, and its temporary keys, stop working too. A revoked key cannot be restored.",
+                "Revoke",
+                back);
+    }
+
+    static PageNotice outcomeOfRevoking(String accessKey, boolean found) {
+        return found
                 ? new PageNotice(StatusTone.GOOD, "Revoked " + accessKey + ".", "")
                 : new PageNotice(StatusTone.INFO, "There is no such access key.", "");
-        return outcome.showOn("/keys", redirect);
     }
 }

@@ -24,7 +24,11 @@ record OverviewPage(
     private static final int UNREADABLE_SHOWN = 500;
 
     @GetMapping("/")
-    String show(Model model) {
+    @OpenToUsers
+    String show(PageVisitor visitor, Model model) {
+        if (!visitor.hasRole()) {
+            return "redirect:/buckets";
+        }
         outlook.addTo(model);
         List<ShownBackend> backends =
                 reports.all().stream().map(ShownBackend::of).toList();

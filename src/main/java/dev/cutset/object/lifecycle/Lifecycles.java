@@ -9,6 +9,7 @@ import dev.cutset.object.lifecycle.InvalidRuleException.RuleFault;
 import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
@@ -27,15 +28,29 @@ public record Lifecycles(Catalog catalog, Buckets buckets, Clock clock) {
 
     /** Replaces all of a bucket's rules, or throws an {@link InvalidRuleException} and changes nothing. */
     public void set(String bucket, List<LifecycleRule> rules, @Nullable String transitionMinimum) {
+        buckets.set(bucket, LifecycleConfiguration.SETTING, checked(rules, transitionMinimum));
+    }
+
+    /** Changes the rules as they are at that moment, so that nobody else's change is lost. It may leave none. */
+    public void change(String bucket, UnaryOperator<List<LifecycleRule>> change) {
+        buckets.change(bucket, before -> {
+            Optional<LifecycleConfiguration> old = before.get(LifecycleConfiguration.SETTING);
+            List<LifecycleRule> rules =
+                    change.apply(old.map(LifecycleConfiguration::rules).orElse(List.of()));
+            String transitionMinimum =
+                    old.map(LifecycleConfiguration::transitionMinimum).orElse(null);
+            return before.with(
+                    LifecycleConfiguration.SETTING, rules.isEmpty() ? null : checked(rules, transitionMinimum));
+        });
+    }
+
+    private LifecycleConfiguration checked(List<LifecycleRule> rules, @Nullable String transitionMinimum) {
         RuleChecks.check(rules);
         if (EntryJson.write(rules).length() > MAX_STORED_CHARS) {
             throw new InvalidRuleException(
                     RuleFault.BAD_COMBINATION, "The rules' IDs, prefixes and tags come to more than 1 MiB together.");
         }
-        buckets.set(
-                bucket,
-                LifecycleConfiguration.SETTING,
-                new LifecycleConfiguration(rules, clock.instant(), transitionMinimum));
+        return new LifecycleConfiguration(rules, clock.instant(), transitionMinimum);
     }
 
     public void remove(String bucket) {

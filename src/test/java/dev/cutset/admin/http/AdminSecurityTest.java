@@ -262,6 +262,11 @@ class AdminSecurityTest {
         logIn(Gateway.SECRET_KEY);
         send(to("/buckets/audited/content?key=missing"));
         gateway.put("audited/a%20b", new byte[1]);
+        String twoKeys =
+                "<Delete><Object><Key>gone</Key></Object><Object><Key>kept</Key><VersionId>?</VersionId></Object></Delete>";
+        Gateway.send(
+                Gateway.asRoot(gateway.s3Url() + "/audited?delete").POST(BodyPublishers.ofString(twoKeys)),
+                BodyHandlers.discarding());
         for (String authorization : List.of(swapped, basic(Gateway.ACCESS_KEY + ":wrong"))) {
             Gateway.send(
                     HttpRequest.newBuilder(URI.create(gateway.s3Url() + "/audited/a%20b"))
@@ -286,9 +291,11 @@ class AdminSecurityTest {
                                 "-|-|DELETE /api/v1/buckets/audited|-|401|-|127.0.0.1",
                                 "root|test-access-key|GET /buckets/audited/content|missing|404|-|127.0.0.1",
                                 "root|test-access-key|PutObject|a b|200|-|127.0.0.1",
+                                "root|test-access-key|DeleteObjects|-|200|-|127.0.0.1",
                                 "-|-|DeleteObject|a b|403|InvalidAccessKeyId|192.0.2.9",
                                 "-|test-access-key|DeleteObject|a b|403|SignatureDoesNotMatch|192.0.2.9"));
         assertThat(Files.readString(folder.resolve("audit.log")))
+                .contains("\"keys\":[\"gone\"],\"refusedKeys\":[\"kept?versionId=?\"]")
                 .doesNotContain(Gateway.SECRET_KEY, TOKEN, Gateway.BASIC.substring(6));
     }
 

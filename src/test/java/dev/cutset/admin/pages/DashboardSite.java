@@ -12,6 +12,7 @@ import dev.cutset.object.Precondition;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Programs;
 import dev.cutset.testing.TestGateway;
+import dev.cutset.testing.TestKeys;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -64,7 +65,8 @@ final class DashboardSite implements BeforeEachCallback, AfterEachCallback {
     private static Running start() {
         try {
             Path folder = Files.createTempDirectory("dashboard");
-            var gateway = new TestGateway(folder.resolve("data"));
+            var gateway = new TestGateway(
+                    folder.resolve("data"), TestKeys.master("main"), "cutset.encryption.default-key=main");
             return new Running(folder, gateway, new Browser(gateway.adminUrl(), folder));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
