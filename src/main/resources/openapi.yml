@@ -117,6 +117,21 @@ paths:
       responses:
         "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Layout"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /buckets/{name}/quota:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    put:
+      operationId: putBucketQuota
+      summary: Limit what a bucket may hold; a write past it gets 403 QuotaExceeded
+      requestBody: {content: {application/json: {schema: {type: [object, "null"], properties: {bytes: {type: [integer, "null"], format: int64, minimum: 0, description: Null for no quota}}}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Quota"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: getBucketQuota
+      summary: A bucket's quota, and what counts against it
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Quota"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /buckets/{name}/recode:
     parameters: [{name: name, in: path, required: true, schema: {type: string}}]
     post:
@@ -454,6 +469,44 @@ paths:
         "200": {description: OK, content: {application/json: {schema: {type: object}}}}
         default: {$ref: "#/components/responses/Problem"}
 
+  /imports:
+    post:
+      operationId: startImport
+      summary: Copy buckets from another S3 store in the background; one import runs at a time
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/ImportRequest"}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: listImports
+      summary: The last 20 imports, newest first, without their lists of problems
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Import"}}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /imports/iam:
+    post:
+      operationId: importUsers
+      summary: Take in MinIO's users, groups, keys and policies
+      requestBody: {description: "The file that `mc admin cluster iam export` writes", content: {application/zip: {schema: {type: string, format: binary}}}}
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/ImportedUsers"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /imports/{id}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string, format: uuid}}]
+    get:
+      operationId: getImport
+      summary: How far an import has come, and what it could not carry
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /imports/{id}/cancel:
+    parameters: [{name: id, in: path, required: true, schema: {type: string, format: uuid}}]
+    post:
+      operationId: cancelImport
+      summary: Stop an import; what it has copied stays
+      responses:
+        "200": {description: OK, content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}}
+        default: {$ref: "#/components/responses/Problem"}
 components:
   securitySchemes:
     rootKeys: {type: http, scheme: basic, description: "The root keys, or those of a user with a role"}
@@ -515,6 +568,63 @@ components:
           enum: [BACKENDS_FULL, BACKENDS_OUT_OF_INODES, BACKENDS_READ_ONLY, BACKENDS_FAILING, TOO_FEW_BACKENDS, ZONE_AWAY, PACK_BACKLOG,
                  OVERLOADED, LOG_LATE, CATALOG_DISK_FULL, CATALOG_STUCK, CATALOG_READ_ONLY, CATALOG_SHUT_DOWN,
                  CATALOG_UNREACHABLE, CATALOG_FAILING, null]
+    Quota:
+      type: object
+      properties:
+        bytes: {type: [integer, "null"], format: int64, description: Null if the bucket has no quota}
+        usedBytes: {type: integer, format: int64, description: "All versions and the parts of unfinished uploads, before coding"}
+    ImportRequest:
+      type: object
+      required: [endpoint, accessKey, secretKey]
+      properties:
+        endpoint: {type: string, description: "Such as https://minio.example.com:9000"}
+        accessKey: {type: string}
+        secretKey: {type: string, description: "Kept sealed until the import ends, and never shown"}
+        region: {type: string, default: us-east-1}
+        buckets: {type: array, items: {type: string}, description: "Up to 1,000; all if there is none"}
+        maxBytesPerSecond: {type: integer, format: int64, default: 0, description: 0 for no limit}
+        workers: {type: integer, default: 16, minimum: 1, maximum: 256}
+        sslBundle: {type: string, description: "One of spring.ssl.bundle, for a source under a private CA"}
+    Import:
+      type: object
+      properties:
+        id: {type: string, format: uuid}
+        state: {type: string, enum: [RUNNING, DONE, FAILED, CANCELLED]}
+        endpoint: {type: string}
+        buckets: {type: array, items: {type: string}, description: "All that it takes, in the order of its work"}
+        bucketsDone: {type: integer}
+        bucketsTotal: {type: integer}
+        bucket: {type: [string, "null"], description: The one that it has reached}
+        maxBytesPerSecond: {type: integer, format: int64, description: 0 for no limit}
+        started: {type: string, format: date-time}
+        finished: {type: [string, "null"], format: date-time}
+        objects: {type: integer, format: int64, description: "The versions that it has copied, without delete markers"}
+        bytes: {type: integer, format: int64, description: Their size}
+        markers: {type: integer, format: int64, description: The delete markers that it has copied}
+        unchanged: {type: integer, format: int64, description: The versions and delete markers that were here already}
+        updated: {type: integer, format: int64, description: "The versions that were here, and got the source's later tags or lock"}
+        unverified: {type: integer, format: int64, description: Those of the objects for which the source has no digest}
+        waitingFor: {type: string, description: "The outage that holds it up; empty if there is none"}
+        failure: {type: [string, "null"], description: Why it is FAILED}
+        problemCount: {type: integer, format: int64}
+        problems: {type: array, items: {$ref: "#/components/schemas/ImportProblem"}, description: "The first 10,000"}
+    ImportProblem:
+      description: Something that an import could not carry
+      type: object
+      properties:
+        bucket: {type: string}
+        key: {type: [string, "null"], description: Null for a matter of the bucket}
+        versionId: {type: [string, "null"], description: "The source's"}
+        reason: {type: string}
+    ImportedUsers:
+      description: How many of each were created
+      type: object
+      properties:
+        users: {type: integer}
+        groups: {type: integer}
+        policies: {type: integer}
+        keys: {type: integer}
+        problems: {type: array, items: {type: string}, description: What was left out or changed on the way}
     Unreadable:
       type: object
       properties:

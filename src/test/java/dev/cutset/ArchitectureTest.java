@@ -56,7 +56,7 @@ class ArchitectureTest {
             entry("object", List.of("planning", "encryption", "pack", "lifecycle")),
             entry("access", List.of("policy")),
             entry("repair", List.of("execute", "remote", "ledger")),
-            entry("maintenance", List.of("scrub", "move", "recode", "drill")),
+            entry("maintenance", List.of("scrub", "move", "recode", "drill", "transfer")),
             entry("recovery", List.of("log", "restore", "merge", "backup")),
             entry("s3", List.of("wire", "auth", "body", "operation", "http", "controller")),
             entry("admin", List.of("view", "http", "api", "metrics", "pages")),

@@ -10,7 +10,7 @@ import java.util.TreeMap;
 
 /** A bucket's tags. They are labels for its owner's use, and change nothing in how it behaves. */
 public final class BucketTags {
-    private static final BucketSetting<Map<String, String>> SETTING = new BucketSetting<>(
+    public static final BucketSetting<Map<String, String>> SETTING = new BucketSetting<>(
             "tags",
             new TextForm<>(
                     EntryJson::write,

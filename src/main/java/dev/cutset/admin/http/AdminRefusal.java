@@ -6,6 +6,7 @@ import dev.cutset.blob.StoreException;
 import dev.cutset.catalog.CatalogException;
 import dev.cutset.cluster.RefusedOrderException;
 import dev.cutset.coding.InvalidCodeException;
+import dev.cutset.maintenance.transfer.ImportRefusedException;
 import dev.cutset.object.lifecycle.InvalidRuleException;
 import dev.cutset.shard.PoolExhaustedException;
 import java.util.Objects;
@@ -26,6 +27,7 @@ public record AdminRefusal(HttpStatus status, String detail) {
         return Optional.ofNullable(
                 switch (failure) {
                     case BadInputException _,
+                            ImportRefusedException _,
                             InvalidCodeException _,
                             InvalidPolicyException _,
                             InvalidRuleException _ -> new AdminRefusal(HttpStatus.BAD_REQUEST, message);

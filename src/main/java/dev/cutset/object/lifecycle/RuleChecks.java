@@ -19,13 +19,13 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Amazon's limits on lifecycle rules. They are checked when rules are set, and not when stored ones are read. */
-record RuleChecks(LifecycleRule rule) {
+public record RuleChecks(LifecycleRule rule) {
     private static final int MAX_RULES = 1000;
     private static final int MAX_ID_CHARS = 255;
     private static final int MAX_PREFIX_BYTES = 1024;
     private static final Instant LAST_DATE = Instant.parse("9999-12-31T00:00:00Z");
 
-    static void check(List<LifecycleRule> rules) {
+    public static void check(List<LifecycleRule> rules) {
         if (rules.isEmpty() || rules.size() > MAX_RULES) {
             throw new InvalidRuleException(
                     MALFORMED, "A lifecycle has 1 to " + MAX_RULES + " rules, but this one has " + rules.size() + ".");

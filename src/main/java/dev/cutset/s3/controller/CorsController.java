@@ -75,7 +75,7 @@ record CorsController(Buckets buckets) {
                         request.headers().isEmpty() ? null : String.join(", ", request.headers()));
     }
 
-    private static CorsRules rulesIn(XmlElement configuration) {
+    static CorsRules rulesIn(XmlElement configuration) {
         List<XmlElement> rules = configuration.all("CORSRule");
         if (rules.isEmpty() || rules.size() < configuration.children().size()) {
             throw MALFORMED_XML.because("<CORSConfiguration> must hold one or more <CORSRule>, and nothing else.");

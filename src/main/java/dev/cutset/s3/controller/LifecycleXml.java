@@ -18,6 +18,7 @@ import java.time.LocalDate;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeParseException;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -60,7 +61,20 @@ final class LifecycleXml {
                 .toList();
     }
 
-    private static LifecycleRule readRule(XmlElement rule) {
+    /** The element without the actions that Cutset lacks, whose names it adds to the list. */
+    static XmlElement withoutUnimplemented(XmlElement element, List<String> dropped) {
+        List<XmlElement> kept = new ArrayList<>();
+        for (XmlElement child : element.children()) {
+            if (!UNIMPLEMENTED.containsKey(child.name())) {
+                kept.add(withoutUnimplemented(child, dropped));
+            } else if (!child.text().strip().equals("false")) {
+                dropped.add(child.name());
+            }
+        }
+        return new XmlElement(element.name(), element.text(), kept);
+    }
+
+    static LifecycleRule readRule(XmlElement rule) {
         only(rule, "ID", "Status", PREFIX, "Filter", "Expiration", NONCURRENT, ABORT);
         String id = text(rule, "ID");
         String status = rule.required("Status").text().strip();

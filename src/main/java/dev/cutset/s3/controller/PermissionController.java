@@ -131,17 +131,7 @@ record PermissionController(Buckets buckets) {
 
     @S3Mapping
     S3Reply put(PutPublicAccessBlock request, S3Exchange exchange) {
-        XmlElement flags = exchange.xml(BLOCK);
-        for (XmlElement flag : flags.children()) {
-            if (!BLOCK_FLAGS.contains(flag.name())) {
-                throw MALFORMED_XML.because("<" + BLOCK + "> may hold only " + String.join(", ", BLOCK_FLAGS) + ".");
-            }
-        }
-        PublicAccessBlock block = new PublicAccessBlock(
-                isSet(flags, "BlockPublicAcls"),
-                isSet(flags, "IgnorePublicAcls"),
-                isSet(flags, "BlockPublicPolicy"),
-                isSet(flags, "RestrictPublicBuckets"));
+        PublicAccessBlock block = blockIn(exchange.xml(BLOCK));
         change(exchange, bucket -> bucket.with(PUBLIC_ACCESS_BLOCK, block));
         return S3Reply.ok();
     }
@@ -156,6 +146,19 @@ record PermissionController(Buckets buckets) {
         buckets.change(
                 exchange.access().bucket().name(),
                 bucket -> change.apply(exchange.access().confirm(bucket)));
+    }
+
+    static PublicAccessBlock blockIn(XmlElement flags) {
+        for (XmlElement flag : flags.children()) {
+            if (!BLOCK_FLAGS.contains(flag.name())) {
+                throw MALFORMED_XML.because("<" + BLOCK + "> may hold only " + String.join(", ", BLOCK_FLAGS) + ".");
+            }
+        }
+        return new PublicAccessBlock(
+                isSet(flags, "BlockPublicAcls"),
+                isSet(flags, "IgnorePublicAcls"),
+                isSet(flags, "BlockPublicPolicy"),
+                isSet(flags, "RestrictPublicBuckets"));
     }
 
     private static boolean isSet(XmlElement flags, String name) {

@@ -11,7 +11,7 @@ import org.springframework.util.AntPathMatcher;
 import tools.jackson.databind.JsonNode;
 
 /** The OpenAPI description as it is served, and a check of real answers against it. */
-record ApiDescription(JsonNode root) {
+public record ApiDescription(JsonNode root) {
     /** Each as {@code GET /buckets/{name}}. */
     Set<String> operations() {
         Set<String> operations = new TreeSet<>();
@@ -22,7 +22,7 @@ record ApiDescription(JsonNode root) {
         return operations;
     }
 
-    void check(String method, String route, JsonNode answer) {
+    public void check(String method, String route, JsonNode answer) {
         String path = root.get("paths").propertyNames().stream()
                 .filter(template -> new AntPathMatcher().match(template, route.replaceFirst("\\?.*", "")))
                 .findFirst()

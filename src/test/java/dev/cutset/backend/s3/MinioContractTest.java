@@ -12,6 +12,7 @@ import dev.cutset.backend.Backend;
 import dev.cutset.backend.BackendSettings;
 import dev.cutset.object.Precondition;
 import dev.cutset.shard.ShardId;
+import dev.cutset.testing.MinioServer;
 import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestClock;
 import java.io.IOException;

@@ -1,10 +1,8 @@
-package dev.cutset.backend.s3;
+package dev.cutset.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.cutset.testing.Ports;
-import dev.cutset.testing.Programs;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -16,18 +14,18 @@ import org.springframework.boot.ssl.pem.PemSslStoreBundle;
 import org.springframework.boot.ssl.pem.PemSslStoreDetails;
 
 /** A throwaway MinIO on the loopback. It speaks TLS under a CA of its own, and also serves buckets as hosts. */
-final class MinioServer implements AutoCloseable {
-    static final String DOMAIN = "store.test";
-    static final String ACCESS_KEY = "minio-access-key";
-    static final String SECRET_KEY = "minio-secret-key";
+public final class MinioServer implements AutoCloseable {
+    public static final String DOMAIN = "store.test";
+    public static final String ACCESS_KEY = "minio-access-key";
+    public static final String SECRET_KEY = "minio-secret-key";
 
-    final int port = Ports.free();
-    final Path authority;
+    public final int port = Ports.free();
+    public final Path authority;
 
     private final Path folder;
     private final Process server;
 
-    MinioServer(Path folder) throws IOException, InterruptedException {
+    public MinioServer(Path folder) throws IOException, InterruptedException {
         Path program = Path.of(System.getenv().getOrDefault("CUTSET_TEST_PROGRAMS", ""), "minio");
         Programs.requireThat(
                 program.isAbsolute() && Files.isExecutable(program),
@@ -52,6 +50,8 @@ final class MinioServer implements AutoCloseable {
                         SECRET_KEY,
                         "MINIO_DOMAIN",
                         DOMAIN,
+                        "MINIO_KMS_SECRET_KEY",
+                        "minio-key:" + TestKeys.base64("minio"),
                         "MINIO_UPDATE",
                         "off",
                         "MINIO_BROWSER",
@@ -76,14 +76,37 @@ final class MinioServer implements AutoCloseable {
                         ProcessBuilder.Redirect.appendTo(folder.resolve("log").toFile()));
     }
 
-    void awaitAnswerTo(Runnable request) {
+    public void awaitAnswerTo(Runnable request) {
         await().atMost(Duration.ofMinutes(2))
                 .failFast(() -> assertThat(server.isAlive()).as(this::output).isTrue())
                 .ignoreExceptions()
                 .untilAsserted(request::run);
     }
 
-    SslBundle trust() {
+    public String url() {
+        return "https://127.0.0.1:" + port;
+    }
+
+    /** Runs mc, in which this server is the alias {@code m}. */
+    public void mc(String arguments) throws IOException, InterruptedException {
+        ProcessBuilder builder = command((Programs.requireCurrent("mc") + " " + arguments).split(" ", -1));
+        builder.environment().clear();
+        builder.environment()
+                .putAll(Map.of(
+                        "HOME",
+                        folder.toString(),
+                        "PATH",
+                        "/usr/bin:/bin",
+                        "MC_UPDATE",
+                        "off",
+                        "SSL_CERT_FILE",
+                        authority.toString(),
+                        "MC_HOST_m",
+                        url().replace("//", "//" + ACCESS_KEY + ":" + SECRET_KEY + "@")));
+        assertThat(builder.start().waitFor()).as(this::output).isZero();
+    }
+
+    public SslBundle trust() {
         return SslBundle.of(new PemSslStoreBundle(
                 null, PemSslStoreDetails.forCertificate(authority.toUri().toString())));
     }
