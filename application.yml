@@ -26,6 +26,8 @@ cutset:
   root:
     access-key:
     secret-key:
+    # While the root secret is being changed, the other one. docs/security.md has the steps.
+    previous-secret-key:
 
   # The dashboard, the admin API and the actuator. A node does not open this port.
   admin:
@@ -49,6 +51,24 @@ cutset:
 
   # The zone that this gateway stands in, as its backends name it. It then reads from that zone first.
   zone:
+
+  buckets:
+    # Names to create at the start if they are missing, such as: uploads, backups
+    create:
+    # The code of those, and of buckets made over S3, in the fields of PUT /api/v1/buckets/{name}. The planner chooses the rest.
+    default-code:
+      failures:
+      max-overhead:
+      object-bytes:
+      family:
+      "n":
+      k:
+      d:
+      h:
+      also:
+      fold:
+      only:
+      model:
 
   node:
     # Shared by gateways and nodes. A node will not start without it. docs/nodes.md has the details.

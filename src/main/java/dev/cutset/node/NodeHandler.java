@@ -54,23 +54,29 @@ final class NodeHandler extends Handler.Wrapper {
 
     private final List<NodeSecret> accepted;
     private final ServedDisks disks;
+    private final NodeHealth health;
     private final Map<String, NodeRoute<?>> routes;
 
     NodeHandler(
             NodeKind nodes,
             NodeSettings settings,
             ServedDisks disks,
+            NodeHealth health,
             DiskRoutes diskRoutes,
             RepairRoutes repairRoutes) {
         this.accepted = Stream.concat(Stream.of(nodes.secret()), settings.alsoAcceptedSecret().stream())
                 .toList();
         this.disks = disks;
+        this.health = health;
         this.routes = Stream.concat(diskRoutes.all().stream(), repairRoutes.all().stream())
                 .collect(Collectors.toMap(route -> route.operation().name(), route -> route));
     }
 
     @Override
     public boolean handle(Request request, Response response, Callback callback) {
+        if (health.handle(request, response, callback)) {
+            return true;
+        }
         String authorization = request.getHeaders().get(HttpHeader.AUTHORIZATION);
         if (accepted.stream().noneMatch(secret -> secret.isIn(authorization))) {
             response.getHeaders().put(HttpHeader.WWW_AUTHENTICATE, "Bearer");

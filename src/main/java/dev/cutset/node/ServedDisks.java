@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -74,6 +75,10 @@ final class ServedDisks implements AutoCloseable {
             throw new StartRefusedException("cutset.node.disks." + name + " is empty, but must name a directory");
         }
         return Path.of(folder).toAbsolutePath().normalize();
+    }
+
+    List<ServedDisk> all() {
+        return List.copyOf(byName.values());
     }
 
     Optional<ServedDisk> find(String name) {

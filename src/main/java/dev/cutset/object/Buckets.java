@@ -12,6 +12,7 @@ import dev.cutset.catalog.table.ObjectTable.BucketUsage;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.StoredFormat;
+import dev.cutset.coding.InvalidCodeException;
 import dev.cutset.object.planning.CodeChoice;
 import dev.cutset.object.planning.CodePlanner;
 import dev.cutset.object.planning.CodeRequest;
@@ -19,10 +20,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.stereotype.Component;
 
 /** Creates and deletes buckets, and sets their codes and configuration. */
 @Component
+@EnableConfigurationProperties(NewBucketSettings.class)
 public final class Buckets {
     private static final int MAX_BUCKETS = 10_000;
     private static final int UPLOADS_PER_WRITE = 20;
@@ -33,6 +36,7 @@ public final class Buckets {
     private final LoggedWrites logged;
     private final StoredFormat format;
     private final RandomIds ids;
+    private final NewBucketSettings defaults;
 
     Buckets(
             Catalog catalog,
@@ -40,13 +44,15 @@ public final class Buckets {
             Namespace namespace,
             LoggedWrites logged,
             StoredFormat format,
-            RandomIds ids) {
+            RandomIds ids,
+            NewBucketSettings defaults) {
         this.catalog = catalog;
         this.cluster = cluster;
         this.namespace = namespace;
         this.logged = logged;
         this.format = format;
         this.ids = ids;
+        this.defaults = defaults;
     }
 
     /** The planner's choice for the backends in service. Those that are only down count, as they are expected back. */
@@ -54,7 +60,38 @@ public final class Buckets {
         return CodePlanner.choose(request, cluster.view().zonesInService());
     }
 
-    /** Creates a bucket with the planner's own choice of code. */
+    /** The code that the settings ask for, or else the planner's own choice. */
+    CodeChoice defaultCode() {
+        int backends = cluster.view().zonesInService().size();
+        if (backends < 2) {
+            throw new StoreException(
+                    StoreProblem.UNAVAILABLE,
+                    "A bucket needs at least 2 backends, but only " + backends + " are in service.");
+        }
+        try {
+            return plan(defaults.codeRequest());
+        } catch (InvalidCodeException e) {
+            throw new StoreException(
+                    StoreProblem.UNAVAILABLE, "No bucket can have cutset.buckets.default-code. " + e.getMessage(), e);
+        }
+    }
+
+    /** Says whether it did. It does not wait for the log, which is not written yet at the start; each start repeats it. */
+    boolean createIfMissing(String name) {
+        if (find(name).isPresent()) {
+            return false;
+        }
+        CodeChoice code = defaultCode();
+        return catalog.write(transaction -> {
+            boolean missing = find(name).isEmpty();
+            if (missing) {
+                put(transaction, name, code, UnaryOperator.identity());
+            }
+            return missing;
+        });
+    }
+
+    /** Creates a bucket with the default code. */
     public Bucket create(String name) {
         return create(name, UnaryOperator.identity());
     }
@@ -62,16 +99,13 @@ public final class Buckets {
     /** Like {@link #create(String)}, with settings that it has from its first moment. */
     public Bucket create(String name, UnaryOperator<Bucket> settings) {
         NamingRules.checkBucket(name);
-        int backends = cluster.view().zonesInService().size();
-        if (backends < 2) {
-            throw new StoreException(
-                    StoreProblem.UNAVAILABLE,
-                    "A bucket needs at least 2 backends, but only " + backends + " are in service.");
-        }
-        CodeChoice code = plan(CodeRequest.ANY);
+        // Many clients create their bucket before each upload, which must not depend on the default code.
+        CodeChoice code = find(name).isPresent() ? null : defaultCode();
         // A client may take the refusal for a success, so that too waits for the log.
-        return logged.<Optional<Bucket>>write(transaction ->
-                        find(name).isPresent() ? Optional.empty() : Optional.of(put(transaction, name, code, settings)))
+        return logged.<Optional<Bucket>>write(
+                        transaction -> code == null || find(name).isPresent()
+                                ? Optional.empty()
+                                : Optional.of(put(transaction, name, code, settings)))
                 .orElseThrow(() ->
                         new StoreException(StoreProblem.BUCKET_EXISTS, "The bucket " + name + " exists already."));
     }
@@ -146,6 +180,10 @@ public final class Buckets {
                     StoreProblem.UNAVAILABLE,
                     "the code needs " + bucket.code().n() + " backends, and " + backends + " take writes.");
         }
+    }
+
+    public BucketUsage usage(Bucket bucket) {
+        return catalog.objects().usage(bucket.name());
     }
 
     public List<Bucket> list() {

@@ -1,7 +1,9 @@
 package dev.cutset.s3;
 
+import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.CatalogException;
 import dev.cutset.catalog.CatalogWatch;
+import dev.cutset.cluster.Cluster;
 import dev.cutset.object.WriteAvailability;
 import java.util.OptionalInt;
 import java.util.regex.Pattern;
@@ -12,6 +14,7 @@ import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
+import org.springframework.dao.DataAccessException;
 import org.springframework.stereotype.Component;
 
 /**
@@ -19,7 +22,7 @@ import org.springframework.stereotype.Component;
  * object in a bucket named {@code minio}, and passes.
  */
 @Component
-record MinioProbes(CatalogWatch watch, WriteAvailability writes) {
+record MinioProbes(CatalogWatch watch, WriteAvailability writes, Catalog catalog, Cluster cluster) {
     private static final String PREFIX = "/minio/health/";
     private static final Pattern SIGNED_QUERY = Pattern.compile("(?i)[?&](X-Amz-)?Signature=");
 
@@ -47,14 +50,32 @@ record MinioProbes(CatalogWatch watch, WriteAvailability writes) {
         return switch (target.substring(PREFIX.length()).split("\\?", 2)[0]) {
             case "live" -> statusOf(true);
             case "ready" -> statusOf(watch.condition().refusal().isEmpty());
-            case "cluster" -> statusOf(takesWrites());
+            case "cluster" ->
+                isTheOnlyGatewayGoing(target)
+                        ? OptionalInt.of(HttpStatus.PRECONDITION_FAILED_412)
+                        : statusOf(takesWrites());
+            case "cluster/read" -> statusOf(watch.condition().refusal().isEmpty() && hasBackendsToRead());
             default -> OptionalInt.empty();
         };
     }
 
+    /** With {@code ?maintenance=true}, the question is whether the store would go on without this process. */
+    private boolean isTheOnlyGatewayGoing(String target) {
+        return target.contains("maintenance=true") && !catalog.isShared();
+    }
+
+    private boolean hasBackendsToRead() {
+        try {
+            int readable = cluster.view().readable().size();
+            return catalog.buckets().all().stream()
+                    .allMatch(bucket -> bucket.code().k() <= readable);
+        } catch (CatalogException | DataAccessException e) {
+            return false;
+        }
+    }
+
     private boolean takesWrites() {
         try {
-
             return writes.refusals().stream()
                     .allMatch(standing -> standing.refusal().cause().isBackPressure());
         } catch (CatalogException e) {

@@ -3,6 +3,7 @@ package dev.cutset.node;
 import static dev.cutset.testing.Samples.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.cutset.backend.Backend;
 import dev.cutset.backend.IdentityMarker;
@@ -24,10 +25,12 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.Function;
 import javax.net.ssl.SSLContext;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.AfterAll;
@@ -89,11 +92,30 @@ class NodeServerTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"/", "/actuator/health", "/v1/a/probe", "/v1/a/repair-start", "/v2/c/other"})
+    @ValueSource(strings = {"/", "/actuator/prometheus", "/v1/a/probe", "/v1/a/repair-start", "/v2/c/other"})
     void everyRequestNeedsTheSecret(String path) {
         for (String authorization : List.of("", "Bearer", "Bearer " + TestNode.SECRET, AUTHORIZATION + "0")) {
             assertThat(send("GET", path, authorization).statusCode()).isEqualTo(401);
             assertThat(send("POST", path, authorization).statusCode()).isEqualTo(401);
+        }
+    }
+
+    @Test
+    void aHealthCheckNeedsNoSecretAndFailsOnlyWhenNoDiskAnswers(@TempDir Path broken) throws IOException {
+        try (TestNode own = new TestNode(broken, List.of("a", "b"))) {
+            Function<String, HttpResponse<String>> get = path -> Gateway.send(
+                    HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + own.port() + path)),
+                    BodyHandlers.ofString());
+            for (String disk : List.of("a", "b")) {
+                assertThat(get.apply("/actuator/health/readiness").body()).isEqualTo("{\"status\":\"UP\"}");
+                Files.createDirectories(broken.resolve(disk).resolve("cutset-backend")); // a marker that cannot be read
+            }
+
+            await().untilAsserted(() -> assertThat(
+                            get.apply("/actuator/health/readiness").statusCode())
+                    .isEqualTo(503));
+            assertThat(get.apply("/minio/health/ready").statusCode()).isEqualTo(503);
+            assertThat(get.apply("/actuator/health/liveness").statusCode()).isEqualTo(200);
         }
     }
 

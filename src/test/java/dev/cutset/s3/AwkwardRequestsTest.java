@@ -140,7 +140,7 @@ class AwkwardRequestsTest {
                 put.with("content-length", (5L << 30) + 1), "400 EntityTooLarge",
                 put.with("content-md5", "bad"), "400 InvalidDigest",
                 put.with("x-amz-meta-big", "x".repeat(10_000)), "400 MetadataTooLarge",
-                put.with("x-amz-server-side-encryption", "AES256"), "501 NotImplemented",
+                put.with("x-amz-server-side-encryption", "aws:kms:dsse"), "501 NotImplemented",
                 put.withTarget(path + "?tagging").with("content-length", 5 << 20), "400 MaxMessageLengthExceeded");
         for (Map.Entry<RawRequest, String> refusal : refusals.entrySet()) {
             try (RawConnection wire = endpoint.connect()) {

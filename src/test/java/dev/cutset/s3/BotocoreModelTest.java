@@ -57,7 +57,7 @@ class BotocoreModelTest {
     static List<String> served() {
         return S3Routes.all().stream()
                 .map(S3Route::name)
-                .filter(name -> !name.matches("CorsPreflight|PostObject|AssumeRole"))
+                .filter(name -> !name.matches("CorsPreflight|PostObject|AssumeRole|GetDataUsage"))
                 .toList();
     }
 

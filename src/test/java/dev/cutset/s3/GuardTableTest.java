@@ -129,6 +129,9 @@ class GuardTableTest {
             case "DeleteObjects" ->
                 sender.sign(stage.plain(operation).withBody("<Delete><Object><Key>key</Key></Object></Delete>"));
             case "AssumeRole" -> sender.sign(RawRequest.of("POST", "/?Action=AssumeRole&Version=2011-06-15"));
+            case "GetDataUsage" ->
+                sender.sign(
+                        RawRequest.of("GET", "/minio/admin/v3/datausageinfo").with("user-agent", "madmin-go/3"));
             case "CorsPreflight" -> {
                 RawRequest rules = stage.plain("PutBucketCors");
                 Sender.ROOT.require(rules);

@@ -78,7 +78,8 @@ final class OperationStage {
         if (operation.matches("(Get|Put)(BucketVersioning|Object(LockConfiguration|Retention|LegalHold))")) {
             return plainWithLock(operation);
         }
-        if (operation.matches(".*Bucket(Lifecycle.*|Tagging|Cors|Policy|OwnershipControls)|.*PublicAccessBlock")) {
+        if (operation.matches(
+                ".*Bucket(Lifecycle.*|Tagging|Cors|Encryption|Policy|OwnershipControls)|.*PublicAccessBlock")) {
             return plainWithRules(operation);
         }
         RawRequest request = model.request(operation, bucket, operation.matches("Get.*|Head.*") ? "parts" : "key");
@@ -118,6 +119,10 @@ final class OperationStage {
         RawRequest request = model.request(operation, "ruled-" + bucket, "key");
         return switch (operation) {
             case "PutBucketTagging" -> request.withBody(LifecycleRulesTest.xml("Tagging{TagSet{Tag{Key{k}Value{v}}}}"));
+            case "PutBucketEncryption" ->
+                request.withBody(LifecycleRulesTest.xml(
+                        "ServerSideEncryptionConfiguration{Rule{ApplyServerSideEncryptionByDefault{SSEAlgorithm{aws:kms}KMSMasterKeyID{other}}"
+                                + "BlockedEncryptionTypes{EncryptionType{SSE-C}}}}"));
             case "PutBucketCors" ->
                 request.withBody(
                         LifecycleRulesTest.xml(
@@ -171,8 +176,10 @@ final class OperationStage {
         if (reply.status() == 200 && request.target().endsWith("?uploads")) {
             // What a new upload was given shows in its object.
             String upload = key + "?uploadId=" + reply.all("UploadId").getFirst();
-            require(RawRequest.put(upload + "&partNumber=1", DIGITS));
-            require(RawRequest.of("POST", upload).withBody(COMPLETION));
+            String etag = require(RawRequest.put(upload + "&partNumber=1", DIGITS))
+                    .headers()
+                    .get("etag");
+            require(RawRequest.of("POST", upload).withBody(COMPLETION.replaceFirst("[0-9a-f]{32}", etag)));
         }
         List<String> after = state();
         restore(after);

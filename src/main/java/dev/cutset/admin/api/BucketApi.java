@@ -16,6 +16,7 @@ import dev.cutset.object.Buckets;
 import dev.cutset.object.NamingRules;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
+import dev.cutset.object.planning.StatedCode;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Instant;
@@ -85,7 +86,7 @@ record BucketApi(Buckets buckets, ObjectStore store, PlannerAnswers planning, Ca
     BucketJson put(@PathVariable String name, InputStream body) throws IOException {
         NamingRules.checkBucket(name);
         return describe(buckets.configure(
-                name, buckets.plan(JsonBody.read(body, CodeBody.class).toRequest())));
+                name, buckets.plan(JsonBody.read(body, StatedCode.class).toRequest())));
     }
 
     @GetMapping("/{name}/layout")

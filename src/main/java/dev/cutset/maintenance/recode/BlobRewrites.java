@@ -47,11 +47,14 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
                 return false;
             }
             pin.narrowTo(old.owner());
+            // An ETag says nothing of encrypted bytes.
+            boolean encrypted =
+                    CipherSegments.isEncrypted(namespace.footerOf(old).label().metadata());
             try (InputStream body = new PacedBody(blobs.read(List.of(old), old.offset(), old.size()), pace);
                     PendingBlob pending = isSealedPack(old)
                             ? blobs.receiveExactly(PackSizes.sealed(bucket.code(), old.size()), cluster.view(), body)
                             : blobs.receiveWithoutStandIn(bucket.code(), old.size(), body)) {
-                if (!CipherSegments.isEncrypted(old.label().metadata())) {
+                if (!encrypted) {
                     Md5.requireETag(old.label().etag(), pending.md5Hex());
                 }
                 BlobLabel label = namespace.footerOf(old).label();

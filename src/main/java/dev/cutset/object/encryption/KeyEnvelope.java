@@ -47,7 +47,7 @@ public record KeyEnvelope(
     /** New metadata for the same bytes, which must stay readable. */
     public static Map<String, String> keptFrom(Map<String, String> old, Map<String, String> metadata) {
         KeyEnvelope envelope = in(old);
-        return envelope == null ? metadata : envelope.storedIn(metadata);
+        return envelope == null ? StoredForm.CLEAR.storedIn(metadata) : envelope.storedIn(metadata);
     }
 
     KeyEnvelope ofPart(int number, String wrappedKey) {

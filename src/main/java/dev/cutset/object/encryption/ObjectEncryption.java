@@ -59,6 +59,16 @@ public final class ObjectEncryption {
         return !(DefaultEncryption.of(bucket).applyTo(choice) instanceof ByBucketDefault);
     }
 
+    /** For a copy that the store makes by itself, which must be no less protected. It has no customer's key to make one with. */
+    public EncryptionChoice likeThatOf(StoredObject original) {
+        KeyEnvelope envelope = matching(original.metadata(), null, "object");
+        return envelope == null
+                ? new ByBucketDefault()
+                : new ByMasterKey(
+                        envelope.scheme(),
+                        masterKeyOf(original.bucket(), envelope).orElse(null));
+    }
+
     private StoredForm fresh(EncryptionScheme scheme, @Nullable UUID bucketKey, AesKey wrapper) {
         AesKey key = AesKey.random();
         return new EncryptedForm(key, new KeyEnvelope(scheme, bucketKey, wrapper.wrap(key), 0, ""), memory);

@@ -4,9 +4,11 @@ import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.write.PendingBlob;
+import dev.cutset.catalog.entry.CipherSegments;
 import dev.cutset.coding.CodeSpec;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.Map;
 
@@ -40,8 +42,13 @@ public sealed class StoredForm permits EncryptedForm {
         return HexFormat.of().formatHex(md5);
     }
 
-    /** The metadata, with what it takes to read the body again. */
+    /** The metadata, with what it takes to read the body again, and without what belonged to another's. */
     public Map<String, String> storedIn(Map<String, String> metadata) {
-        return metadata;
+        if (!CipherSegments.isEncrypted(metadata)) {
+            return metadata;
+        }
+        Map<String, String> clear = new HashMap<>(metadata);
+        clear.remove(CipherSegments.ENVELOPE);
+        return clear;
     }
 }

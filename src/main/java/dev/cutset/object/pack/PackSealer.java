@@ -109,7 +109,7 @@ public record PackSealer(
         Blob blob = source.blob;
         if (!blob.label().namesAPack()) {
             byte[] bytes = readAll(blobs.read(List.of(blob), 0, blob.size()), blob.size());
-            if (!CipherSegments.isEncrypted(blob.label().metadata())) {
+            if (!CipherSegments.isEncrypted(source.members.getFirst().metadata())) {
                 Md5.requireETag(blob.label().etag(), Md5.hexOf(bytes));
             }
             into.accept(source.members.getFirst(), bytes);

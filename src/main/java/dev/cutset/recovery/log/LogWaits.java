@@ -51,6 +51,9 @@ final class LogWaits implements LoggedWrites, AutoCloseable {
 
         /** No backend has a complete copy that the batches could extend. */
         volatile boolean awaitsSnapshot;
+
+        /** The log has its batches. A round also ends where no backend takes the log. */
+        volatile boolean secured;
     }
 
     private final Catalog catalog;
@@ -93,18 +96,19 @@ final class LogWaits implements LoggedWrites, AutoCloseable {
 
     @Override
     public void requireAll() {
-        long committed = catalog.outbox().sequence();
-        awaitAll();
-        if (!maxWait.isZero() && !catalogLog.progress().reaches(committed)) {
+        if (!maxWait.isZero() && (catalogLog.isSnapshotOverdue() || !awaitRound(LATEST).secured)) {
             throw notLogged("no backend takes the log now", null);
         }
     }
 
     @Override
     public void await(long sequence) {
-        if (maxWait.isZero() || catalogLog.isSnapshotOverdue()) {
-            return;
+        if (!maxWait.isZero() && !catalogLog.isSnapshotOverdue()) {
+            awaitRound(sequence);
         }
+    }
+
+    private ShippingRound awaitRound(long sequence) {
         ShippingRound round = roundFor(sequence);
         try {
             round.ended.get(maxWait.toNanos(), TimeUnit.NANOSECONDS);
@@ -124,6 +128,7 @@ final class LogWaits implements LoggedWrites, AutoCloseable {
             Thread.currentThread().interrupt();
             throw notLogged("the wait was interrupted", e);
         }
+        return round;
     }
 
     private synchronized ShippingRound roundFor(long sequence) {
@@ -175,7 +180,8 @@ final class LogWaits implements LoggedWrites, AutoCloseable {
         while (!thread.isShutdown()) {
             Optional<ShippingProgress> own = shipper.shipThrough(round.through);
             ShippingProgress progress = own.orElseGet(catalogLog::progress);
-            if (progress.reaches(round.through) || progress.findsNoBackend()) {
+            round.secured = progress.reaches(round.through);
+            if (round.secured || progress.findsNoBackend()) {
                 return;
             }
             if (catalog.outbox().sequence() < round.through) {

@@ -5,12 +5,14 @@ import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.BucketVersioning.ObjectLockRule;
+import dev.cutset.object.encryption.BucketKey;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.merge.OtherHistory.KeySlice;
 import java.util.HashSet;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 
 /**
  * Merges the buckets. One that a side lacks was deleted there if that side had the write which created it. It stays deleted
@@ -19,10 +21,24 @@ import java.util.Set;
 record BucketMerge(OtherHistory other, Catalog catalog, LogLineage lineage) {
     /** Brings in their new buckets and their changes of code and configuration. */
     void takeTheirs(KeySlice theirs) {
+        theirs.bucketKeys.values().forEach(this::takeKey);
         for (Bucket bucket : theirs.buckets.values()) {
             if (!catalog.buckets().find(bucket.name()).equals(Optional.of(bucket))) {
                 catalog.update(transaction -> take(transaction, bucket, theirs));
             }
+        }
+    }
+
+    /** Whatever becomes of their buckets: any object that is brought in must find its key here. */
+    private void takeKey(BucketKey key) {
+        BooleanSupplier isNews = () ->
+                catalog.settings().get(key.setting()).map(key::isRotatedAfter).orElse(true);
+        if (isNews.getAsBoolean()) {
+            catalog.update(transaction -> {
+                if (isNews.getAsBoolean()) {
+                    transaction.set(key.setting(), key);
+                }
+            });
         }
     }
 

@@ -12,6 +12,7 @@ import dev.cutset.catalog.entry.Setting;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.catalog.entry.VersionEntry;
+import dev.cutset.object.encryption.BucketKey;
 import dev.cutset.recovery.log.FoundLog;
 import dev.cutset.recovery.log.LogChain;
 import dev.cutset.recovery.log.LogFile;
@@ -54,6 +55,7 @@ public final class OtherHistory {
         private final Map<UUID, StoredObject> byOwner = new HashMap<>();
 
         final Map<String, Bucket> buckets = new HashMap<>();
+        final Map<UUID, BucketKey> bucketKeys = new HashMap<>();
         final Map<String, Disk> disks = new HashMap<>();
         final Map<String, Upload> uploads = new HashMap<>();
 
@@ -139,6 +141,7 @@ public final class OtherHistory {
                 case Disk disk -> disks.put(entry.entryId(), disk);
                 case Setting setting
                 when setting.entryId().startsWith(BroughtInPack.KEY.name()) -> halfMerged.add(setting.entryId());
+                case Setting setting -> BucketKey.in(setting).ifPresent(key -> bucketKeys.put(key.id(), key));
                 default -> {}
             }
         }

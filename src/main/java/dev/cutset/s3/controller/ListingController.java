@@ -77,6 +77,9 @@ record ListingController(KeyListing listing) {
             if (request.fetchOwner()) {
                 OwnerXml.addTo(xml, "Owner", bucket, object.metadata());
             }
+            if (query.withMetadata()) {
+                ListedMetadata.addTo(xml, object, true, exchange.access());
+            }
             xml.end();
         }
         return finish(xml, query, page);
@@ -108,6 +111,9 @@ record ListingController(KeyListing listing) {
                 xml.start("DeleteMarker").add("Key", query.show(version.key())).add("LastModified", version.modified());
             } else {
                 describe(xml.start("Version"), query, version);
+                if (query.withMetadata()) {
+                    ListedMetadata.addTo(xml, version, listed.latest(), exchange.access());
+                }
             }
             xml.add("VersionId", version.versionId()).add("IsLatest", listed.latest());
             OwnerXml.addTo(xml, "Owner", bucket, version.metadata()).end();

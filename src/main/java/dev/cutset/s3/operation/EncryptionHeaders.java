@@ -78,7 +78,8 @@ public final class EncryptionHeaders {
         return switch (name) {
             case AES_256 -> EncryptionScheme.SSE_S3;
             case KMS -> EncryptionScheme.SSE_KMS;
-            case "aws:kms:dsse", "aws:fsx" -> throw UnsupportedFeatures.unimplemented("the encryption " + name);
+            case "aws:kms:dsse", "aws:fsx", "aws:backup" ->
+                throw UnsupportedFeatures.unimplemented("the encryption " + name);
             default ->
                 throw INVALID_ARGUMENT
                         .because(argument + " must be " + AES_256 + " or " + KMS + ".")

@@ -8,8 +8,12 @@ import dev.cutset.s3.wire.S3Request;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What all listings of keys have in common. An empty delimiter is none. */
-public record ListQuery(String prefix, String delimiter, int limit, boolean urlEncoded) {
+/**
+ * What all listings of keys have in common. An empty delimiter is none.
+ *
+ * @param withMetadata asks, as MinIO's clients do, for each object's metadata and tags
+ */
+public record ListQuery(String prefix, String delimiter, int limit, boolean urlEncoded, boolean withMetadata) {
     private static final int MAX_A_PAGE = 1000;
 
     static ListQuery of(S3Request request, String limitParameter) {
@@ -21,7 +25,8 @@ public record ListQuery(String prefix, String delimiter, int limit, boolean urlE
                 request.parameters().getOrDefault("prefix", ""),
                 request.parameters().getOrDefault("delimiter", ""),
                 pageLimit(request.parameters(), limitParameter),
-                encoding != null);
+                encoding != null,
+                Boolean.parseBoolean(request.parameter("metadata")));
     }
 
     static int pageLimit(Map<String, String> arguments, String name) {

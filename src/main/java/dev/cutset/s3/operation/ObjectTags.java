@@ -39,13 +39,15 @@ public record ObjectTags(SortedMap<String, String> pairs) {
         Map<String, String> tagged = new HashMap<>(metadata);
         tagged.remove(HEADER);
         if (!pairs.isEmpty()) {
-            tagged.put(
-                    HEADER,
-                    pairs.entrySet().stream()
-                            .map(pair ->
-                                    PercentCoding.encode(pair.getKey()) + "=" + PercentCoding.encode(pair.getValue()))
-                            .collect(joining("&")));
+            tagged.put(HEADER, asQuery());
         }
         return tagged;
+    }
+
+    /** As in the header {@code x-amz-tagging}. */
+    public String asQuery() {
+        return pairs.entrySet().stream()
+                .map(pair -> PercentCoding.encode(pair.getKey()) + "=" + PercentCoding.encode(pair.getValue()))
+                .collect(joining("&"));
     }
 }

@@ -118,6 +118,8 @@ public final class S3Routes {
                     LifecycleOperations.ROUTES,
                     BucketTagOperations.ROUTES,
                     PermissionOperations.ROUTES,
+                    EncryptionOperations.ROUTES,
+                    MinioOperations.ROUTES,
                     BrowserOperations.ROUTES,
                     StsOperations.ROUTES,
                     BASIC)
@@ -131,6 +133,9 @@ public final class S3Routes {
     }
 
     public static @Nullable S3Route find(S3Request request) {
+        if (MinioOperations.isRefused(request)) {
+            return null;
+        }
         S3Route.RouteTarget target = S3Route.RouteTarget.of(request);
         for (S3Route route : ALL) {
             if (route.target() == target
@@ -144,6 +149,9 @@ public final class S3Routes {
 
     /** The answer to a request that has no route. */
     public static S3Exception refusal(S3Request request) {
+        if (MinioOperations.isRefused(request)) {
+            return MinioOperations.refusal();
+        }
         S3Route.RouteTarget target = S3Route.RouteTarget.of(request);
         boolean amazonMayHaveIt =
                 request.method().equals("POST") && !request.parameters().isEmpty();

@@ -74,14 +74,11 @@ public final class UnsupportedFeatures {
             "x-amz-transition-default-minimum-object-size",
             "x-amz-user-agent");
 
-    private static final Set<String> FALSE = Set.of("false", "False", "FALSE");
-
     /** Headers of features that are not implemented, with the values that ask for what Cutset does anyway. */
     private static final Map<String, Set<String>> HARMLESS_VALUES = Map.ofEntries(
             entry("x-amz-bucket-namespace", Set.of("global")),
             entry("x-amz-object-annotation-directive", Set.of("COPY", "EXCLUDE")),
             entry("x-amz-object-lock-event-hold", Set.of("OFF")),
-            entry("x-amz-server-side-encryption-bucket-key-enabled", FALSE),
             entry(
                     StorageClass.HEADER,
                     Stream.of(StorageClass.values()).map(StorageClass::name).collect(toSet())));
@@ -167,6 +164,7 @@ public final class UnsupportedFeatures {
                 throw unimplemented(name + ": " + value).with("Header", name);
             }
         } else if (!UNDERSTOOD_HEADERS.contains(name)
+                && !EncryptionHeaders.ALL.contains(name)
                 && !name.startsWith(ObjectMetadata.USER_PREFIX)
                 && (!request.isRead() || name.startsWith("x-amz-server-side-encryption"))) {
             throw unimplemented("the header " + name).with("Header", name);

@@ -52,7 +52,6 @@ class S3RoutesTest {
         List<String> subresources = List.of(
                 "accelerate",
                 "analytics",
-                "encryption",
                 "intelligent-tiering",
                 "inventory",
                 "logging",
@@ -90,6 +89,7 @@ class S3RoutesTest {
         "PUT, /b/k?attributes",
         "PUT, /b/k?acl&tagging",
         "PUT, /b/k?cors",
+        "PUT, /b/k?encryption",
         "PUT, /b/k?policy",
         "DELETE, /b?policyStatus",
         "POST, /b?cors"
@@ -100,8 +100,7 @@ class S3RoutesTest {
 
     @ParameterizedTest
     @CsvSource({
-        "x-amz-server-side-encryption, AES256",
-        "x-amz-server-side-encryption-customer-key, abc",
+        "x-amz-server-side-encryption, aws:kms:dsse",
         "x-amz-object-lock-event-hold, ON",
         "x-amz-storage-class, GLACIER",
         "x-amz-website-redirect-location, /x",

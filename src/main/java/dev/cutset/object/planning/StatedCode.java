@@ -1,15 +1,14 @@
-package dev.cutset.admin.api;
+package dev.cutset.object.planning;
 
-import dev.cutset.admin.http.BadInputException;
-import dev.cutset.admin.http.FormFields;
+import dev.cutset.coding.InvalidCodeException;
 import dev.cutset.coding.Promise;
-import dev.cutset.object.planning.CodeRequest;
+import dev.cutset.coding.RepairModel;
 import java.util.List;
-import java.util.Map;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** The body of {@code PUT /buckets/{name}}. */
-record CodeBody(
+/** A {@link CodeRequest} as it is written: in the body of {@code PUT /buckets/{name}}, or in the settings. */
+public record StatedCode(
         @Nullable String family,
         @Nullable Integer n,
         @Nullable Integer k,
@@ -23,23 +22,31 @@ record CodeBody(
         @Nullable Double maxOverhead,
         @Nullable Long objectBytes) {
 
-    CodeRequest toRequest() {
+    public CodeRequest toRequest() {
         return CodeRequest.of(family, n, k, d, h)
                 .withOptions(
                         also == null
                                 ? null
-                                : also.stream().map(CodeBody::promise).toList(),
+                                : also.stream().map(StatedCode::promise).toList(),
                         fold,
                         only,
-                        model == null ? null : new FormFields(Map.of("model", model)).model())
+                        model == null || model.isBlank() ? null : modelNamed(model.strip()))
                 .withWishes(failures, maxOverhead, objectBytes);
     }
 
     private static Promise promise(List<Integer> pair) {
         if (pair.size() != 2) {
-            throw new BadInputException(
+            throw new InvalidCodeException(
                     "also must be a list of pairs [h, d], such as [[2, 4]], but holds " + pair + ".");
         }
         return new Promise(pair.getFirst(), pair.getLast());
+    }
+
+    private static RepairModel modelNamed(String name) {
+        try {
+            return RepairModel.valueOf(name.toUpperCase(Locale.ROOT));
+        } catch (IllegalArgumentException e) {
+            throw new InvalidCodeException("model must be centralized or cooperative, but is \"" + name + "\".");
+        }
     }
 }
