@@ -156,13 +156,9 @@ public final class BackendMembership {
 
     /** Removes a backend that nothing needs, with its former disks. What is on it is left as it is. */
     public synchronized void forget(String name) {
-        requireCurrentFormat();
         commit(transaction -> {
-            List<Disk> disks = catalog.disks().all().stream()
-                    .filter(disk -> disk.name().equals(name))
-                    .toList();
+            List<Disk> disks = requireForgettable(name);
             List<Integer> numbers = disks.stream().map(Disk::number).toList();
-            requireNeedless(orders.require(name), numbers);
             BackendRoster roster = BackendRoster.in(catalog);
             boolean mayBeConfigured = cluster.configured().containsKey(name)
                     || (catalog.isShared() && !isOnlyAdded(roster.added().get(name)));
@@ -171,6 +167,16 @@ public final class BackendMembership {
             transaction.set(BackendRoster.KEY, roster.forgetting(name, numbers, mayBeConfigured));
         });
         log.info("The administrator forgot backend {}", name);
+    }
+
+    /** Throws what {@link #forget} would, or returns the disks that it would remove. */
+    public List<Disk> requireForgettable(String name) {
+        requireCurrentFormat();
+        List<Disk> disks = catalog.disks().all().stream()
+                .filter(disk -> disk.name().equals(name))
+                .toList();
+        requireNeedless(orders.require(name), disks.stream().map(Disk::number).toList());
+        return disks;
     }
 
     private static boolean isOnlyAdded(@Nullable AddedBackend backend) {

@@ -18,21 +18,24 @@ import dev.cutset.maintenance.BulkDeletion.ScopePosition;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.DeletionOutcome;
 import dev.cutset.object.ObjectStore;
+import dev.cutset.object.VersionLock;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /**
  * Deletes folders and empties buckets in the background, one deletion at a time in each bucket. It takes nothing that was
- * written after the operator was asked, and never bypasses a lock.
+ * written after the operator was asked, or that its sender may not delete, and never bypasses a lock.
  */
 @Component
 public final class BulkDeletions implements Chore {
@@ -51,6 +54,7 @@ public final class BulkDeletions implements Chore {
     private final Cluster cluster;
     private final Buckets buckets;
     private final ObjectStore store;
+    private final DeletionRights rights;
     private final StoredFormat format;
     private final Pace yielding;
     private final Clock clock;
@@ -61,6 +65,7 @@ public final class BulkDeletions implements Chore {
             Cluster cluster,
             Buckets buckets,
             ObjectStore store,
+            DeletionRights rights,
             StoredFormat format,
             RequestActivity requests,
             Clock clock) {
@@ -68,20 +73,21 @@ public final class BulkDeletions implements Chore {
         this.cluster = cluster;
         this.buckets = buckets;
         this.store = store;
+        this.rights = rights;
         this.format = format;
         this.yielding = requests.yielding(Pace.UNLIMITED);
         this.clock = clock;
     }
 
-    /** What the deletion would take, as far as the first 10,000 versions tell. */
-    public DeletionPreview preview(String bucket, DeletionScope scope) {
-        DeletionCounts counts = DeletionCounts.NONE;
+    /** What would be taken of these objects and of the scope, as far as the first 10,000 versions tell. */
+    public DeletionPreview preview(String bucket, DeletionScope scope, List<StoredObject> objects) {
+        DeletionCounts counts = count(bucket, scope, objects);
         ScopePosition position = scope.prefixes().isEmpty() ? null : ScopePosition.START;
         for (int pages = 0;
                 position != null && pages < PAGES_TO_PREVIEW + scope.prefixes().size();
                 pages++) {
             ScopePage page = pageAt(bucket, scope, position);
-            counts = counts.plus(count(page.versions(), scope));
+            counts = counts.plus(count(bucket, scope, page.versions()));
             position = page.next();
         }
         return new DeletionPreview(counts, position == null);
@@ -119,8 +125,17 @@ public final class BulkDeletions implements Chore {
 
     /** Deletes these objects now, in one catalog write. */
     public DeletionCounts delete(String bucket, DeletionScope scope, List<StoredObject> versions) {
-        List<StoredObject> covered = versions.stream().filter(scope::covers).toList();
-        var counts = new DeletionCounts(0, 0, 0, (long) versions.size() - covered.size());
+        Predicate<StoredObject> allowed = rights.toDelete(bucket, scope);
+        List<StoredObject> covered = new ArrayList<>();
+        DeletionCounts counts = DeletionCounts.NONE;
+        for (StoredObject version : versions) {
+            DeletionCounts fate = fateOf(version, scope, allowed);
+            if (fate.objects() > 0) {
+                covered.add(version);
+            } else {
+                counts = counts.plus(fate);
+            }
+        }
         List<DeletionOutcome> outcomes = covered.isEmpty()
                 ? List.of()
                 : store.deleteAll(
@@ -128,10 +143,10 @@ public final class BulkDeletions implements Chore {
         for (int i = 0; i < outcomes.size(); i++) {
             counts = counts.plus(
                     switch (outcomes.get(i).refusal()) {
-                        case null -> new DeletionCounts(1, covered.get(i).size(), 0, 0);
-                        case RefusedOrderException _ -> new DeletionCounts(0, 0, 0, 1);
+                        case null -> DeletionCounts.ofDeleted(covered.get(i));
+                        case RefusedOrderException _ -> DeletionCounts.ONE_NEWER;
                         case StoreException locked
-                        when locked.kind() == StoreException.StoreProblem.LOCKED -> new DeletionCounts(0, 0, 1, 0);
+                        when locked.kind() == StoreException.StoreProblem.LOCKED -> DeletionCounts.ONE_LOCKED;
                         case RuntimeException other -> throw other;
                     });
         }
@@ -164,7 +179,7 @@ public final class BulkDeletions implements Chore {
         }
         ScopePage page = pageAt(bucket, state.scope(), state.position());
         if (state.stage() == DeletionStage.COUNTING) {
-            job.advance(state.advanced(count(page.versions(), state.scope()), page.next(), clock.instant()));
+            job.advance(state.advanced(count(bucket, state.scope(), page.versions()), page.next(), clock.instant()));
         } else {
             // Saved at once: what has been deleted cannot be counted again after a restart.
             job.save(state.advanced(delete(bucket, state.scope(), page.versions()), page.next(), clock.instant()));
@@ -180,11 +195,24 @@ public final class BulkDeletions implements Chore {
         });
     }
 
-    private DeletionCounts count(List<StoredObject> versions, DeletionScope scope) {
-        Instant now = clock.instant();
+    private DeletionCounts count(String bucket, DeletionScope scope, List<StoredObject> versions) {
+        Predicate<StoredObject> allowed = rights.toDelete(bucket, scope);
         return versions.stream()
-                .map(version -> DeletionCounts.of(version, scope, now))
+                .map(version -> fateOf(version, scope, allowed))
                 .reduce(DeletionCounts.NONE, DeletionCounts::plus);
+    }
+
+    /** A plain delete only hides a locked version, and so may take it. */
+    private DeletionCounts fateOf(StoredObject version, DeletionScope scope, Predicate<StoredObject> allowed) {
+        if (!scope.covers(version)) {
+            return DeletionCounts.ONE_NEWER;
+        }
+        if (!allowed.test(version)) {
+            return DeletionCounts.ONE_FORBIDDEN;
+        }
+        return scope.forGood() && VersionLock.of(version).isInForceAt(clock.instant())
+                ? DeletionCounts.ONE_LOCKED
+                : DeletionCounts.ofDeleted(version);
     }
 
     private ScopePage pageAt(String bucket, DeletionScope scope, ScopePosition position) {

@@ -1,29 +1,30 @@
 package dev.cutset.maintenance;
 
 import dev.cutset.catalog.entry.StoredObject;
-import dev.cutset.object.VersionLock;
-import java.time.Instant;
 
 /**
  * So much of a bulk deletion. Delete markers count as objects of no size.
  *
  * @param locked objects that are left because of a retention or a legal hold
  * @param newer objects that are left because they were written after the operator was asked
+ * @param forbidden objects that are left because the sender may not delete them
  */
-public record DeletionCounts(long objects, long bytes, long locked, long newer) {
-    public static final DeletionCounts NONE = new DeletionCounts(0, 0, 0, 0);
+public record DeletionCounts(long objects, long bytes, long locked, long newer, long forbidden) {
+    static final DeletionCounts NONE = new DeletionCounts(0, 0, 0, 0, 0);
+    static final DeletionCounts ONE_LOCKED = new DeletionCounts(0, 0, 1, 0, 0);
+    static final DeletionCounts ONE_NEWER = new DeletionCounts(0, 0, 0, 1, 0);
+    static final DeletionCounts ONE_FORBIDDEN = new DeletionCounts(0, 0, 0, 0, 1);
 
-    /** What a deletion would make of one version. A plain delete only hides a locked one, and so is allowed. */
-    public static DeletionCounts of(StoredObject version, DeletionScope scope, Instant now) {
-        if (!scope.covers(version)) {
-            return new DeletionCounts(0, 0, 0, 1);
-        }
-        return scope.forGood() && VersionLock.of(version).isInForceAt(now)
-                ? new DeletionCounts(0, 0, 1, 0)
-                : new DeletionCounts(1, version.size(), 0, 0);
+    static DeletionCounts ofDeleted(StoredObject version) {
+        return new DeletionCounts(1, version.size(), 0, 0, 0);
     }
 
-    public DeletionCounts plus(DeletionCounts more) {
-        return new DeletionCounts(objects + more.objects, bytes + more.bytes, locked + more.locked, newer + more.newer);
+    DeletionCounts plus(DeletionCounts more) {
+        return new DeletionCounts(
+                objects + more.objects,
+                bytes + more.bytes,
+                locked + more.locked,
+                newer + more.newer,
+                forbidden + more.forbidden);
     }
 }

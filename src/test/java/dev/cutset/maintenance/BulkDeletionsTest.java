@@ -3,6 +3,8 @@ package dev.cutset.maintenance;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.cutset.access.AccessKeys;
+import dev.cutset.access.Users;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.Buckets;
@@ -11,6 +13,7 @@ import dev.cutset.testing.OnFreshCluster;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -27,13 +30,13 @@ class BulkDeletionsTest extends OnFreshCluster {
                             .collect(Collectors.toMap(i -> "logs/" + i, _ -> new byte[2])));
         }
         var scope = new DeletionScope(
-                List.of("logs/"), false, core.catalog().outbox().sequence());
+                List.of("logs/"), false, core.catalog().outbox().sequence(), null);
         deletions().start(BUCKET, scope);
         assertThatThrownBy(() -> deletions().start(BUCKET, scope)).hasMessageContaining("still running");
         while (progress().done().objects() == 0) {
             deletions().step();
         }
-        assertThat(progress().total()).isEqualTo(new DeletionCounts(600, 1200, 0, 0));
+        assertThat(progress().total()).isEqualTo(new DeletionCounts(600, 1200, 0, 0, 0));
 
         core.restartServices();
         deletions().step();
@@ -66,14 +69,42 @@ class BulkDeletionsTest extends OnFreshCluster {
                 .start(
                         BUCKET,
                         new DeletionScope(
-                                List.of(""), true, core.catalog().outbox().sequence()));
+                                List.of(""), true, core.catalog().outbox().sequence(), null));
         core.objects().delete(BUCKET, "key", Precondition.NONE);
         core.settle();
 
-        assertThat(progress().done()).isEqualTo(new DeletionCounts(261, 10, 0, 1));
+        assertThat(progress().done()).isEqualTo(new DeletionCounts(261, 10, 0, 1, 0));
         assertThat(core.catalog().versions().after(BUCKET, "", 0, 9))
                 .singleElement()
                 .matches(StoredObject::isMarker);
+    }
+
+    @Test
+    void takesNothingMoreOnceItsSendersKeyIsRevoked() throws IOException {
+        store("a/1", 10);
+        store("b/1", 10);
+        core.bean(Users.class).put("ann", new Users.UserChange(List.of("readwrite"), null, null, null));
+        String key = core.bean(AccessKeys.class)
+                .createFor("ann", AccessKeys.KeyRequest.GENERATED)
+                .accessKey();
+        deletions()
+                .start(
+                        BUCKET,
+                        new DeletionScope(
+                                List.of("a/", "b/"),
+                                false,
+                                core.catalog().outbox().sequence(),
+                                new DeletionSender("ann", key, Map.of())));
+        while (progress().done().objects() == 0 && progress().running()) {
+            deletions().step();
+        }
+
+        core.bean(AccessKeys.class).revoke(key);
+        core.restartServices();
+        core.settle();
+
+        assertThat(progress().done()).isEqualTo(new DeletionCounts(1, 10, 0, 0, 1));
+        assertThat(core.get(BUCKET, "b/1")).hasSize(10);
     }
 
     private BulkDeletions deletions() {

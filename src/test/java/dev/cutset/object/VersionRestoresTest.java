@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
-import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.testing.OnFreshCluster;
 import dev.cutset.testing.Samples;
 import java.io.IOException;
@@ -25,8 +24,7 @@ class VersionRestoresTest extends OnFreshCluster {
                 .change(BUCKET, bucket -> BucketVersioning.withState(bucket, BucketVersioning.VersioningState.ENABLED));
         core.objects().delete(BUCKET, "parts", Precondition.NONE);
 
-        StoredObject copy =
-                core.bean(VersionRestores.class).restore(BUCKET, "parts", VersionId.NULL, Precondition.NONE);
+        StoredObject copy = core.bean(VersionRestores.class).restore(original, Precondition.NONE);
         assertThat(copy.etag()).isEqualTo(original.etag());
         assertThat(core.get(BUCKET, "parts")).isEqualTo(content);
         assertThat(core.catalog().versions().after(BUCKET, "", 0, 9)).hasSize(3);

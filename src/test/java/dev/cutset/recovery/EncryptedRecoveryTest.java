@@ -13,7 +13,6 @@ import dev.cutset.catalog.entry.ChangeReach;
 import dev.cutset.catalog.entry.CipherSegments;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
-import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.catalog.h2.JournalCheckpoints;
 import dev.cutset.maintenance.recode.Recodes;
 import dev.cutset.object.BucketVersioning;
@@ -118,9 +117,9 @@ class EncryptedRecoveryTest extends OnPackedCluster {
         buckets.set(BUCKET, DefaultEncryption.SETTING, null);
 
         for (String key : List.of("whole", "parts")) {
-            VersionId old = core.objects().require(BUCKET, key).versionId();
+            StoredObject old = core.objects().require(BUCKET, key);
             core.put(BUCKET, key, fresh());
-            StoredObject restored = core.bean(VersionRestores.class).restore(BUCKET, key, old, Precondition.NONE);
+            StoredObject restored = core.bean(VersionRestores.class).restore(old, Precondition.NONE);
             assertThat(restored.metadata()).containsKey(CipherSegments.ENVELOPE);
         }
 

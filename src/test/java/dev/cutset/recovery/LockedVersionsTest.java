@@ -282,7 +282,7 @@ class LockedVersionsTest extends OnPackedCluster {
                 .start(
                         BUCKET,
                         new DeletionScope(
-                                List.of(""), true, core.catalog().outbox().sequence()));
+                                List.of(""), true, core.catalog().outbox().sequence(), null));
         core.settle();
         assertThat(model.listed()).hasSameSizeAs(locked);
     }

@@ -4,6 +4,7 @@ import dev.cutset.admin.view.BackendReport;
 import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.cluster.BackendMembership;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RefusedOrderException;
@@ -22,7 +23,7 @@ import org.springframework.stereotype.Component;
 
 /** What each order about a backend would do to the data as it is now, and to the writes that follow. */
 @Component
-record BackendQuestions(HealthAssessor assessor, Cluster cluster, Buckets buckets) {
+record BackendQuestions(HealthAssessor assessor, Cluster cluster, Buckets buckets, BackendMembership membership) {
     ConfirmQuestion fail(BackendReport backend) {
         List<Integer> disk = diskOf(backend);
         LossImpact impact = assessor.impactOfLosing(disk);
@@ -142,6 +143,25 @@ record BackendQuestions(HealthAssessor assessor, Cluster cluster, Buckets bucket
                         "Stop the drain",
                         BackendsPage.ADDRESS)
                 .restingOn(diskOf(backend));
+    }
+
+    ConfirmQuestion forget(BackendReport backend) {
+        PageNotice consequence;
+        try {
+            membership.requireForgettable(backend.name());
+            consequence = new PageNotice(
+                    StatusTone.INFO, "No object needs it.", "It would leave the cluster, on every gateway.");
+        } catch (RefusedOrderException refusal) {
+            consequence =
+                    new PageNotice(StatusTone.WARN, "This would be refused.", String.valueOf(refusal.getMessage()));
+        }
+        return new ConfirmQuestion(
+                        "Forget " + backend.name() + "?",
+                        consequence,
+                        "What is on its disk is left as it is. If the settings name it, take it out of them too.",
+                        "Forget " + backend.name(),
+                        BackendsPage.ADDRESS)
+                .restingOn(diskOf(backend), consequence.tone());
     }
 
     private List<PageNotice> ofWritesWithout(List<Integer> disk) {

@@ -1,14 +1,14 @@
 package dev.cutset.admin.pages;
 
+import dev.cutset.admin.http.FormFields;
 import dev.cutset.admin.view.BackendReports;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Disk;
+import dev.cutset.cluster.BackendMembership;
 import dev.cutset.cluster.BackendOrders;
-import dev.cutset.maintenance.move.DrainProgress;
-import dev.cutset.maintenance.move.Drains;
-import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.cluster.RefusedOrderException;
+import java.util.Map;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
@@ -23,17 +23,52 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 @Controller
 @RequestMapping(BackendsPage.ADDRESS)
 record BackendsPage(
-        BackendReports reports, BackendOrders orders, BackendQuestions questions, Drains drains, Scrub scrub) {
+        BackendReports reports,
+        BackendOrders orders,
+        BackendMembership membership,
+        BackendQuestions questions,
+        BackgroundWork work) {
     static final String ADDRESS = "/backends";
 
     @GetMapping
     String show(Model model) {
         model.addAttribute(
-                "backends", reports.all().stream().map(ShownBackend::of).toList());
-        model.addAttribute(
-                "drains", drains.all().stream().collect(Collectors.toMap(DrainProgress::backend, drain -> drain)));
-        model.addAttribute("scrub", scrub.status());
+                "zones",
+                ShownBackend.byZone(reports.all().stream().map(ShownBackend::of).toList()));
+        model.addAttribute("typed", new FormFields(Map.of()));
+        work.addTo(model);
         return "backends";
+    }
+
+    @PostMapping
+    String add(@RequestParam Map<String, String> form, Model model, RedirectAttributes redirect) {
+        var typed = new FormFields(form);
+        String zone = typed.text("zone");
+        try {
+            Disk added = membership.add(typed.text("name"), typed.text("url"), zone.isEmpty() ? null : zone);
+            return new PageNotice(StatusTone.GOOD, "You added " + added.name() + ".", "").showOn(ADDRESS, redirect);
+        } catch (RefusedOrderException e) {
+            String page = show(model);
+            model.addAttribute("typed", typed);
+            model.addAttribute("outcome", PageNotice.refusal("No backend was added.", e));
+            return page;
+        }
+    }
+
+    @GetMapping("/{name}/forget")
+    ModelAndView askToForget(@PathVariable String name) {
+        return questions.forget(reports.named(name)).ask();
+    }
+
+    @PostMapping("/{name}/forget")
+    ModelAndView forget(
+            @PathVariable String name,
+            @RequestParam(required = false) @Nullable String terms,
+            RedirectAttributes redirect) {
+        return obey(questions.forget(reports.named(name)), terms, redirect, () -> {
+            membership.forget(name);
+            return new PageNotice(StatusTone.GOOD, "You removed " + name + " from the cluster.", "");
+        });
     }
 
     @GetMapping("/{name}/fail")

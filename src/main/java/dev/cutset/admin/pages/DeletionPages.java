@@ -1,5 +1,6 @@
 package dev.cutset.admin.pages;
 
+import dev.cutset.admin.http.AuditedSubject;
 import dev.cutset.admin.http.BadInputException;
 import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.catalog.Catalog;
@@ -12,11 +13,11 @@ import dev.cutset.maintenance.DeletionCounts;
 import dev.cutset.maintenance.DeletionScope;
 import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.Buckets;
-import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
@@ -35,19 +36,22 @@ import org.springframework.web.servlet.mvc.support.RedirectAttributes;
  */
 @Controller
 @RequestMapping("/buckets/{name}")
-record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog, Clock clock) {
+record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog) {
     private static final String AS_OF = "asOf";
     private static final String LATER_WRITES = "Whatever is written after this question is kept.";
 
     /** A selection can be too long for an address, so its question too is asked for with a POST. */
     @PostMapping("/remove")
+    @OpenToUsers
     ModelAndView remove(
             @PathVariable String name,
             @RequestParam MultiValueMap<String, String> form,
             @RequestParam(name = AS_OF, required = false) @Nullable Long asOf,
+            PageVisitor visitor,
             RedirectAttributes redirect) {
-        Bucket bucket = buckets.require(name);
         FolderView view = FolderView.of(name, form);
+        visitor.requireListing("s3:ListBucket", name, view.folder(), false);
+        Bucket bucket = buckets.require(name);
         List<String> keyTokens = form.getOrDefault("object", List.of());
         List<String> folderTokens = form.getOrDefault("folder", List.of());
         List<String> keys = keyTokens.stream().map(view::keyOf).distinct().toList();
@@ -55,30 +59,39 @@ record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog, 
         if ((keys.isEmpty() && folders.isEmpty()) || !folders.stream().allMatch(folder -> folder.endsWith("/"))) {
             throw new BadInputException("Select the objects or folders to delete first.");
         }
-        var scope = new DeletionScope(folders, false, sequence(asOf));
+        folders.forEach(folder -> visitor.requireListing("s3:ListBucket", name, folder, true));
+        var scope = new DeletionScope(folders, false, sequence(asOf), visitor.asSender());
         List<StoredObject> objects = keys.stream()
                 .flatMap(key -> catalog.objects().find(name, key).stream())
                 .toList();
-        DeletionPreview below = deletions.preview(name, scope);
-        DeletionCounts counts = objects.stream()
-                .map(object -> DeletionCounts.of(object, scope, clock.instant()))
-                .reduce(below.counts(), DeletionCounts::plus);
+        DeletionPreview preview = deletions.preview(name, scope, objects);
         List<String> names =
                 Stream.concat(folders.stream(), keys.stream()).map(view::nameOf).toList();
         BucketVersioning versioning = BucketVersioning.of(bucket);
+        List<PageNotice> consequences = new ArrayList<>();
+        consequences.add(ofPlainDelete(amount(preview, "object"), versioning));
+        ofForbidden(preview).ifPresent(consequences::add);
         return new ConfirmQuestion(
                         "Delete " + DisplayFormat.few(names) + "?",
-                        ofPlainDelete(amount(counts, below.complete(), "object"), versioning),
+                        consequences,
                         LATER_WRITES,
                         "Delete",
                         view.address())
-                .restingOn(bucket.created(), versioning.state(), keys, scope)
+                .restingOn(
+                        bucket.created(),
+                        versioning.state(),
+                        keys,
+                        folders,
+                        scope.asOf(),
+                        preview.counts().forbidden() > 0)
                 .carrying(Map.of(
                         "object", keyTokens, "folder", folderTokens, AS_OF, List.of(Long.toString(scope.asOf()))))
-                .whenConfirmed(
-                        form.getFirst(ConfirmQuestion.TERMS),
-                        () -> PageNotice.outcomeOf(() -> remove(name, scope, objects))
-                                .showOn(view.address(), redirect));
+                .whenConfirmed(form.getFirst(ConfirmQuestion.TERMS), () -> {
+                    AuditedSubject.note(
+                            Stream.concat(folders.stream(), keys.stream()).toList());
+                    return PageNotice.outcomeOf(() -> remove(name, scope, objects))
+                            .showOn(view.address(), redirect);
+                });
     }
 
     private PageNotice remove(String bucket, DeletionScope scope, List<StoredObject> objects) {
@@ -91,13 +104,29 @@ record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog, 
         if (done.isEmpty() || !objects.isEmpty()) {
             done.addFirst("deleted " + DisplayFormat.count(deleted.objects(), "object"));
         }
+        List<String> kept = new ArrayList<>();
+        if (deleted.newer() > 0) {
+            kept.add("Kept, since written again after you were asked: " + DisplayFormat.count(deleted.newer(), "object")
+                    + ".");
+        }
+        if (deleted.forbidden() > 0) {
+            kept.add("Kept, since your keys may not delete them: " + DisplayFormat.count(deleted.forbidden(), "object")
+                    + ".");
+        }
         return new PageNotice(
-                deleted.newer() == 0 ? StatusTone.GOOD : StatusTone.WARN,
+                kept.isEmpty() ? StatusTone.GOOD : StatusTone.WARN,
                 "You " + DisplayFormat.list(done) + ".",
-                deleted.newer() == 0
-                        ? ""
-                        : "Kept, since written again after you were asked: "
-                                + DisplayFormat.count(deleted.newer(), "object") + ".");
+                String.join(" ", kept));
+    }
+
+    private static Optional<PageNotice> ofForbidden(DeletionPreview preview) {
+        return preview.counts().forbidden() == 0
+                ? Optional.empty()
+                : Optional.of(new PageNotice(
+                        StatusTone.INFO,
+                        (preview.complete() ? "" : "At least ")
+                                + DisplayFormat.count(preview.counts().forbidden(), "object") + " would be kept,",
+                        "since your keys may not delete them."));
     }
 
     /** What a delete that names no version does to so much. */
@@ -119,17 +148,20 @@ record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog, 
     }
 
     @GetMapping("/empty")
-    ModelAndView askToEmpty(@PathVariable String name) {
-        return questionToEmpty(name, everything(null)).ask();
+    @OpenToUsers
+    ModelAndView askToEmpty(@PathVariable String name, PageVisitor visitor) {
+        return questionToEmpty(name, everything(name, null, visitor)).ask();
     }
 
     @PostMapping("/empty")
+    @OpenToUsers
     ModelAndView empty(
             @PathVariable String name,
             @RequestParam(name = AS_OF, required = false) @Nullable Long asOf,
             @RequestParam(required = false) @Nullable String terms,
+            PageVisitor visitor,
             RedirectAttributes redirect) {
-        DeletionScope scope = everything(asOf);
+        DeletionScope scope = everything(name, asOf, visitor);
         return questionToEmpty(name, scope)
                 .whenConfirmed(
                         terms,
@@ -141,7 +173,14 @@ record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog, 
     }
 
     @PostMapping("/stop-deletion")
-    String stop(@PathVariable String name) {
+    @OpenToUsers
+    String stop(@PathVariable String name, PageVisitor visitor) {
+        if (deletions
+                .progress(name)
+                .filter(deletion -> visitor.oversees(deletion, name))
+                .isEmpty()) {
+            visitor.require("s3:DeleteBucket", name);
+        }
         deletions.stop(name);
         return "redirect:/buckets/" + name;
     }
@@ -150,12 +189,13 @@ record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog, 
         Bucket bucket = buckets.require(name);
         BucketVersioning versioning = BucketVersioning.of(bucket);
         BucketUsage usage = catalog.objects().usage(name);
-        var all = new DeletionCounts(usage.objects(), usage.bytes(), 0, 0);
+        Optional<PageNotice> forbidden =
+                scope.sender() == null ? Optional.empty() : ofForbidden(deletions.preview(name, scope, List.of()));
         List<PageNotice> consequences = new ArrayList<>();
         consequences.add(new PageNotice(
                 StatusTone.BAD,
-                (versioning.lock() == null ? "" : "Up to ")
-                        + amount(all, true, versioning.isVersioned() ? "version" : "object")
+                (versioning.lock() == null && forbidden.isEmpty() ? "" : "Up to ")
+                        + amount(usage.objects(), versioning.isVersioned() ? "version" : "object", usage.bytes())
                         + " would be gone for good.",
                 versioning.isVersioned()
                         ? "Earlier versions and delete markers go too, so nothing can be restored."
@@ -164,18 +204,23 @@ record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog, 
             consequences.add(
                     new PageNotice(StatusTone.INFO, "Versions under a retention or a legal hold are kept.", ""));
         }
+        forbidden.ifPresent(consequences::add);
         return new ConfirmQuestion(
                         "Empty the bucket " + name + "?",
                         consequences,
                         LATER_WRITES + " The bucket and its settings stay.",
                         "Empty " + name,
                         "/buckets/" + name)
-                .restingOn(bucket.created(), versioning, scope)
+                .restingOn(bucket.created(), versioning, scope.asOf(), forbidden.isPresent())
                 .carrying(Map.of(AS_OF, List.of(Long.toString(scope.asOf()))));
     }
 
-    private DeletionScope everything(@Nullable Long asOf) {
-        return new DeletionScope(List.of(""), true, sequence(asOf));
+    private DeletionScope everything(String name, @Nullable Long asOf, PageVisitor visitor) {
+        visitor.requireListing("s3:ListBucket", name, "", true);
+        if (BucketVersioning.of(buckets.require(name)).isVersioned()) {
+            visitor.requireListing("s3:ListBucketVersions", name, "", true);
+        }
+        return new DeletionScope(List.of(""), true, sequence(asOf), visitor.asSender());
     }
 
     private long sequence(@Nullable Long askedAt) {
@@ -184,8 +229,12 @@ record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog, 
                 catalog.outbox().sequence());
     }
 
-    private static String amount(DeletionCounts counts, boolean complete, String noun) {
-        return (complete ? "" : "More than ") + DisplayFormat.count(counts.objects(), noun) + " of "
-                + DisplayFormat.bytes(counts.bytes());
+    private static String amount(DeletionPreview preview, String noun) {
+        return (preview.complete() ? "" : "At least ")
+                + amount(preview.counts().objects(), noun, preview.counts().bytes());
+    }
+
+    private static String amount(long count, String noun, long bytes) {
+        return DisplayFormat.count(count, noun) + " of " + DisplayFormat.bytes(bytes);
     }
 }

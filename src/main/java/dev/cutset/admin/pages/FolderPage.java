@@ -30,6 +30,7 @@ record FolderPage(
         Recodes recodes,
         BulkDeletions deletions,
         LockLabels locks,
+        CipherLabels ciphers,
         Catalog catalog,
         Cluster cluster) {
 
@@ -60,6 +61,7 @@ record FolderPage(
         model.addAttribute("deletion", deletions.progress(name).orElse(null));
         model.addAttribute("listed", FolderListing.of(view, keys));
         model.addAttribute("locks", locks);
+        model.addAttribute("ciphers", ciphers);
         return "bucket";
     }
 

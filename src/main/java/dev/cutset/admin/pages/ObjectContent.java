@@ -1,5 +1,8 @@
 package dev.cutset.admin.pages;
 
+import dev.cutset.access.ObjectPermissions;
+import dev.cutset.catalog.entry.VersionId;
+import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.ObjectStore;
 import jakarta.servlet.http.HttpServletRequest;
@@ -7,6 +10,7 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -26,27 +30,36 @@ import org.springframework.web.server.ResponseStatusException;
 /** Streams an object's bytes from and to the browser. */
 @Controller
 @RequestMapping("/buckets/{name}/content")
-record ObjectContent(ObjectStore store) {
+record ObjectContent(Buckets buckets, ObjectStore store, ObjectPermissions permissions) {
     @PutMapping
+    @OpenToUsers
     @ResponseStatus(HttpStatus.NO_CONTENT)
-    void upload(@PathVariable String name, @RequestParam String key, HttpServletRequest request) throws IOException {
+    void upload(@PathVariable String name, @RequestParam String key, PageVisitor visitor, HttpServletRequest request)
+            throws IOException {
+        visitor.require("s3:PutObject", name, key, null);
         if (request.getContentLengthLong() < 0) {
             throw new ResponseStatusException(HttpStatus.LENGTH_REQUIRED, "An upload must declare its Content-Length.");
         }
         String type = Objects.requireNonNullElse(request.getContentType(), MediaType.APPLICATION_OCTET_STREAM_VALUE);
-        store.put(name, key, request.getContentLengthLong(), request.getInputStream(), Map.of("content-type", type));
+        Map<String, String> metadata =
+                new HashMap<>(permissions.ofNewObject(buckets.require(name), visitor.guestFor(name, key), null));
+        metadata.put("content-type", type);
+        store.put(name, key, request.getContentLengthLong(), request.getInputStream(), metadata);
     }
 
-    /** Always an attachment of no particular type: shown in place, a stored page would run with root's session. */
+    /** Always an attachment of no particular type: shown in place, a stored page would run with its reader's login. */
     @GetMapping
+    @OpenToUsers
     void download(
             @PathVariable String name,
             @RequestParam String key,
             @RequestParam(required = false) @Nullable String version,
+            PageVisitor visitor,
             HttpServletResponse response)
             throws IOException {
-        try (ObjectReader reader =
-                        store.open(name, key, KeyTarget.of(name, key, version).version());
+        VersionId named = KeyTarget.of(name, key, version).version();
+        visitor.require("s3:GetObject", name, key, named);
+        try (ObjectReader reader = store.open(name, key, named);
                 InputStream bytes = reader.read(0, reader.object().size())) {
             response.setContentType(MediaType.APPLICATION_OCTET_STREAM_VALUE);
             response.setContentLengthLong(reader.object().size());

@@ -1,5 +1,6 @@
 package dev.cutset.admin.pages;
 
+import dev.cutset.access.ObjectPermissions;
 import dev.cutset.admin.http.BadInputException;
 import dev.cutset.admin.view.DisplayFormat;
 import dev.cutset.admin.view.ShardLayout;
@@ -14,10 +15,12 @@ import dev.cutset.object.DeleteMarkerException;
 import dev.cutset.object.KeyDeletion;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.Precondition;
+import dev.cutset.object.StoredTags;
 import dev.cutset.object.VersionLock;
 import dev.cutset.object.VersionRestores;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -43,7 +46,9 @@ record ObjectPages(
         Buckets buckets,
         ObjectStore store,
         VersionRestores restores,
+        ObjectPermissions permissions,
         LockLabels locks,
+        CipherLabels ciphers,
         Catalog catalog,
         Cluster cluster) {
     private static final int PARTS_PER_PAGE = 20;
@@ -58,20 +63,26 @@ record ObjectPages(
     }
 
     @GetMapping
+    @OpenToUsers
     String show(
             KeyTarget target,
             @RequestParam(defaultValue = "0") int firstPart,
             @RequestParam(defaultValue = "" + Long.MAX_VALUE) long before,
+            PageVisitor visitor,
             Model model) {
+        visitor.require("s3:GetObject", target.bucket(), target.key(), target.version());
         Bucket bucket = buckets.require(target.bucket());
         StoredObject object = find(target);
-        List<Blob> blobs = catalog.blobs().partsFrom(object.contentOwner(), firstPart, PARTS_PER_PAGE + 1);
+        List<Blob> blobs = !visitor.hasRole()
+                ? List.of()
+                : catalog.blobs().partsFrom(object.contentOwner(), firstPart, PARTS_PER_PAGE + 1);
         model.addAttribute("bucket", bucket);
         model.addAttribute("view", FolderView.holding(target.bucket(), target.key()));
         model.addAttribute("object", object);
         model.addAttribute("named", target.version() != null);
-        model.addAttribute("metadata", shownMetadata(object));
+        model.addAttribute("metadata", shownMetadata(target, object, visitor));
         model.addAttribute("locks", locks);
+        model.addAttribute("ciphers", ciphers);
         model.addAttribute(
                 "layouts",
                 blobs.stream()
@@ -80,7 +91,8 @@ record ObjectPages(
                         .toList());
         model.addAttribute(
                 "next", blobs.size() > PARTS_PER_PAGE ? blobs.getLast().part() : null);
-        if (BucketVersioning.of(bucket).isVersioned()) {
+        if (BucketVersioning.of(bucket).isVersioned()
+                && visitor.mayList("s3:ListBucketVersions", target.bucket(), target.key(), true)) {
             List<StoredObject> versions =
                     catalog.versions().ofKey(target.bucket(), target.key(), before, VERSIONS_PER_PAGE + 1);
             model.addAttribute("latest", latest(target).orElse(object));
@@ -95,18 +107,31 @@ record ObjectPages(
         return "object";
     }
 
-    private static Map<String, String> shownMetadata(StoredObject object) {
-        return new TreeMap<>(VersionLock.NONE.storedIn(object.metadata()));
+    /** Without the store's own entries, such as the wrapped key and the ACL. */
+    private static Map<String, String> shownMetadata(KeyTarget target, StoredObject object, PageVisitor visitor) {
+        Map<String, String> shown = new TreeMap<>(VersionLock.NONE.storedIn(object.metadata()));
+        shown.keySet().removeIf(name -> name.startsWith("cutset-"));
+        if (!visitor.may("s3:GetObjectTagging", target.bucket(), target.key(), null)) {
+            shown.remove(StoredTags.METADATA_KEY);
+        }
+        return shown;
     }
 
     @GetMapping("/delete")
-    ModelAndView askToDelete(KeyTarget target, @RequestParam MultiValueMap<String, String> query) {
+    @OpenToUsers
+    ModelAndView askToDelete(KeyTarget target, @RequestParam MultiValueMap<String, String> query, PageVisitor visitor) {
+        visitor.require("s3:DeleteObject", target.bucket(), target.key(), target.version());
         return questionToDelete(target, find(target), query).ask();
     }
 
     @PostMapping("/delete")
+    @OpenToUsers
     ModelAndView delete(
-            KeyTarget target, @RequestParam MultiValueMap<String, String> form, RedirectAttributes redirect) {
+            KeyTarget target,
+            @RequestParam MultiValueMap<String, String> form,
+            PageVisitor visitor,
+            RedirectAttributes redirect) {
+        visitor.require("s3:DeleteObject", target.bucket(), target.key(), target.version());
         StoredObject object = find(target);
         ConfirmQuestion question = questionToDelete(target, object, form);
         return question.whenConfirmed(form.getFirst(ConfirmQuestion.TERMS), () -> {
@@ -156,34 +181,49 @@ record ObjectPages(
     }
 
     @GetMapping("/restore")
-    ModelAndView askToRestore(KeyTarget target) {
-        return questionToRestore(target, current(target)).ask();
+    @OpenToUsers
+    ModelAndView askToRestore(KeyTarget target, PageVisitor visitor) {
+        return questionToRestore(target, restorable(target, visitor), current(target))
+                .ask();
     }
 
     @PostMapping("/restore")
+    @OpenToUsers
     ModelAndView restore(
-            KeyTarget target, @RequestParam(required = false) @Nullable String terms, RedirectAttributes redirect) {
+            KeyTarget target,
+            @RequestParam(required = false) @Nullable String terms,
+            PageVisitor visitor,
+            RedirectAttributes redirect) {
+        StoredObject version = restorable(target, visitor);
         StoredObject current = current(target);
-        return questionToRestore(target, current)
+        return questionToRestore(target, version, current)
                 .whenConfirmed(
                         terms,
-                        () -> PageNotice.outcomeOf(() -> {
-                                    try {
-                                        restores.restore(
-                                                target.bucket(),
-                                                target.key(),
-                                                find(target).versionId(),
-                                                still(current));
-                                    } catch (IOException e) {
-                                        throw new UncheckedIOException(e);
-                                    }
-                                    return new PageNotice(StatusTone.GOOD, "Restored " + target.key(), "");
-                                })
+                        () -> PageNotice.outcomeOf(() -> copy(version, current, visitor))
                                 .showOn(pageOf(target), redirect));
     }
 
-    private ConfirmQuestion questionToRestore(KeyTarget target, @Nullable StoredObject current) {
-        StoredObject version = store.require(target.bucket(), target.key(), target.version());
+    /** It takes the rights of a copy. */
+    private StoredObject restorable(KeyTarget target, PageVisitor visitor) {
+        visitor.require("s3:GetObject", target.bucket(), target.key(), target.version());
+        visitor.require("s3:PutObject", target.bucket(), target.key(), null);
+        return ciphers.requireReadable(store.require(target.bucket(), target.key(), target.version()));
+    }
+
+    private PageNotice copy(StoredObject version, @Nullable StoredObject current, PageVisitor visitor) {
+        Map<String, String> metadata = new HashMap<>(version.metadata());
+        metadata.keySet().removeAll(ObjectPermissions.entriesIn(metadata).keySet());
+        metadata.putAll(permissions.ofNewObject(
+                buckets.require(version.bucket()), visitor.guestFor(version.bucket(), version.key()), null));
+        try {
+            restores.restore(version.withMetadata(metadata, version.modified()), still(current));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return new PageNotice(StatusTone.GOOD, "Restored " + version.key(), "");
+    }
+
+    private ConfirmQuestion questionToRestore(KeyTarget target, StoredObject version, @Nullable StoredObject current) {
         BucketVersioning.VersioningState state =
                 BucketVersioning.of(buckets.require(target.bucket())).state();
         boolean keepsAll = state == BucketVersioning.VersioningState.ENABLED;
@@ -196,7 +236,7 @@ record ObjectPages(
                                 keepsAll
                                         ? "Every other version is kept."
                                         : "Versioning is not enabled, so the copy replaces any version that was written without it."),
-                        "The copy has the metadata and tags of that version, but not its lock.",
+                        "The copy has the metadata and tags of that version, but not its lock or its ACL. It is encrypted if that version is, or as the bucket’s default says.",
                         "Restore",
                         pageOf(target))
                 .restingOn(version.id(), state, current == null ? "" : current.id());

@@ -5,9 +5,6 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.ledger.RepairLedger;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.stream.Collectors;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -33,7 +30,7 @@ record OverviewPage(
         List<ShownBackend> backends =
                 reports.all().stream().map(ShownBackend::of).toList();
         model.addAttribute("backends", backends);
-        model.addAttribute("zones", byZone(backends));
+        model.addAttribute("zones", ShownBackend.byZone(backends));
         model.addAttribute(
                 "troubled",
                 backends.stream()
@@ -53,16 +50,5 @@ record OverviewPage(
         model.addAttribute("blobs", assessor.unreadable(UNREADABLE_SHOWN));
         model.addAttribute("limit", UNREADABLE_SHOWN);
         return "unreadable";
-    }
-
-    /** One nameless group where no zones are set, since a heading over each would say nothing. */
-    private static Map<String, List<ShownBackend>> byZone(List<ShownBackend> backends) {
-        if (backends.stream()
-                .allMatch(backend ->
-                        backend.report().zone().equals(backend.report().name()))) {
-            return Map.of("", backends);
-        }
-        return backends.stream()
-                .collect(Collectors.groupingBy(backend -> backend.report().zone(), TreeMap::new, Collectors.toList()));
     }
 }

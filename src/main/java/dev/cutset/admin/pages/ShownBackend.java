@@ -2,8 +2,12 @@ package dev.cutset.admin.pages;
 
 import dev.cutset.admin.view.BackendReport;
 import dev.cutset.catalog.entry.BackendState;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.springframework.util.StringUtils;
 
 /** A backend with the tone and the word that its state has on every page. */
@@ -18,8 +22,21 @@ record ShownBackend(BackendReport report, StatusTone tone, String word) {
                 StringUtils.capitalize(report.state().name().toLowerCase(Locale.ROOT)));
     }
 
+    /** One nameless group where no zones are set, since a heading over each would say nothing. */
+    static Map<String, List<ShownBackend>> byZone(List<ShownBackend> backends) {
+        if (backends.stream().allMatch(backend -> backend.report.zone().equals(backend.report.name()))) {
+            return Map.of("", backends);
+        }
+        // Shorter names first, so that disk2 stands before disk10.
+        return backends.stream()
+                .sorted(Comparator.comparing(
+                        backend -> backend.report.name(),
+                        Comparator.comparingInt(String::length).thenComparing(Comparator.naturalOrder())))
+                .collect(Collectors.groupingBy(backend -> backend.report.zone(), TreeMap::new, Collectors.toList()));
+    }
+
     /** A drained one can still be read, but holds nothing and takes nothing. */
-    boolean countsAsUp() {
+    public boolean countsAsUp() {
         return report.state().isReadable() && report.state() != BackendState.DRAINED;
     }
 
@@ -28,8 +45,8 @@ record ShownBackend(BackendReport report, StatusTone tone, String word) {
         return switch (report.state()) {
             case UP -> List.of("Drain", "Fail");
             case DRAINING -> List.of("Stop drain", "Fail");
-            case DOWN, DRAINED -> List.of("Replace", "Fail");
-            case FAILED -> List.of("Replace");
+            case DOWN -> List.of("Replace", "Fail");
+            case DRAINED, FAILED -> List.of("Replace", "Forget");
         };
     }
 }

@@ -171,6 +171,7 @@ class MonitoringTest {
 
     private static void causeARepair() {
         gateway.api("PUT", "/buckets/watched");
+        gateway.api("PUT", "/buckets/watched/quota", "{\"bytes\": 1000000000}");
         gateway.put("watched/object", Samples.bytes(1, Samples.MIB));
         Gateway.send(Gateway.asRoot(gateway.s3Url() + "/watched/missing"), BodyHandlers.discarding());
         String backend = gateway.api("GET", "/buckets/watched/layout?key=object")

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.openqa.selenium.Keys;
 
 class BackendPagesTest extends InTheBrowser {
     @Test
@@ -67,6 +68,19 @@ class BackendPagesTest extends InTheBrowser {
         assertThat(browser.find("main").getText()).doesNotContainIgnoringCase("leave it plugged in");
         browser.follow("Overview");
         browser.sees("#verdict", "7 of 8");
+    }
+
+    @Test
+    void showsThePackingBacklogAndWorksItOff() {
+        site.bucket("logs", "{}");
+        List.of("a", "b", "c").forEach(key -> site.put("logs", key, new byte[100]));
+        browser.open("/backends");
+        browser.sees("#packing", "3 small objects to pack");
+        browser.type("#packing button", Keys.ENTER);
+        browser.sees("#outcome", "packed");
+        browser.sees("#packing", "0 small objects to pack");
+        browser.open("/buckets/logs/object?key=b");
+        browser.sees("#layout", "Shards of its pack");
     }
 
     @Test

@@ -76,6 +76,11 @@ final class Browser implements AutoCloseable {
         driver.get(site + path);
     }
 
+    /** By another name than the usual site's, so that the two keep their logins apart. */
+    void open(Gateway other, String path) {
+        driver.get(other.adminUrl().replace("127.0.0.1", "localhost") + path);
+    }
+
     WebElement find(String selector) {
         return driver.findElement(By.cssSelector(selector));
     }
@@ -117,6 +122,14 @@ final class Browser implements AutoCloseable {
     /** Spares a test the wait for the page's next refresh. */
     void refreshNow() {
         driver.executeScript("htmx.trigger('#poll', 'refresh')");
+    }
+
+    /** Also waits for the refresh that is under way. */
+    void stopRefreshing() {
+        eventually(() -> {
+            driver.executeScript("document.addEventListener('htmx:beforeRequest', event => event.preventDefault())");
+            assertThat(findAll("#poll.htmx-request")).isEmpty();
+        });
     }
 
     /** Nothing sticks out of the open page. With {@code -Dbrowser.screenshots=FOLDER} it is also pictured there. */

@@ -82,7 +82,7 @@ final class DashboardSite implements BeforeEachCallback, AfterEachCallback {
                 .ifPresent(failure -> failure.addSuppressed(new AssertionError(
                         "The page showed: " + browser.find("body").getText().replace('\n', '|'))));
         // Or it would go on asking for what is about to be deleted.
-        browser.driver.executeScript("document.getElementById('poll')?.remove()");
+        browser.stopRefreshing();
         List<String> console = browser.console();
         tidyUp();
         assertThat(console).as("the console").isEmpty();

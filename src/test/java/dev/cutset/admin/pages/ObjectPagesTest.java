@@ -11,8 +11,11 @@ import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectStore;
 import dev.cutset.object.VersionLock;
+import dev.cutset.object.encryption.DefaultEncryption;
+import dev.cutset.object.encryption.EncryptionScheme;
 import dev.cutset.object.pack.PutGroups;
 import dev.cutset.testing.Gateway;
+import dev.cutset.testing.TestKeys;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpRequest;
@@ -174,6 +177,38 @@ class ObjectPagesTest extends InTheBrowser {
         browser.confirm("a[href$=recode]", "2 MiB would be rewritten");
         browser.sees("#recode", "rewriting 2 MiB");
         browser.eventually(() -> assertThat(browser.findAll("#other-codes")).isEmpty());
+    }
+
+    @Test
+    void encryptsAnUploadAsItsBucketSaysAndOffersNothingThatNeedsACustomersKey() throws IOException {
+        site.bucket("vault", "{}");
+        gateway.bean(Buckets.class)
+                .set(
+                        "vault",
+                        DefaultEncryption.SETTING,
+                        new DefaultEncryption(EncryptionScheme.SSE_S3, null, false, false));
+        var put = Gateway.asRoot(gateway.s3Url() + "/vault/theirs")
+                .header("x-amz-server-side-encryption-customer-algorithm", "AES256")
+                .header("x-amz-server-side-encryption-customer-key", TestKeys.base64("theirs"))
+                .header("x-amz-server-side-encryption-customer-key-MD5", TestKeys.md5Base64("theirs"))
+                .PUT(HttpRequest.BodyPublishers.ofString("secret"));
+        assertThat(Gateway.send(put, BodyHandlers.ofString()).body()).isEmpty();
+        browser.open("/buckets/vault");
+        browser.type(
+                "#files", Files.write(site.folder.resolve("ours.bin"), PHOTO).toString());
+        browser.follow("ours.bin");
+        browser.sees("#encryption", "SSE-S3, under the master key main");
+        assertThat(browser.find("#layout").getText()).doesNotContain("envelope");
+        browser.follow("Download");
+        browser.eventually(
+                () -> assertThat(site.folder.resolve("downloads/ours.bin")).hasBinaryContent(PHOTO));
+
+        browser.open("/buckets/vault/object?key=theirs");
+        browser.sees("#encryption", "SSE-C");
+        assertThat(browser.find("#actions").getText()).isEqualTo("Delete");
+        browser.open("/buckets/vault/share?key=theirs");
+        browser.sees("#refused", "only its writer has");
+        assertThat(browser.console()).allMatch(line -> line.contains("400"));
     }
 
     private void storeSmall(String bucket, List<String> keys) throws IOException {

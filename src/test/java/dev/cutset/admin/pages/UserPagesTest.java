@@ -3,6 +3,10 @@ package dev.cutset.admin.pages;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.object.BucketVersioning;
+import dev.cutset.object.Buckets;
 import dev.cutset.testing.Gateway;
 import java.net.URI;
 import java.net.http.HttpRequest;
@@ -145,6 +149,60 @@ class UserPagesTest extends InTheBrowser {
                 "POST /users/eve?role=full",
                 "POST /buckets/photos/access/block?blocked=true",
                 "GET /buckets/photos/content?key=one");
+    }
+
+    @Test
+    void aUserDeletesRestoresAndSharesOnlyWhatItsPolicyAllows() {
+        site.bucket("photos", "{}");
+        gateway.bean(Buckets.class)
+                .change(
+                        "photos",
+                        bucket -> BucketVersioning.withState(bucket, BucketVersioning.VersioningState.ENABLED));
+        List.of("trip/one", "trip/one", "trip/kept/two", "trip/kept/three")
+                .forEach(key -> site.put("photos", key, new byte[1]));
+        gateway.api("PUT", "/policies/all-but-kept", """
+                {"Version": "2012-10-17", "Statement": [
+                  {"Effect": "Allow", "Action": "s3:*", "Resource": ["arn:aws:s3:::photos", "arn:aws:s3:::photos/*"]},
+                  {"Effect": "Deny", "Action": ["s3:Delete*", "s3:GetObject*"], "Resource": "arn:aws:s3:::photos/trip/kept/*"}]}""");
+        logInAsNew("fay", "{\"policies\": [\"all-but-kept\"]}");
+        browser.open("/buckets/photos?prefix=trip/kept/");
+        assertThat(browser.find("#rows").getText()).contains("two").doesNotContain("Download", "Share", "Delete");
+        String kept = "?key=trip/kept/two";
+        assertRefused(
+                "GET /buckets/photos/object" + kept,
+                "POST /buckets/photos/share" + kept,
+                "POST /buckets/photos/object/delete" + kept,
+                "POST /buckets/photos/object/restore" + kept);
+
+        browser.open("/buckets/photos");
+        browser.type("#select-all", Keys.SPACE);
+        browser.confirm("#selection button", "1 object of 1 B would be hidden", "2 objects would be kept");
+        browser.sees("#deletion", "after 1 object", "may not delete them: 2");
+        browser.open("/buckets/photos/object?key=trip/one");
+        browser.confirm("#versions tr:last-child a[href*=restore]", "Every other version is kept");
+        browser.sees("#outcome", "Restored trip/one");
+        assertThat(browser.find("#layout").getText()).doesNotContain("Shard");
+        browser.follow("Share");
+        browser.click("#share button");
+        browser.sees("#link", "X-Amz-Signature");
+        String link = browser.find("#link").getText();
+        assertThat(statusOfLink(link)).isEqualTo(200);
+
+        browser.open("/buckets/photos");
+        browser.confirm("a[href$=empty]", "Up to 5 versions", "2 objects would be kept");
+        browser.sees("#deletion", "Emptying the bucket ended");
+        assertThat(gateway.bean(Catalog.class).versions().after("photos", "", 0, 9))
+                .extracting(StoredObject::key)
+                .containsExactly("trip/kept/three", "trip/kept/two");
+        browser.stopRefreshing();
+        gateway.api("PUT", "/users/fay", "{\"policies\": []}");
+        gateway.api("DELETE", "/policies/all-but-kept");
+        assertThat(statusOfLink(link)).isEqualTo(403);
+    }
+
+    private static int statusOfLink(String link) {
+        return Gateway.send(HttpRequest.newBuilder(URI.create(link)), BodyHandlers.discarding())
+                .statusCode();
     }
 
     private void logInAsNew(String user, String rights) {
