@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  * One delete.
  *
  * @param version the one to remove for good; null for a plain delete, which in a versioned bucket adds a delete marker
- * @param precondition is shown that version, or else the current one
+ * @param precondition is shown that version, or else the latest, which may be a delete marker
  */
 public record KeyDeletion(
         String key, @Nullable VersionId version, Precondition precondition, boolean bypassGovernance) {

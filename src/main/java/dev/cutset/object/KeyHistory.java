@@ -50,6 +50,13 @@ final class KeyHistory {
         return current;
     }
 
+    /** That, or else the delete marker that hides the key. */
+    @Nullable
+    StoredObject latest() {
+        StoredObject found = current();
+        return found != null || !versioned ? found : noncurrentBelow(Long.MAX_VALUE).orElse(null);
+    }
+
     @Nullable
     StoredObject find(VersionId version) {
         if (current != null && current.versionId().equals(version)) {

@@ -188,7 +188,13 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
         if (!versioning.isVersioned()) {
             return deleteVersion(transaction, history, VersionId.NULL, deletion);
         }
-        deletion.precondition().check(history.current());
+        if (!deletion.precondition().equals(Precondition.NONE)) {
+            StoredObject latest = history.latest();
+            deletion.precondition().check(latest);
+            if (latest == null) {
+                return new DeletionOutcome(null, null, null);
+            }
+        }
         UUID id = ids.next();
         StoredObject marker = StoredObject.marker(bucket, deletion.key(), id, versioning.idFor(id), transaction.now());
         StoredObject replaced = marker.versionId().isNull() ? history.find(VersionId.NULL) : null;

@@ -237,6 +237,47 @@ class VersioningTest {
     }
 
     @Test
+    void aConditionalDeleteAddsNoMarkerToAKeyWithoutAnObject() {
+        setVersioning("Enabled");
+        RawRequest delete = RawRequest.of("DELETE", path).with("if-match", "*");
+        assertThat(endpoint.send(delete).status()).isEqualTo(204);
+        assertThat(history()).isEmpty();
+
+        put("key", "x");
+        assertThat(endpoint.send(delete).headers()).containsEntry("x-amz-delete-marker", "true");
+        assertThat(endpoint.send(delete).status()).isEqualTo(412);
+        assertThat(history()).hasSize(2);
+    }
+
+    @Test
+    void aNullMarkerOutlastsARefusedWriteAndGivesWayToEveryKindThatSucceeds() {
+        put("source", "new");
+        setVersioning("Enabled");
+        String old = put("key", "old");
+        setVersioning("Suspended");
+        String upload = path + "?uploadId="
+                + send("POST", path + "?uploads").all("UploadId").getFirst();
+        String etag = endpoint.send(RawRequest.put(upload + "&partNumber=1", "new"))
+                .headers()
+                .get("etag");
+
+        for (RawRequest write : List.of(
+                RawRequest.put(path, "new"),
+                RawRequest.of("PUT", path).with("x-amz-copy-source", "/" + bucket + "/source"),
+                RawRequest.of("POST", upload)
+                        .withBody("<CompleteMultipartUpload><Part><PartNumber>1</PartNumber><ETag>" + etag
+                                + "</ETag></Part></CompleteMultipartUpload>"))) {
+            send("DELETE", path);
+            assertThat(endpoint.send(write.with("if-match", "*")).status()).isEqualTo(404);
+            assertThat(history()).startsWith("key null latest marker", "key " + old);
+
+            endpoint.send(write);
+            assertThat(send("GET", path).text()).isEqualTo("new");
+            assertThat(history()).containsExactly("key null latest", "key " + old, "source null latest");
+        }
+    }
+
+    @Test
     void oneRequestDeletesManyVersionsOfOneKey() {
         setVersioning("Enabled");
         List<String> ids =

@@ -55,7 +55,7 @@ final class ReleasedBlobs {
         long offset = 0;
         for (Blob part : found) {
             parts.add(part.atOffset(offset));
-            offset += part.size();
+            offset += part.contentBytes();
         }
         return parts;
     }

@@ -112,11 +112,17 @@ public record RequestConditions(
         };
     }
 
-    /** The check of what a delete would remove. Deleting nothing always succeeds, so that a retry does. */
+    /** The check of what a delete would remove or hide. Deleting nothing always succeeds, so that a retry does. */
     public Precondition toDelete() {
-        return current -> {
-            if (current != null) {
-                check(current);
+        if (equals(NONE)) {
+            return Precondition.NONE;
+        }
+        return found -> {
+            if (found != null && found.isMarker()) {
+                throw failed("If-Match", "that version is a delete marker");
+            }
+            if (found != null) {
+                check(found);
             }
         };
     }
