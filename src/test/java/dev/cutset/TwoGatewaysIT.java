@@ -9,6 +9,7 @@ import static org.awaitility.Awaitility.await;
 import dev.cutset.testing.CutsetProcess;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Postgres;
+import dev.cutset.testing.VersionClient;
 import dev.cutset.testing.Zones;
 import java.io.IOException;
 import java.net.http.HttpRequest;
@@ -42,8 +43,12 @@ class TwoGatewaysIT {
                 assertThat(two.api("GET", "/status").get("degradedObjects").asLong())
                         .isEqualTo(degraded);
                 assertOneConditionalWriteWins(List.of(one, two));
+                VersionClient versions = new VersionClient(one.s3Url(), 1);
+                IntStream.range(0, 16).forEach(step -> versions.step((step % 2 == 0 ? two : one).s3Url()));
+                versions.verify(one.s3Url());
 
                 one.kill();
+                versions.verify(two.s3Url());
                 two.api("PUT", "/repair/rate", "{}");
                 two.awaitHealthy();
 

@@ -54,7 +54,9 @@ final class KeyHistory {
     @Nullable
     StoredObject latest() {
         StoredObject found = current();
-        return found != null || !versioned ? found : noncurrentBelow(Long.MAX_VALUE).orElse(null);
+        return found != null || !versioned
+                ? found
+                : noncurrentBelow(Long.MAX_VALUE).orElse(null);
     }
 
     @Nullable
