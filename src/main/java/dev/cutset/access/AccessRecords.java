@@ -24,7 +24,8 @@ import org.springframework.stereotype.Component;
  * Keeps users, groups, policies and keys in the catalog, from where they reach the log on the backends.
  *
  * <p>Every change also draws a new {@linkplain #revision revision}. Whatever is derived from these records may be kept
- * for as long as the revision that was read before them stands. So a request costs one lookup, and sees every change that
+ * for as long as the revision that was read before them stands. So a request reads only the revision, which the catalog caches, and
+ * sees every change that
  * has been acknowledged, on any gateway.
  */
 @Component

@@ -1,30 +1,48 @@
 package dev.cutset.catalog.table;
 
+import java.util.concurrent.locks.LockSupport;
+import java.time.Duration;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * Remembers committed entries that every request reads and few change. It is never stale: it is dropped before a change is
- * acknowledged, and it is not used inside a write or where other gateways share the database.
+ * Remembers committed entries that every request reads and few change. It never hides a change that has been acknowledged,
+ * and is not used inside a write.
+ *
+ * <p>A change drops this gateway's cache. It cannot reach those of other gateways, so where the database is shared, a cache
+ * lives for {@link #SHARED_LIFE} at most, and a change {@linkplain #outwaitOtherGateways waits that long} before it is
+ * acknowledged. This needs clocks that run at about the same rate, not clocks that agree.
  */
 final class CommittedCache<K, V> {
     private static final int MAX_ENTRIES = 1000;
+    /** Long enough for a busy gateway's requests to share a lookup, and short enough for the writer to sit out. */
+    private static final Duration SHARED_LIFE = Duration.ofMillis(20);
+
+    private static final Duration CLOCK_MARGIN = Duration.ofMillis(1);
+
+    /** All of its entries were read after it began. */
+    private record CacheGeneration<K, V>(Cache<K, V> entries, long beganNanos) {}
 
     private final CatalogDatabase database;
     /** Replaced, not emptied, so that a reader who was overtaken by a change fills one that nobody uses. */
-    private volatile Cache<K, V> known = empty();
+    private volatile CacheGeneration<K, V> known = empty();
 
     CommittedCache(CatalogDatabase database) {
         this.database = database;
     }
 
     Optional<V> get(K key, Function<K, Optional<V>> lookUp) {
-        if (database.isShared() || database.batchIfOpen() != null) {
+        if (database.batchIfOpen() != null) {
             return lookUp.apply(key);
         }
-        Cache<K, V> cache = known;
+        CacheGeneration<K, V> generation = known;
+        if (database.isShared() && System.nanoTime() - generation.beganNanos() >= SHARED_LIFE.toNanos()) {
+            generation = empty();
+            known = generation;
+        }
+        Cache<K, V> cache = generation.entries();
         V value = cache.getIfPresent(key);
         if (value != null) {
             return Optional.of(value);
@@ -43,10 +61,16 @@ final class CommittedCache<K, V> {
         known = empty();
     }
 
-    private static <K, V> Cache<K, V> empty() {
-        return Caffeine.newBuilder()
-                .executor(Runnable::run)
-                .maximumSize(MAX_ENTRIES)
-                .build();
+    /** Returns once no gateway can still hold what it read before this call. */
+    static void outwaitOtherGateways() {
+        long end = System.nanoTime() + SHARED_LIFE.plus(CLOCK_MARGIN).toNanos();
+        for (long left = end - System.nanoTime(); left > 0; left = end - System.nanoTime()) {
+            LockSupport.parkNanos(left);
+        }
+    }
+
+    private static <K, V> CacheGeneration<K, V> empty() {
+        return new CacheGeneration<>(
+                Caffeine.newBuilder().executor(Runnable::run).maximumSize(MAX_ENTRIES).build(), System.nanoTime());
     }
 }
