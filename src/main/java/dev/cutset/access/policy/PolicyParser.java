@@ -82,6 +82,9 @@ record PolicyParser(boolean hasPrincipals, @Nullable String bucket) {
         if (!effect.equals("Allow") && !effect.equals("Deny")) {
             throw new InvalidPolicyException("Effect must be \"Allow\" or \"Deny\".");
         }
+        if (effect.equals("Allow") && json.has("NotPrincipal")) {
+            throw new InvalidPolicyException("NotPrincipal goes only with Deny. With Allow it would let in anonymous requests.");
+        }
         String resources = eitherForm(json, "Resource");
         return new PolicyStatement(
                 "statement " + number + (sid.isEmpty() ? "" : " (" + sid + ")"),

@@ -155,7 +155,6 @@ class PolicyDocumentTest {
             'Principal': {'AWS': 'arn:aws:iam:::user/ann'}     | true  | false | false
             'Principal': {'AWS': 'arn:aws:iam::ann:root'}      | true  | false | false
             'Principal': {'CanonicalUser': 'bob'}              | false | false | false
-            'NotPrincipal': {'AWS': 'arn:aws:iam:::user/ann'}  | false | true  | true
             'Principal': '*', 'Condition': {'StringEquals': {'aws:username': 'ann'}}         | true  | false | false
             'Principal': '*', 'Condition': {'StringLike': {'aws:username': 'a*'}}            | true  | false | true
             'Principal': '*', 'Condition': {'StringEqualsIfExists': {'aws:username': 'ann'}} | true  | true  | true
@@ -217,6 +216,7 @@ class PolicyDocumentTest {
             {'Statement': {'Effect': 'allow'}}                   | Statement 1: Effect must be
             {'Statement': {'Effect': 'Allow', 'Action': '*', 'Resource': '*'}}                                        | either Principal or NotPrincipal
             {'Statement': {'Effect': 'Allow', 'Action': '*', 'Resource': '*', 'Principal': {}}}                       | names nobody
+            {'Statement': {'Effect': 'Allow', 'Action': '*', 'Resource': '*', 'NotPrincipal': {'AWS': 'ann'}}}        | only with Deny
             {'Statement': {'Effect': 'Allow', 'Action': '*', 'Resource': '*', 'Principal': {'Service': 's3'}}}        | but has "Service"
             {'Statement': {'Effect': 'Deny', 'Action': '*', 'Resource': '*', 'Principal': {'AWS': 'arn:aws:iam:::user/*'}}} | without wildcards
             {'Statement': {'Effect': 'Allow', 'Action': '*', 'Resource': 'arn:aws:s3:::other/*', 'Principal': '*'}}   | not in the bucket b
