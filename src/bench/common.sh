@@ -1,4 +1,4 @@
-# For the store benchmark: a throwaway gateway on loopback, and curl as the client.
+# For the scripts here: a throwaway gateway on loopback, and curl as the client.
 export LC_ALL=C
 jar=${CUTSET_JAR:-$(dirname "${BASH_SOURCE[0]}")/../../target/cutset.jar}
 java=${JAVA_HOME:+$JAVA_HOME/bin/}java
@@ -29,8 +29,11 @@ start_gateway() {
   "$java" -Xms512m -Xmx512m -jar "$jar" --cutset.data-dir="$1" --server.port="$2" --cutset.admin.port=$(($2 + 1)) \
     --cutset.root.access-key="${root_keys%:*}" --cutset.root.secret-key="${root_keys#*:}" "${@:3}" >"$1.log" 2>&1 &
   started+=($!)
-  await 300 admin "$2" GET status
+  await 300 answers_or_has_ended "$2" $!
+  kill -0 $! 2>/dev/null || die "the gateway did not start: $(tail -n 20 "$1.log")"
 }
+
+answers_or_has_ended() { admin "$1" GET status || ! kill -0 "$2"; }
 
 stop_gateways() {
   ((${#started[@]})) || return 0
@@ -39,8 +42,8 @@ stop_gateways() {
   started=()
 }
 
-# admin PORT METHOD ROUTE
-admin() { curl -fsS --noproxy '*' -m 60 -u "$root_keys" -X "$2" "http://127.0.0.1:$(($1 + 1))/api/v1/$3"; }
+# admin PORT METHOD ROUTE [BODY]
+admin() { curl -fsS --noproxy '*' -m 60 -u "$root_keys" -X "$2" "http://127.0.0.1:$(($1 + 1))/api/v1/$3" ${4:+-d "$4"}; }
 
 # Polled while repair is timed, when starting jq again and again would take half a core.
 is_healthy() { [[ $(admin "$1" GET status) == *'"healthy":true'* ]]; }
