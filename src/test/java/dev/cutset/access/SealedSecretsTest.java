@@ -58,8 +58,8 @@ class SealedSecretsTest {
 
             // Written as release 1 wrote it, so that the journal has it too.
             core.catalog()
-                    .update(transaction ->
-                            transaction.put(new AccessKey("WRITER", SECRET, List.of("photos"), true, transaction.now())));
+                    .update(transaction -> transaction.put(
+                            new AccessKey("WRITER", SECRET, List.of("photos"), true, transaction.now())));
             assertThat(SecretSearch.filesWith(SECRET, folder.resolve("catalog/journal")))
                     .isNotEmpty();
             core.restart();
@@ -101,7 +101,8 @@ class SealedSecretsTest {
             addUser(one, "KEY");
             assertThat(may(two, "KEY", "s3:GetObject")).isFalse();
 
-            String reading = "{\"Statement\": {\"Effect\": \"Allow\", \"Action\": \"s3:GetObject\", \"Resource\": \"*\"}}";
+            String reading =
+                    "{\"Statement\": {\"Effect\": \"Allow\", \"Action\": \"s3:GetObject\", \"Resource\": \"*\"}}";
             one.bean(NamedPolicies.class).put("reading", reading);
             one.bean(UserGroups.class).put("staff", List.of("reading"));
             one.bean(Users.class).put("ann", new UserChange(null, List.of("staff"), null, null));
@@ -155,7 +156,12 @@ class SealedSecretsTest {
                 Optional::empty,
                 RequestFacts.NONE);
         return core.bean(AccessEvaluator.class)
-                .decide(core.bean(AccessKeys.class).find(accessKey).orElseThrow().identity(), request)
+                .decide(
+                        core.bean(AccessKeys.class)
+                                .find(accessKey)
+                                .orElseThrow()
+                                .identity(),
+                        request)
                 .allowed();
     }
 }

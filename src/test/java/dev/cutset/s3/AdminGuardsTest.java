@@ -66,7 +66,8 @@ class AdminGuardsTest {
 
     private int status(Credentials keys, String route) {
         String[] methodAndPath = route.replaceAll("\\{\\w+}", "absent").split(" ", 2);
-        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(gateway.adminUrl() + "/api/v1" + methodAndPath[1]))
+        HttpRequest.Builder request = HttpRequest.newBuilder(
+                        URI.create(gateway.adminUrl() + "/api/v1" + methodAndPath[1]))
                 .method(methodAndPath[0], BodyPublishers.noBody());
         if (!keys.isAnonymous()) {
             byte[] pair = (keys.accessKey() + ":" + keys.secretKey()).getBytes(UTF_8);

@@ -168,9 +168,13 @@ class PublicAccessTest {
     void aDenyWithNotPrincipalShutsOutAllOthers() {
         OWNER.require(withAcl(key + "?acl", "public-read"));
         String allButGuest = "'Effect': 'Deny', 'NotPrincipal': {'AWS': 'arn:aws:iam:::user/" + GUEST.name() + "'}";
-        OWNER.require(put(bucket + "?policy", Sender.policyOf("{" + allButGuest + ", 'Action': 's3:GetObject', 'Resource': '*'}")));
+        OWNER.require(put(
+                bucket + "?policy",
+                Sender.policyOf("{" + allButGuest + ", 'Action': 's3:GetObject', 'Resource': '*'}")));
 
-        assertThat(List.of(GUEST, OWNER, ANONYMOUS)).map(sender -> sender.status("GET", key)).containsExactly(200, 403, 403);
+        assertThat(List.of(GUEST, OWNER, ANONYMOUS))
+                .map(sender -> sender.status("GET", key))
+                .containsExactly(200, 403, 403);
     }
 
     @Test

@@ -40,7 +40,8 @@ public final class SecretSearch {
             if (file.getInt(at) == 2 && bytes[at + HEADER_BYTES] == 1 && isHeader(file, at)) {
                 int start = at + HEADER_BYTES + DEFLATED_PREFIX_BYTES;
                 try (Inflater raw = new Inflater(true);
-                        var content = new InflaterInputStream(new ByteArrayInputStream(bytes, start, bytes.length), raw)) {
+                        var content =
+                                new InflaterInputStream(new ByteArrayInputStream(bytes, start, bytes.length), raw)) {
                     text.append(new String(content.readAllBytes(), ISO_8859_1));
                 }
             }

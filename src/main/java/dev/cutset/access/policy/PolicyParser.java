@@ -83,7 +83,8 @@ record PolicyParser(boolean hasPrincipals, @Nullable String bucket) {
             throw new InvalidPolicyException("Effect must be \"Allow\" or \"Deny\".");
         }
         if (effect.equals("Allow") && json.has("NotPrincipal")) {
-            throw new InvalidPolicyException("NotPrincipal goes only with Deny. With Allow it would let in anonymous requests.");
+            throw new InvalidPolicyException(
+                    "NotPrincipal goes only with Deny. With Allow it would let in anonymous requests.");
         }
         String resources = eitherForm(json, "Resource");
         return new PolicyStatement(

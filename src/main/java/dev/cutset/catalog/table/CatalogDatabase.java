@@ -162,9 +162,9 @@ public final class CatalogDatabase implements AutoCloseable {
             throw e;
         } finally {
             batch.changedCaches.forEach(CommittedCache::drop);
-if (isShared() && !batch.changedCaches.isEmpty()) {
-CommittedCache.outwaitOtherGateways();
-}
+            if (isShared() && !batch.changedCaches.isEmpty()) {
+                CommittedCache.outwaitOtherGateways();
+            }
         }
     }
 

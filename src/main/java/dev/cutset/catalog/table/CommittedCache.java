@@ -1,10 +1,10 @@
 package dev.cutset.catalog.table;
 
-import java.util.concurrent.locks.LockSupport;
-import java.time.Duration;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 
 /**
@@ -71,6 +71,10 @@ final class CommittedCache<K, V> {
 
     private static <K, V> CacheGeneration<K, V> empty() {
         return new CacheGeneration<>(
-                Caffeine.newBuilder().executor(Runnable::run).maximumSize(MAX_ENTRIES).build(), System.nanoTime());
+                Caffeine.newBuilder()
+                        .executor(Runnable::run)
+                        .maximumSize(MAX_ENTRIES)
+                        .build(),
+                System.nanoTime());
     }
 }
