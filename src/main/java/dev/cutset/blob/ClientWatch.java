@@ -1,5 +1,6 @@
 package dev.cutset.blob;
 
+import dev.cutset.chore.Background;
 import java.io.IOException;
 import java.time.Clock;
 
@@ -26,6 +27,10 @@ public final class ClientWatch implements AutoCloseable {
     private final SlowClients clients;
     private final Clock clock;
     private final Parkable transfer;
+
+    /** Not so for an import, whose "client" is the store that it reads. */
+    final boolean servesRequest = !Background.isCurrentThread();
+
     private volatile boolean parked;
     private boolean spoolFailed;
     private boolean waiting;

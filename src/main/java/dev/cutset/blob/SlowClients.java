@@ -114,7 +114,9 @@ public final class SlowClients implements Chore {
         patienceMillis =
                 waiters == 0 ? PATIENCE.toMillis() : 1 + TURN_OF_THE_LINE.toMillis() * holders / (holders + waiters);
         watches.forEach(ClientWatch::parkIfSlow);
-        activity.setWaitingForClients(parkedTransfers());
+        activity.setWaitingForClients(watches.stream()
+                .filter(watch -> watch.servesRequest && watch.isParked())
+                .count());
         return false;
     }
 

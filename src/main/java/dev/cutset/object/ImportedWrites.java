@@ -3,8 +3,10 @@ package dev.cutset.object;
 import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.Catalog;
+import dev.cutset.catalog.LoggedWrites;
 import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.Transaction;
+import dev.cutset.catalog.commit.BatchSerials;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.Pack;
@@ -44,6 +46,7 @@ import org.springframework.stereotype.Component;
 @Component
 public record ImportedWrites(
         Catalog catalog,
+        LoggedWrites logged,
         Buckets buckets,
         BucketQuotas quotas,
         Namespace namespace,
@@ -243,6 +246,21 @@ public record ImportedWrites(
             });
             return held.isPresent();
         });
+    }
+
+    /**
+     * A version from before versioning has the serial number 0, so nothing fits beneath it. This gives it the number of its
+     * own commit, and waits for the log, since its footers would put it back beneath what is imported next.
+     *
+     * @param highestSerial one that keeps it behind the next newer version
+     */
+    public void makeRoomBeneath(StoredObject oldest, long highestSerial) {
+        long serial = Math.min(highestSerial, Math.max(1, oldest.sequence()) * BatchSerials.SINCE_FORMAT_2 - 1);
+        logged.write(transaction -> catalog.versions()
+                .withOwner(oldest.bucket(), oldest.key(), oldest.id())
+                .filter(found -> found.serial() == 0)
+                .map(found -> namespace.relabel(transaction, found.asVersion(found.versionId(), serial)))
+                .isPresent());
     }
 
     private BlobLabel labelOf(Bucket bucket, ImportedVersion version) {

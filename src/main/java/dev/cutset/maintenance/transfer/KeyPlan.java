@@ -27,6 +27,9 @@ final class KeyPlan {
 
     record PresentStep(SourceVersion version, StoredObject here) implements PlannedStep {}
 
+    /** The oldest version here must first get a serial number. */
+    record MakeRoomStep(SourceVersion version, StoredObject oldest, long highestSerial) implements PlannedStep {}
+
     record RefusedStep(SourceVersion version, String reason) implements PlannedStep {}
 
     private final SourceKey source;
@@ -79,6 +82,12 @@ final class KeyPlan {
                 }
                 above = other;
             }
+        }
+        if (above != null && above.serial() == 0) {
+            return new MakeRoomStep(
+                    version,
+                    above,
+                    local.size() == 1 ? Long.MAX_VALUE : local.get(1).serial() / 2);
         }
         long serial = above == null ? 0 : below + Math.max(1, (above.serial() - below) / GAP_SHARES);
         return above != null && serial >= above.serial()
@@ -135,7 +144,7 @@ final class KeyPlan {
         }
     }
 
-    /** A client has written the key since it was looked at. Returns how often in a row that has happened. */
+    /** The key has changed here since it was looked at. Returns how often in a row that has happened. */
     int overtakenBy(List<StoredObject> newestFirst) {
         load(newestFirst);
         return ++timesOvertaken;

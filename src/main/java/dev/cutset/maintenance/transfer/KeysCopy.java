@@ -8,6 +8,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.maintenance.transfer.ImportPatience.ImportAttempt;
 import dev.cutset.maintenance.transfer.KeyPlan.CopyStep;
+import dev.cutset.maintenance.transfer.KeyPlan.MakeRoomStep;
 import dev.cutset.maintenance.transfer.KeyPlan.PresentStep;
 import dev.cutset.maintenance.transfer.KeyPlan.RefusedStep;
 import dev.cutset.maintenance.transfer.S3Vocabulary.RunningChecksum;
@@ -86,6 +87,13 @@ record KeysCopy(
         switch (plan.step()) {
             case RefusedStep(SourceVersion version, String reason) -> refuse(plan, version, reason);
             case PresentStep(SourceVersion version, StoredObject here) -> follow(plan, version, here);
+            case MakeRoomStep(SourceVersion version, StoredObject oldest, long highestSerial) -> {
+                persist(() -> {
+                    writes.makeRoomBeneath(oldest, highestSerial);
+                    return true;
+                });
+                planAgain(plan, version);
+            }
             case CopyStep step -> {
                 try {
                     if (isSmall(step.version())) {

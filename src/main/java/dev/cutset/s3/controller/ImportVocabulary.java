@@ -14,6 +14,7 @@ import dev.cutset.object.BucketTags;
 import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.StoredTags;
 import dev.cutset.object.VersionLock;
+import dev.cutset.object.encryption.DefaultEncryption;
 import dev.cutset.object.encryption.MasterKeys;
 import dev.cutset.object.encryption.ObjectEncryption;
 import dev.cutset.object.lifecycle.InvalidRuleException;
@@ -21,6 +22,7 @@ import dev.cutset.object.lifecycle.LifecycleConfiguration;
 import dev.cutset.object.lifecycle.LifecycleRule;
 import dev.cutset.object.lifecycle.RuleChecks;
 import dev.cutset.s3.body.Checksum;
+import dev.cutset.s3.operation.EncryptionOperations;
 import dev.cutset.s3.operation.LockArguments;
 import dev.cutset.s3.operation.ObjectMetadata;
 import dev.cutset.s3.operation.ObjectTags;
@@ -51,11 +53,13 @@ public record ImportVocabulary(MasterKeys masters, ObjectEncryption encryption, 
 
     @Override
     public List<SettingReader<?>> settingsBeforeObjects() {
-        return List.of(xml(
-                "object-lock",
-                "ObjectLockConfiguration",
-                BucketVersioning.LOCK,
-                (xml, _) -> xml.children().isEmpty() ? null : LockArguments.ruleIn(xml)));
+        return List.of(
+                xml(
+                        "object-lock",
+                        "ObjectLockConfiguration",
+                        BucketVersioning.LOCK,
+                        (xml, _) -> xml.children().isEmpty() ? null : LockArguments.ruleIn(xml)),
+                xml("encryption", EncryptionOperations.ROOT, DefaultEncryption.SETTING, this::encryptionIn));
     }
 
     @Override
@@ -108,6 +112,18 @@ public record ImportVocabulary(MasterKeys masters, ObjectEncryption encryption, 
     private static @Nullable Map<String, String> bucketTagsIn(XmlElement tagging) {
         Map<String, String> tags = TagSets.forBucket(TagSets.in(tagging.required("TagSet")));
         return tags.isEmpty() ? null : tags;
+    }
+
+    private DefaultEncryption encryptionIn(XmlElement configuration, Consumer<String> leftOut) {
+        DefaultEncryption rule = EncryptionOperations.ruleIn(configuration);
+        String key = rule.masterKey();
+        if (key != null && !masters.ids().contains(key) && masters.defaultId() != null) {
+            leftOut.accept(
+                    "Its default encryption uses the default master key, since there is no key " + key + " here.");
+            rule = new DefaultEncryption(rule.scheme(), null, rule.bucketKeyEnabled(), rule.blocksCustomerKeys());
+        }
+        encryption.requireUsable(rule);
+        return rule;
     }
 
     /** Without an action that Cutset lacks, a rule deletes no more than it did. One with an unknown condition might. */

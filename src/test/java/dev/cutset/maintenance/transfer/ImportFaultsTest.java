@@ -7,11 +7,17 @@ import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
 import dev.cutset.TestCore;
+import dev.cutset.access.AccessKeys;
+import dev.cutset.access.AccessKeys.KeyRequest;
 import dev.cutset.access.BucketPermissions;
 import dev.cutset.access.CorsRules;
+import dev.cutset.access.Users;
+import dev.cutset.access.Users.UserChange;
+import dev.cutset.access.Users.UserSummary;
 import dev.cutset.blob.Md5;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.maintenance.transfer.ImportReport.ImportState;
 import dev.cutset.object.BucketQuotas;
 import dev.cutset.object.Buckets;
@@ -22,6 +28,8 @@ import dev.cutset.s3.controller.ImportVocabulary;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestClock;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
@@ -30,10 +38,13 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -182,6 +193,65 @@ class ImportFaultsTest {
         assertThat(run().problems()).isEmpty();
         assertThat(historyOf("key")).containsExactly("one", "two", "three", "-", "local");
         assertThat(core.get(bucket, "key")).isEqualTo(text("local"));
+    }
+
+    @Test
+    void versionsGoBeneathAWriteFromBeforeVersioningToo() throws IOException {
+        core.bean(Buckets.class).create(bucket);
+        core.put(bucket, "key", text("local"));
+        source.enableVersioning();
+        Stream.of("one", "two").forEach(content -> source.put("key", OLD, text(content)));
+
+        assertThat(run().problems()).isEmpty();
+        assertThat(historyOf("key")).containsExactly("one", "two", "local");
+        assertThat(core.objects().require(bucket, "key").versionId()).isEqualTo(VersionId.NULL);
+    }
+
+    @Test
+    void nobodyGainsARightByAnImportOfUsers() throws IOException {
+        Users users = core.bean(Users.class);
+        users.put("taken", UserChange.ofPolicies("readwrite"));
+        core.bean(AccessKeys.class).createFor("taken", KeyRequest.GENERATED);
+        String account = "{\"secretKey\": \"" + SECRET + "\", \"status\": \"enabled\"}";
+        String key = "{\"parent\": \"%s\", \"secretKey\": \"" + SECRET
+                + "\", \"status\": \"on\", \"claims\": {\"parent\": \"\"%s}}";
+
+        IamImportReport report = core.bean(MinioIamImport.class)
+                .read(zipOf(Map.of(
+                        "users",
+                        "{\"fenced\": " + account + ", \"taken\": " + account + "}",
+                        "user_mappings",
+                        "{\"fenced\": {\"policy\": \"readwrite,fence\"}, \"taken\": {\"policy\": \"readwrite\"}}",
+                        "policies",
+                        """
+        {"readwrite": {"Statement": [{"Effect": "Allow", "Action": ["s3:*"], "Resource": ["arn:aws:s3:::*"]}]},
+         "fence": {"Statement": [{"Effect": "Deny", "Action": ["s3:*"], "Resource": ["arn:aws:s3:::*"],
+                                  "Condition": {"StringEquals": {"jwt:groups": ["guests"]}}}]}}""",
+                        "svcaccts",
+                        "{\"of-taken\": " + key.formatted("taken", "") + ", \"of-ldap\": "
+                                + key.formatted("someone", ", \"ldapUser\": \"x\"") + "}")));
+
+        assertThat(users.list())
+                .extracting(UserSummary::name, UserSummary::enabled)
+                .containsExactly(tuple("fenced", false), tuple("taken", true));
+        assertThat(Stream.of("fenced", "taken", "of-taken", "of-ldap").map(core.bean(AccessKeys.class)::find))
+                .allMatch(Optional::isEmpty);
+        assertThat(report.problems())
+                .hasSize(5)
+                .asString()
+                .contains("policy fence", "fenced is disabled", "user taken", "of-taken", "of-ldap")
+                .doesNotContain(SECRET);
+    }
+
+    private static InputStream zipOf(Map<String, String> files) throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
+            for (Map.Entry<String, String> file : files.entrySet()) {
+                zip.putNextEntry(new ZipEntry("iam-assets/" + file.getKey() + ".json"));
+                zip.write(text(file.getValue()));
+            }
+        }
+        return new ByteArrayInputStream(bytes.toByteArray());
     }
 
     @Test

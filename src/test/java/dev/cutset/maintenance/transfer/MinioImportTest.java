@@ -47,6 +47,7 @@ import software.amazon.awssdk.services.s3.model.CreateMultipartUploadRequest;
 import software.amazon.awssdk.services.s3.model.LifecycleRule;
 import software.amazon.awssdk.services.s3.model.PutObjectRequest;
 import software.amazon.awssdk.services.s3.model.S3Exception;
+import software.amazon.awssdk.services.s3.model.ServerSideEncryptionRule;
 import software.amazon.awssdk.services.s3.model.Tag;
 import software.amazon.awssdk.services.s3.model.UploadPartResponse;
 import tools.jackson.databind.JsonNode;
@@ -209,11 +210,20 @@ class MinioImportTest {
                 .key("retained")
                 .retention(u -> u.mode("COMPLIANCE").retainUntilDate(FAR_AHEAD.plusSeconds(9))));
         there.deleteBucketPolicy(r -> r.bucket(bucket));
+        there.putBucketEncryption(r -> r.bucket(bucket)
+                .serverSideEncryptionConfiguration(c -> c.rules(ServerSideEncryptionRule.builder()
+                        .applyServerSideEncryptionByDefault(d -> d.sseAlgorithm("AES256"))
+                        .build())));
         here.putBucketTagging(r -> r.bucket(bucket).tagging(t -> t.tagSet(tag("team", "ours"))));
         JsonNode second = importOf(bucket);
 
         assertThat(countsIn(second)).isEqualTo("objects 0, markers 0, updated 2, unchanged 1");
         assertSameContents(bucket);
+        assertSameAnswer(s3 -> s3.getBucketEncryption(r -> r.bucket(bucket))
+                .serverSideEncryptionConfiguration()
+                .rules()
+                .getFirst()
+                .applyServerSideEncryptionByDefault());
         assertThatThrownBy(() -> here.getBucketPolicy(r -> r.bucket(bucket)))
                 .isInstanceOf(S3Exception.class)
                 .hasMessageContaining("404");
