@@ -112,6 +112,7 @@ class CommandLineToolTest {
             repair limit fast                | not a size
             repair limit 99999999PB          | not a size
             catalog                          | subcommand
+            import http://127.0.0.1:0        | SOURCE_ACCESS_KEY
             catalog restore file             | --data-dir
             policies set p /no/such/file     | Cannot read /no/such/file
             """)

@@ -23,7 +23,10 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -252,9 +255,12 @@ class CommandsTest {
     }
 
     @Test
-    void aBucketGetsAPolicyAnOwnerAndAKey() {
+    void aBucketGetsAQuotaAPolicyAnOwnerAndAKey() {
         done("buckets create shared");
         done("users create bob");
+        done("buckets quota shared 2KB");
+        assertThat(json("buckets quota shared").get("bytes").asLong()).isEqualTo(2048);
+        assertThat(done("buckets quota shared none")).containsPattern("Quota +none");
         String forBob = READ_PHOTOS
                 .replace("photos", "shared")
                 .formatted("\"Principal\": {\"AWS\": \"arn:aws:iam:::user/bob\"},");
@@ -268,6 +274,48 @@ class CommandsTest {
         done("policies explain s3:GetObject shared x --user bob");
         String accessKey = json("keys create shared --write").get("accessKey").asString();
         assertThat(done("keys")).containsPattern(accessKey + " +write .* shared");
+    }
+
+    @Test
+    void anImportIsFollowedToItsEndAndListsWhatItCouldNotCarry(@TempDir Path sourceData) throws IOException {
+        try (TestGateway source = new TestGateway(sourceData)) {
+            source.api("PUT", "/buckets/moved");
+            source.put("moved/theirs", CONTENT);
+            Map<String, String> environment = new HashMap<>(ToolRun.environmentOf(gateway));
+            environment.put("SOURCE_ACCESS_KEY", Gateway.ACCESS_KEY);
+            environment.put("SOURCE_SECRET_KEY", Gateway.SECRET_KEY);
+
+            ToolRun first = ToolRun.of(environment, "import", source.s3Url(), "--max-rate", "1GB")
+                    .endingWith(0);
+            assertThat(first.out()).containsPattern("(?s)State +DONE.*Objects copied +1");
+            assertThat(first.out() + first.err()).doesNotContain(Gateway.SECRET_KEY);
+            assertThat(gateway.get("moved/theirs")).isEqualTo(CONTENT);
+
+            source.put("moved/both", CONTENT);
+            gateway.put("moved/both", new byte[1]);
+            String id = ToolRun.of(environment, "import", source.s3Url(), "moved", "--detach", "--json")
+                    .json()
+                    .get("id")
+                    .asString();
+            assertThat(run("imports watch " + id).endingWith(1).out())
+                    .contains("! moved/both")
+                    .containsPattern("Unchanged +1");
+            run("imports show " + id).endingWith(1);
+            assertThat(done("imports")).containsPattern(id + " +DONE");
+        }
+        assertThat(run("imports cancel " + new UUID(0, 1)).endingWith(3).err()).containsIgnoringCase("no such import");
+    }
+
+    @Test
+    void minioUsersComeFromTheirExport() throws IOException {
+        Path export = folder.resolve("iam.zip");
+        try (var zip = new ZipOutputStream(Files.newOutputStream(export))) {
+            zip.putNextEntry(new ZipEntry("iam-assets/users.json"));
+            zip.write("{\"carol\": {\"secretKey\": \"a-secret-of-carol\", \"status\": \"enabled\"}}".getBytes(UTF_8));
+        }
+
+        assertThat(done("imports users " + export)).containsPattern("Users +1");
+        assertThat(done("users keys carol")).contains("carol");
     }
 
     @Test

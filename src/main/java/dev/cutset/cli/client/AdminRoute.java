@@ -25,6 +25,8 @@ public enum AdminRoute {
     LAYOUT("GET", "/buckets/{name}/layout"),
     START_RECODE("POST", "/buckets/{name}/recode"),
     RECODE("GET", "/buckets/{name}/recode"),
+    QUOTA("GET", "/buckets/{name}/quota"),
+    PUT_QUOTA("PUT", "/buckets/{name}/quota"),
     BUCKET_POLICY("GET", "/buckets/{name}/policy"),
     PUT_BUCKET_POLICY("PUT", "/buckets/{name}/policy"),
     DELETE_BUCKET_POLICY("DELETE", "/buckets/{name}/policy"),
@@ -69,6 +71,12 @@ public enum AdminRoute {
     UNCLAIMED("GET", "/scrub/unclaimed"),
     IMPORT_UNCLAIMED("POST", "/scrub/unclaimed/{blob}/import"),
     DELETE_UNCLAIMED("DELETE", "/scrub/unclaimed/{blob}"),
+
+    START_IMPORT("POST", "/imports"),
+    IMPORTS("GET", "/imports"),
+    IMPORT("GET", "/imports/{id}"),
+    CANCEL_IMPORT("POST", "/imports/{id}/cancel"),
+    IMPORT_USERS("POST", "/imports/iam"),
 
     BACK_UP_CATALOG("POST", "/catalog/backup");
 

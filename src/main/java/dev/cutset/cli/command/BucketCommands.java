@@ -97,6 +97,23 @@ record BucketCommands(CommandContext context) implements Runnable {
         });
     }
 
+    @Command(name = "quota", description = "Show a bucket's quota, or set it.")
+    void quota(
+            @Parameters(index = "0", paramLabel = "BUCKET") String name,
+            @Parameters(index = "1", arity = "0..1", paramLabel = "SIZE", description = "Such as 500GB, or none.")
+                    @Nullable
+                    String size) {
+        AdminRequest request = size == null
+                ? AdminRoute.QUOTA.at(name)
+                : AdminRoute.PUT_QUOTA.at(name).sending(new JsonFields().set("bytes", ByteCountConverter.limit(size)));
+        context.show(
+                context.api().call(request),
+                quota -> new DetailList(quota)
+                        .line("Quota", quota.has("bytes") ? bytes(quota, "bytes") : "none")
+                        .bytes("Used", "usedBytes")
+                        .print(context.terminal));
+    }
+
     @Command(name = "owner", description = "Show a bucket's owner, or give it to a user.")
     void owner(
             @Parameters(index = "0", paramLabel = "BUCKET") String name,

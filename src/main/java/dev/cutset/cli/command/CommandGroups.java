@@ -25,6 +25,8 @@ public final class CommandGroups {
                 new ScrubCommands(context),
                 new RebalanceCommands(context),
                 new PackCommands(context),
+                new ImportCommand(context),
+                new ImportJobCommands(context),
                 new CatalogCommands(context),
                 new OpenApiCommand(context),
                 new CompletionCommand());
