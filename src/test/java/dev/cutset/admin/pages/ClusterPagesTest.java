@@ -9,12 +9,16 @@ import dev.cutset.testing.Samples;
 import dev.cutset.testing.TestGateway;
 import dev.cutset.testing.TestNode;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -170,6 +174,57 @@ class ClusterPagesTest extends InTheBrowser {
         browser.open(one, "/backends");
         browser.eventually(
                 () -> assertThat(browser.findAll("#stand-in section")).isEmpty());
+    }
+
+    @Test
+    void anImportIsRefusedThenCancelledAndThenDone() {
+        site.bucket("moving", "{}");
+        site.put("moving", "one", PHOTO);
+        browser.open(one, "/imports");
+        startImport("no-such-bucket", "");
+        browser.sees("#outcome", "No import was begun", "no-such-bucket");
+        assertThat(browser.driver.getPageSource()).doesNotContain(Gateway.SECRET_KEY);
+
+        browser.open(one, "/imports");
+        startImport("moving", "1KB");
+        browser.sees("#import", "0 of 1", "at up to 1 KiB/s");
+        browser.confirm("#cancel", "What has been copied stays");
+        browser.sees("#state", "Cancelled");
+
+        browser.open(two, "/imports");
+        startImport("moving", "");
+        browser.sees("#state", "Done");
+        browser.sees("#import", "2 MiB", "in 1 version", "1 of 1");
+        browser.fitsAPhone("import");
+        assertThat(one.get("moving/one")).isEqualTo(PHOTO);
+        browser.open(one, "/imports");
+        browser.sees("#imports", "Done", "Cancelled");
+        browser.fitsAPhone("imports");
+    }
+
+    /** From the gateway that the other tests of the pages share. */
+    private void startImport(String bucket, String rate) {
+        browser.type("[name=endpoint]", gateway.s3Url(), Keys.TAB, Gateway.ACCESS_KEY, Keys.TAB, Gateway.SECRET_KEY, Keys.TAB, bucket, Keys.TAB, rate, Keys.ENTER);
+    }
+
+    @Test
+    void takesInTheUsersOfAnExportAndSaysWhatItLeftOut() throws IOException {
+        Path export = folder.resolve("export.zip");
+        try (var zip = new ZipOutputStream(Files.newOutputStream(export))) {
+            zip.putNextEntry(new ZipEntry("iam-assets/users.json"));
+            zip.write("""
+                    {"gil": {"secretKey": "gils-secret-key", "status": "enabled"},
+                     "<img src=x>": {"secretKey": "x", "status": "enabled"}}""".getBytes(StandardCharsets.UTF_8));
+        }
+        browser.open(one, "/imports");
+        browser.type("[name=export]", Files.writeString(folder.resolve("other.zip"), "no zip").toString());
+        browser.click("#import-users button");
+        browser.sees("#imported-users", "That was not imported", "mc admin cluster iam export");
+        browser.type("[name=export]", export.toString());
+        browser.click("#import-users button");
+        browser.sees("#imported-users", "Created", "<img src=x>");
+        browser.fitsAPhone("imported-users");
+        assertThat(two.api("GET", "/users/gil/keys")).hasSize(1);
     }
 
     /** Stores {@link #PHOTO} in a new bucket, and returns the backends of its shards. */
