@@ -14,7 +14,7 @@ const counts = { files: 0, bytes: 0, stored: 0, troubled: 0, endedBytes: 0 };
 
 function showTotal() {
   const sent = counts.endedBytes + [...sending.values()].reduce((sum, loaded) => sum + loaded, 0);
-  const troubled = counts.troubled ? `, and ${counts.troubled} need a look` : "";
+  const troubled = counts.troubled ? `, and ${counts.troubled} ${counts.troubled === 1 ? "needs" : "need"} a look` : "";
   total.hidden = false;
   total.querySelector("strong").textContent = `${counts.stored} of ${counts.files} stored${troubled}`;
   total.querySelector("span").textContent = `${bytes(sent)} of ${bytes(counts.bytes)}`;

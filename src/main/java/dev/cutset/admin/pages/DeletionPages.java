@@ -60,6 +60,9 @@ record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog) 
             throw new BadInputException("Select the objects or folders to delete first.");
         }
         folders.forEach(folder -> visitor.requireListing("s3:ListBucket", name, folder, true));
+        if (keys.stream().anyMatch(key -> key.indexOf('/', view.folder().length()) >= 0)) {
+            visitor.requireListing("s3:ListBucket", name, view.folder(), true);
+        }
         var scope = new DeletionScope(folders, false, sequence(asOf), visitor.asSender());
         List<StoredObject> objects = keys.stream()
                 .flatMap(key -> catalog.objects().find(name, key).stream())

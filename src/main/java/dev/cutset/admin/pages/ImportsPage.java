@@ -43,12 +43,14 @@ record ImportsPage(Imports imports, MinioIamImport iam) {
     record ShownImport(ImportReport report, StatusTone tone, String word) {
         static ShownImport of(ImportReport report) {
             return switch (report.state()) {
-                case RUNNING -> report.waitingFor().isEmpty()
-                        ? new ShownImport(report, StatusTone.BUSY, "Running")
-                        : new ShownImport(report, StatusTone.WARN, "Waiting");
-                case DONE -> report.problemCount() == 0
-                        ? new ShownImport(report, StatusTone.GOOD, "Done")
-                        : new ShownImport(report, StatusTone.WARN, "Done, with problems");
+                case RUNNING ->
+                    report.waitingFor().isEmpty()
+                            ? new ShownImport(report, StatusTone.BUSY, "Running")
+                            : new ShownImport(report, StatusTone.WARN, "Waiting");
+                case DONE ->
+                    report.problemCount() == 0
+                            ? new ShownImport(report, StatusTone.GOOD, "Done")
+                            : new ShownImport(report, StatusTone.WARN, "Done, with problems");
                 case FAILED -> new ShownImport(report, StatusTone.BAD, "Failed");
                 case CANCELLED -> new ShownImport(report, StatusTone.IDLE, "Cancelled");
             };
@@ -57,14 +59,21 @@ record ImportsPage(Imports imports, MinioIamImport iam) {
 
     @GetMapping
     ModelAndView list() {
-        return new ModelAndView("imports", Map.of("imports", imports.list().stream().map(ShownImport::of).toList(), "typed", FormAttempt.NOTHING_TYPED));
+        return new ModelAndView(
+                "imports",
+                Map.of(
+                        "imports",
+                        imports.list().stream().map(ShownImport::of).toList(),
+                        "typed",
+                        FormAttempt.NOTHING_TYPED));
     }
 
     @PostMapping
     ModelAndView start(@RequestParam Map<String, String> form) {
         var typed = new FormFields(form, LABELS);
         try {
-            return new ModelAndView("redirect:" + ADDRESS + "/" + imports.start(requestOf(typed)).id());
+            return new ModelAndView("redirect:" + ADDRESS + "/"
+                    + imports.start(requestOf(typed)).id());
         } catch (RuntimeException failure) {
             PageNotice refusal = PageNotice.refusal("No import was begun.", failure);
             return list().addObject("typed", typed).addObject("outcome", withLabel(refusal));
@@ -81,7 +90,9 @@ record ImportsPage(Imports imports, MinioIamImport iam) {
                 typed.text("accessKey"),
                 typed.text("secretKey"),
                 typed.text("region"),
-                Stream.of(typed.text("buckets").split("[,\\s]+")).filter(name -> !name.isEmpty()).toList(),
+                Stream.of(typed.text("buckets").split("[,\\s]+"))
+                        .filter(name -> !name.isEmpty())
+                        .toList(),
                 typed.size("maxBytesPerSecond"),
                 typed.wholeNumber("workers"),
                 typed.text("sslBundle").isEmpty() ? null : typed.text("sslBundle"));
@@ -90,7 +101,10 @@ record ImportsPage(Imports imports, MinioIamImport iam) {
     /** The service begins a refusal with the API's name for the field. */
     private static PageNotice withLabel(PageNotice refusal) {
         String first = refusal.detail().split(" ", 2)[0];
-        return new PageNotice(refusal.tone(), refusal.headline(), LABELS.getOrDefault(first, first) + refusal.detail().substring(first.length()));
+        return new PageNotice(
+                refusal.tone(),
+                refusal.headline(),
+                LABELS.getOrDefault(first, first) + refusal.detail().substring(first.length()));
     }
 
     @GetMapping("/{id}")
@@ -104,12 +118,18 @@ record ImportsPage(Imports imports, MinioIamImport iam) {
     }
 
     @PostMapping("/{id}/cancel")
-    ModelAndView cancel(@PathVariable UUID id, @RequestParam(required = false) @Nullable String terms, RedirectAttributes redirect) {
+    ModelAndView cancel(
+            @PathVariable UUID id,
+            @RequestParam(required = false) @Nullable String terms,
+            RedirectAttributes redirect) {
         ConfirmQuestion question = questionToCancel(find(id));
-        return question.whenConfirmed(terms, () -> PageNotice.outcomeOf(() -> {
-                    imports.cancel(id);
-                    return new PageNotice(StatusTone.INFO, "You cancelled the import.", "");
-                }).showOn(question.back(), redirect));
+        return question.whenConfirmed(
+                terms,
+                () -> PageNotice.outcomeOf(() -> {
+                            imports.cancel(id);
+                            return new PageNotice(StatusTone.INFO, "You cancelled the import.", "");
+                        })
+                        .showOn(question.back(), redirect));
     }
 
     /** The body is the zip file, and the answer the part of the page that says what became of it. */
@@ -126,13 +146,17 @@ record ImportsPage(Imports imports, MinioIamImport iam) {
     private static ConfirmQuestion questionToCancel(ImportReport report) {
         return new ConfirmQuestion(
                 "Cancel the import from " + report.endpoint() + "?",
-                new PageNotice(StatusTone.INFO, "What has been copied stays.", "A later import copies only what is still missing."),
+                new PageNotice(
+                        StatusTone.INFO,
+                        "What has been copied stays.",
+                        "A later import copies only what is still missing."),
                 "The source is not touched.",
                 "Cancel the import",
                 ADDRESS + "/" + report.id());
     }
 
     private ImportReport find(UUID id) {
-        return imports.find(id).orElseThrow(() -> new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no such import."));
+        return imports.find(id)
+                .orElseThrow(() -> new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no such import."));
     }
 }

@@ -172,10 +172,13 @@ public final class Obstacles {
             List<String> away = List.copyOf(new StandInCodes(cluster.view()).zonesAway());
             return Optional.of(new Obstacle(
                     ObstacleKind.STAND_IN_CODE,
-                    "Writes to " + named(buckets) + " use a stand-in code, so as to outlast a zone without "
+                    "Writes to " + named(buckets) + " use a stand-in code while "
                             + (away.isEmpty()
-                                    ? "the backends that are away."
-                                    : "zone " + DisplayFormat.list(away) + "."),
+                                    ? "backends are"
+                                    : away.size() == 1
+                                            ? "zone " + away.getFirst() + " is"
+                                            : "zones " + DisplayFormat.list(away) + " are")
+                            + " away, so as to outlast a further zone.",
                     String.format(
                                     Locale.ROOT,
                                     "%s stores %.2f bytes for each byte, where %s stores %.2f. ",

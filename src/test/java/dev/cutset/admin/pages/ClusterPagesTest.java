@@ -204,7 +204,18 @@ class ClusterPagesTest extends InTheBrowser {
 
     /** From the gateway that the other tests of the pages share. */
     private void startImport(String bucket, String rate) {
-        browser.type("[name=endpoint]", gateway.s3Url(), Keys.TAB, Gateway.ACCESS_KEY, Keys.TAB, Gateway.SECRET_KEY, Keys.TAB, bucket, Keys.TAB, rate, Keys.ENTER);
+        browser.type(
+                "[name=endpoint]",
+                gateway.s3Url(),
+                Keys.TAB,
+                Gateway.ACCESS_KEY,
+                Keys.TAB,
+                Gateway.SECRET_KEY,
+                Keys.TAB,
+                bucket,
+                Keys.TAB,
+                rate,
+                Keys.ENTER);
     }
 
     @Test
@@ -217,7 +228,9 @@ class ClusterPagesTest extends InTheBrowser {
                      "<img src=x>": {"secretKey": "x", "status": "enabled"}}""".getBytes(StandardCharsets.UTF_8));
         }
         browser.open(one, "/imports");
-        browser.type("[name=export]", Files.writeString(folder.resolve("other.zip"), "no zip").toString());
+        browser.type(
+                "[name=export]",
+                Files.writeString(folder.resolve("other.zip"), "no zip").toString());
         browser.click("#import-users button");
         browser.sees("#imported-users", "That was not imported", "mc admin cluster iam export");
         browser.type("[name=export]", export.toString());
