@@ -1,7 +1,5 @@
 package dev.cutset.coding;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.cutset.coding.PlanSearch.PlanCandidate;
 import dev.cutset.coding.algebra.SingularException;
 import dev.cutset.coding.family.Construction;
@@ -35,13 +33,11 @@ public final class Code {
 
     private record LossCacheKey(CodeSpec spec, List<Integer> lost, List<Integer> available, RepairModel model) {}
 
-    private static final Cache<CodeSpec, Code> CODES =
-            Caffeine.newBuilder().executor(Runnable::run).maximumSize(256).build();
+    private static final RecentlyUsed<CodeSpec, Code> CODES = RecentlyUsed.upTo(256);
     private static final CompileCache<Record, Program> PROGRAMS = new CompileCache<>(Program::heapBytes);
     private static final CompileCache<PlanCacheKey, RepairPlan> PLANS = new CompileCache<>(RepairPlan::heapBytes);
     private static final CompileCache<PlanCacheKey, Optional<PlanKey>> TRIMMED_KEYS = new CompileCache<>(_ -> 1 << 16);
-    private static final Cache<LossCacheKey, PlanKey> CHOICES =
-            Caffeine.newBuilder().executor(Runnable::run).maximumSize(4096).build();
+    private static final RecentlyUsed<LossCacheKey, PlanKey> CHOICES = RecentlyUsed.upTo(4096);
 
     private final CodeSpec spec;
     private final Construction construction;
@@ -60,7 +56,8 @@ public final class Code {
      * @throws InvalidCodeException unless they give an MDS code that is small enough to store and to decode
      */
     public static Code of(CodeSpec spec) {
-        return CODES.get(spec, _ -> new Code(spec, Family.construct(spec)));
+        Code known = CODES.get(spec);
+        return known != null ? known : CODES.putIfAbsent(spec, new Code(spec, Family.construct(spec)));
     }
 
     public CodeSpec spec() {
@@ -120,7 +117,7 @@ public final class Code {
     public RepairPlan cheapest(List<Integer> lost, List<Integer> available, RepairModel model) {
         requireRepairable(lost, available);
         LossCacheKey loss = new LossCacheKey(spec, ShardIndexes.sorted(lost), ShardIndexes.sorted(available), model);
-        PlanKey chosen = CHOICES.getIfPresent(loss);
+        PlanKey chosen = CHOICES.get(loss);
         if (chosen != null) {
             return plan(chosen);
         }
@@ -132,7 +129,7 @@ public final class Code {
                                         .stream())
                         .findFirst()
                         .orElseThrow();
-        CHOICES.put(loss, plan.key());
+        CHOICES.putIfAbsent(loss, plan.key());
         return plan;
     }
 

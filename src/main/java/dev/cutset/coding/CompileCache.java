@@ -1,7 +1,5 @@
 package dev.cutset.coding;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
@@ -32,21 +30,17 @@ final class CompileCache<K, V> {
     private static final int SMALL_MEBIBYTES = 32;
     private static final Semaphore HEAP = new Semaphore(HEAP_MEBIBYTES, true);
 
-    private final Cache<K, V> finished;
+    private final RecentlyUsed<K, V> finished;
     private final ConcurrentMap<K, CompletableFuture<V>> underway = new ConcurrentHashMap<>();
 
     CompileCache(ToLongFunction<V> heapBytes) {
-        finished = Caffeine.newBuilder()
-                .executor(Runnable::run)
-                .maximumWeight(MAX_BYTES)
-                // Capped, so that even the largest program is kept rather than compiled for every stripe.
-                .weigher((K key, V value) -> (int) Math.min(MAX_BYTES / 2, 1024 + heapBytes.applyAsLong(value)))
-                .build();
+        // Capped, so that even the largest program is kept rather than compiled for every stripe.
+        finished = new RecentlyUsed<>(MAX_BYTES, value -> Math.min(MAX_BYTES / 2, 1024 + heapBytes.applyAsLong(value)));
     }
 
     /** @param terms the size of the code's parity checks, as a measure of the work */
     V get(K key, long terms, Supplier<V> compiler) {
-        V known = finished.getIfPresent(key);
+        V known = finished.get(key);
         if (known != null) {
             return known;
         }
@@ -70,10 +64,10 @@ final class CompileCache<K, V> {
 
     private void compile(K key, long terms, Supplier<V> compiler, CompletableFuture<V> result) {
         try {
-            V value = finished.getIfPresent(key);
+            V value = finished.get(key);
             if (value == null) {
                 value = withHeapFor(terms, compiler);
-                finished.put(key, value);
+                finished.putIfAbsent(key, value);
             }
             result.complete(value);
         } catch (RuntimeException | Error e) {
