@@ -133,7 +133,7 @@ public final class S3Routes {
     }
 
     public static @Nullable S3Route find(S3Request request) {
-        if (MinioOperations.isRefused(request)) {
+        if (MinioOperations.refusalOf(request) != null) {
             return null;
         }
         S3Route.RouteTarget target = S3Route.RouteTarget.of(request);
@@ -147,16 +147,26 @@ public final class S3Routes {
         return null;
     }
 
+    private static String subresourceIn(S3Request request) {
+        return request.parameters().keySet().stream()
+                .filter(UnsupportedFeatures::isSubresource)
+                .sorted()
+                .map(name -> ", ?" + name)
+                .collect(joining());
+    }
+
     /** The answer to a request that has no route. */
     public static S3Exception refusal(S3Request request) {
-        if (MinioOperations.isRefused(request)) {
-            return MinioOperations.refusal();
+        S3Exception ofMinio = MinioOperations.refusalOf(request);
+        if (ofMinio != null) {
+            return ofMinio;
         }
         S3Route.RouteTarget target = S3Route.RouteTarget.of(request);
         boolean amazonMayHaveIt =
                 request.method().equals("POST") && !request.parameters().isEmpty();
         return amazonMayHaveIt
-                ? NOT_IMPLEMENTED.because("Cutset does not implement this " + request.method() + " operation.")
+                ? NOT_IMPLEMENTED.because("Cutset does not implement this " + request.method() + " operation"
+                        + subresourceIn(request) + ".")
                 : METHOD_NOT_ALLOWED
                         .because(request.method() + " is not allowed against this resource.")
                         .with("Method", request.method())

@@ -147,6 +147,10 @@ public final class UnsupportedFeatures {
         }
     }
 
+    static boolean isSubresource(String parameter) {
+        return SUBRESOURCES.contains(parameter);
+    }
+
     public static S3Exception unimplemented(String feature) {
         return NOT_IMPLEMENTED.because("Cutset does not implement " + feature + ".");
     }

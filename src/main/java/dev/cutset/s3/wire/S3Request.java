@@ -61,7 +61,9 @@ public record S3Request(
 
         Map<String, String> parameters = new HashMap<>();
         for (Map.Entry<String, String> pair : PercentCoding.decodeQuery(rawQuery)) {
-            if (parameters.put(pair.getKey(), pair.getValue()) != null) {
+            // mc watch repeats events, and is to learn that those are what is missing.
+            if (parameters.put(pair.getKey(), pair.getValue()) != null
+                    && !pair.getKey().equals("events")) {
                 throw INVALID_ARGUMENT
                         .because("The query has " + pair.getKey() + " more than once.")
                         .argument(pair.getKey(), pair.getValue());
