@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
+import dev.cutset.blob.Md5;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.catalog.CatalogException;
@@ -265,6 +266,7 @@ class EncryptedRecoveryTest extends OnPackedCluster {
         Blob first = core.putPart(upload, 1, same);
         byte[] firstShard = Files.readAllBytes(core.fileOf(first, 0));
         Blob again = core.putPart(upload, 1, same);
+        assertThat(again.label().etag()).isEqualTo(first.label().etag()).isNotEqualTo(Md5.hexOf(same));
         assertThat(Arrays.copyOf(Files.readAllBytes(core.fileOf(again, 0)), 16))
                 .isNotEqualTo(Arrays.copyOf(firstShard, 16));
         Blob second = core.putPart(upload, 2, fresh());

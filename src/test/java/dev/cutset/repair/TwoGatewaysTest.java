@@ -19,15 +19,21 @@ import dev.cutset.catalog.table.PackTable.LivePack;
 import dev.cutset.cluster.BackendMembership;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.object.Buckets;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.Precondition;
 import dev.cutset.object.ReceivedBody;
+import dev.cutset.object.encryption.DefaultEncryption;
+import dev.cutset.object.encryption.EncryptionScheme;
+import dev.cutset.object.encryption.KeyRotation;
+import dev.cutset.object.encryption.KeyRotation.MasterKeyUse;
 import dev.cutset.object.pack.Repacker;
 import dev.cutset.testing.FaultyBackend.Fault;
 import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Postgres;
 import dev.cutset.testing.TestClock;
+import dev.cutset.testing.TestKeys;
 import dev.cutset.testing.Zones;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -47,6 +53,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -80,7 +87,14 @@ class TwoGatewaysTest {
     }
 
     private static TestCore gateway(String name, String backends) {
-        return new TestCore(folder.resolve(name), clock, _ -> {}, database.settings(Zones.backends(folder, backends)));
+        return new TestCore(
+                folder.resolve(name),
+                clock,
+                _ -> {},
+                database.settings(Stream.concat(
+                                Stream.of(Zones.backends(folder, backends)),
+                                Stream.of(TestKeys.master("old"), TestKeys.master("new")))
+                        .toArray(String[]::new)));
     }
 
     @AfterEach
@@ -111,6 +125,28 @@ class TwoGatewaysTest {
         }
         one.objects().delete(BUCKET, "key", Precondition.NONE);
         assertThatThrownBy(() -> two.get(BUCKET, "key")).isInstanceOf(StoreException.class);
+    }
+
+    @Test
+    void bothEncryptUnderOneBucketKeyAndFollowTheOthersRotation() throws Exception {
+        DefaultEncryption rule = new DefaultEncryption(EncryptionScheme.SSE_KMS, "old", false, false);
+        one.bean(Buckets.class).set(BUCKET, DefaultEncryption.SETTING, rule);
+        try {
+            Future<StoredObject> racing = threads.submit(() -> one.put(BUCKET, "of one", bytes(1, 200_000)));
+            two.put(BUCKET, "of two", bytes(2, 500));
+            racing.get();
+
+            assertThat(one.bean(KeyRotation.class).rotate("old", "new")).isEqualTo(1);
+            two.put(BUCKET, "later", bytes(3, 500));
+
+            assertThat(two.get(BUCKET, "of one")).isEqualTo(bytes(1, 200_000));
+            assertThat(one.get(BUCKET, "of two")).isEqualTo(bytes(2, 500));
+            assertThat(one.get(BUCKET, "later")).isEqualTo(bytes(3, 500));
+            assertThat(two.bean(KeyRotation.class).status().masterKeys())
+                    .containsExactly(new MasterKeyUse("new", true, 2, 0), new MasterKeyUse("old", true, 0, 0));
+        } finally {
+            one.bean(Buckets.class).set(BUCKET, DefaultEncryption.SETTING, null);
+        }
     }
 
     @Test

@@ -3,10 +3,12 @@ package dev.cutset.object.encryption;
 import dev.cutset.blob.Md5;
 import java.security.GeneralSecurityException;
 import java.security.SecureRandom;
+import java.util.Arrays;
 import java.util.Base64;
 import java.util.Optional;
 import javax.crypto.Cipher;
 import javax.crypto.IllegalBlockSizeException;
+import javax.crypto.Mac;
 import javax.crypto.SecretKey;
 import javax.crypto.spec.SecretKeySpec;
 
@@ -30,18 +32,25 @@ public final class AesKey {
     }
 
     static AesKey random() {
-        return new AesKey(randomBytes(BYTES));
-    }
-
-    static byte[] randomBytes(int count) {
-        byte[] bytes = new byte[count];
+        byte[] bytes = new byte[BYTES];
         RANDOM.nextBytes(bytes);
-        return bytes;
+        return new AesKey(bytes);
     }
 
     /** What S3 gives back to confirm a customer's key. */
     public String md5Base64() {
         return Base64.getEncoder().encodeToString(Md5.newDigest().digest(secret.getEncoded()));
+    }
+
+    /** As long as the digest and as steady, but it tells nothing to whoever lacks this key. */
+    byte[] disguise(byte[] digest) {
+        try {
+            Mac mac = Mac.getInstance("HmacSHA256");
+            mac.init(secret);
+            return Arrays.copyOf(mac.doFinal(digest), digest.length);
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException("Every JDK has HMAC-SHA256", e);
+        }
     }
 
     SecretKey secret() {

@@ -15,12 +15,15 @@ import java.util.concurrent.atomic.AtomicBoolean;
 /** One object or part on its way in, with its fresh key. */
 final class EncryptedForm extends StoredForm {
     private final AesKey key;
+    private final AesKey objectKey;
     private final KeyEnvelope envelope;
     private final CipherMemory memory;
     private final AtomicBoolean used = new AtomicBoolean();
 
-    EncryptedForm(AesKey key, KeyEnvelope envelope, CipherMemory memory) {
+    /** The two keys differ only for a part. */
+    EncryptedForm(AesKey key, AesKey objectKey, KeyEnvelope envelope, CipherMemory memory) {
         this.key = key;
+        this.objectKey = objectKey;
         this.envelope = envelope;
         this.memory = memory;
     }
@@ -39,11 +42,13 @@ final class EncryptedForm extends StoredForm {
         return stored;
     }
 
-    /** As at Amazon, only SSE-S3 keeps the MD5, which would let anyone who can list the bucket confirm a guess. */
+    /**
+     * As at Amazon, only SSE-S3 keeps the MD5, which lets anyone who can list the bucket confirm a guess. A part that is sent
+     * twice gets the same ETag either way, so a retry that overtakes its first attempt does not spoil the completion.
+     */
     @Override
     public String etagOf(byte[] md5) {
-        return HexFormat.of()
-                .formatHex(envelope.scheme() == EncryptionScheme.SSE_S3 ? md5 : AesKey.randomBytes(md5.length));
+        return HexFormat.of().formatHex(envelope.scheme() == EncryptionScheme.SSE_S3 ? md5 : objectKey.disguise(md5));
     }
 
     @Override

@@ -71,7 +71,7 @@ public final class ObjectEncryption {
 
     private StoredForm fresh(EncryptionScheme scheme, @Nullable UUID bucketKey, AesKey wrapper) {
         AesKey key = AesKey.random();
-        return new EncryptedForm(key, new KeyEnvelope(scheme, bucketKey, wrapper.wrap(key), 0, ""), memory);
+        return new EncryptedForm(key, key, new KeyEnvelope(scheme, bucketKey, wrapper.wrap(key), 0, ""), memory);
     }
 
     /** A rule that could not be followed would stop every write to its bucket. */
@@ -88,8 +88,8 @@ public final class ObjectEncryption {
             return StoredForm.CLEAR;
         }
         AesKey key = AesKey.random();
-        String wrapped = objectKey(upload.bucket(), envelope, customerKey).wrap(key);
-        return new EncryptedForm(key, envelope.ofPart(number, wrapped), memory);
+        AesKey objectKey = objectKey(upload.bucket(), envelope, customerKey);
+        return new EncryptedForm(key, objectKey, envelope.ofPart(number, objectKey.wrap(key)), memory);
     }
 
     /** Null if the object is stored in clear. */

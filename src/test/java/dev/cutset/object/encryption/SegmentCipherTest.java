@@ -92,8 +92,8 @@ class SegmentCipherTest {
 
     @Test
     void oneKeyNeverEncryptsASecondBody() throws IOException {
-        var form =
-                new EncryptedForm(KEY, new KeyEnvelope(EncryptionScheme.SSE_C, null, "", 0, ""), new CipherMemory(0));
+        var form = new EncryptedForm(
+                KEY, KEY, new KeyEnvelope(EncryptionScheme.SSE_C, null, "", 0, ""), new CipherMemory(0));
         form.bytesOf(new byte[1]);
 
         assertThatThrownBy(() -> form.bytesOf(new byte[1])).hasMessageContaining("nonces");
