@@ -726,6 +726,7 @@ components:
         part: {type: integer, description: 0 unless the object was uploaded in parts}
         size: {type: integer, format: int64}
         small: {type: boolean, description: "Stored as Reed-Solomon, because it is too small to gain from the code of its bucket"}
+        standIn: {type: boolean, description: "Stored in a wider code while a zone was away, and to be rewritten"}
         pack:
           type: [object, "null"]
           description: The pack that the object lies in, whose code and shards these then are

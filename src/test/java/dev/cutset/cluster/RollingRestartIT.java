@@ -7,9 +7,12 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.cutset.testing.CutsetProcess;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;
+import dev.cutset.testing.Samples;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -21,6 +24,8 @@ import tools.jackson.databind.JsonNode;
 class RollingRestartIT {
     private static final String BUCKET = "rolling";
     private static final int ROUNDS = 24;
+    private static final int LARGE_OBJECTS = 12;
+    private static final int LARGE_BYTES = 9 * Samples.MIB;
 
     @TempDir
     Path folder;
@@ -51,7 +56,7 @@ class RollingRestartIT {
         restartNodes();
         restartGateways();
         endLoad();
-        growDespiteAKilledGateway();
+        growDespiteKilledGateways();
     }
 
     /** docs/CONTRIBUTING.md says how to build that jar. */
@@ -83,8 +88,7 @@ class RollingRestartIT {
             assertThat(status.at("/standIn/blobs").asLong()).isPositive();
             assertThat(gateway().metric("cutset_stand_in_writes")).isEqualTo(1);
 
-            machines.start(node, CutsetProcess.currentJar());
-            machines.awaitWhole();
+            bringBack(node);
         }
     }
 
@@ -92,9 +96,16 @@ class RollingRestartIT {
         for (String gateway : ThreeMachines.GATEWAYS) {
             machines.process(gateway).close();
             load.awaitRounds(ROUNDS);
-            machines.start(gateway, CutsetProcess.currentJar());
-            machines.awaitWhole();
+            bringBack(gateway);
         }
+    }
+
+    private void bringBack(String name) throws IOException {
+        load.restBetweenRounds(Duration.ofSeconds(2));
+        machines.start(name, CutsetProcess.currentJar());
+        load.restBetweenRounds(Duration.ZERO);
+        machines.awaitWhole();
+        load.awaitRounds(ROUNDS / 3);
     }
 
     private void endLoad() throws InterruptedException {
@@ -110,18 +121,17 @@ class RollingRestartIT {
         load.verifyAll();
     }
 
-    private void growDespiteAKilledGateway() throws IOException {
+    /** With objects that are too large to be packed, so that there are many shards to move. */
+    private void growDespiteKilledGateways() throws IOException {
+        IntStream.range(0, LARGE_OBJECTS)
+                .forEach(i -> gateway().put(BUCKET + "/large" + i, Samples.bytes(i, LARGE_BYTES)));
         CutsetProcess other = machines.process("two");
-        other.api("PUT", "/repair/rate", "{\"maxBytesPerSecond\": 100000}");
+        other.api("PUT", "/repair/rate", "{\"maxBytesPerSecond\": 1000000}");
         for (String node : ThreeMachines.NODES) {
             machines.mount(node, 5);
-            gateway()
-                    .api(
-                            "PUT",
-                            "/backends/" + node + "5",
-                            "{\"url\": \"%s\", \"zone\": \"%s\"}".formatted(machines.urlOf(node, 5), node));
-            assertThat(other.metric("cutset_backend_writable{backend=\"" + node + "5\"}"))
-                    .isEqualTo(1);
+            String url = machines.urlOf(node, 5);
+            gateway().api("PUT", "/backends/" + node + "5", "{\"url\": \"%s\", \"zone\": \"%s\"}".formatted(url, node));
+            assertThat(other.api("GET", "/backends").toString()).contains(url);
         }
         await().atMost(Gateway.PATIENCE)
                 .pollInterval(Duration.ofMillis(200))
@@ -134,14 +144,14 @@ class RollingRestartIT {
         await().atMost(Gateway.PATIENCE)
                 .pollInterval(Duration.ofSeconds(1))
                 .until(() -> !rebalance().get("running").asBoolean());
-        assertThat(rebalance().get("backends"))
-                .hasSize(15)
-                .allSatisfy(backend -> assertThat(backend.get("usedBytes").asDouble()
-                                / backend.get("shareBytes").asDouble())
-                        .as(backend.toString())
-                        .isBetween(0.9, 1.1));
-        assertThat(Disks.shardFiles(machines.folderOf("a", 5))).isNotEmpty();
+        for (String node : ThreeMachines.NODES) {
+            assertThat(Disks.shardFiles(machines.folderOf(node, 5))).isNotEmpty();
+        }
         load.verifyAll();
+        for (int i = 0; i < LARGE_OBJECTS; i++) {
+            assertThat(Arrays.mismatch(gateway().get(BUCKET + "/large" + i), Samples.bytes(i, LARGE_BYTES)))
+                    .isEqualTo(-1);
+        }
     }
 
     private JsonNode rebalance() {

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import dev.cutset.testing.Gateway;
 import dev.cutset.testing.Samples;
 import java.net.URI;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -14,6 +15,7 @@ import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
@@ -24,7 +26,7 @@ import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.model.CompletedPart;
 import software.amazon.awssdk.services.s3.model.S3Object;
 
-/** Clients that write, read, list and delete without a pause, with the three attempts of the AWS SDK's standard mode. */
+/** Clients that write, read, list and delete all the time, with the three attempts of the AWS SDK's standard mode. */
 final class SteadyLoad implements AutoCloseable {
     private static final int CLIENTS = 4;
     private static final int KEYS_OF_EACH = 40;
@@ -36,6 +38,7 @@ final class SteadyLoad implements AutoCloseable {
     private final AtomicLong rounds = new AtomicLong();
     private final List<Thread> clients;
     private volatile boolean stopping;
+    private volatile Duration rest = Duration.ZERO;
 
     SteadyLoad(URI endpoint, String bucket) {
         this.bucket = bucket;
@@ -57,6 +60,7 @@ final class SteadyLoad implements AutoCloseable {
             try {
                 round(client + "/", dice);
                 rounds.incrementAndGet();
+                LockSupport.parkNanos(rest.toNanos());
             } catch (RuntimeException | AssertionError e) {
                 failures.add(e);
             }
@@ -111,6 +115,11 @@ final class SteadyLoad implements AutoCloseable {
         byte[] read =
                 sdk.getObjectAsBytes(request -> request.bucket(bucket).key(key)).asByteArrayUnsafe();
         assertThat(Arrays.mismatch(read, stored.get(key))).as(key).isEqualTo(-1);
+    }
+
+    /** Has each client rest between its rounds, which leaves processor time to a process that is starting. */
+    void restBetweenRounds(Duration time) {
+        rest = time;
     }
 
     /** Waits until the clients have done so many more rounds, and fails if any request has. */

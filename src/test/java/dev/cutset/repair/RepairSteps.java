@@ -5,6 +5,7 @@ import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.chore.Pace;
+import dev.cutset.maintenance.move.MovePlanner;
 import dev.cutset.maintenance.move.ShardCopies;
 import dev.cutset.maintenance.move.ShardMove;
 import dev.cutset.maintenance.move.ShardMover;
@@ -49,8 +50,8 @@ public final class RepairSteps {
         repairs.repair(claimed, pace, () -> false);
     }
 
-    public boolean hasMove(Blob blob) {
-        return mover.planner().plan(blob).isPresent();
+    public MovePlanner planner() {
+        return mover.planner();
     }
 
     public boolean move(UUID blob, Pace pace) throws IOException {

@@ -21,6 +21,7 @@ import dev.cutset.coding.CodeSpec;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.maintenance.move.DrainProgress;
 import dev.cutset.maintenance.move.Drains;
+import dev.cutset.maintenance.move.MovePlanner;
 import dev.cutset.maintenance.recode.Recodes;
 import dev.cutset.maintenance.scrub.Scrub;
 import dev.cutset.object.Buckets;
@@ -258,10 +259,11 @@ final class Upkeep {
 
     /** The chores do the same, but nothing can be made to happen in the middle of their steps. */
     void moveOrRewrite() {
+        MovePlanner planner = steps().planner();
         for (Blob blob : world.blobs()) {
             Pace pace = _ -> world.meanwhile.run();
             try {
-                if (steps().hasMove(blob)) {
+                if (planner.plan(blob).isPresent()) {
                     world.tell(steps().move(blob.id(), pace) ? "moved" : "not moved", blob.id());
                 } else if ((blob.standIn() || recoding.contains(blob.label().bucket()))
                         && world.catalog.uploads().find(blob.owner()).isEmpty()

@@ -52,6 +52,7 @@ record BucketApi(Buckets buckets, ObjectStore store, PlannerAnswers planning, Ca
             @JsonUnwrapped CodeJson code,
             long size,
             boolean small,
+            boolean standIn,
             @Nullable PackJson pack,
             List<ShardLayout.ShownShard> shards) {
         static PartJson of(StoredObject object, ShardLayout layout) {
@@ -65,6 +66,7 @@ record BucketApi(Buckets buckets, ObjectStore store, PlannerAnswers planning, Ca
                     CodeJson.of(blob.code()),
                     pack == null ? blob.size() : object.size(),
                     blob.small(),
+                    blob.standIn(),
                     pack,
                     layout.shards());
         }

@@ -113,12 +113,7 @@ final class DiskShares {
                 .orElse(0);
         double total =
                 (double) used.values().stream().mapToLong(Long::longValue).sum();
-        double level = levelFor(
-                total,
-                top,
-                trial -> zones.stream()
-                        .mapToDouble(zone -> Math.min(zoneLimit, bytesAt(zone, trial)))
-                        .sum());
+        double level = levelFor(total, top, trial -> bytesAt(zones, zoneLimit, trial));
         for (List<Claimant> zone : zones) {
             double zoneLevel = levelFor(zoneLimit, level, trial -> bytesAt(zone, trial));
             zone.forEach(claimant -> shares.put(claimant.disk, Math.round(claimant.bytesAt(zoneLevel))));
@@ -126,7 +121,19 @@ final class DiskShares {
     }
 
     private static double bytesAt(List<Claimant> zone, double level) {
-        return zone.stream().mapToDouble(claimant -> claimant.bytesAt(level)).sum();
+        double bytes = 0;
+        for (Claimant claimant : zone) {
+            bytes += claimant.bytesAt(level);
+        }
+        return bytes;
+    }
+
+    private static double bytesAt(Collection<List<Claimant>> zones, double zoneLimit, double level) {
+        double bytes = 0;
+        for (List<Claimant> zone : zones) {
+            bytes += Math.min(zoneLimit, bytesAt(zone, level));
+        }
+        return bytes;
     }
 
     /** The level, up to the top, at which the backends hold so many bytes. */
