@@ -11,6 +11,7 @@ import dev.cutset.shard.Footer;
 import dev.cutset.testing.CutsetProcess;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;
+import dev.cutset.testing.VersionClient;
 import java.io.IOException;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
@@ -66,6 +67,7 @@ class KillIT {
             .toList();
     private final Set<Boolean> sealedAtKill = new HashSet<>();
     private CutsetProcess gateway;
+    private VersionClient versions;
     private int killsDuringRepair;
     private int killsWithGarbage;
 
@@ -79,6 +81,7 @@ class KillIT {
     void whatWasAcknowledgedSurvivesAndLeftoversAreCollected() throws Exception {
         gateway = launch().awaitReady();
         gateway.api("PUT", "/buckets/" + ModelClient.BUCKET, "{\"n\": 6, \"k\": 4}");
+        versions = new VersionClient(gateway.s3Url(), SEED);
         for (int kill = 1; kill <= KILLS; kill++) {
             killUnderLoad();
             notePacks();
@@ -107,6 +110,7 @@ class KillIT {
         assertThatThrownBy(() -> new TestCore(data())).hasStackTraceContaining("Another Cutset process is using");
 
         completeAnUpload("/last/key");
+        IntStream.range(0, 15).forEach(_ -> versions.step(gateway.s3Url()));
         gateway.kill();
         Disks.wipe(data().resolve("catalog"));
         gateway = launch("cutset.recover=true").awaitReady();
@@ -152,10 +156,10 @@ class KillIT {
     private void killUnderLoad() throws Exception {
         String s3Url = gateway.s3Url();
         int acknowledged = acknowledged();
-        try (ExecutorService threads = Executors.newFixedThreadPool(CLIENTS)) {
-            List<Future<?>> loads = clients.stream()
-                    .<Future<?>>map(client -> threads.submit(() -> client.load(s3Url)))
-                    .toList();
+        try (ExecutorService threads = Executors.newFixedThreadPool(CLIENTS + 1)) {
+            List<Future<?>> loads = new ArrayList<>();
+            clients.forEach(client -> loads.add(threads.submit(() -> client.load(s3Url))));
+            loads.add(threads.submit(() -> versions.load(s3Url)));
             try {
                 int enough = acknowledged + 30 + random.nextInt(60);
                 await().atMost(Gateway.PATIENCE)
@@ -183,6 +187,8 @@ class KillIT {
     }
 
     private List<String> verify() {
+        versions.verify(gateway.s3Url());
+        versions.removeAll(gateway.s3Url());
         List<String> keys = clients.stream()
                 .flatMap(client -> client.verify(gateway.s3Url()).stream())
                 .toList();

@@ -45,7 +45,8 @@ final class ClientShell {
                 """.formatted(endpoint, ACCESS_KEY, SECRET_KEY));
         Files.writeString(home.resolve(".mc/config.json"), """
                 {"version": "10", "aliases": {
-                  "cutset": {"url": "%s", "accessKey": "%s", "secretKey": "%s", "api": "S3v4", "path": "auto"}}}
+                  "cutset": {"url": "%1$s", "accessKey": "%2$s", "secretKey": "%3$s", "api": "S3v4", "path": "auto"},
+                  "other": {"url": "%1$s", "accessKey": "%2$s", "secretKey": "%3$s", "api": "S3v4", "path": "auto"}}}
                 """.formatted(endpoint, ACCESS_KEY, SECRET_KEY));
         // Left to choose, the CLI would ask what machine it is on.
         Files.writeString(home.resolve(".aws/config"), """

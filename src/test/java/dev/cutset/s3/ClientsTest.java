@@ -124,6 +124,45 @@ class ClientsTest {
         }
     }
 
+    @Test
+    void mcKeepsVersionsUndoesChangesAndLocks() throws Exception {
+        mc("mb cutset/BUCKET", "undone");
+        mc("version enable cutset/BUCKET", "undone");
+        mc("cp small.txt cutset/BUCKET/key", "undone");
+        mc("cp empty cutset/BUCKET/key", "undone");
+        mc("rm cutset/BUCKET/key", "undone");
+        assertThat(mc("ls --versions cutset/BUCKET", "undone")).hasLineCount(3).contains("DEL");
+        mc("undo --last 2 cutset/BUCKET/key", "undone");
+        assertThat(tree.resolve("small.txt")).hasBinaryContent(endpoint.read("undone", "key"));
+        mc("version suspend cutset/BUCKET", "undone");
+        assertThat(mc("version info cutset/BUCKET", "undone")).contains("suspended");
+        mc("rb --force cutset/BUCKET", "undone");
+
+        mc("mb --with-lock cutset/BUCKET", "vault");
+        mc("retention set --default governance 1d cutset/BUCKET", "vault");
+        mc("mirror FOLDER/dir cutset/BUCKET/dir", "vault");
+        mc("cp small.txt cutset/BUCKET/key", "vault");
+        mc("retention set --bypass compliance 30d cutset/BUCKET/key", "vault");
+        mc("legalhold set cutset/BUCKET/key", "vault");
+        assertThat(mc("retention info cutset/BUCKET/key", "vault")).contains("COMPLIANCE");
+        assertThat(mc("legalhold info cutset/BUCKET/key", "vault")).contains("ON");
+
+        mc("mb --with-lock cutset/BUCKET", "mirrored");
+        // Within one alias mc copies on the server, and a copy has only the lock that its request gives it.
+        mc("mirror --preserve other/vault cutset/BUCKET", "mirrored");
+        assertThat(endpoint.keys("mirrored")).hasSize(3).isEqualTo(endpoint.keys("vault"));
+        assertThat(tree.resolve("small.txt")).hasBinaryContent(endpoint.read("mirrored", "key"));
+        assertThat(mc("retention info cutset/BUCKET/key", "mirrored")).contains("COMPLIANCE");
+
+        mc("retention clear --recursive cutset/BUCKET/dir/", "vault");
+        mc("rm --recursive --force --versions cutset/BUCKET/dir/", "vault");
+        assertThat(mc("ls --recursive --versions cutset/BUCKET", "vault")).hasLineCount(1);
+    }
+
+    private static String mc(String arguments, String bucket) throws Exception {
+        return shell.run("current-mc " + arguments, bucket, tree);
+    }
+
     private static void copyUp(Client client, String phase) throws Exception {
         shell.run(client.create, client.bucket(phase), tree);
         shell.run(client.up, client.bucket(phase), tree);
