@@ -40,11 +40,7 @@ record FixtureObject(
         return new FixtureObject(fields[0], fields[1], fields[2], fields[3], fields[4], fields[5], fields[6]);
     }
 
-    String line() {
-        return String.join("\t", bucket, key, codes, etag, modified, metadata, sha256);
-    }
-
-    private static String sha256(byte[] bytes) {
+    static String sha256(byte[] bytes) {
         try {
             return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(bytes));
         } catch (NoSuchAlgorithmException e) {

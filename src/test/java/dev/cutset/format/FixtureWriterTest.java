@@ -48,7 +48,10 @@ class FixtureWriterTest {
     void writesEveryFamilyAndEveryKindOfObject() throws IOException {
         Path fixture = Path.of(System.getProperty("format.write"));
         assertThat(fixture).doesNotExist();
-        try (TestCore core = new TestCore(fixture.resolve("data"))) {
+        try (TestCore core =
+                new TestCore(fixture.resolve("data"), Format2Contents.MASTER_KEY, Format2Contents.DEFAULT_KEY)) {
+            core.settle();
+            new Format2Contents(core).writeAndPack();
             for (String code : CODES) {
                 String bucket = code.replaceAll("\\W+", "-").replaceFirst("-$", "");
                 core.bucket(bucket, code);
@@ -64,15 +67,12 @@ class FixtureWriterTest {
             core.restart();
             writeTwoStripes(core);
             writeOddObjects(core);
+            new Format2Contents(core).writeUnpacked();
             Disks.flipBit(core.fileOf(core.blob("odd", "parts"), 1), 0);
             core.bean(Scrub.class).start();
             core.bean(Recodes.class).start("odd");
             core.settle();
-            Files.write(
-                    fixture.resolve("objects.tsv"),
-                    FixtureObject.everythingIn(core).stream()
-                            .map(FixtureObject::line)
-                            .toList());
+            Files.write(fixture.resolve("versions.tsv"), FixtureVersion.everythingIn(core));
         }
     }
 
