@@ -4,11 +4,14 @@ import static dev.cutset.s3.LifecycleRulesTest.xml;
 import static dev.cutset.s3.RawRequest.put;
 import static dev.cutset.s3.Refusals.assertRefused;
 import static dev.cutset.s3.Sender.ANONYMOUS;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
 import dev.cutset.access.AccessKeys;
 import dev.cutset.s3.RawConnection.Answer;
+import java.io.IOException;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.BeforeEach;
@@ -234,6 +237,40 @@ class PublicAccessTest {
             assertThat(writer.status(withAcl(key, "private"))).isEqualTo(200);
         }
         assertThat(rightsOf(ANONYMOUS)).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"/planted, text", "?versioning, VersioningConfiguration{Status{Enabled}}"})
+    void aSlowBodyDoesNotReachAnotherOwnersBucketOfTheSameName(String target, String content) throws IOException {
+        byte[] chunked = "%x\r\n%s\r\n0\r\n\r\n"
+                .formatted(xml(content).length(), xml(content))
+                .getBytes(UTF_8);
+        try (RawConnection wire = S3Endpoint.shared().connect()) {
+            wire.sendHead(OWNER.sign(RawRequest.of("PUT", bucket + target)
+                    .with("transfer-encoding", "chunked")
+                    .with("expect", "100-continue")));
+            assertThat(wire.receive().status()).isEqualTo(100);
+            OWNER.require(RawRequest.of("DELETE", key));
+            OWNER.require(RawRequest.of("DELETE", bucket));
+            GUEST.require(RawRequest.of("PUT", bucket));
+
+            wire.sendBody(chunked, 0, chunked.length);
+            assertThat(wire.receive().outcome()).isEqualTo("404 NoSuchBucket");
+        }
+        assertThat(GUEST.require(RawRequest.of("GET", bucket)).all("Key")).isEmpty();
+        assertThat(GUEST.require(RawRequest.of("GET", bucket + "?versioning")).all("Status"))
+                .isEmpty();
+    }
+
+    @Test
+    void anAclHasAtMostAHundredGrants() {
+        String grantee = "id=" + GUEST.name();
+        String hundred = String.join(",", Collections.nCopies(100, grantee));
+
+        assertThat(OWNER.status(put(key, "text").with("x-amz-grant-read", hundred + "," + grantee)))
+                .isEqualTo(400);
+        OWNER.require(put(key, "text").with("x-amz-grant-read", hundred));
+        assertThat(rightsOf(GUEST)).isEqualTo("read");
     }
 
     private String rightsOf(Sender sender) {

@@ -48,6 +48,7 @@ record WriteController(
                         request.conditions().toReplace(request.key()),
                         request.encryption())) {
             Checksum verified = body.verify(received.md5());
+            exchange.access().confirmBucket();
             object = received.commit(ChecksumMetadata.storedIn(metadata, verified));
         }
         return S3Reply.ok()

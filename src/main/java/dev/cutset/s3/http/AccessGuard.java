@@ -21,7 +21,7 @@ record AccessGuard(
     void check(S3Exchange exchange) {
         usage.note(exchange.credentials());
         RequestRights rights = new RequestRights(this, exchange);
+        exchange.judgeBy(rights);
         rights.requireOperation();
-        exchange.grant(rights);
     }
 }

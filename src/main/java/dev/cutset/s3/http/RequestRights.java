@@ -210,6 +210,14 @@ public final class RequestRights {
         return current;
     }
 
+    /** Call this after waiting for a body. Its sender could drag that out until someone else has a bucket of this name. */
+    public void confirmBucket() {
+        if (!(exchange.operation() instanceof S3Operation.CreateBucket)) {
+            buckets.getOrDefault(exchange.request().bucket(), Optional.empty())
+                    .ifPresent(guard.buckets()::requireStill);
+        }
+    }
+
     /** A bucket key may set an ACL, but only a private one. */
     public void requireMayShare(Bucket bucket, RequestedAcl acl) {
         if (identity.kind() == IdentityKind.BUCKET_KEY && ObjectPermissions.shares(bucket, acl)) {

@@ -121,8 +121,8 @@ public final class S3Exchange {
         admission = new Admission(operation, sender);
     }
 
-    void grant(RequestRights granted) {
-        rights = granted;
+    void judgeBy(RequestRights ofSender) {
+        rights = ofSender;
     }
 
     /** Goes on with another head and body, which the request's own body held. */
@@ -219,6 +219,9 @@ public final class S3Exchange {
     public byte[] smallBody() {
         if (smallBody == null) {
             smallBody = readSmallBody();
+            if (rights != null) {
+                rights.confirmBucket();
+            }
         }
         return smallBody;
     }
