@@ -18,7 +18,7 @@ import org.springframework.stereotype.Component;
 /** Tells a client how an object, an upload or a part is encrypted. */
 @Component
 record EncryptionReplies(ObjectEncryption encryption) {
-    /** Whoever lacks a customer's key learns nothing of its object, not even whether a condition holds. */
+    /** Whoever lacks a customer's key gets none of its object's headers, nor whether a condition holds. */
     void requireCustomerKey(StoredObject object, @Nullable AesKey customerKey) {
         encryption.checkCustomerKey(object.bucket(), object.metadata(), customerKey);
     }

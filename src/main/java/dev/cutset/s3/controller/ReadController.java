@@ -136,6 +136,7 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
 
     private ReadAnswer answer(StoredObject object, ReadOptions options, RequestRights rights) {
         rights.confirm(object);
+        requirePart(object, options.partNumber());
         encryption.requireCustomerKey(object, options.customerKey());
         if (options.conditions().notModified(object)) {
             S3Reply head = identify(S3Reply.status(NOT_MODIFIED), object)
@@ -182,13 +183,16 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
     }
 
     /** An object that was put whole counts as its own first part. */
-    private @Nullable Blob chosenPart(StoredObject object, @Nullable Integer number) {
+    private static void requirePart(StoredObject object, @Nullable Integer number) {
         if (number != null && number > Math.max(1, object.parts())) {
             throw INVALID_PART
                     .because("The object has no part " + number + ".")
                     .with("PartNumberRequested", number)
                     .with("ActualPartCount", Math.max(1, object.parts()));
         }
+    }
+
+    private @Nullable Blob chosenPart(StoredObject object, @Nullable Integer number) {
         return number == null || object.parts() == 0
                 ? null
                 : parts(object, number - 1, 1).getFirst();
