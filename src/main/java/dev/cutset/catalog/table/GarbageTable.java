@@ -6,6 +6,7 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
@@ -47,8 +48,13 @@ public final class GarbageTable extends EntryTable<Garbage> {
         return rows.existsByOwnerAndCause(owner, Garbage.GarbageCause.SUPERSEDED.name());
     }
 
+    /** In plain SQL, so that a start need not wait for Hibernate's parser. */
     public List<Garbage> intentsBefore(Instant time, int limit) {
-        return entries(rows.recordedBy(Garbage.GarbageCause.INTENT.name(), time, Limit.of(limit)));
+        return select(
+                "where cause = ? and recorded <= ? order by cause, recorded limit ?",
+                Garbage.GarbageCause.INTENT.name(),
+                time.atOffset(ZoneOffset.UTC),
+                limit);
     }
 
     /** What waits for the given disk and was recorded by {@code lastSequence}, oldest first, without the intents. */
@@ -87,9 +93,6 @@ public final class GarbageTable extends EntryTable<Garbage> {
         boolean existsByWaitingForAndSlotsContaining(int disk, String part);
 
         boolean existsByOwnerAndCause(UUID owner, String cause);
-
-        @Query("from GarbageRow where cause = :cause and recorded <= :time order by cause, recorded")
-        List<GarbageRow> recordedBy(String cause, Instant time, Limit limit);
 
         @Query("""
                 from GarbageRow where waitingFor = :disk and sequence between :afterSequence and :lastSequence

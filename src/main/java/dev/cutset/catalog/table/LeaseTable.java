@@ -9,7 +9,6 @@ import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
-import org.springframework.data.domain.Limit;
 import org.springframework.data.repository.Repository;
 import org.springframework.stereotype.Component;
 
@@ -41,14 +40,12 @@ public final class LeaseTable extends EntryTable<Lease> {
     }
 
     public List<Lease> expiredBefore(Instant time, int limit) {
-        return entries(rows.findByExpiresBeforeOrderByExpires(time, Limit.of(limit)));
+        return select("where expires < ? order by expires limit ?", time.atOffset(ZoneOffset.UTC), limit);
     }
 
     interface LeaseQueries extends Repository<LeaseRow, UUID> {
 
         long countByPurposeAndExpiresAfter(String purpose, Instant now);
-
-        List<LeaseRow> findByExpiresBeforeOrderByExpires(Instant time, Limit limit);
     }
 
     @Entity(name = "LeaseRow")
