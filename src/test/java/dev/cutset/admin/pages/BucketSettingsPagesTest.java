@@ -2,9 +2,6 @@ package dev.cutset.admin.pages;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cutset.object.Buckets;
-import dev.cutset.object.encryption.DefaultEncryption;
-import dev.cutset.object.encryption.EncryptionScheme;
 import dev.cutset.object.lifecycle.LifecycleRule;
 import dev.cutset.object.lifecycle.Lifecycles;
 import dev.cutset.object.lifecycle.RuleFilter;
@@ -135,8 +132,8 @@ class BucketSettingsPagesTest extends InTheBrowser {
         browser.sees("#state", "encrypted under the master key main");
         browser.fitsAPhone("settings-encryption");
 
-        assertThat(gateway.bean(Buckets.class).require("photos").get(DefaultEncryption.SETTING))
-                .hasValue(new DefaultEncryption(EncryptionScheme.SSE_KMS, "main", false, false));
+        assertThat(asRoot("PUT", "photos/one").headers().firstValue("x-amz-server-side-encryption"))
+                .hasValue("aws:kms");
     }
 
     @Test

@@ -205,6 +205,34 @@ class UserPagesTest extends InTheBrowser {
                 .statusCode();
     }
 
+    @Test
+    void aFormThatIsSentTwiceMakesOneKeyAndShowsItsSecret() {
+        gateway.api("PUT", "/users/hal", "{}");
+        browser.open("/users/hal");
+        browser.driver.executeAsyncScript("""
+                const form = document.getElementById('new-key');
+                fetch(form.action, {method: 'POST', body: new URLSearchParams(new FormData(form))}).then(arguments[0]);
+                """);
+        browser.click("#new-key button");
+        browser.sees("#created", "AWS_SECRET_ACCESS_KEY=");
+
+        assertThat(gateway.api("GET", "/users/hal/keys").findValuesAsString("accessKey"))
+                .containsExactly(browser.find("#access-key").getText());
+    }
+
+    @Test
+    void aBucketThatIsGivenToAUserIsListedForIt() {
+        site.bucket("photos", "{}");
+        gateway.api("PUT", "/users/gus", "{}");
+        browser.open("/buckets/photos/access");
+        browser.type("[name=owner]", "gus");
+        browser.click("#owner button");
+        browser.sees("#ownership", "It belongs to gus");
+
+        logInAsNew("gus", "{}");
+        browser.sees("#buckets", "photos");
+    }
+
     private void logInAsNew(String user, String rights) {
         gateway.api("PUT", "/users/" + user, rights);
         JsonNode key = gateway.api("POST", "/users/" + user + "/keys", "{}");
