@@ -11,6 +11,7 @@ import dev.cutset.shard.Footer;
 import dev.cutset.testing.CutsetProcess;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.Gateway;
+import dev.cutset.testing.TestKeys;
 import dev.cutset.testing.VersionClient;
 import java.io.IOException;
 import java.net.http.HttpRequest.BodyPublishers;
@@ -48,6 +49,7 @@ import tools.jackson.databind.JsonNode;
 /**
  * Kills the real jar under load, again and again, and holds what is left to a model. {@code -Dkills} says how often,
  * {@code -Dkills.seed} draws other requests and moments, and {@code -Dkills.jvm} gives the gateway's JVM an option.
+ * With {@code -Dkills.encrypted=true} the clients' bucket is encrypted, as the last one always is.
  */
 class KillIT {
     private static final int KILLS = Integer.getInteger("kills", 3);
@@ -81,6 +83,9 @@ class KillIT {
     void whatWasAcknowledgedSurvivesAndLeftoversAreCollected() throws Exception {
         gateway = launch().awaitReady();
         gateway.api("PUT", "/buckets/" + ModelClient.BUCKET, "{\"n\": 6, \"k\": 4}");
+        if (Boolean.getBoolean("kills.encrypted")) {
+            encrypt("/" + ModelClient.BUCKET);
+        }
         versions = new VersionClient(gateway.s3Url(), SEED);
         for (int kill = 1; kill <= KILLS; kill++) {
             killUnderLoad();
@@ -120,7 +125,9 @@ class KillIT {
     }
 
     private void completeAnUpload(String path) {
-        s3("PUT", path.substring(0, path.lastIndexOf('/')), "");
+        String bucket = path.substring(0, path.lastIndexOf('/'));
+        s3("PUT", bucket, "");
+        encrypt(bucket);
         String upload = path + "?uploadId="
                 + ModelClient.uploadIds(s3("POST", path + "?uploads", "").body())
                         .getFirst();
@@ -133,6 +140,14 @@ class KillIT {
                 upload,
                 "<CompleteMultipartUpload><Part><PartNumber>1</PartNumber><ETag>" + etag
                         + "</ETag></Part></CompleteMultipartUpload>");
+    }
+
+    private void encrypt(String bucket) {
+        s3(
+                "PUT",
+                bucket + "?encryption",
+                "<ServerSideEncryptionConfiguration><Rule><ApplyServerSideEncryptionByDefault><SSEAlgorithm>AES256"
+                        + "</SSEAlgorithm></ApplyServerSideEncryptionByDefault></Rule></ServerSideEncryptionConfiguration>");
     }
 
     private HttpResponse<String> s3(String method, String path, String body) {
@@ -149,6 +164,7 @@ class KillIT {
         arguments.addAll(
                 List.of("--cutset.repair.max-rate=4MB", "--cutset.kernel=scalar", "--cutset.io.probe-timeout=30s"));
         arguments.add("--cutset.pack.max-wait=200ms");
+        arguments.addAll(List.of("--" + TestKeys.master("main"), "--cutset.encryption.default-key=main"));
         return CutsetProcess.launch(
                 folder, List.of("-XX:TieredStopAtLevel=1", System.getProperty("kills.jvm", "-Xshare:auto")), arguments);
     }
