@@ -72,6 +72,11 @@ final class SourceListing {
             if (!open.isEmpty() && !open.getFirst().key().equals(version.key())) {
                 keys.add(closeKey());
             }
+            if (version.latest()) {
+                // If the version that ended a page has been deleted since, a store may begin its key anew.
+                open.clear();
+                openLeftOut = 0;
+            }
             if (open.size() < MAX_VERSIONS_A_KEY) {
                 open.add(version);
             } else {
@@ -153,6 +158,7 @@ final class SourceListing {
                 decoded.apply(entry.text("Key")),
                 versioned && id.isEmpty() ? "null" : id,
                 marker,
+                Boolean.parseBoolean(entry.text("IsLatest").strip()),
                 Instant.parse(entry.text("LastModified").strip()).truncatedTo(ChronoUnit.MILLIS),
                 bare(entry.text("ETag")),
                 marker ? 0 : Long.parseUnsignedLong(entry.text("Size").strip()),

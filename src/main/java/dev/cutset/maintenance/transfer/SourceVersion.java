@@ -19,6 +19,7 @@ record SourceVersion(
         String key,
         String id,
         boolean marker,
+        boolean latest,
         Instant modified,
         String etag,
         long size,

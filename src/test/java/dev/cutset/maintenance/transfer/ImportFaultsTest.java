@@ -255,6 +255,23 @@ class ImportFaultsTest {
     }
 
     @Test
+    void aKeyThatTheListingBeginsAnewKeepsItsOrder() throws IOException {
+        source.enableVersioning();
+        Stream.of("one", "two", "three", "four").forEach(content -> source.put("key", OLD, text(content)));
+        AtomicBoolean changed = new AtomicBoolean();
+        source.interference = (_, exchange) -> {
+            if (String.valueOf(exchange.getRequestURI()).contains("version-id-marker") && !changed.getAndSet(true)) {
+                source.remove("key", "opaque.2");
+                source.put("key", OLD, text("five"));
+            }
+            return false;
+        };
+
+        assertThat(run().problems()).isEmpty();
+        assertThat(historyOf("key")).containsExactly("one", "three", "four", "five");
+    }
+
+    @Test
     void aSecondRunPutsAVersionThatWasRefusedInItsPlace() throws IOException {
         source.enableVersioning();
         Stream.of("one", "two", "three").forEach(content -> source.put("key", OLD, text(content)));

@@ -89,6 +89,10 @@ final class ScriptedSource implements AutoCloseable {
         history.addFirst(new ScriptedVersion(key, "opaque." + ++versions, modified, etag, bytes, headers));
     }
 
+    void remove(String key, String id) {
+        keys.get(key).removeIf(version -> version.id.equals(id));
+    }
+
     private void answer(HttpExchange exchange) throws IOException {
         methods.add(exchange.getRequestMethod());
         clientPorts.add(exchange.getRemoteAddress().getPort());
@@ -143,10 +147,14 @@ final class ScriptedSource implements AutoCloseable {
                 ? all.stream()
                         .filter(version -> version.key.compareTo(after) > 0)
                         .toList()
-                : all.stream()
-                        .dropWhile(version -> !version.id.equals(token))
-                        .skip(1)
-                        .toList();
+                : all.stream().noneMatch(version -> version.id.equals(token))
+                        ? all.stream()
+                                .filter(version -> version.key.compareTo(after) >= 0)
+                                .toList()
+                        : all.stream()
+                                .dropWhile(version -> !version.id.equals(token))
+                                .skip(1)
+                                .toList();
         boolean versioned = query.containsKey("versions");
         StringBuilder xml = new StringBuilder(
                 "<Result><EncodingType>url</EncodingType><IsTruncated>" + (rest.size() > PAGE) + "</IsTruncated>");
@@ -155,7 +163,11 @@ final class ScriptedSource implements AutoCloseable {
                     .formatted(
                             !versioned ? "Contents" : version.bytes == null ? "DeleteMarker" : "Version",
                             URLEncoder.encode(version.key, UTF_8),
-                            versioned ? "<VersionId>" + version.id + "</VersionId>" : "",
+                            versioned
+                                    ? "<VersionId>" + version.id + "</VersionId><IsLatest>"
+                                            + version.equals(
+                                                    keys.get(version.key).getFirst()) + "</IsLatest>"
+                                    : "",
                             version.modified,
                             version.etag,
                             version.bytes == null ? 0 : version.bytes.length));
