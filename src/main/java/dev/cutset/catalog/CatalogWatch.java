@@ -65,6 +65,11 @@ public final class CatalogWatch implements AutoCloseable {
         return new CatalogCondition(unreadable.isEmpty(), unreadable.or(() -> whyUnwritable(deadlineNanos)));
     }
 
+    /** Whether other gateways can serve the same catalog. */
+    public boolean isShared() {
+        return catalog.isShared();
+    }
+
     /** Runs queries, and throws a {@link CatalogException} as soon as the database is gone, without waiting out their limits. */
     public <T> T whileReadable(Supplier<T> queries) {
         requireReadable();

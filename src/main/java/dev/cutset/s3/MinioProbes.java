@@ -1,9 +1,9 @@
 package dev.cutset.s3;
 
-import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.CatalogException;
 import dev.cutset.catalog.CatalogWatch;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.object.Buckets;
 import dev.cutset.object.WriteAvailability;
 import java.util.OptionalInt;
 import java.util.regex.Pattern;
@@ -22,7 +22,7 @@ import org.springframework.stereotype.Component;
  * object in a bucket named {@code minio}, and passes.
  */
 @Component
-record MinioProbes(CatalogWatch watch, WriteAvailability writes, Catalog catalog, Cluster cluster) {
+record MinioProbes(CatalogWatch watch, WriteAvailability writes, Buckets buckets, Cluster cluster) {
     private static final String PREFIX = "/minio/health/";
     private static final Pattern SIGNED_QUERY = Pattern.compile("(?i)[?&](X-Amz-)?Signature=");
 
@@ -61,14 +61,13 @@ record MinioProbes(CatalogWatch watch, WriteAvailability writes, Catalog catalog
 
     /** With {@code ?maintenance=true}, the question is whether the store would go on without this process. */
     private boolean isTheOnlyGatewayGoing(String target) {
-        return target.contains("maintenance=true") && !catalog.isShared();
+        return target.contains("maintenance=true") && !watch.isShared();
     }
 
     private boolean hasBackendsToRead() {
         try {
             int readable = cluster.view().readable().size();
-            return catalog.buckets().all().stream()
-                    .allMatch(bucket -> bucket.code().k() <= readable);
+            return buckets.list().stream().allMatch(bucket -> bucket.code().k() <= readable);
         } catch (CatalogException | DataAccessException e) {
             return false;
         }
