@@ -23,6 +23,7 @@ cutset:
 
   # The keys for S3, the admin API and the login. Set both or neither. Without them, keys are
   # generated at the first start, printed once and kept in <data-dir>/root-keys.
+  # Keep a copy: all other keys' secrets are sealed under the root secret.
   root:
     access-key:
     secret-key:
@@ -43,6 +44,7 @@ cutset:
   embedded-backends: 8
 
   # The backends, by name. A zone is a failure domain, and defaults to the backend's name.
+  # More can be added while running; docs/cluster.md has the steps.
   # backends:
   #   disk1: {url: "file:/mnt/disk1", zone: rack-a}
   #   disk2: {url: "http://host:9101/disk2", zone: rack-b}
@@ -93,8 +95,8 @@ cutset:
     retention: 30d
 
   log:
-    # How long a delete, a completion or a change of tags or buckets waits for the catalog's log on the backends before it
-    # gets a 503. With 0 nothing waits, and losing the catalog can undo such changes of the last second.
+    # How long a delete, a completion or a change of tags, locks, buckets or users waits for the catalog's log on the backends
+    # before it gets a 503. With 0 nothing waits, and losing the catalog can undo such changes of the last second.
     max-wait: 20s
 
   # Small objects are gathered into packs of 32 MiB, which are repaired at the bound. docs/maintenance.md has the details.
@@ -175,7 +177,7 @@ cutset:
     max-files: 10
 
   metrics:
-    # The bearer token for scrapes of /actuator/prometheus. Without one, only loopback or root may scrape.
+    # The bearer token for scrapes of /actuator/prometheus. Without one, only loopback or an administrator may scrape.
     token:
 
 logging:
