@@ -34,6 +34,8 @@ public final class Authenticator {
     private static final String PAYLOAD_HASH = "x-amz-content-sha256";
     private static final String SESSION_TOKEN = "x-amz-security-token";
     private static final String BASIC = "Basic ";
+    /** A browser adds these and hides them from scripts. Cookies know no ports, so the dashboard's come here too. */
+    private static final List<String> NEVER_ECHOED = List.of("cookie", "authorization", "proxy-authorization");
 
     private final Function<String, Optional<Credentials>> keys;
     private final Function<String, Optional<TemporarySession>> sessions;
@@ -148,6 +150,13 @@ public final class Authenticator {
 
     /** Shows what was signed here, so that a client can compare, and see what a proxy changed. */
     private static S3Exception mismatch(SigningKey key, SignatureHeader header, String canonicalRequest) {
+        if (NEVER_ECHOED.stream().anyMatch(header.signedHeaders()::contains)) {
+            return SIGNATURE_DOES_NOT_MATCH
+                    .because("The signature does not match. What was signed is not shown, because it includes a"
+                            + " Cookie or an Authorization header.")
+                    .with("AWSAccessKeyId", header.accessKey())
+                    .with("SignatureProvided", header.signature());
+        }
         String toSign =
                 key.stringToSign(SigningKey.ALGORITHM, header.timestamp(), SigningKey.sha256Hex(canonicalRequest));
         byte[] canonical = canonicalRequest.getBytes(ISO_8859_1);

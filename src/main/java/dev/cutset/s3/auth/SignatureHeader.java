@@ -11,6 +11,7 @@ import dev.cutset.s3.wire.S3Request;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -102,6 +103,10 @@ record SignatureHeader(
                 List.of(required(fields, prefix + "SignedHeaders", malformed).split(";", -1));
         if (!signedHeaders.contains("host")) {
             throw malformed.because("The signed headers must include host.");
+        }
+        // Each repeat would copy the header's value into the canonical request, before any secret is proved.
+        if (new HashSet<>(signedHeaders).size() < signedHeaders.size()) {
+            throw malformed.because("The signed headers must name each header once.");
         }
         return new SignatureHeader(
                 String.join("/", credential.subList(0, scopeStart)),

@@ -1,5 +1,6 @@
 package dev.cutset.s3.auth;
 
+import static dev.cutset.s3.wire.S3Error.INVALID_ARGUMENT;
 import static java.util.stream.Collectors.joining;
 
 import dev.cutset.s3.wire.PercentCoding;
@@ -76,9 +77,21 @@ final class SignedTextV2 {
                         .filter(parameter -> SIGNED_PARAMETERS.contains(parameter.getKey()))
                         .map(parameter -> parameter.getValue().isEmpty()
                                 ? parameter.getKey()
-                                : parameter.getKey() + "="
-                                        + S3Request.asHeaderValue(parameter.getKey(), parameter.getValue()))
+                                : parameter.getKey() + "=" + unambiguous(parameter.getKey(), parameter.getValue()))
                         .collect(joining("&"));
         return query.isEmpty() ? "" : "?" + query;
+    }
+
+    /** Values are signed decoded, so a signed parameter could be hidden in the one before it, and lose its effect. */
+    private static String unambiguous(String name, String value) {
+        if (Stream.of(value.split("&", -1))
+                .skip(1)
+                .anyMatch(piece -> SIGNED_PARAMETERS.contains(piece.split("=", 2)[0]))) {
+            throw INVALID_ARGUMENT
+                    .because(
+                            "In Signature V2 the value of " + name + " would read as two parameters. Use Signature V4.")
+                    .argument(name, value);
+        }
+        return S3Request.asHeaderValue(name, value);
     }
 }

@@ -4,8 +4,10 @@ import static dev.cutset.s3.RawRequest.ACCESS_KEY;
 import static dev.cutset.s3.RawRequest.SECRET_KEY;
 import static dev.cutset.s3.Refusals.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.s3.RawRequest;
+import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Request;
 import java.time.Clock;
 import java.time.Duration;
@@ -99,6 +101,18 @@ class AuthenticatorTest {
     }
 
     @Test
+    void aCookieMayBeSignedButIsNeverEchoed() {
+        RawRequest signed = sign(GET.with("cookie", "login=mine"), Duration.ZERO);
+        assertThat(senderOf(signed)).isEqualTo(ACCESS_KEY);
+        assertThatThrownBy(() -> senderOf(signed.with("cookie", "login=theirs")))
+                .isInstanceOfSatisfying(S3Exception.class, refusal -> {
+                    assertThat(refusal.error().code()).isEqualTo("SignatureDoesNotMatch");
+                    assertThat(refusal.field("CanonicalRequest")).isNull();
+                    assertThat(refusal.field("CanonicalRequestBytes")).isNull();
+                });
+    }
+
+    @Test
     void allowsFifteenMinutesOfSkew() {
         assertThat(senderOf(sign(GET, Duration.ofMinutes(-15)))).isEqualTo(ACCESS_KEY);
         assertThat(senderOf(sign(GET, Duration.ofMinutes(15)))).isEqualTo(ACCESS_KEY);
@@ -140,7 +154,8 @@ class AuthenticatorTest {
             "AWS4-HMAC-SHA256 nothing",
             header.replace("/s3/", "/sts/"),
             header.replace("/20260301/", "/20260228/"),
-            header.replace("host;", "")
+            header.replace("host;", ""),
+            header.replace("host;", "host;host;")
         }) {
             assertRefused("AuthorizationHeaderMalformed", () -> senderOf(signed.with("authorization", malformed)));
         }

@@ -73,6 +73,18 @@ class SignatureV2Test {
     }
 
     @Test
+    void aSignedParameterCannotBeHiddenInTheValueOfAnother() {
+        String target = "/b/k?response-content-disposition=a%26b&versionId=v";
+        RawRequest get = signed(
+                RawRequest.of("GET", target).with("date", DATE),
+                "GET\n\n\n" + DATE + "\n/b/k?response-content-disposition=a&b&versionId=v");
+
+        assertThat(senderOf(get)).isEqualTo(RawRequest.ACCESS_KEY);
+        assertRefused(
+                "InvalidArgument", () -> senderOf(get.withTarget(target.replace("&versionId=", "%26versionId%3D"))));
+    }
+
+    @Test
     void everyParameterThatCouldChangeAWriteIsSigned() {
         assertThat(S3Routes.all().stream()
                         .filter(route -> !route.method().equals("GET") && route.target() != RouteTarget.SERVICE)
