@@ -55,6 +55,13 @@ public final class KnownActions {
         return ALL.stream().filter(name::equalsIgnoreCase).findAny();
     }
 
+    /** Whether a policy's action, which may have wildcards, stands for this one. A variable never does. */
+    public static boolean covers(String pattern, String action) {
+        return !pattern.contains("${")
+                && TextPattern.withWildcards(pattern.toLowerCase(Locale.ROOT))
+                        .matches(action.toLowerCase(Locale.ROOT), RequestFacts.NONE);
+    }
+
     static Set<String> all() {
         return ALL;
     }

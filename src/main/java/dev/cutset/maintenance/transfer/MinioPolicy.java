@@ -2,7 +2,6 @@ package dev.cutset.maintenance.transfer;
 
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import tools.jackson.databind.JsonNode;
@@ -18,15 +17,6 @@ import tools.jackson.databind.node.ObjectNode;
  * @param administers whether it gave rights over MinIO itself, which are left out
  */
 record MinioPolicy(String document, boolean denies, boolean administers) {
-    /** MinIO takes each of these for the versions too. Amazon and Cutset have an action of their own for those. */
-    private static final Map<String, String> FOR_VERSIONS = Map.of(
-            "s3:GetObject", "s3:GetObjectVersion",
-            "s3:DeleteObject", "s3:DeleteObjectVersion",
-            "s3:GetObjectTagging", "s3:GetObjectVersionTagging",
-            "s3:PutObjectTagging", "s3:PutObjectVersionTagging",
-            "s3:DeleteObjectTagging", "s3:DeleteObjectVersionTagging",
-            "s3:ListBucket", "s3:ListBucketVersions");
-
     static MinioPolicy of(JsonNode policy) {
         ObjectNode reworded = JsonMapper.shared().createObjectNode().put("Version", "2012-10-17");
         ArrayNode statements = reworded.putArray("Statement");
@@ -41,7 +31,8 @@ record MinioPolicy(String document, boolean denies, boolean administers) {
                 if (action.startsWith("admin:") || action.startsWith("kms:")) {
                     administers |= allows && field.equals("Action");
                 } else {
-                    actions.addAll(List.of(action, FOR_VERSIONS.getOrDefault(action, action)));
+                    actions.add(action);
+                    actions.addAll(VersionActions.missingFrom(action));
                 }
             }
             if (statement instanceof ObjectNode whole && (!actions.isEmpty() || field.equals("NotAction"))) {
@@ -78,7 +69,7 @@ record MinioPolicy(String document, boolean denies, boolean administers) {
                         .toList());
     }
 
-    private static List<JsonNode> listOf(JsonNode oneOrMany) {
+    static List<JsonNode> listOf(JsonNode oneOrMany) {
         return oneOrMany.isArray()
                 ? oneOrMany.valueStream().toList()
                 : oneOrMany.isMissingNode() || oneOrMany.isNull() ? List.of() : List.of(oneOrMany);

@@ -2,6 +2,7 @@ package dev.cutset.maintenance.transfer;
 
 import dev.cutset.access.AccessException;
 import dev.cutset.access.BucketPermissions;
+import dev.cutset.access.Identity;
 import dev.cutset.access.policy.PolicyDocument;
 import dev.cutset.blob.Md5;
 import dev.cutset.catalog.entry.Bucket;
@@ -27,7 +28,7 @@ record SettingsCopy(SourceStore source, ImportPatience patience, Buckets buckets
     private static final BucketSetting<ImportedSettings> IMPORTED =
             BucketSetting.of("imported", ImportedSettings.class);
 
-    /** By the setting's name, the MD5 of its stored text. */
+    /** By the setting's name, the MD5 of its stored text. A bucket that an import made has this even if it is empty. */
     record ImportedSettings(Map<String, String> digests) {}
 
     /** Creates the bucket if it must. Returns whether the source's has versions. */
@@ -39,7 +40,7 @@ record SettingsCopy(SourceStore source, ImportPatience patience, Buckets buckets
                     case "Suspended" -> VersioningState.SUSPENDED;
                     default -> null;
                 };
-        patience.persist(bucket, () -> buckets.find(bucket).orElseGet(() -> buckets.create(bucket)));
+        refuseIfTaken(patience.persist(bucket, () -> buckets.find(bucket).orElseGet(this::create)));
         if (state != null) {
             apply("versioning", BucketVersioning.STATE, state);
         }
@@ -51,6 +52,19 @@ record SettingsCopy(SourceStore source, ImportPatience patience, Buckets buckets
         }
         readers.forEach(this::copy);
         return state != null;
+    }
+
+    private Bucket create() {
+        return buckets.create(bucket, made -> made.with(IMPORTED, new ImportedSettings(Map.of())));
+    }
+
+    /** Otherwise a user could create a bucket of the right name beforehand, and read all that is imported into it. */
+    private static void refuseIfTaken(Bucket target) {
+        String owner = BucketPermissions.ownerOf(target);
+        if (!owner.equals(Identity.ROOT_ID) && target.get(IMPORTED).isEmpty()) {
+            throw new NotCarriedException("A bucket of this name belongs to the user " + owner
+                    + " here, who could read all of it. Give it to root first, and check its policy and ACL.");
+        }
     }
 
     void finish(List<SettingReader<?>> readers) {
@@ -128,7 +142,7 @@ record SettingsCopy(SourceStore source, ImportPatience patience, Buckets buckets
             return wanted;
         }
         digests.compute(setting.name(), (_, _) -> digest);
-        return wanted.with(IMPORTED, digests.isEmpty() ? null : new ImportedSettings(digests));
+        return wanted.with(IMPORTED, new ImportedSettings(digests));
     }
 
     private static @Nullable String digestOf(Bucket bucket, BucketSetting<?> setting) {

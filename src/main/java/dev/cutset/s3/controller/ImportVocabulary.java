@@ -10,6 +10,7 @@ import dev.cutset.maintenance.transfer.NotCarriedException;
 import dev.cutset.maintenance.transfer.S3Vocabulary;
 import dev.cutset.maintenance.transfer.S3Vocabulary.RunningChecksum;
 import dev.cutset.maintenance.transfer.S3Vocabulary.SettingReader;
+import dev.cutset.maintenance.transfer.VersionActions;
 import dev.cutset.object.BucketTags;
 import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.StoredTags;
@@ -79,8 +80,7 @@ public record ImportVocabulary(MasterKeys masters, ObjectEncryption encryption, 
                 new SettingReader<>(
                         "policy",
                         BucketPermissions.POLICY,
-                        (bucket, json, _) -> carrying(
-                                () -> PolicyDocument.parseForBucket(bucket, new String(json, StandardCharsets.UTF_8)))),
+                        (bucket, json, report) -> carrying(() -> policyIn(bucket, json, report))),
                 xml("lifecycle", LifecycleXml.ROOT, LifecycleConfiguration.SETTING, this::lifecycleIn));
     }
 
@@ -107,6 +107,11 @@ public record ImportVocabulary(MasterKeys masters, ObjectEncryption encryption, 
         } catch (InvalidPolicyException | InvalidRuleException | IllegalArgumentException | DateTimeException e) {
             throw new NotCarriedException(String.valueOf(e.getMessage()));
         }
+    }
+
+    private static PolicyDocument policyIn(String bucket, byte[] json, Consumer<String> report) {
+        PolicyDocument given = PolicyDocument.parseForBucket(bucket, new String(json, StandardCharsets.UTF_8));
+        return PolicyDocument.parseForBucket(bucket, VersionActions.addedToDenials(given.text(), report));
     }
 
     private static @Nullable Map<String, String> bucketTagsIn(XmlElement tagging) {

@@ -53,6 +53,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.json.JsonMapper;
 
 /** Imports from a source that misbehaves, into a store whose clients write meanwhile. The clock moves only when told to. */
 class ImportFaultsTest {
@@ -479,6 +480,41 @@ class ImportFaultsTest {
                         && ScriptedSource.refuse(exchange, 403, "AccessDenied");
 
         assertThat(run().problems()).singleElement().asString().contains("may lack their retention");
+    }
+
+    @Test
+    void aUsersBucketIsFilledOnlyIfAnImportMadeIt() {
+        core.bean(Users.class).put("early", UserChange.ofPolicies());
+        Buckets buckets = core.bean(Buckets.class);
+        BucketPermissions permissions = core.bean(BucketPermissions.class);
+        buckets.create(bucket, made -> permissions.withOwner(made, "early"));
+        source.put("key", OLD, text("bytes"));
+
+        assertThat(run().problems()).singleElement().asString().contains("Give it to root first");
+        assertThat(core.catalog().objects().find(bucket, "key")).isEmpty();
+
+        buckets.delete(bucket);
+        run();
+        buckets.change(bucket, made -> permissions.withOwner(made, "early"));
+        source.put("later", OLD, text("bytes"));
+        assertThat(run().objects()).isEqualTo(1);
+    }
+
+    @Test
+    void aDenyGoesOnCoveringVersions() {
+        String policy = """
+                {"Statement": [{"Effect": "Deny", "Principal": "*", "Action": "s3:Get*ject", "Resource": "arn:aws:s3:::%s/*"}]}""".formatted(bucket);
+        source.settings.put("policy", policy);
+
+        assertThat(run().problems()).singleElement().asString().contains("extended to s3:GetObjectVersion,");
+        assertThat(core.bean(Buckets.class)
+                        .require(bucket)
+                        .get(BucketPermissions.POLICY)
+                        .orElseThrow()
+                        .text())
+                .contains("[\"s3:Get*ject\",\"s3:GetObjectVersion\"]");
+        assertThat(MinioPolicy.of(JsonMapper.shared().readTree(policy)).document())
+                .contains("s3:GetObjectVersion");
     }
 
     private void writeHereDuringTheDownloadOf(String contested) {
