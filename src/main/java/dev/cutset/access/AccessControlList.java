@@ -65,6 +65,13 @@ public record AccessControlList(List<AclGrant> grants) {
         return grants.stream().map(AclGrant::grantee).allMatch(List.of(names)::contains);
     }
 
+    /** With one grantee's grants given to another. */
+    AccessControlList passing(String from, String to) {
+        return new AccessControlList(grants.stream()
+                .map(grant -> grant.grantee().equals(from) ? new AclGrant(to, grant.permission()) : grant)
+                .toList());
+    }
+
     static AccessControlList parse(String text) {
         return new AccessControlList(Stream.of(text.split(","))
                 .filter(grant -> !grant.isEmpty())

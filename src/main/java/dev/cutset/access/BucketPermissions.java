@@ -2,7 +2,6 @@ package dev.cutset.access;
 
 import static dev.cutset.access.AccessFamily.USERS;
 
-import dev.cutset.access.AccessControlList.AclGrant;
 import dev.cutset.access.AccessException.AccessProblem;
 import dev.cutset.access.policy.PolicyDocument;
 import dev.cutset.catalog.entry.Bucket;
@@ -71,9 +70,7 @@ public final class BucketPermissions {
     /** The earlier owner's grants go with its ownership. */
     public Bucket withOwner(Bucket bucket, String owner) {
         requireKnown(owner);
-        String earlier = ownerOf(bucket);
-        AccessControlList acl = new AccessControlList(aclOf(bucket).grants().stream()
-                .map(grant -> grant.grantee().equals(earlier) ? new AclGrant(owner, grant.permission()) : grant)
+        AccessControlList acl = new AccessControlList(aclOf(bucket).passing(ownerOf(bucket), owner).grants().stream()
                 .distinct()
                 .toList());
         return storing(bucket.with(OWNER, owner.equals(Identity.ROOT_ID) ? null : owner), acl);

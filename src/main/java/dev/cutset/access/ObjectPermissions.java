@@ -21,6 +21,8 @@ import org.springframework.stereotype.Component;
 public final class ObjectPermissions {
     private static final String OWNER = "cutset-owner";
     private static final String ACL = "cutset-acl";
+    /** Stored in place of that owner's name, so that its grants pass on with the bucket. No user can be named so. */
+    private static final String BUCKET_OWNER = "(bucket-owner)";
 
     private final BucketPermissions buckets;
 
@@ -38,7 +40,7 @@ public final class ObjectPermissions {
         String text = metadata.get(ACL);
         return text == null || BucketPermissions.hasAclsDisabled(bucket)
                 ? AccessControlList.privateTo(ownerOf(bucket, metadata))
-                : AccessControlList.parse(text);
+                : AccessControlList.parse(text).passing(BUCKET_OWNER, BucketPermissions.ownerOf(bucket));
     }
 
     /** The entries that pass from an upload to its object. */
@@ -86,7 +88,9 @@ public final class ObjectPermissions {
             changed.remove(ACL);
         } else {
             buckets.check(bucket, acl);
-            changed.put(ACL, acl.text());
+            changed.put(
+                    ACL,
+                    acl.passing(BucketPermissions.ownerOf(bucket), BUCKET_OWNER).text());
         }
         return changed;
     }

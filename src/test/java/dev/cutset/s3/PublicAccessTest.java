@@ -9,6 +9,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
 import dev.cutset.access.AccessKeys;
+import dev.cutset.access.BucketPermissions;
+import dev.cutset.object.Buckets;
 import dev.cutset.s3.RawConnection.Answer;
 import java.io.IOException;
 import java.util.Collections;
@@ -71,6 +73,17 @@ class PublicAccessTest {
 
         assertThat(rightsOf(ANONYMOUS)).isEqualTo(anonymous);
         assertThat(rightsOf(GUEST)).isEqualTo(guest);
+    }
+
+    @Test
+    void aFormerOwnerKeepsNoGrantOnTheObjects() {
+        OWNER.require(withAcl(key + "?acl", "public-read"));
+        BucketPermissions permissions = S3Endpoint.shared().bean(BucketPermissions.class);
+        S3Endpoint.shared().bean(Buckets.class).change(name, given -> permissions.withOwner(given, GUEST.name()));
+
+        assertThat(rightsOf(OWNER)).isEqualTo("read");
+        assertThat(OWNER.status(withAcl(key + "?acl", "private"))).isEqualTo(403);
+        assertThat(GUEST.require(RawRequest.of("GET", key + "?acl")).all("ID")).containsOnly(GUEST.name());
     }
 
     @Test
