@@ -86,6 +86,7 @@ class PolicyConditionsTest {
             'Null': {'s3:x-amz-server-side-encryption': 'false'}         |                     |                     | 403
             'Null': {'s3:x-amz-server-side-encryption': 'true'}          |                     |                     | 200
             'Null': {'s3:if-none-match': 'false'}                        | if-none-match       | *                   | 200
+            'Null': {'s3:if-none-match': 'false'}                        | if-none-match       | "x"                 | 403
             'Null': {'s3:if-none-match': 'false'}                        |                     |                     | 403
             'StringEquals': {'s3:authType': 'REST-HEADER'}               |                     |                     | 200
             'StringEquals': {'s3:signatureversion': 'AWS4-HMAC-SHA256'}  |                     |                     | 403
@@ -128,6 +129,22 @@ class PolicyConditionsTest {
         sender.require(put(key + "?tagging", closed));
         assertThat(sender.status(RawRequest.of("GET", key).with("x-amz-tagging", "level=open")))
                 .isEqualTo(403);
+    }
+
+    @Test
+    void aCopyIsJudgedWithTheTagsThatItCarries() {
+        Sender sender = limitedTo(
+                allow("s3:*Object", "/*", ""),
+                allow("s3:PutObject", "/*", "'StringEquals': {'s3:RequestObjectTag/level': 'open'}")
+                        .replace("Allow", "Deny"));
+        ROOT.require(put(bucket + "/key", "text").with("x-amz-tagging", "level=open"));
+        RawRequest copy = RawRequest.of("PUT", bucket + "/copy").with("x-amz-copy-source", bucket + "/key");
+
+        assertThat(sender.status(copy)).isEqualTo(403);
+        assertThat(sender.status(copy.withTarget(bucket + "/key").with("x-amz-metadata-directive", "REPLACE")))
+                .isEqualTo(403);
+        assertThat(sender.status(copy.with("x-amz-tagging-directive", "REPLACE")))
+                .isEqualTo(200);
     }
 
     @Test

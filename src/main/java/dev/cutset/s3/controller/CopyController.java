@@ -121,6 +121,7 @@ record CopyController(
         Instant now = clock.instant();
         return objects.update(request.bucket(), request.key(), request.source().version(), object -> {
             exchange.access().confirm(object);
+            exchange.access().confirmCarriedTags(request, object, true);
             encryption.requireCustomerKey(object, request.source().customerKey());
             request.source().conditions().check(object);
             request.conditions().check(object);
@@ -135,6 +136,7 @@ record CopyController(
             throws IOException {
         try (ObjectReader source = open(request.source(), null, exchange)) {
             StoredObject original = source.object();
+            exchange.access().confirmCarriedTags(request, original, false);
             Checksum had = Checksum.in(original.metadata());
             ChecksumAlgorithm algorithm =
                     request.checksum() != null || had == null ? request.checksum() : had.algorithm();

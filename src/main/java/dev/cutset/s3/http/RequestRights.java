@@ -21,6 +21,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.object.BucketVersioning;
 import dev.cutset.s3.operation.AclArguments;
+import dev.cutset.s3.operation.ObjectTags;
 import dev.cutset.s3.operation.S3Operation;
 import dev.cutset.s3.operation.S3Operation.Copying;
 import dev.cutset.s3.operation.S3Operation.RequiredAccess;
@@ -196,6 +197,27 @@ public final class RequestRights {
         }
     }
 
+    /**
+     * Judges a copy's write again, with the tags that it takes from its source.
+     *
+     * @param inPlace whether the source is what the copy replaces. Then this does no I/O
+     */
+    public void confirmCarriedTags(S3Operation.CopyObject copy, StoredObject source, boolean inPlace) {
+        ObjectTags carried = ObjectTags.in(source.metadata());
+        if (copy.tags() != null || carried.pairs().isEmpty()) {
+            return;
+        }
+        RequiredAccess need = new RequiredAccess("s3:PutObject", copy.bucket(), copy.key());
+        AccessDecision decision = decide(
+                need,
+                bucketToJudge(need.bucket()),
+                inPlace ? () -> Optional.of(source.metadata()) : new ObjectLookup(need, null),
+                new S3RequestFacts(exchange, null, carried, guard.clock()));
+        if (!decision.allowed()) {
+            throw denial(need, decision);
+        }
+    }
+
     /** The request's bucket as it was when the request was judged. */
     public Bucket bucket() {
         String name = exchange.request().bucket();
@@ -262,7 +284,7 @@ public final class RequestRights {
     }
 
     private RequestFacts factsOf(@Nullable VersionId version) {
-        return new S3RequestFacts(exchange, version, guard.clock());
+        return new S3RequestFacts(exchange, version, ObjectTags.none(), guard.clock());
     }
 
     /** Nothing about a bucket binds root, so its requests are spared the lookup. */

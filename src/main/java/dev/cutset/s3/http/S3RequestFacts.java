@@ -37,8 +37,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * The values of condition keys for one S3 request. Where a header could say one thing and the operation do another, the
  * value is taken from the parsed operation or its body: a client must not be able to meet a condition in name only.
+ *
+ * @param carriedTags those that a copy takes from its source, once that has been opened
  */
-record S3RequestFacts(S3Exchange exchange, @Nullable VersionId version, Clock clock) implements RequestFacts {
+record S3RequestFacts(S3Exchange exchange, @Nullable VersionId version, ObjectTags carriedTags, Clock clock)
+        implements RequestFacts {
     /** What describes a new object. An upload is given these at its start, and its parts do not repeat them. */
     private static final List<String> DESCRIBING = List.of(
             "s3:x-amz-acl",
@@ -88,6 +91,11 @@ record S3RequestFacts(S3Exchange exchange, @Nullable VersionId version, Clock cl
             case ConditionKeys.LOCK_UNTIL -> retention().map(Retention::until).orElse(null);
             case ConditionKeys.LOCK_DAYS -> retention().map(this::daysLeft).orElse(null);
             case ConditionKeys.LEGAL_HOLD -> lock().asHeaders().get(VersionLock.LEGAL_HOLD);
+            case "s3:if-none-match" -> {
+                // With anything but a star, a write may still replace an object.
+                String header = request.headers().getOrDefault("if-none-match", "");
+                yield header.equals("*") || (request.isRead() && !header.isEmpty()) ? header : null;
+            }
             case "s3:x-amz-copy-source" ->
                 exchange.operation() instanceof Copying copy
                         ? copy.source().bucket() + "/" + copy.source().key()
@@ -114,7 +122,7 @@ record S3RequestFacts(S3Exchange exchange, @Nullable VersionId version, Clock cl
         return switch (operation()) {
             case Describing write -> ObjectTags.in(write.metadata()).pairs();
             case CopyObject copy ->
-                Objects.requireNonNullElse(copy.tags(), ObjectTags.none()).pairs();
+                Objects.requireNonNullElse(copy.tags(), carriedTags).pairs();
             case PutObjectTagging _ -> ObjectTags.of(exchange.xml("Tagging")).pairs();
             default -> Map.of();
         };
