@@ -118,6 +118,11 @@ final class DashboardLogins implements CsrfTokenRepository {
         // The token begins and ends with its login.
     }
 
+    /** Empty for a request without a login. */
+    static String idOf(HttpServletRequest request) {
+        return current(request).map(login -> login.id().toString()).orElse("");
+    }
+
     private static Optional<DashboardLogin> current(HttpServletRequest request) {
         return Optional.ofNullable((DashboardLogin) request.getAttribute(CURRENT));
     }

@@ -4,6 +4,7 @@ import dev.cutset.access.SecretSeal;
 import jakarta.servlet.http.Cookie;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.springframework.http.HttpHeaders;
@@ -26,13 +27,19 @@ record SealedCookies(SecretSeal seal) {
                 .map(json -> JsonMapper.shared().readValue(json, type));
     }
 
-    /** Returns false, and sets nothing, if the value is too large for a cookie. */
+    /** For a cookie that lasts until the browser is closed. */
     boolean write(HttpServletRequest request, HttpServletResponse response, String name, Object value) {
+        return write(request, response, name, value, Duration.ofSeconds(-1));
+    }
+
+    /** Returns false, and sets nothing, if the value is too large for a cookie. */
+    boolean write(
+            HttpServletRequest request, HttpServletResponse response, String name, Object value, Duration lifetime) {
         String token = seal.seal(name, JsonMapper.shared().writeValueAsString(value));
         if (token.length() > MAX_VALUE_CHARS) {
             return false;
         }
-        send(ResponseCookie.from(name, token), request, response);
+        send(ResponseCookie.from(name, token).maxAge(lifetime), request, response);
         return true;
     }
 

@@ -13,6 +13,7 @@ import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.object.Buckets;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -122,9 +123,38 @@ record BucketAccessPage(Buckets buckets, BucketPermissions permissions, Users us
 
     @PostMapping("/block")
     @OpenToUsers("s3:PutBucketPublicAccessBlock")
-    String setBlock(@PathVariable String name, @RequestParam boolean blocked, RedirectAttributes redirect) {
-        buckets.set(name, BucketPermissions.PUBLIC_ACCESS_BLOCK, blocked ? FULL_BLOCK : null);
-        return TAB.done(name, blocked ? "Blocked all public access." : "Lifted the block.", redirect);
+    ModelAndView setBlock(
+            @PathVariable String name,
+            @RequestParam boolean blocked,
+            @RequestParam(required = false) @Nullable String terms,
+            RedirectAttributes redirect) {
+        if (blocked) {
+            buckets.set(name, BucketPermissions.PUBLIC_ACCESS_BLOCK, FULL_BLOCK);
+            return new ModelAndView(TAB.done(name, "Blocked all public access.", redirect));
+        }
+        return questionToLift(buckets.require(name)).whenConfirmed(terms, () -> {
+            buckets.set(name, BucketPermissions.PUBLIC_ACCESS_BLOCK, null);
+            return TAB.done(name, "Lifted the block.", redirect);
+        });
+    }
+
+    /** It is asked even of a private bucket, whose objects may have public ACLs. */
+    private static ConfirmQuestion questionToLift(Bucket bucket) {
+        boolean opens = BucketPermissions.isPublic(bucket.with(BucketPermissions.PUBLIC_ACCESS_BLOCK, null));
+        return new ConfirmQuestion(
+                        "Lift the block on " + bucket.name() + "?",
+                        opens
+                                ? new PageNotice(
+                                        StatusTone.BAD,
+                                        "The bucket would be public at once.",
+                                        "Its policy or its ACL lets in anyone who reaches the S3 port.")
+                                : new PageNotice(
+                                        StatusTone.WARN, "Neither its policy nor its own ACL makes it public.", ""),
+                        "Any object that has a public ACL of its own would be public too.",
+                        "Lift the block",
+                        TAB.addressIn(bucket.name()))
+                .restingOn(policyOf(bucket), BucketPermissions.aclOf(bucket))
+                .carrying(Map.of("blocked", List.of("false")));
     }
 
     @PostMapping("/private-acl")

@@ -59,7 +59,10 @@ record ObjectContent(Buckets buckets, ObjectStore store, ObjectPermissions permi
             throws IOException {
         VersionId named = KeyTarget.of(name, key, version).version();
         visitor.require("s3:GetObject", name, key, named);
-        try (ObjectReader reader = store.open(name, key, named);
+        try (ObjectReader reader = store.open(name, key, named, null, object -> {
+                    visitor.require("s3:GetObject", object, named);
+                    return new ObjectStore.ObjectRange(0, object.size());
+                });
                 InputStream bytes = reader.read(0, reader.object().size())) {
             response.setContentType(MediaType.APPLICATION_OCTET_STREAM_VALUE);
             response.setContentLengthLong(reader.object().size());

@@ -73,6 +73,7 @@ record ObjectPages(
         visitor.require("s3:GetObject", target.bucket(), target.key(), target.version());
         Bucket bucket = buckets.require(target.bucket());
         StoredObject object = find(target);
+        visitor.require("s3:GetObject", object, target.version());
         List<Blob> blobs = !visitor.hasRole()
                 ? List.of()
                 : catalog.blobs().partsFrom(object.contentOwner(), firstPart, PARTS_PER_PAGE + 1);
@@ -111,7 +112,7 @@ record ObjectPages(
     private static Map<String, String> shownMetadata(KeyTarget target, StoredObject object, PageVisitor visitor) {
         Map<String, String> shown = new TreeMap<>(VersionLock.NONE.storedIn(object.metadata()));
         shown.keySet().removeIf(name -> name.startsWith("cutset-"));
-        if (!visitor.may("s3:GetObjectTagging", target.bucket(), target.key(), null)) {
+        if (!visitor.maySeeTags(object, target.version())) {
             shown.remove(StoredTags.METADATA_KEY);
         }
         return shown;
@@ -121,7 +122,7 @@ record ObjectPages(
     @OpenToUsers
     ModelAndView askToDelete(KeyTarget target, @RequestParam MultiValueMap<String, String> query, PageVisitor visitor) {
         visitor.require("s3:DeleteObject", target.bucket(), target.key(), target.version());
-        return questionToDelete(target, find(target), query).ask();
+        return questionToDelete(target, find(target), query, visitor).ask();
     }
 
     @PostMapping("/delete")
@@ -133,7 +134,7 @@ record ObjectPages(
             RedirectAttributes redirect) {
         visitor.require("s3:DeleteObject", target.bucket(), target.key(), target.version());
         StoredObject object = find(target);
-        ConfirmQuestion question = questionToDelete(target, object, form);
+        ConfirmQuestion question = questionToDelete(target, object, form, visitor);
         return question.whenConfirmed(form.getFirst(ConfirmQuestion.TERMS), () -> {
             PageNotice outcome = PageNotice.outcomeOf(() -> {
                 store.delete(target.bucket(), new KeyDeletion(target.key(), target.version(), still(object), false));
@@ -147,7 +148,7 @@ record ObjectPages(
     }
 
     private ConfirmQuestion questionToDelete(
-            KeyTarget target, StoredObject object, MultiValueMap<String, String> query) {
+            KeyTarget target, StoredObject object, MultiValueMap<String, String> query, PageVisitor visitor) {
         if (target.version() == null) {
             BucketVersioning versioning = BucketVersioning.of(buckets.require(target.bucket()));
             return new ConfirmQuestion(
@@ -159,7 +160,7 @@ record ObjectPages(
                                     .address())
                     .restingOn(object.id(), versioning.state());
         }
-        List<String> locked = locks.of(object);
+        List<String> locked = locks.of(object, visitor);
         if (!locked.isEmpty()) {
             throw new BadInputException(
                     "This version is locked, and cannot be deleted: " + DisplayFormat.list(locked) + ".");
@@ -207,7 +208,9 @@ record ObjectPages(
     private StoredObject restorable(KeyTarget target, PageVisitor visitor) {
         visitor.require("s3:GetObject", target.bucket(), target.key(), target.version());
         visitor.require("s3:PutObject", target.bucket(), target.key(), null);
-        return ciphers.requireReadable(store.require(target.bucket(), target.key(), target.version()));
+        StoredObject version = store.require(target.bucket(), target.key(), target.version());
+        visitor.require("s3:GetObject", version, target.version());
+        return ciphers.requireReadable(version);
     }
 
     private PageNotice copy(StoredObject version, @Nullable StoredObject current, PageVisitor visitor) {

@@ -69,6 +69,22 @@ record PageVisitor(
         return allows(requestFor(action, bucket, key, version));
     }
 
+    /** For an object that has been read already, which the key may no longer hold. */
+    private boolean may(String action, StoredObject object, @Nullable VersionId named) {
+        return named == null ? allows(action, object, Map.of()) : allows(action + "Version", object, factsOf(named));
+    }
+
+    boolean maySeeTags(StoredObject object, @Nullable VersionId named) {
+        return named == null
+                ? allows("s3:GetObjectTagging", object, Map.of())
+                : allows("s3:GetObjectVersionTagging", object, factsOf(named));
+    }
+
+    /** For s3:GetObjectRetention and s3:GetObjectLegalHold, which have no other name for a version. */
+    boolean maySeeLock(String action, StoredObject version) {
+        return allows(action, version, factsOf(version.versionId()));
+    }
+
     /** The role that sees everything is not given objects' bytes. */
     public boolean mayDownload(String bucket, String key, @Nullable VersionId version) {
         return credentials.role() != AdminRole.READ_ONLY && may("s3:GetObject", bucket, key, version);
@@ -128,9 +144,23 @@ record PageVisitor(
         }
     }
 
+    void require(String action, StoredObject object, @Nullable VersionId named) {
+        if (!may(action, object, named)) {
+            throw refusal(named == null ? action : action + "Version", object.bucket() + "/" + object.key());
+        }
+    }
+
     static ResponseStatusException refusal(String action, String resource) {
         return new ResponseStatusException(
                 HttpStatus.FORBIDDEN, "Your keys may not do " + action + " on " + resource + ".");
+    }
+
+    private boolean allows(String action, StoredObject object, Map<String, List<String>> ofRequest) {
+        return allows(requestFor(action, object.bucket(), object.key(), () -> Optional.of(object), ofRequest));
+    }
+
+    private static Map<String, List<String>> factsOf(VersionId version) {
+        return Map.of("s3:VersionId", List.of(version.toString()));
     }
 
     private boolean allows(AccessRequest request) {
@@ -151,7 +181,7 @@ record PageVisitor(
                         bucket,
                         key,
                         () -> catalog.versions().find(bucket, key, version),
-                        Map.of("s3:VersionId", List.of(version.toString())));
+                        factsOf(version));
     }
 
     private AccessRequest requestFor(

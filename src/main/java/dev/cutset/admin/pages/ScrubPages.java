@@ -76,6 +76,10 @@ record ScrubPages(Scrub scrub, UnclaimedShards unclaimed, BackendReports reports
 
     @GetMapping("/unclaimed/{blob}/delete")
     ModelAndView askToDelete(@PathVariable UUID blob) {
+        return questionToDelete(blob).ask();
+    }
+
+    private ConfirmQuestion questionToDelete(UUID blob) {
         return new ConfirmQuestion(
                         "Delete the unclaimed shards of " + blob + "?",
                         new PageNotice(
@@ -85,15 +89,23 @@ record ScrubPages(Scrub scrub, UnclaimedShards unclaimed, BackendReports reports
                         "If the catalog was restored from a backup, they may be all that is left of a newer object.",
                         "Delete",
                         UNCLAIMED)
-                .ask();
+                .restingOn(unclaimed.list().stream()
+                        .filter(listed -> listed.blob().equals(blob))
+                        .toList());
     }
 
     @PostMapping("/unclaimed/{blob}/delete")
-    String delete(@PathVariable UUID blob, RedirectAttributes redirect) {
-        return PageNotice.outcomeOf(() -> new PageNotice(
-                        StatusTone.GOOD,
-                        DisplayFormat.count(unclaimed.delete(blob), "shard") + " will be deleted.",
-                        ""))
-                .showOn(UNCLAIMED, redirect);
+    ModelAndView delete(
+            @PathVariable UUID blob,
+            @RequestParam(required = false) @Nullable String terms,
+            RedirectAttributes redirect) {
+        return questionToDelete(blob)
+                .whenConfirmed(
+                        terms,
+                        () -> PageNotice.outcomeOf(() -> new PageNotice(
+                                        StatusTone.GOOD,
+                                        DisplayFormat.count(unclaimed.delete(blob), "shard") + " will be deleted.",
+                                        ""))
+                                .showOn(UNCLAIMED, redirect));
     }
 }

@@ -50,12 +50,7 @@ class EveryGatewayTest {
 
     @Test
     void aLoginItsFormsAndItsLogout() {
-        String keys = "username=" + Gateway.ACCESS_KEY + "&password=" + Gateway.SECRET_KEY;
-        String cookie = post(one, "/login", "a=b", keys).headers().allValues("set-cookie").stream()
-                .filter(set -> set.startsWith("cutset-login="))
-                .findFirst()
-                .orElseThrow()
-                .split(";", 2)[0];
+        String cookie = logIn();
         String token = between(
                 "name=\"_csrf\" value=\"",
                 "\"",
@@ -65,6 +60,15 @@ class EveryGatewayTest {
                         .statusCode())
                 .isEqualTo(302);
         assertThat(get(two, "/buckets/shared/quota", cookie).body()).contains(DisplayFormat.bytes(1L << 30));
+
+        String flash = cookieIn(
+                post(one, "/buckets/shared/access/block", cookie, "blocked=true&_csrf=" + token), "cutset-flash");
+        assertThat(get(two, "/buckets/shared/access", cookie + "; " + flash).body())
+                .contains("Blocked all public access.");
+        assertThat(get(two, "/buckets/shared/access", logIn() + "; " + flash).body())
+                .contains("Lift the block")
+                .doesNotContain("Blocked all public access.");
+
         post(two, "/logout", cookie, "");
         assertThat(get(one, "/buckets", cookie).headers().firstValue("location"))
                 .hasValue("/login");
@@ -100,6 +104,19 @@ class EveryGatewayTest {
                     .untilAsserted(() -> Refusals.assertRefused(
                             "InvalidToken", () -> client.listObjectsV2(r -> r.bucket("shared"))));
         }
+    }
+
+    private static String logIn() {
+        String keys = "username=" + Gateway.ACCESS_KEY + "&password=" + Gateway.SECRET_KEY;
+        return cookieIn(post(one, "/login", "a=b", keys), "cutset-login");
+    }
+
+    private static String cookieIn(HttpResponse<String> answer, String name) {
+        return answer.headers().allValues("set-cookie").stream()
+                .filter(set -> set.startsWith(name + "="))
+                .findFirst()
+                .orElseThrow()
+                .split(";", 2)[0];
     }
 
     private static String between(String before, String after, String text) {

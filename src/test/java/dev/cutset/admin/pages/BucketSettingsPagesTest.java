@@ -91,6 +91,13 @@ class BucketSettingsPagesTest extends InTheBrowser {
         browser.sees("#exposure", "All public access is blocked");
         assertThat(browser.findAll(".public")).isEmpty();
         assertThat(anonymously("photos/public-one")).isEqualTo(403);
+
+        browser.click("#block button");
+        browser.sees("#confirm", "The bucket would be public at once");
+        assertThat(anonymously("photos/public-one")).isEqualTo(403);
+        browser.click("#confirm button");
+        browser.sees("#outcome", "Lifted the block");
+        assertThat(anonymously("photos/public-one")).isEqualTo(200);
     }
 
     @Test
