@@ -2,6 +2,8 @@ package dev.cutset.recovery;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cutset.access.AccessKeys;
+import dev.cutset.access.Users;
 import dev.cutset.blob.gc.ShardCollector;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
@@ -154,6 +156,33 @@ class PackMergeTest extends OnPartedHistories {
 
         assertThat(packed).isTrue();
         assertNothingLostOrBack();
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void theUsersAndTheRevocationsOfBothSidesHold(TheirLog log) throws IOException {
+        String theyRevoke = keyOfNewUser("ann");
+        String weRevoke = keyOfNewUser("bob");
+        backUp();
+        String theirs = keyOfNewUser("cat");
+        core.bean(AccessKeys.class).revoke(theyRevoke);
+        part(log, false);
+        core.bean(AccessKeys.class).revoke(weRevoke);
+        String ours = keyOfNewUser("dan");
+        assertThat(core.bean(AccessKeys.class).find(theyRevoke)).isPresent();
+
+        merge();
+
+        assertThat(List.of(theyRevoke, weRevoke, theirs, ours))
+                .filteredOn(key -> core.bean(AccessKeys.class).find(key).isPresent())
+                .containsExactly(theirs, ours);
+    }
+
+    private String keyOfNewUser(String name) {
+        core.bean(Users.class).put(name, Users.UserChange.ofPolicies("readwrite"));
+        return core.bean(AccessKeys.class)
+                .createFor(name, AccessKeys.KeyRequest.GENERATED)
+                .accessKey();
     }
 
     @ParameterizedTest

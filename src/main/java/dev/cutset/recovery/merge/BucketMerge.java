@@ -9,6 +9,7 @@ import dev.cutset.object.encryption.BucketKey;
 import dev.cutset.recovery.log.LogLineage;
 import dev.cutset.recovery.merge.OtherHistory.KeySlice;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -45,21 +46,34 @@ record BucketMerge(OtherHistory other, Catalog catalog, LogLineage lineage) {
     private void take(Transaction transaction, Bucket bucket, KeySlice theirs) {
         Bucket ours = catalog.buckets().find(bucket.name()).orElse(null);
         Bucket before = theirs.bucketsBefore.get(bucket.name());
+        boolean isNew = !other.gave(bucket.sequence(), lineage, transaction.sequence());
         if (ours != null && ours.isSameAs(bucket)) {
             Bucket merged = before == null ? ours : withTheirChanges(ours, before, bucket);
             transaction.put(BucketVersioning.atLeastAs(merged, bucket));
-        } else if (!other.gave(bucket.sequence(), lineage, transaction.sequence())
-                && (ours == null || theyDeleted(ours, theirs))) {
+        } else if (isNew && (ours == null || theyDeleted(ours, theirs))) {
             // What is left of ours moves into theirs.
             Bucket merged = ours == null || isEmpty(ours) ? bucket : BucketVersioning.atLeastAs(bucket, ours);
             transaction.put(merged.committedAt(transaction.sequence()));
-        } else if (ours != null
-                && ours.id() == null
-                && !hasDefaultRetention(ours)
-                && bucket.get(BucketVersioning.LOCK).isPresent()) {
-            // Recovery made ours up from footers, which do not tell the default retention.
-            transaction.put(BucketVersioning.atLeastAs(ours.with(BucketVersioning.LOCK, null), bucket));
+        } else if (ours != null && ours.id() == null) {
+            // Recovery made ours up from footers. One from release 1 has no id either, but is the same as theirs.
+            Bucket merged = isNew ? withMissingSettings(ours, bucket) : ours;
+            // Footers tell that it had a lock, but not the default retention.
+            transaction.put(
+                    !hasDefaultRetention(ours)
+                                    && bucket.get(BucketVersioning.LOCK).isPresent()
+                            ? BucketVersioning.atLeastAs(merged.with(BucketVersioning.LOCK, null), bucket)
+                            : merged);
         }
+    }
+
+    private static Bucket withMissingSettings(Bucket ours, Bucket theirs) {
+        Bucket merged = ours;
+        for (Map.Entry<String, String> setting : theirs.configuration().entrySet()) {
+            if (!ours.configuration().containsKey(setting.getKey())) {
+                merged = merged.withText(setting.getKey(), setting.getValue());
+            }
+        }
+        return merged;
     }
 
     /** Takes the code and each setting from them where only they changed it. */

@@ -1,5 +1,6 @@
 package dev.cutset.recovery.merge;
 
+import dev.cutset.access.AccessRecords;
 import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.gc.ShardIntents;
 import dev.cutset.catalog.Catalog;
@@ -45,6 +46,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class HistoryMerge {
     private static final int PAGE_OBJECTS = 500;
+    private static final int PAGE_ACCESS_RECORDS = 50;
 
     private final OtherHistory other;
     private final Catalog catalog;
@@ -96,6 +98,7 @@ final class HistoryMerge {
     /** Merges one slice of the keys. */
     void apply(KeySlice theirs) throws IOException {
         if (theirs.number == 0) {
+            takeAccessRecords(theirs);
             buckets.takeTheirs(theirs);
         }
         Map<UUID, List<Blob>> blobs = theirs.blobs.values().stream().collect(Collectors.groupingBy(Blob::owner));
@@ -125,6 +128,16 @@ final class HistoryMerge {
         if (theirs.number == theirs.count - 1) {
             buckets.applyTheirDeletes(theirs);
         }
+    }
+
+    private void takeAccessRecords(KeySlice theirs) {
+        theirs.access.values().stream()
+                .gather(Gatherers.windowFixed(PAGE_ACCESS_RECORDS))
+                .forEach(page -> {
+                    heartbeat.run();
+                    catalog.update(
+                            transaction -> page.forEach(setting -> AccessRecords.merge(catalog, transaction, setting)));
+                });
     }
 
     /** They overwrote it, and their object could not be brought in. The key is to hold one of the two. */

@@ -1,5 +1,6 @@
 package dev.cutset.recovery.merge;
 
+import dev.cutset.access.AccessRecords;
 import dev.cutset.catalog.Catalog;
 import dev.cutset.catalog.commit.CatalogSnapshots;
 import dev.cutset.catalog.entry.Blob;
@@ -58,6 +59,9 @@ public final class OtherHistory {
         final Map<UUID, BucketKey> bucketKeys = new HashMap<>();
         final Map<String, Disk> disks = new HashMap<>();
         final Map<String, Upload> uploads = new HashMap<>();
+
+        /** Its users, groups, policies and keys, and its removals of them. Only the first slice has any. */
+        final Map<String, Setting> access = new HashMap<>();
 
         /** The uploads that it began after the histories parted, as far as its batches tell. */
         final Set<UUID> begun = new HashSet<>();
@@ -141,6 +145,8 @@ public final class OtherHistory {
                 case Disk disk -> disks.put(entry.entryId(), disk);
                 case Setting setting
                 when setting.entryId().startsWith(BroughtInPack.KEY.name()) -> halfMerged.add(setting.entryId());
+                case Setting setting
+                when number == 0 && AccessRecords.holds(setting.name()) -> access.put(setting.entryId(), setting);
                 case Setting setting -> BucketKey.in(setting).ifPresent(key -> bucketKeys.put(key.id(), key));
                 default -> {}
             }
@@ -190,6 +196,7 @@ public final class OtherHistory {
                 catalog.uploads().find(UUID.fromString(id)).ifPresent(ours -> closed.add(ours.id()));
             } else if (type == Setting.class) {
                 halfMerged.remove(id);
+                access.remove(id);
             } else if (type == Ending.class) {
                 end(Ending.parse(id));
             } else if (type == Blob.class) {

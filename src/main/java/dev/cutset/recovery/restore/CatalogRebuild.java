@@ -37,8 +37,8 @@ import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
 /**
- * Replaces the catalog with what the backends know. It writes nothing to them, so a run that dies can start over. Access
- * keys and the ledger, which are not on the backends, stay as they are.
+ * Replaces the catalog with what the backends know. It writes nothing to them, so a run that dies can start over. What
+ * is not on the backends, such as the ledger, stays as it is.
  */
 @Component
 record CatalogRebuild(
