@@ -10,7 +10,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.VersionId;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
@@ -34,7 +34,7 @@ public record PutCommits(
         Prefetch rows = new Prefetch().bucket(bucket.name());
         for (StoredObject object : objects) {
             rows.object(bucket.name(), object.key());
-            if (object.version() != null && object.versionId().isNull()) {
+            if (isWrittenWhileSuspended(object)) {
                 rows.version(bucket.name(), object.key(), VersionId.NULL);
             }
         }
@@ -48,9 +48,9 @@ public record PutCommits(
             List<StoredObject> stored = new ArrayList<>();
             boolean needsLog = false;
             for (StoredObject object : objects) {
-                Optional<StoredObject> old = catalog.objects().find(bucket.name(), object.key());
+                needsLog |= wasOvertaken(object, begun);
                 StoredObject put = namespace.put(transaction, object, precondition);
-                needsLog |= (old.isPresent() && old.get().sequence() > begun) || !isAsLabelled(put, object);
+                needsLog |= !isAsLabelled(put, object);
                 stored.add(put);
             }
             return new CommittedPuts(stored, needsLog);
@@ -59,6 +59,24 @@ public record PutCommits(
             logged.await(committed.objects().getFirst().sequence());
         }
         return committed.objects();
+    }
+
+    /** The null version that it replaces may be a delete marker or noncurrent, and so no object's entry. */
+    private boolean wasOvertaken(StoredObject object, long begun) {
+        Predicate<StoredObject> later = other -> other.sequence() > begun;
+        return catalog.objects()
+                        .find(object.bucket(), object.key())
+                        .filter(later)
+                        .isPresent()
+                || (isWrittenWhileSuspended(object)
+                        && catalog.versions()
+                                .findNoncurrent(object.bucket(), object.key(), VersionId.NULL)
+                                .filter(later)
+                                .isPresent());
+    }
+
+    private static boolean isWrittenWhileSuspended(StoredObject object) {
+        return object.version() != null && object.versionId().isNull();
     }
 
     private static boolean isAsLabelled(StoredObject committed, StoredObject labelled) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.TestCore;
+import dev.cutset.blob.BlobStore;
 import dev.cutset.blob.StoreException;
 import dev.cutset.blob.write.PendingBlob;
 import dev.cutset.catalog.entry.Blob;
@@ -13,6 +14,8 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.Upload;
 import dev.cutset.chore.Pace;
 import dev.cutset.coding.CodeSpec;
+import dev.cutset.object.BucketVersioning;
+import dev.cutset.object.BucketVersioning.VersioningState;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.KeyDeletion;
 import dev.cutset.object.Namespace;
@@ -28,6 +31,7 @@ import dev.cutset.shard.Footer;
 import dev.cutset.testing.Disks;
 import dev.cutset.testing.FaultyBackend.Fault;
 import dev.cutset.testing.FaultyBackend.GuardedCall;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -235,6 +239,27 @@ class AcknowledgedChangesTest extends OnPackedCluster {
                             null,
                             List.of(StoredObject.of(pending.blob().label(), slow.length)),
                             Precondition.NONE);
+            stored.put("key", slow);
+        }
+
+        loseCatalog();
+
+        assertHoldsExactlyWhatIsStored();
+    }
+
+    @Test
+    void aWriteOutlastsTheNullMarkerThatOvertookIt() throws IOException {
+        Bucket bucket = core.bean(Buckets.class).set(BUCKET, BucketVersioning.STATE, VersioningState.SUSPENDED);
+        byte[] slow = fresh();
+        try (PendingBlob pending =
+                core.bean(BlobStore.class).receive(bucket.code(), slow.length, new ByteArrayInputStream(slow))) {
+            BlobLabel label = BucketVersioning.of(bucket)
+                    .newLabel(new BlobLabel(
+                            new UUID(1, 1), 0, BUCKET, "key", core.clock.instant(), pending.md5Hex(), Map.of()));
+            pending.makeDurable(label);
+            core.objects().delete(BUCKET, "key", Precondition.NONE);
+            core.bean(PutCommits.class)
+                    .commit(pending, bucket, null, List.of(StoredObject.of(label, slow.length)), Precondition.NONE);
             stored.put("key", slow);
         }
 

@@ -3,9 +3,12 @@ package dev.cutset.recovery;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cutset.blob.write.PendingBlob;
+import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.chore.Pace;
 import dev.cutset.maintenance.recode.BlobRewrites;
+import dev.cutset.object.BucketQuotas;
+import dev.cutset.object.BucketTags;
 import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.BucketVersioning.DefaultRetention;
 import dev.cutset.object.BucketVersioning.VersioningState;
@@ -13,10 +16,12 @@ import dev.cutset.object.Buckets;
 import dev.cutset.object.VersionLock;
 import dev.cutset.object.VersionLock.Retention;
 import dev.cutset.object.VersionLock.RetentionMode;
+import dev.cutset.object.pack.Repacker;
 import dev.cutset.testing.VersionedBucket;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -228,6 +233,46 @@ class VersionRecoveryTest extends OnPartedHistories {
         model.assertLocked(model.listed().getLast());
         model.assertLocked(model.put("new"));
         assertHealed();
+    }
+
+    @Test
+    void withoutAnyLogTheMembersOfARecodedGroupKeepTheirPlaces() throws IOException {
+        model.setState(VersioningState.ENABLED);
+        model.put("key");
+        UUID group = model.group("key", "other").getFirst().contentOwner();
+        model.put("key");
+        for (int recode = 0; recode < 2; recode++) {
+            UUID blob = core.catalog().blobs().ownedBy(group).getFirst().id();
+            assertThat(core.bean(BlobRewrites.class)
+                            .rewrite(blob, core.bean(Buckets.class).require(BUCKET), Pace.UNLIMITED))
+                    .isTrue();
+        }
+        core.settleWithout(Repacker.class);
+        assertThat(packs()).noneMatch(live -> live.pack().sealed());
+
+        core.startOver(this::wipeLog);
+
+        model.assertLasting();
+    }
+
+    @Test
+    void aBucketThatWasMadeUpFromFootersGetsTheSettingsThatItLacks() throws IOException {
+        core.clock.advance(Duration.ofSeconds(1));
+        model.put("key");
+        model.setState(VersioningState.ENABLED);
+        core.bean(Buckets.class).set(BUCKET, BucketTags.SETTING, Map.of("team", "a"));
+        core.bean(Buckets.class).set(BUCKET, BucketQuotas.BYTES, 1_000_000L);
+        keepLog();
+        core.startOver(this::wipeLog);
+        assertThat(core.bean(Buckets.class).require(BUCKET).configuration()).isEmpty();
+        core.bean(Buckets.class).set(BUCKET, BucketQuotas.BYTES, 2_000_000L);
+
+        merge();
+
+        Bucket merged = core.bean(Buckets.class).require(BUCKET);
+        assertThat(merged.get(BucketVersioning.STATE)).contains(VersioningState.ENABLED);
+        assertThat(merged.get(BucketTags.SETTING)).contains(Map.of("team", "a"));
+        assertThat(merged.get(BucketQuotas.BYTES)).contains(2_000_000L);
     }
 
     private void writeManyWithTheClockRunningBack() throws IOException {

@@ -18,6 +18,7 @@ public record Pack(UUID id, String bucket, boolean sealed, int members, long byt
     private static final String MEMBERS = "members";
     private static final String BYTES = "bytes";
     private static final String RECODED = "recoded";
+    private static final String SEQUENCE = "sequence";
 
     public static Pack of(BlobLabel label) {
         Map<String, String> facts = label.metadata();
@@ -30,11 +31,21 @@ public record Pack(UUID id, String bucket, boolean sealed, int members, long byt
                 label.written());
     }
 
-    /** The label for another coding of a pack. A group's is marked, as its footers no longer tell when it was written. */
-    public static BlobLabel recoded(BlobLabel label) {
+    /**
+     * The label for another coding of a group, whose footers will no longer tell when its members were written.
+     *
+     * @param committed the sequence number of their commit; 0 if that is not known
+     */
+    public static BlobLabel recodedGroup(BlobLabel label, long committed) {
         Map<String, String> facts = new HashMap<>(label.metadata());
         facts.put(RECODED, "true");
-        return of(label).sealed() ? label : label.withMetadata(facts);
+        facts.putIfAbsent(SEQUENCE, Long.toString(committed));
+        return label.withMetadata(facts);
+    }
+
+    /** The number that orders the members of a recoded group among other writes; 0 if that is not known. */
+    public static long sequenceBeforeRecode(BlobLabel label) {
+        return Long.parseLong(label.metadata().getOrDefault(SEQUENCE, "0"));
     }
 
     public static boolean isRecodedGroup(BlobLabel label) {

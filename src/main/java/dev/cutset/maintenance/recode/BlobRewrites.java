@@ -12,6 +12,7 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
 import dev.cutset.catalog.entry.CipherSegments;
 import dev.cutset.catalog.entry.Pack;
+import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.chore.Pace;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.object.Buckets;
@@ -57,8 +58,7 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
                 if (!encrypted) {
                     Md5.requireETag(old.label().etag(), pending.md5Hex());
                 }
-                BlobLabel label = namespace.footerOf(old).label();
-                Blob fresh = pending.makeDurable(label.namesAPack() ? Pack.recoded(label) : label);
+                Blob fresh = pending.makeDurable(labelForCopyOf(old));
                 Buckets.requireWhole(bucket, fresh.slots().size());
                 return pending.commit(new Prefetch(), transaction -> {
                     namespace.swap(
@@ -69,6 +69,18 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
                 return false;
             }
         }
+    }
+
+    private BlobLabel labelForCopyOf(Blob old) {
+        BlobLabel label = namespace.footerOf(old).label();
+        if (!label.namesAPack() || isSealedPack(old)) {
+            return label;
+        }
+        long committed = catalog.versions().inPack(old.owner(), Pack.of(label).members()).stream()
+                .mapToLong(StoredObject::sequence)
+                .min()
+                .orElse(0);
+        return Pack.recodedGroup(label, committed);
     }
 
     private static boolean isSealedPack(Blob blob) {

@@ -181,7 +181,7 @@ final class FooterAdoption {
     }
 
     private void decideWhole(Blob blob, StoredObject found, long sequence, List<Garbage> intents) throws IOException {
-        if (replaces(found, sequence, sequence)) {
+        if (replaces(found, sequence)) {
             install(
                     blob,
                     intents,
@@ -214,13 +214,13 @@ final class FooterAdoption {
             return;
         }
         boolean sealed = Pack.of(blob.label()).sealed();
+        long ofPack = Pack.isRecodedGroup(blob.label()) ? Pack.sequenceBeforeRecode(blob.label()) : sequence;
         List<StoredObject> wanted = new ArrayList<>();
         for (StoredObject indexed : index) {
             StoredObject member = sealed ? indexed : asLogged(indexed);
             // Format 1 has no sequence numbers, but what was packed after the upgrade outlived a log from before it.
-            long written = sealed && !(logPredatesPacks && member.sequence() == 0) ? member.sequence() : sequence;
-            long order = Pack.isRecodedGroup(blob.label()) ? UNKNOWN_ORDER : written;
-            if (((!sealed || written > logEnd) && replaces(member, written, order))
+            long written = sealed && !(logPredatesPacks && member.sequence() == 0) ? member.sequence() : ofPack;
+            if (((!sealed || written > logEnd) && replaces(member, written))
                     || hasFewerSpareShards(
                             member, blob.slots().size() - blob.code().k() + 1)) {
                 wanted.add(unlogged(member, written));
@@ -306,12 +306,8 @@ final class FooterAdoption {
         });
     }
 
-    /**
-     * Whether a write of this sequence number is to take its version id from whatever else has that.
-     *
-     * @param order the same number, unless it is that of a later copy
-     */
-    private boolean replaces(StoredObject found, long sequence, long order) throws IOException {
+    /** Whether a write of this sequence number is to take its version id from whatever else has that. */
+    private boolean replaces(StoredObject found, long sequence) throws IOException {
         StoredObject current = catalog.versions()
                 .find(found.bucket(), found.key(), found.versionId())
                 .orElse(null);
@@ -321,7 +317,7 @@ final class FooterAdoption {
         if (current.sequence() <= logEnd && (sequence > logEnd || current.sequence() != UNKNOWN_ORDER)) {
             return sequence >= current.sequence(); // the log has its commit
         }
-        return isLater(order, found.modified(), orderOf(current), current.modified());
+        return isLater(sequence, found.modified(), orderOf(current), current.modified());
     }
 
     private boolean replacesPart(Footer found, Blob current) throws IOException {
@@ -342,7 +338,7 @@ final class FooterAdoption {
                 || (first.label().namesAPack() && Pack.of(first.label()).sealed())) {
             return object.sequence();
         }
-        return Pack.isRecodedGroup(first.label()) ? UNKNOWN_ORDER : sequenceOf(first);
+        return Pack.isRecodedGroup(first.label()) ? Pack.sequenceBeforeRecode(first.label()) : sequenceOf(first);
     }
 
     private long sequenceOf(Blob blob) throws IOException {
