@@ -196,7 +196,8 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
             }
         }
         UUID id = ids.next();
-        StoredObject marker = StoredObject.marker(bucket, deletion.key(), id, versioning.idFor(id), transaction.now());
+        StoredObject marker = StoredObject.marker(bucket, deletion.key(), id, versioning.idFor(id), transaction.now())
+                .withMetadata(deletion.markerMetadata(), transaction.now());
         StoredObject replaced = marker.versionId().isNull() ? history.find(VersionId.NULL) : null;
         return new DeletionOutcome(replaced, push(transaction, history, marker), null);
     }

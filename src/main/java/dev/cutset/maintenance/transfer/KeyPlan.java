@@ -4,6 +4,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.maintenance.transfer.SourceListing.SourceKey;
 import dev.cutset.object.ImportedWrites.ImportPlace;
+import dev.cutset.object.KeyDeletion;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A version that is here under its id is left alone. Only the null version can be replaced, and only by a later one.
  * A missing version goes beneath all that are to stay newer: those that the source lists after it, and local writes that
  * are not older. So the source's order holds even if a second run fills a gap, and a newer local write stays current.
+ * A delete marker that a lifecycle rule added here is no such write: it keeps to the version that it hides.
  */
 final class KeyPlan {
     /** A version that goes between two others takes this share of the serial numbers that are free there. */
@@ -75,12 +77,17 @@ final class KeyPlan {
         StoredObject above = null;
         long below = 0;
         for (StoredObject other : local.reversed()) {
-            if (!other.equals(here)) {
-                if (!staysNewer(other, version)) {
-                    below = other.serial();
-                    break;
-                }
+            if (other.equals(here)) {
+                continue;
+            }
+            if (KeyDeletion.isExpiryMarker(other)) {
+                below = Math.max(below, other.serial());
+            } else if (staysNewer(other, version)) {
                 above = other;
+                below = 0;
+            } else {
+                below = Math.max(below, other.serial());
+                break;
             }
         }
         if (above != null && above.serial() == 0) {
@@ -98,7 +105,8 @@ final class KeyPlan {
     /** Many stores list whole seconds, so an overwrite at the source may have the date of what was imported before it. */
     private static boolean replaces(SourceVersion version, StoredObject here) {
         return version.localId().isNull()
-                && (version.modified().isAfter(here.modified())
+                && (KeyDeletion.isExpiryMarker(here)
+                        || version.modified().isAfter(here.modified())
                         || (version.modified().equals(here.modified()) && !hasSameBytes(version, here)));
     }
 

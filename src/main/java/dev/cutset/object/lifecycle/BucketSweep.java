@@ -10,7 +10,6 @@ import dev.cutset.catalog.table.EntryTable;
 import dev.cutset.object.DeletionOutcome;
 import dev.cutset.object.KeyDeletion;
 import dev.cutset.object.Namespace;
-import dev.cutset.object.Precondition;
 import dev.cutset.object.lifecycle.ExpiryCounts.ExpiryCount;
 import dev.cutset.object.lifecycle.VersionPage.DueVersion;
 import java.time.Clock;
@@ -77,11 +76,9 @@ record BucketSweep(Catalog catalog, Namespace namespace, LifecycleSettings setti
         VersionPage page = VersionPage.read(catalog.versions(), bucket, key, serial);
         List<DueVersion> due = page.due(scheduleOf(bucket), transaction.now());
         List<KeyDeletion> deletions = removable(due).stream()
-                .map(one -> new KeyDeletion(
+                .map(one -> KeyDeletion.byLifecycle(
                         one.version().key(),
-                        one.kind() == ExpiryCount.CURRENT ? null : one.version().versionId(),
-                        Precondition.NONE,
-                        false))
+                        one.kind() == ExpiryCount.CURRENT ? null : one.version().versionId()))
                 .toList();
         return new SweptPage(page, due, namespace.delete(transaction, bucket, deletions));
     }

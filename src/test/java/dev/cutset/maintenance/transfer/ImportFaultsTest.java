@@ -21,8 +21,10 @@ import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.maintenance.transfer.ImportReport.ImportState;
 import dev.cutset.object.BucketQuotas;
 import dev.cutset.object.Buckets;
+import dev.cutset.object.KeyDeletion;
 import dev.cutset.object.ObjectReader;
 import dev.cutset.object.lifecycle.LifecycleConfiguration;
+import dev.cutset.object.lifecycle.LifecycleJob;
 import dev.cutset.object.lifecycle.LifecycleRule;
 import dev.cutset.s3.controller.ImportVocabulary;
 import dev.cutset.testing.Gateway;
@@ -194,6 +196,31 @@ class ImportFaultsTest {
         assertThat(run().problems()).isEmpty();
         assertThat(historyOf("key")).containsExactly("one", "two", "three", "-", "local");
         assertThat(core.get(bucket, "key")).isEqualTo(text("local"));
+    }
+
+    @Test
+    void aMarkerFromALifecycleRuleHidesOnlyWhatHadExpired() throws IOException {
+        source.enableVersioning();
+        source.settings.put(
+                "lifecycle",
+                "<LifecycleConfiguration><Rule><ID>old</ID><Status>Enabled</Status><Filter><Prefix></Prefix></Filter>"
+                        + "<Expiration><Days>30</Days></Expiration></Rule></LifecycleConfiguration>");
+        source.put("key", OLD, text("one"));
+        source.put("written here", OLD, text("one"));
+        run();
+        core.put(bucket, "written here", text("local"));
+        core.objects().delete(bucket, KeyDeletion.byLifecycle("written here", null));
+        source.put("written here", OLD.plusSeconds(1), text("two"));
+        source.put("key", core.clock.instant(), text("two"));
+        stepUntil(() -> {
+            core.clock.advance(Duration.ofHours(1));
+            core.bean(LifecycleJob.class).step();
+            return core.catalog().objects().find(bucket, "key").isEmpty();
+        });
+
+        assertThat(run().problems()).isEmpty();
+        assertThat(historyOf("key")).containsExactly("one", "-", "two");
+        assertThat(historyOf("written here")).containsExactly("one", "two", "local", "-");
     }
 
     @Test
