@@ -30,6 +30,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
@@ -128,10 +129,10 @@ public final class BulkDeletions implements Chore {
         Predicate<StoredObject> allowed = rights.toDelete(bucket, scope);
         List<StoredObject> covered = new ArrayList<>();
         DeletionCounts counts = DeletionCounts.NONE;
-        for (StoredObject version : versions) {
-            DeletionCounts fate = fateOf(version, scope, allowed);
+        for (int i = 0; i < versions.size(); i++) {
+            DeletionCounts fate = fateAt(versions, i, scope, allowed);
             if (fate.objects() > 0) {
-                covered.add(version);
+                covered.add(versions.get(i));
             } else {
                 counts = counts.plus(fate);
             }
@@ -197,9 +198,38 @@ public final class BulkDeletions implements Chore {
 
     private DeletionCounts count(String bucket, DeletionScope scope, List<StoredObject> versions) {
         Predicate<StoredObject> allowed = rights.toDelete(bucket, scope);
-        return versions.stream()
-                .map(version -> fateOf(version, scope, allowed))
+        return IntStream.range(0, versions.size())
+                .mapToObj(i -> fateAt(versions, i, scope, allowed))
                 .reduce(DeletionCounts.NONE, DeletionCounts::plus);
+    }
+
+    /** The nearest delete marker above a version that stays shares its fate, or a deleted object would be served again. */
+    private DeletionCounts fateAt(
+            List<StoredObject> page, int index, DeletionScope scope, Predicate<StoredObject> allowed) {
+        StoredObject version = page.get(index);
+        DeletionCounts own = fateOf(version, scope, allowed);
+        if (!version.isMarker() || own.objects() == 0) {
+            return own;
+        }
+        for (List<StoredObject> rest =
+                        index + 1 < page.size() ? page.subList(index + 1, page.size()) : beneath(version);
+                !rest.isEmpty();
+                rest = beneath(rest.getLast())) {
+            for (StoredObject hidden : rest) {
+                if (hidden.isMarker() || !hidden.key().equals(version.key())) {
+                    return own;
+                }
+                DeletionCounts fate = fateOf(hidden, scope, allowed);
+                if (fate.objects() == 0) {
+                    return fate;
+                }
+            }
+        }
+        return own;
+    }
+
+    private List<StoredObject> beneath(StoredObject version) {
+        return catalog.versions().ofKey(version.bucket(), version.key(), version.serial(), VERSIONS_PER_STEP);
     }
 
     /** A plain delete only hides a locked version, and so may take it. */

@@ -9,9 +9,12 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.object.BucketVersioning;
 import dev.cutset.object.Buckets;
 import dev.cutset.object.Precondition;
+import dev.cutset.object.VersionLock;
 import dev.cutset.testing.OnFreshCluster;
+import dev.cutset.testing.VersionedBucket;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -105,6 +108,36 @@ class BulkDeletionsTest extends OnFreshCluster {
 
         assertThat(progress().done()).isEqualTo(new DeletionCounts(1, 10, 0, 0, 1));
         assertThat(core.get(BUCKET, "b/1")).hasSize(10);
+    }
+
+    @Test
+    void aLockedVersionKeepsTheMarkerThatHidesIt() throws IOException {
+        VersionedBucket model = new VersionedBucket(core, BUCKET);
+        model.enableLock(null);
+        List<StoredObject> kept = new ArrayList<>();
+        for (String key : List.of("a", "b")) {
+            StoredObject held = model.put(key, 1, VersionLock.NONE.withLegalHold(true));
+            model.put(key);
+            kept.addAll(List.of(model.mark(key), held));
+            model.put(key);
+        }
+        // So that the first step ends with the marker of "b".
+        for (int marker = 0; marker < 244; marker++) {
+            model.mark("b");
+        }
+
+        deletions()
+                .start(
+                        BUCKET,
+                        new DeletionScope(
+                                List.of(""), true, core.catalog().outbox().sequence(), null));
+        core.settle();
+
+        assertThat(model.listed())
+                .map(StoredObject::id)
+                .isEqualTo(kept.stream().map(StoredObject::id).toList());
+        assertThat(progress().done().locked()).isEqualTo(4);
+        assertThat(progress().total()).isEqualTo(progress().done());
     }
 
     private BulkDeletions deletions() {

@@ -284,7 +284,10 @@ class LockedVersionsTest extends OnPackedCluster {
                         new DeletionScope(
                                 List.of(""), true, core.catalog().outbox().sequence(), null));
         core.settle();
-        assertThat(model.listed()).hasSameSizeAs(locked);
+        assertThat(model.listed()).filteredOn(version -> !version.isMarker()).hasSameSizeAs(locked);
+        assertThat(core.catalog().objects().after(BUCKET, "", 9))
+                .as("what was deleted stays hidden")
+                .isEmpty();
     }
 
     private void recode() throws IOException {

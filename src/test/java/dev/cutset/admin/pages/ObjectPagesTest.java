@@ -137,8 +137,11 @@ class ObjectPagesTest extends InTheBrowser {
 
         browser.follow("vault");
         browser.confirm("a[href$=empty]", "Up to 3 versions", "legal hold are kept");
-        browser.sees("#deletion", "Emptying the bucket ended", "Kept, since locked: 1");
-        assertThat(gateway.get("vault/report")).asString().isEqualTo("second");
+        browser.sees("#deletion", "Emptying the bucket ended", "Kept, since locked: 2");
+        assertThat(gateway.bean(Catalog.class).versions().ofKey("vault", "report", Long.MAX_VALUE, 9))
+                .as("the locked version, beneath the marker that hides it")
+                .map(version -> version.isMarker() ? "marker" : version.size() + " bytes")
+                .containsExactly("marker", "6 bytes");
     }
 
     @Test
