@@ -134,8 +134,11 @@ class PostgresStartTest {
             core.bean(BackendOrders.class).fail("b1");
             core.settle();
             List<Entry> entries = Entries.dump(core.bean(CatalogSnapshots.class), ChangeReach.JOURNAL);
-            assertThat(entries).map(EntryKind::of).contains(EntryKind.ACCESS_KEY, EntryKind.REPAIR, EntryKind.TALLY);
-            return entries.stream().filter(entry -> !(entry instanceof Setting)).toList();
+            assertThat(entries).map(EntryKind::of).contains(EntryKind.REPAIR, EntryKind.TALLY);
+            assertThat(entries).anyMatch(entry -> entry.entryId().startsWith("access.key."));
+            return entries.stream()
+                    .filter(entry -> !(entry instanceof Setting) || entry.entryId().startsWith("access.key."))
+                    .toList();
         }
     }
 

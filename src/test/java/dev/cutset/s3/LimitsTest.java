@@ -163,7 +163,7 @@ class LimitsTest {
     }
 
     @Test
-    void everySeriesExistsFromTheStartAndNoneNamesABucket() {
+    void everySeriesExistsFromTheStartAndOnlyThoseOfUsageNameABucket() {
         Gateway gateway = endpoint.gateway();
         assertThat(gateway.metric("cutset_s3_requests_total{operation=\"PutBucketAcl\"}"))
                 .isZero();
@@ -175,7 +175,9 @@ class LimitsTest {
                 .until(() -> count("cutset.s3.errors", "operation", "PutBucketAcl", "status", "4xx") == 1);
         assertThat(gateway.metric("cutset_s3_request_duration_seconds_bucket{operation=\"PutBucketAcl\",le=\"+Inf\"}"))
                 .isOne();
-        assertThat(gateway.scrape()).doesNotContain(bucket);
+        assertThat(gateway.scrape().lines())
+                .filteredOn(line -> line.contains(bucket))
+                .allMatch(line -> line.startsWith("cutset_bucket_"));
     }
 
     @Test

@@ -340,7 +340,7 @@ final class HistoryMerge {
             return true; // we had it as a blob of its own, whatever they have made of that
         }
         if (theirs.extent() == null) {
-            return blobs.stream().anyMatch(this::isSuperseded);
+            return blobs.stream().anyMatch(this::hasEndedHere);
         }
         UUID pack = theirs.contentOwner();
         return catalog.settings()
@@ -412,6 +412,13 @@ final class HistoryMerge {
             }
         }
         return false;
+    }
+
+    /** If the administrator imported it and it was then moved or rewritten, it lives on under the import's owner. */
+    private boolean hasEndedHere(Blob blob) {
+        return recordsOf(blob).stream()
+                .anyMatch(garbage -> garbage.cause() == Garbage.GarbageCause.SUPERSEDED
+                        && catalog.blobs().part(garbage.owner(), 0).isEmpty());
     }
 
     private boolean isSuperseded(Blob blob) {

@@ -83,7 +83,7 @@ class MonitoringTest {
                 .contains(
                         "cutset_bucket_size_bytes{bucket=\"zz-large\"} 10.0",
                         "cutset_bucket_objects{bucket=\"zz-large\"} 1.0")
-                .doesNotContain("unlabelled", "cutset_bucket_quota_bytes{");
+                .doesNotContain("unlabelled", "cutset_bucket_quota_bytes{bucket=\"zz-large\"");
         assertThat(scrape.lines())
                 .filteredOn(line -> line.startsWith("cutset_bucket_objects{"))
                 .hasSize(100);

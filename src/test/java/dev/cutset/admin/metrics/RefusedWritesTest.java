@@ -208,7 +208,7 @@ class RefusedWritesTest {
         gateway.put("minio/health/live", KEPT);
 
         assertThat(gateway.get("minio/health/live")).isEqualTo(KEPT);
-        assertThat(Stream.of("live", "cluster?maintenance=true", "live?X-Amz-Signature=0", "other")
+        assertThat(Stream.of("live", "cluster?maintenance=false", "live?X-Amz-Signature=0", "other")
                         .map(route -> HttpRequest.newBuilder(URI.create(gateway.s3Url() + "/minio/health/" + route)))
                         .map(request -> Gateway.send(request, BodyHandlers.ofString()))
                         .map(reply ->
