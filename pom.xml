@@ -13,7 +13,7 @@
 
   <groupId>dev.cutset</groupId>
   <artifactId>cutset</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <name>Cutset</name>
   <description>An S3-compatible object store that repairs at the cut-set bound</description>
 
@@ -422,7 +422,7 @@
       <properties>
         <forkCount>2</forkCount>
         <!-- Most tests end before the optimizing compiler pays, and it would take half of their CPU time. -->
-        <brief.flags>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:+UseSerialGC -Xms512m
+        <brief.flags>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:+UseSerialGC -Xms1g -XX:+UseTransparentHugePages
           -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote</brief.flags>
       </properties>
       <build>

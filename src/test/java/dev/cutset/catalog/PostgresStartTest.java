@@ -137,7 +137,8 @@ class PostgresStartTest {
             assertThat(entries).map(EntryKind::of).contains(EntryKind.REPAIR, EntryKind.TALLY);
             assertThat(entries).anyMatch(entry -> entry.entryId().startsWith("access.key."));
             return entries.stream()
-                    .filter(entry -> !(entry instanceof Setting) || entry.entryId().startsWith("access.key."))
+                    .filter(entry ->
+                            !(entry instanceof Setting) || entry.entryId().startsWith("access.key."))
                     .toList();
         }
     }

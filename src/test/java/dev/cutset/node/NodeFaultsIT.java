@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.awaitility.Awaitility;
@@ -248,7 +249,9 @@ class NodeFaultsIT {
     private static void moveToVictim(String backend) throws IOException {
         if (victim == null || !victim.isAlive()) {
             List<String> arguments = TestNode.arguments(cluster.disks, List.copyOf(cluster.relays.keySet()));
-            victim = CutsetProcess.launch(folder.resolve("victim"), List.of("-Xmx256m"), arguments)
+            List<String> options = new ArrayList<>(CutsetProcess.BRIEF);
+            options.add("-Xmx256m");
+            victim = CutsetProcess.launch(folder.resolve("victim"), options, arguments)
                     .awaitReady();
         }
         cluster.relays.get(backend).leadTo(URI.create(victim.nodeUrl()).getPort());

@@ -165,8 +165,9 @@ class KillIT {
                 List.of("--cutset.repair.max-rate=4MB", "--cutset.kernel=scalar", "--cutset.io.probe-timeout=30s"));
         arguments.add("--cutset.pack.max-wait=200ms");
         arguments.addAll(List.of("--" + TestKeys.master("main"), "--cutset.encryption.default-key=main"));
-        return CutsetProcess.launch(
-                folder, List.of("-XX:TieredStopAtLevel=1", System.getProperty("kills.jvm", "-Xshare:auto")), arguments);
+        List<String> options = new ArrayList<>(CutsetProcess.BRIEF);
+        options.add(System.getProperty("kills.jvm", "-Xshare:auto"));
+        return CutsetProcess.launch(folder, options, arguments);
     }
 
     private void killUnderLoad() throws Exception {

@@ -21,6 +21,8 @@ public final class CutsetProcess implements Gateway {
     public static final List<String> BRIEF = List.of(
             "-XX:TieredStopAtLevel=1",
             "-XX:+UseSerialGC",
+            "-XX:+IgnoreUnrecognizedVMOptions", // the next is Linux's
+            "-XX:+UseTransparentHugePages",
             "-XX:+UnlockDiagnosticVMOptions",
             "-XX:-BytecodeVerificationRemote");
 

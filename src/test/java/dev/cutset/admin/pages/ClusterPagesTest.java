@@ -23,6 +23,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.openqa.selenium.Keys;
@@ -32,6 +33,7 @@ import tools.jackson.databind.JsonNode;
  * The operator's jobs on three nodes, each a zone, behind two gateways on PostgreSQL. An order is given on one gateway and
  * watched on the other, under one login.
  */
+@Tag("exhaustive")
 class ClusterPagesTest extends InTheBrowser {
     private static final String CODE = "{\"n\": 6, \"k\": 4}";
     private static final List<TestNode> nodes = new ArrayList<>();
