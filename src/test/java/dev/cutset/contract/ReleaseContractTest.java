@@ -30,7 +30,7 @@ import tools.jackson.databind.json.JsonMapper;
  *
  * <p>To freeze a release, run this at its commit and commit the new folder:
  *
- * <pre>./mvnw test -Dtest=ReleaseContractTest -Dcontract.freeze=release-2</pre>
+ * <pre>./mvnw test -Dtest=ReleaseContractTest -Dcontract.freeze=release-3</pre>
  *
  * <p>Only {@value #NODE_MESSAGES} is not written that way. Add one to the folder, with an example of each new message.
  */
