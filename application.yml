@@ -139,8 +139,8 @@ cutset:
     probe-timeout: 5s
     # After this, a GET races a shard with a decode.
     slow-read: 500ms
-    # Shards of 128 KiB or more pass by the page cache. Turn it off if the same large objects are read again and again.
-    direct: true
+    # Let shards of 128 KiB or more pass by the page cache. It saves processor time, but every GET of them reads the disk.
+    direct: false
 
   s3:
     # With a domain such as s3.example.com, the host photos.s3.example.com means the bucket "photos".

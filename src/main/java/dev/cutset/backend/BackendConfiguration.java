@@ -41,7 +41,7 @@ class BackendConfiguration {
     @ConditionalOnMissingBean
     FileLayer fileLayer(Environment settings) {
         boolean direct =
-                Binder.get(settings).bind("cutset.io.direct", Boolean.class).orElseGet(() -> true);
+                Binder.get(settings).bind("cutset.io.direct", Boolean.class).orElseGet(() -> false);
         return direct ? FileLayer.REAL : FileLayer.CACHED;
     }
 }
