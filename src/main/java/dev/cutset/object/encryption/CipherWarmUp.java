@@ -1,6 +1,8 @@
 package dev.cutset.object.encryption;
 
 import dev.cutset.catalog.entry.CipherSegments;
+import com.sun.management.HotSpotDiagnosticMXBean;
+import java.lang.management.ManagementFactory;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
@@ -8,8 +10,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * then. The compiler counts calls, not bytes, so many short calls at the start spare the first large transfer that wait.
  */
 final class CipherWarmUp {
-    private static final int CALLS = 15_000;
-
     /** Long enough to take the path that whole segments take. */
     private static final int BYTES = 640;
 
@@ -24,11 +24,23 @@ final class CipherWarmUp {
         }
     }
 
+    /** The archive's launcher raises it. Another JVM may not say, and is then given HotSpot's default. */
+    private static int callsUntilCompiled() {
+        try {
+            return Integer.parseInt(ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class)
+                    .getVMOption("Tier4InvocationThreshold")
+                    .getValue());
+        } catch (RuntimeException | LinkageError e) {
+            return 5_000;
+        }
+    }
+
     private static void run() {
         AesKey key = AesKey.random();
         byte[] stored = new byte[BYTES + CipherSegments.TAG_BYTES];
         byte[] content = new byte[BYTES];
-        for (int call = 0; call < CALLS; call++) {
+        int calls = 3 * callsUntilCompiled();
+        for (int call = 0; call < calls; call++) {
             SegmentCipher cipher = new SegmentCipher(key, call, BYTES);
             cipher.encrypt(0, stored);
             cipher.decrypt(0, stored, content, 0);
