@@ -26,6 +26,9 @@ final class TextPattern {
     /** Code points, and the negative numbers above. */
     private final int[] symbols;
 
+    /** What comes before the first wildcard or variable. It rules most texts out before any variable is looked up. */
+    private final String fixedStart;
+
     private final List<PolicyVariable> variables = new ArrayList<>();
 
     private TextPattern(String text, boolean wildcards) {
@@ -46,6 +49,8 @@ final class TextPattern {
             }
         }
         this.symbols = found.build().toArray();
+        int fixed = (int) Arrays.stream(symbols).takeWhile(symbol -> symbol >= 0).count();
+        this.fixedStart = new String(symbols, 0, fixed);
     }
 
     static TextPattern withWildcards(String text) {
@@ -70,7 +75,7 @@ final class TextPattern {
     }
 
     boolean matches(String text, RequestFacts facts) {
-        int[] pattern = resolve(facts);
+        int[] pattern = text.startsWith(fixedStart) ? resolve(facts) : null;
         return pattern != null && matches(pattern, text);
     }
 

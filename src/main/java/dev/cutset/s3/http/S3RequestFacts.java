@@ -75,7 +75,7 @@ record S3RequestFacts(S3Exchange exchange, @Nullable VersionId version, ObjectTa
         S3Request request = exchange.request();
         return switch (key) {
             case ConditionKeys.SOURCE_IP ->
-                exchange.clientAddress().getHostAddress().replaceFirst("%.*", "");
+                exchange.clientAddress().getHostAddress().split("%", 2)[0];
             case ConditionKeys.SECURE_TRANSPORT -> exchange.isSecure();
             case ConditionKeys.REFERER -> request.header("referer");
             case ConditionKeys.USER_AGENT -> request.header("user-agent");
