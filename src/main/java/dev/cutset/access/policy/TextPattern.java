@@ -49,7 +49,8 @@ final class TextPattern {
             }
         }
         this.symbols = found.build().toArray();
-        int fixed = (int) Arrays.stream(symbols).takeWhile(symbol -> symbol >= 0).count();
+        int fixed =
+                (int) Arrays.stream(symbols).takeWhile(symbol -> symbol >= 0).count();
         this.fixedStart = new String(symbols, 0, fixed);
     }
 

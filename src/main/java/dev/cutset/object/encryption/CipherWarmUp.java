@@ -1,7 +1,7 @@
 package dev.cutset.object.encryption;
 
-import dev.cutset.catalog.entry.CipherSegments;
 import com.sun.management.HotSpotDiagnosticMXBean;
+import dev.cutset.catalog.entry.CipherSegments;
 import java.lang.management.ManagementFactory;
 import java.util.concurrent.atomic.AtomicBoolean;
 
