@@ -61,6 +61,23 @@ abstract class QueryContract extends CatalogFixture {
     }
 
     @Test
+    void aPacksBlobIsDecodedAgainOnlyOnceItsRowHasChanged() {
+        put(some.group("key", 3));
+        Blob blob = blobUnder("key1");
+        assertThat(blobUnder("key2")).isSameAs(blob);
+
+        for (Blob changed : List.of(
+                blob.withSlots(List.of(blob.slots().getFirst().withDamage(true))), blob.withStandIn(true), blob)) {
+            put(changed);
+            assertThat(blobUnder("key1")).isEqualTo(changed);
+        }
+    }
+
+    private Blob blobUnder(String key) {
+        return catalog.objects().locate("bucket", key).orElseThrow().blob();
+    }
+
+    @Test
     void keysSortByTheirUtf8Bytes() {
         // U+FFFD comes before U+1F600 in UTF-8, and after it in Java's own order.
         List<String> keys = List.of(

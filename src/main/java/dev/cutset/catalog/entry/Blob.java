@@ -78,7 +78,12 @@ public record Blob(
     }
 
     public Optional<Slot> slot(int index) {
-        return slots.stream().filter(slot -> slot.index() == index).findFirst();
+        for (Slot slot : slots) {
+            if (slot.index() == index) {
+                return Optional.of(slot);
+            }
+        }
+        return Optional.empty();
     }
 
     /** With these slots in place of any that have their indexes. */

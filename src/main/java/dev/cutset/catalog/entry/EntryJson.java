@@ -12,6 +12,7 @@ import tools.jackson.core.JsonToken;
 import tools.jackson.core.type.TypeReference;
 import tools.jackson.databind.DeserializationContext;
 import tools.jackson.databind.DeserializationFeature;
+import tools.jackson.databind.ObjectReader;
 import tools.jackson.databind.SerializationFeature;
 import tools.jackson.databind.ValueDeserializer;
 import tools.jackson.databind.json.JsonMapper;
@@ -20,7 +21,6 @@ import tools.jackson.databind.ser.std.ToStringSerializer;
 
 /** The catalog's JSON. A list of changes is a flat array of pairs: a kind, then an entry or the id of a removed one. */
 public final class EntryJson {
-    private static final TypeReference<Map<String, String>> METADATA = new TypeReference<>() {};
     private static final JsonMapper MAPPER = JsonMapper.builder()
             .addModule(asText(CodeSpec.class, CodeSpec::parse))
             .addModule(asText(Slot.class, Slot::parse))
@@ -31,6 +31,7 @@ public final class EntryJson {
             // A number that an older format lacks is 0.
             .disable(DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES)
             .build();
+    private static final ObjectReader METADATA = MAPPER.readerFor(new TypeReference<Map<String, String>>() {});
 
     private EntryJson() {}
 
@@ -76,7 +77,7 @@ public final class EntryJson {
     }
 
     public static Map<String, String> readMetadata(String json) {
-        return json.equals("{}") ? Map.of() : MAPPER.readValue(json, METADATA);
+        return json.equals("{}") ? Map.of() : METADATA.readValue(json);
     }
 
     private static <T> SimpleModule asText(Class<T> type, Function<String, T> parse) {

@@ -30,6 +30,7 @@ public final class ObjectTable extends CountedTable<StoredObject> {
     private final ObjectQueries rows;
     private final BlobTable blobs;
     private final PackTable packs;
+    private final DecodedPacks decodedPacks;
     private final String locateSql;
 
     ObjectTable(CatalogDatabase database, ObjectQueries rows, BlobTable blobs, PackTable packs) {
@@ -37,6 +38,7 @@ public final class ObjectTable extends CountedTable<StoredObject> {
         this.rows = rows;
         this.blobs = blobs;
         this.packs = packs;
+        this.decodedPacks = new DecodedPacks(blobs.mapping);
         this.locateSql = """
                 select %s, %s from stored_object o
                 left join stored_blob b on b.owner = coalesce(o.pack, o.id) and b.part = 0
@@ -87,9 +89,13 @@ public final class ObjectTable extends CountedTable<StoredObject> {
     }
 
     private ObjectWithBlob located(ResultSet result) throws SQLException {
-        EntryRow<StoredObject> object = Objects.requireNonNull(mapping.read(result, 1));
-        EntryRow<Blob> blob = blobs.mapping.read(result, 1 + mapping.columns.size());
-        return new ObjectWithBlob(object.entry(), blob == null ? null : blob.entry());
+        StoredObject object = Objects.requireNonNull(mapping.read(result, 1)).entry();
+        @Nullable Object[] blob = blobs.mapping.readColumns(result, 1 + mapping.columns.size());
+        if (blob[0] == null) {
+            return new ObjectWithBlob(object, null);
+        }
+        return new ObjectWithBlob(
+                object, object.extent() == null ? blobs.mapping.rowOf(blob).entry() : decodedPacks.entryOf(blob));
     }
 
     /** The objects from the given key bytes on, in the order of their keys' UTF-8 bytes. */

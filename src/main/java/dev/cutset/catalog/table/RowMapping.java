@@ -90,13 +90,23 @@ final class RowMapping<R> {
     /** Reads the columns from number {@code first} on. There is no row where an outer join found none. */
     @Nullable
     R read(ResultSet result, int first) throws SQLException {
+        @Nullable Object[] values = readColumns(result, first);
+        return values[0] == null ? null : rowOf(values);
+    }
+
+    @Nullable
+    Object[] readColumns(ResultSet result, int first) throws SQLException {
+        @Nullable Object[] values = new Object[columns.size()];
+        for (int i = 0; i < values.length; i++) {
+            values[i] = columns.get(i).type().read(result, first + i);
+        }
+        return values;
+    }
+
+    R rowOf(@Nullable Object[] values) {
         R row = newRow();
-        for (int i = 0; i < columns.size(); i++) {
-            Object value = columns.get(i).type().read(result, first + i);
-            if (i == 0 && value == null) {
-                return null;
-            }
-            columns.get(i).set(row, value);
+        for (int i = 0; i < values.length; i++) {
+            columns.get(i).set(row, values[i]);
         }
         return row;
     }
