@@ -2,22 +2,18 @@ package dev.cutset.blob;
 
 import dev.cutset.blob.StoreException.StoreProblem;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.regex.Pattern;
 
 /** The digest that ETags are made of. */
 public final class Md5 {
+    private static final DigestSource DIGESTS = new DigestSource("MD5");
     private static final Pattern PLAIN_ETAG = Pattern.compile("[0-9a-f]{32}");
 
     private Md5() {}
 
     public static MessageDigest newDigest() {
-        try {
-            return MessageDigest.getInstance("MD5");
-        } catch (NoSuchAlgorithmException e) {
-            throw new IllegalStateException("Every JDK has MD5", e);
-        }
+        return DIGESTS.newDigest();
     }
 
     public static String hexOf(byte[] bytes) {

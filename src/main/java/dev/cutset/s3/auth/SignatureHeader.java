@@ -5,6 +5,7 @@ import static dev.cutset.s3.wire.S3Error.AUTHORIZATION_HEADER_MALFORMED;
 import static dev.cutset.s3.wire.S3Error.AUTHORIZATION_QUERY_PARAMETERS_ERROR;
 import static dev.cutset.s3.wire.S3Error.REQUEST_TIME_TOO_SKEWED;
 
+import dev.cutset.s3.wire.Decimals;
 import dev.cutset.s3.wire.S3Dates;
 import dev.cutset.s3.wire.S3Error;
 import dev.cutset.s3.wire.S3Request;
@@ -14,7 +15,6 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** What a request says of its own Signature V4: well formed and timely, but not yet verified. */
@@ -25,7 +25,8 @@ record SignatureHeader(
         List<String> signedHeaders,
         String signature,
         boolean presigned) {
-    private static final Pattern SECONDS = Pattern.compile("-?[0-9]{1,9}");
+    private static final int SCOPE_STEPS = 4;
+    private static final int DATE_LENGTH = 8;
     private static final Duration MAX_SKEW = Duration.ofMinutes(15);
     private static final Duration MAX_LIFETIME = Duration.ofDays(7);
 
@@ -66,7 +67,10 @@ record SignatureHeader(
             throw malformed.because("X-Amz-Date must be a time such as 20260131T235959Z.");
         }
         String seconds = required(request.parameters(), "X-Amz-Expires", malformed);
-        if (!SECONDS.matcher(seconds).matches() || Long.parseLong(seconds) > MAX_LIFETIME.toSeconds()) {
+        int signs = seconds.startsWith("-") ? 1 : 0;
+        if (seconds.length() - signs > 9
+                || Decimals.parse(seconds, signs, seconds.length()) < 0
+                || Long.parseLong(seconds) > MAX_LIFETIME.toSeconds()) {
             throw malformed.because("X-Amz-Expires must be a number of seconds, at most a week (604800).");
         }
         if (time.isAfter(now.plus(MAX_SKEW))) {
@@ -88,15 +92,16 @@ record SignatureHeader(
     private static SignatureHeader of(
             S3Request request, Map<String, String> fields, String prefix, Instant time, S3Error malformed) {
         String timestamp = S3Dates.compact(time);
-        List<String> credential =
-                List.of(required(fields, prefix + "Credential", malformed).split("/", -1));
-        int scopeStart = credential.size() - 4;
-        if (scopeStart < 1
-                || !isServiceOf(request, credential.get(scopeStart + 2))
-                || !credential.getLast().equals("aws4_request")) {
+        String credential = required(fields, prefix + "Credential", malformed);
+        int keyEnd = credential.length();
+        for (int i = 0; i < SCOPE_STEPS; i++) {
+            keyEnd = credential.lastIndexOf('/', keyEnd - 1); // from the end, since a key may have slashes
+        }
+        String scope = credential.substring(keyEnd + 1);
+        if (keyEnd < 0 || !isForServiceOf(request, scope)) {
             throw malformed.because("The credential must be KEY/DATE/REGION/s3/aws4_request.");
         }
-        if (!credential.get(scopeStart).equals(timestamp.substring(0, 8))) {
+        if (scope.indexOf('/') != DATE_LENGTH || !scope.regionMatches(0, timestamp, 0, DATE_LENGTH)) {
             throw malformed.because("The credential's date is not the request's date.");
         }
         List<String> signedHeaders =
@@ -105,21 +110,21 @@ record SignatureHeader(
             throw malformed.because("The signed headers must include host.");
         }
         // Each repeat would copy the header's value into the canonical request, before any secret is proved.
-        if (new HashSet<>(signedHeaders).size() < signedHeaders.size()) {
+        if (signedHeaders.size() > 1 && new HashSet<>(signedHeaders).size() < signedHeaders.size()) {
             throw malformed.because("The signed headers must name each header once.");
         }
         return new SignatureHeader(
-                String.join("/", credential.subList(0, scopeStart)),
-                String.join("/", credential.subList(scopeStart, credential.size())),
+                credential.substring(0, keyEnd),
+                scope,
                 timestamp,
                 signedHeaders,
                 required(fields, prefix + "Signature", malformed),
                 !prefix.isEmpty());
     }
 
-    private static boolean isServiceOf(S3Request request, String service) {
-        return service.equals("s3")
-                || (service.equals("sts")
+    private static boolean isForServiceOf(S3Request request, String scope) {
+        return scope.endsWith("/s3/aws4_request")
+                || (scope.endsWith("/sts/aws4_request")
                         && request.method().equals("POST")
                         && request.bucket().isEmpty());
     }

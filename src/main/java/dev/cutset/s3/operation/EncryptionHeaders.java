@@ -18,7 +18,6 @@ import java.security.MessageDigest;
 import java.util.Base64;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads what a request says of encryption. No refusal repeats a customer's key. */
@@ -111,7 +110,7 @@ public final class EncryptionHeaders {
         String algorithm = valueOf(fields, prefix + "algorithm");
         String key = valueOf(fields, prefix + "key");
         String md5 = valueOf(fields, prefix + "key-md5");
-        if (Stream.of(algorithm, key, md5).allMatch(value -> value == null)) {
+        if (algorithm == null && key == null && md5 == null) {
             return null;
         }
         if (!confidential) {

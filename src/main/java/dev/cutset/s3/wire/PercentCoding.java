@@ -14,6 +14,8 @@ import java.util.Optional;
 /** Percent-encoding as Signature V4 defines it. Decoding is strict, so that two keys never become one. */
 public final class PercentCoding {
     private static final HexFormat HEX = HexFormat.of().withUpperCase();
+    /** What lenient decoding puts for bad bytes. It may also have been sent. */
+    private static final char REPLACEMENT = 0xFFFD;
 
     private PercentCoding() {}
 
@@ -85,16 +87,30 @@ public final class PercentCoding {
             return List.of();
         }
         List<Map.Entry<String, String>> pairs = new ArrayList<>();
-        for (String pair : query.replace('+', ' ').split("&", -1)) {
-            if (!pair.isEmpty()) {
-                String[] halves = pair.split("=", 2);
-                pairs.add(Map.entry(decodePath(halves[0]), halves.length == 1 ? "" : decodePath(halves[1])));
+        String spaced = query.replace('+', ' ');
+        for (int start = 0; start < spaced.length(); ) {
+            int end = indexOrEnd(spaced, '&', start, spaced.length());
+            if (end > start) {
+                int equals = indexOrEnd(spaced, '=', start, end);
+                pairs.add(Map.entry(
+                        decodePath(spaced.substring(start, equals)),
+                        equals == end ? "" : decodePath(spaced.substring(equals + 1, end))));
             }
+            start = end + 1;
         }
         return pairs;
     }
 
+    private static int indexOrEnd(String text, char wanted, int start, int end) {
+        int index = text.indexOf(wanted, start, end);
+        return index < 0 ? end : index;
+    }
+
     public static Optional<String> utf8(byte[] bytes, int length) {
+        String lenient = new String(bytes, 0, length, UTF_8);
+        if (lenient.indexOf(REPLACEMENT) < 0) {
+            return Optional.of(lenient);
+        }
         try {
             return Optional.of(
                     UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes, 0, length)).toString());

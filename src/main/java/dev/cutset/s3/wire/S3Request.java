@@ -49,9 +49,9 @@ public record S3Request(
         String bucket = bucketInHost(sentHeaders.getOrDefault("host", ""), domain);
         String key = PercentCoding.decodePath(rawPath).substring(1);
         if (bucket.isEmpty() && !key.isEmpty()) {
-            String[] halves = key.split("/", 2);
-            bucket = halves[0];
-            key = halves.length == 1 ? "" : halves[1];
+            int slash = key.indexOf('/');
+            bucket = slash < 0 ? key : key.substring(0, slash);
+            key = slash < 0 ? "" : key.substring(slash + 1);
             if (bucket.isEmpty()) {
                 throw INVALID_URI
                         .because("The path must begin with the bucket's name.")
@@ -114,12 +114,13 @@ public record S3Request(
 
     /** Reads a count from a header or a parameter. */
     public static long wholeNumber(String name, String text) {
-        if (text.isEmpty() || text.length() > 18 || !text.chars().allMatch(c -> c >= '0' && c <= '9')) {
+        long number = Decimals.parse(text, 0, text.length());
+        if (number < 0) {
             throw INVALID_ARGUMENT
                     .because(name + " must be a whole number, zero or more.")
                     .argument(name, text);
         }
-        return Long.parseLong(text);
+        return number;
     }
 
     /** Leaves out the query and the headers, which hold credentials. */
@@ -138,7 +139,8 @@ public record S3Request(
     }
 
     private static Map<String, String> withParameters(Map<String, String> sent, Map<String, String> parameters) {
-        Map<String, String> headers = new HashMap<>(sent);
+        Map<String, String> headers = HashMap.newHashMap(sent.size() + parameters.size());
+        headers.putAll(sent);
         parameters.forEach((parameter, value) -> {
             String name = parameter.toLowerCase(Locale.ROOT);
             if (name.startsWith("x-amz-") && !isPlaceholderChecksum(name, value)) {
