@@ -14,8 +14,6 @@ import dev.cutset.s3.wire.S3Exception;
 import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.XmlWriter;
 import java.nio.ByteBuffer;
-import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
-import org.eclipse.jetty.ee11.servlet.ServletHolder;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.Connector;
@@ -36,7 +34,7 @@ import org.springframework.boot.web.server.WebServerFactoryCustomizer;
 import org.springframework.stereotype.Component;
 
 /**
- * Gives {@code server.port} to S3. Its requests go to a servlet context of their own, so that none of Spring Boot's
+ * Gives {@code server.port} to S3. Its requests go to a handler of their own, so that none of Spring Boot's
  * filters, error pages or static resources can touch a key or a body.
  */
 @Component
@@ -77,11 +75,7 @@ final class S3Port implements WebServerFactoryCustomizer<ConfigurableJettyWebSer
         }
         RequestThreads.useIn(server);
         server.addBean(new StalledWrites(server));
-        ServletContextHandler s3 = new ServletContextHandler("/");
-        ServletHolder servlet = new ServletHolder("s3", dispatch.newServlet());
-        servlet.setInitOrder(0);
-        s3.addServlet(servlet, "/*");
-        server.setHandler(new ConnectorRouter(probes.before(s3), server.getHandler()));
+        server.setHandler(new ConnectorRouter(probes.before(dispatch.newHandler()), server.getHandler()));
 
         ErrorHandler adminErrors = new ErrorHandler();
         server.setErrorHandler((request, response, callback) -> {

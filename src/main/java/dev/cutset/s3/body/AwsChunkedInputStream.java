@@ -55,7 +55,7 @@ final class AwsChunkedInputStream extends BulkInputStream {
     }
 
     @Override
-    int readSome(byte[] into, int offset, int length) throws IOException {
+    protected int readSome(byte[] into, int offset, int length) throws IOException {
         if (leftInChunk == 0 && !ended) {
             beginChunk();
         }

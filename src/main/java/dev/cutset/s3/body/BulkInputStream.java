@@ -5,9 +5,9 @@ import java.io.InputStream;
 import java.util.Objects;
 
 /** A stream that has only to fill arrays. */
-abstract class BulkInputStream extends InputStream {
+public abstract class BulkInputStream extends InputStream {
     /** Like {@link #read(byte[], int, int)}, with a length of at least one. */
-    abstract int readSome(byte[] into, int offset, int length) throws IOException;
+    protected abstract int readSome(byte[] into, int offset, int length) throws IOException;
 
     @Override
     public final int read(byte[] into, int offset, int length) throws IOException {

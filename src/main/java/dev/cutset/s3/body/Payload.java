@@ -146,7 +146,7 @@ public final class Payload extends BulkInputStream {
     }
 
     @Override
-    int readSome(byte[] into, int offset, int length) {
+    protected int readSome(byte[] into, int offset, int length) {
         int count;
         try {
             count = decoded().read(into, offset, length);

@@ -30,7 +30,7 @@ public final class TrickleGuard extends BulkInputStream {
     }
 
     @Override
-    int readSome(byte[] into, int offset, int length) throws IOException {
+    protected int readSome(byte[] into, int offset, int length) throws IOException {
         long startNanos = nanoTime.getAsLong();
         int count = body.read(into, offset, length);
         if (count > 0) {

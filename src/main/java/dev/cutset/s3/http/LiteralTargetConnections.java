@@ -13,7 +13,7 @@ import org.eclipse.jetty.server.internal.HttpConnection;
  * HTTP connections on which nothing but the S3 parser interprets a request's target.
  *
  * <p>Keys are literal, and even Jetty's laxest URI compliance refuses some, such as {@code ../../x}. So the whole target
- * is carried past Jetty and Spring as the query of the path {@code /}, which neither of them decodes unasked.
+ * is carried past Jetty as the query of the path {@code /}, which it does not decode unasked.
  */
 public final class LiteralTargetConnections extends HttpConnectionFactory {
     public LiteralTargetConnections(HttpConfiguration configuration) {

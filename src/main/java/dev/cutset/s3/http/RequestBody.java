@@ -12,13 +12,14 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
-import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.http.MetaData;
 import org.eclipse.jetty.server.HttpStream;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Blocker;
 import org.jspecify.annotations.Nullable;
 
@@ -30,14 +31,18 @@ final class RequestBody implements Payload.PayloadSource {
     private static final Duration LINGER = Duration.ofSeconds(10);
     private static final Duration LINGER_SILENCE = Duration.ofSeconds(2);
 
-    private final ServletContextRequest request;
+    private final Request request;
+    private final Response response;
+    private final ArrivingBytes arriving;
     private final RequestClaim claim;
     private byte @Nullable [] peeked;
     private boolean document = true;
     private boolean opened;
 
-    RequestBody(ServletContextRequest request, RequestClaim claim) {
+    RequestBody(Request request, Response response, RequestClaim claim) {
         this.request = request;
+        this.response = response;
+        this.arriving = new ArrivingBytes(request);
         this.claim = claim;
     }
 
@@ -65,14 +70,13 @@ final class RequestBody implements Payload.PayloadSource {
         if (peeked != null) {
             return new ByteArrayInputStream(peeked);
         }
-        if (request.getLength() == 0 && clientWaits()) {
+        if (clientWaits()) {
             sendContinue();
         }
         opened = true;
         Duration idleTimeout = Duration.ofMillis(
                 request.getConnectionMetaData().getConnection().getEndPoint().getIdleTimeout());
-        InputStream body =
-                new TrickleGuard(request.getServletApiRequest().getInputStream(), idleTimeout, System::nanoTime);
+        InputStream body = new TrickleGuard(arriving, idleTimeout, System::nanoTime);
         return !document
                 ? body
                 : new FilterInputStream(body) {
@@ -90,7 +94,7 @@ final class RequestBody implements Payload.PayloadSource {
     /** Whether some of the body has been neither read nor held back by the client. */
     boolean isArriving() {
         boolean hasBody = request.getLength() > 0 || request.getHeaders().contains(HttpHeader.TRANSFER_ENCODING);
-        return hasBody && !clientWaits() && !request.getHttpInput().isFinished();
+        return hasBody && !clientWaits() && !arriving.isFinished();
     }
 
     /**
@@ -104,11 +108,15 @@ final class RequestBody implements Payload.PayloadSource {
         try {
             boolean more = true;
             while (more && System.nanoTime() - startNanos < LINGER.toNanos()) {
-                more = request.getHttpInput().read(discarded) >= 0;
+                more = arriving.read(discarded) >= 0;
             }
         } catch (IOException e) {
             // The client has its answer, or is gone.
         }
+    }
+
+    void release() {
+        arriving.releaseChunk();
     }
 
     private boolean clientWaits() {
@@ -117,11 +125,14 @@ final class RequestBody implements Payload.PayloadSource {
                 && request.getHeaders().contains(HttpHeader.EXPECT, "100-continue");
     }
 
-    /**
-     * Jetty answers an expectation when the stream is opened, unless the body is empty. Then botocore, which waits for a
-     * "100 Continue" all the same, would misread the next answer on this connection and stall.
-     */
     private void sendContinue() throws IOException {
+        if (request.getLength() != 0) {
+            // If this fails, so will the read.
+            var _ = response.writeInterim(HttpStatus.CONTINUE_100, HttpFields.EMPTY);
+            return;
+        }
+        // Jetty sends none for an empty body. Then botocore, which waits for it all the same, would misread the next
+        // answer on this connection and stall.
         AtomicReference<HttpStream> stream = new AtomicReference<>();
         request.addHttpStreamWrapper(current -> {
             stream.set(current);

@@ -21,8 +21,6 @@ import dev.cutset.s3.wire.S3Reply;
 import dev.cutset.s3.wire.S3Request;
 import dev.cutset.s3.wire.XmlElement;
 import dev.cutset.s3.wire.XmlWriter;
-import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -34,10 +32,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeoutException;
-import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.ConnectionMetaData;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Blocker;
+import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -45,14 +47,13 @@ import org.slf4j.LoggerFactory;
 /** One request and its answer, as they pass through Jetty. */
 public final class S3Exchange {
     private static final Logger log = LoggerFactory.getLogger(S3Exchange.class);
-    private static final String ATTRIBUTE = S3Exchange.class.getName();
     /** Room for 10,000 parts with their checksums, or 1,000 of the longest keys. */
     private static final int MAX_XML_BYTES = 4 << 20;
 
     private record Admission(S3Operation operation, VerifiedSender sender) {}
 
-    private final ServletContextRequest jetty;
-    private final HttpServletResponse response;
+    private final Request jetty;
+    private final Response response;
     private final RequestClaim claim;
     private final RequestBody requestBody;
     private final String requestId = newRequestId();
@@ -68,30 +69,39 @@ public final class S3Exchange {
     private @Nullable WriteRefusal overload;
     private boolean stalling;
     private boolean clientGone;
+    /** Of the length that the answer declared; negative if it declared none. */
+    private long unsentBytes = -1;
 
-    private S3Exchange(ServletContextRequest jetty, HttpServletResponse response, RequestClaim claim) {
+    private @Nullable Throwable abortedBy;
+
+    /** Call {@link #end} and then {@link #complete}, whatever follows. */
+    public S3Exchange(Request jetty, Response response, RequestLimits limits) {
         this.jetty = jetty;
         this.response = response;
-        this.claim = claim;
-        this.requestBody = new RequestBody(jetty, claim);
+        this.claim = limits.newClaim();
+        this.requestBody = new RequestBody(jetty, response, claim);
         this.bodySource = requestBody;
         this.audit = new S3AuditFacts(jetty, requestId);
+        // Silence is the client's fault only while a read or a write waits for it, and then that fails.
+        jetty.addIdleTimeoutListener(_ -> false);
     }
 
-    /** Call {@link #end} whatever follows. */
-    public static S3Exchange begin(HttpServletRequest request, HttpServletResponse response, RequestLimits limits) {
-        S3Exchange exchange =
-                new S3Exchange(ServletContextRequest.getServletContextRequest(request), response, limits.newClaim());
-        request.setAttribute(ATTRIBUTE, exchange);
-        return exchange;
-    }
-
+    /** Gives back what the request holds. */
     public void end() {
         claim.release();
+        requestBody.release();
     }
 
-    public static S3Exchange of(HttpServletRequest request) {
-        return (S3Exchange) request.getAttribute(ATTRIBUTE);
+    /** Hands the connection back to Jetty, which sends an answer that has no body only now. */
+    public void complete(Callback callback) {
+        if (abortedBy != null) {
+            callback.failed(new Request.Handler.AbortException(abortedBy));
+            return;
+        }
+        if (!response.isCommitted()) {
+            jetty.consumeAvailable(); // so that the answer says if an unread body ends the connection
+        }
+        callback.succeeded();
     }
 
     public static String newRequestId() {
@@ -248,7 +258,6 @@ public final class S3Exchange {
         }
         write(UTF_8.encode(stalling ? " " : XmlWriter.DECLARATION));
         stalling = true;
-        response.flushBuffer();
     }
 
     public void send(S3Reply reply) throws IOException {
@@ -292,9 +301,9 @@ public final class S3Exchange {
     }
 
     /** Answers with the error or, once bytes of an object are out, breaks the connection so that they look incomplete. */
-    public void fail(Exception failure) {
+    public void fail(Throwable failure) {
         if (clientGone) {
-            jetty.getServletChannel().abort(failure);
+            abortedBy = failure;
             return;
         }
         S3Exception refusal = S3Failures.explain(failure, request, requestId);
@@ -304,7 +313,7 @@ public final class S3Exchange {
             overload = new WriteRefusal(RefusalCause.OVERLOADED, refusal.reason());
         }
         if (response.isCommitted() && !stalling) {
-            jetty.getServletChannel().abort(failure);
+            abortedBy = failure;
             return;
         }
         try {
@@ -320,20 +329,20 @@ public final class S3Exchange {
                 requestBody.linger();
             }
         } catch (IOException e) {
-            jetty.getServletChannel().abort(e);
+            abortedBy = e;
         }
     }
 
     private void writeHead(S3Reply reply) {
         response.setStatus(reply.status());
-        // Beneath the servlet layer, which would rewrite Content-Type.
-        HttpFields.Mutable fields =
-                jetty.getServletContextResponse().getWrapped().getHeaders();
+        HttpFields.Mutable fields = response.getHeaders();
         fields.add("x-amz-request-id", requestId);
         standingHeaders.forEach(fields::add);
+        unsentBytes = -1;
         reply.headers().forEach((name, value) -> {
             if (name.equals("content-length")) {
-                response.setContentLengthLong(Long.parseLong(value));
+                unsentBytes = Long.parseLong(value);
+                fields.add(HttpHeader.CONTENT_LENGTH, value);
             } else {
                 fields.add(name, value);
             }
@@ -341,8 +350,13 @@ public final class S3Exchange {
     }
 
     private void write(ByteBuffer bytes) throws IOException {
-        try {
-            jetty.getHttpOutput().write(bytes);
+        if (!bytes.hasRemaining()) {
+            return;
+        }
+        unsentBytes -= bytes.remaining();
+        try (Blocker.Callback sent = Blocker.callback()) {
+            response.write(unsentBytes == 0, bytes, sent);
+            sent.block();
         } catch (IOException e) {
             clientGone = true;
             if (e.getCause() instanceof TimeoutException) {

@@ -25,7 +25,7 @@ public final class S3Failures {
 
     private S3Failures() {}
 
-    public static S3Exception explain(Exception failure, @Nullable S3Request request, String requestId) {
+    public static S3Exception explain(Throwable failure, @Nullable S3Request request, String requestId) {
         S3Exception refusal = translate(failure, request, requestId);
         if (request == null) {
             return refusal;
@@ -81,7 +81,7 @@ public final class S3Failures {
         };
     }
 
-    private static S3Exception translate(Exception failure, @Nullable S3Request request, String requestId) {
+    private static S3Exception translate(Throwable failure, @Nullable S3Request request, String requestId) {
         if (failure instanceof S3Exception refusal) {
             return refusal;
         }

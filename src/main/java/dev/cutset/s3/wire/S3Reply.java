@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** What a controller answers. Headers go out exactly as given, which the servlet API does not promise. */
+/** What a controller answers. Headers go out exactly as given. */
 public final class S3Reply {
     /** Takes the whole of each buffer before it returns. */
     @FunctionalInterface

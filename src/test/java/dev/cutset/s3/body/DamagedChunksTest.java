@@ -144,7 +144,7 @@ record DamagedChunksTest(SigningForm form) {
         }
 
         @Override
-        int readSome(byte[] into, int offset, int length) {
+        protected int readSome(byte[] into, int offset, int length) {
             assertThat(served).as("bytes read from an endless body").isLessThan(1 << 20);
             into[offset] = served < start.length ? start[served] : pattern[(served - start.length) % pattern.length];
             served++;

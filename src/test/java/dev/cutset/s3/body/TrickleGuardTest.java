@@ -13,7 +13,7 @@ class TrickleGuardTest {
     private Duration pause;
     private final InputStream client = new BulkInputStream() {
         @Override
-        int readSome(byte[] into, int offset, int length) {
+        protected int readSome(byte[] into, int offset, int length) {
             nowNanos += pause.toNanos();
             return length;
         }
