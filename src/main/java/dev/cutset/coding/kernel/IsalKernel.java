@@ -1,88 +1,41 @@
 package dev.cutset.coding.kernel;
 
 import static dev.cutset.coding.kernel.Memory.ALL;
-import static java.lang.foreign.ValueLayout.ADDRESS;
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
-import java.lang.foreign.Arena;
-import java.lang.foreign.FunctionDescriptor;
-import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
-import java.lang.foreign.SymbolLookup;
-import java.lang.invoke.MethodHandle;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Intel's ISA-L, whose {@code ec_encode_data} works in our field. It needs no warm-up. Once it is given a compiled
- * {@link Adder}, the library is no longer asked for an output that a plain sum can give.
+ * Intel's ISA-L, which needs no warm-up. Once it is given a compiled {@link Adder}, it leaves to that an output that a
+ * plain sum can give.
+ *
+ * <p>A pass is one call for a dot product, or else it is accumulated: input by input, into two outputs at a time. On AVX2
+ * that is faster, because the dot product loads and rearranges each table anew for every vector, while accumulating
+ * keeps the tables in registers. Those of more than two outputs would not fit.
  */
-@SuppressWarnings("restricted") // Calling a native library is this class's job.
 final class IsalKernel implements Kernel {
     static final String NAME = "isa-l";
-    static final List<String> LIBRARY_NAMES = List.of("libisal.so.2", "libisal.2.dylib");
 
-    /** The longest table that the library makes for a coefficient. Versions that use GFNI make shorter ones. */
-    private static final int MAX_TABLE_BYTES = 32;
+    /** Anything less does not pay for the further calls. */
+    static final int MIN_ACCUMULATED_BYTES = 1024;
 
-    /** Pointers are passed as longs, which allocates nothing. A call is too short to be worth a thread transition. */
-    private static final MethodHandle ENCODE = Linker.nativeLinker()
-            .downcallHandle(
-                    FunctionDescriptor.ofVoid(JAVA_INT, JAVA_INT, JAVA_INT, JAVA_LONG, JAVA_LONG, JAVA_LONG),
-                    Linker.Option.critical(false));
+    private static final int MIN_ACCUMULATED_INPUTS = 3;
 
-    private final MemorySegment encodeFunction;
-
-    /** The library's table for each coefficient, from which those of a pass are copied together. */
-    private final long[] tables;
-
-    private final int tableWords;
-
+    private final IsalLibrary library;
+    private final boolean prefersAccumulating;
     private volatile @Nullable Adder sums;
 
-    private IsalKernel(SymbolLookup library) {
-        encodeFunction = library.findOrThrow("ec_encode_data");
-        tables = tables(library.findOrThrow("ec_init_tables"));
-        tableWords = tables.length / 256;
+    IsalKernel(IsalLibrary library, boolean prefersAccumulating) {
+        this.library = library;
+        this.prefersAccumulating = prefersAccumulating;
     }
 
     /** @throws KernelUnavailableException if none of the libraries loads */
     static IsalKernel load(List<String> libraryNames) {
-        if (ADDRESS.byteSize() != Long.BYTES) {
-            throw new KernelUnavailableException("it needs a 64-bit JVM");
-        }
-        RuntimeException failure = new IllegalArgumentException("no library named");
-        for (String name : libraryNames) {
-            try {
-                return new IsalKernel(SymbolLookup.libraryLookup(name, Arena.global()));
-            } catch (RuntimeException e) {
-                failure = e;
-            }
-        }
-        throw new KernelUnavailableException("Intel's ISA-L is not installed; on Debian it is libisal2", failure);
-    }
-
-    private static long[] tables(MemorySegment initFunction) {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment coefficients = arena.allocate(256);
-            for (int coefficient = 0; coefficient < 256; coefficient++) {
-                coefficients.set(JAVA_BYTE, coefficient, (byte) coefficient);
-            }
-            MemorySegment tables = arena.allocate(256 * MAX_TABLE_BYTES, 64);
-            Linker.nativeLinker()
-                    .downcallHandle(initFunction, FunctionDescriptor.ofVoid(JAVA_INT, JAVA_INT, ADDRESS, ADDRESS))
-                    .invokeExact(256, 1, coefficients, tables);
-            // The table of 255 is not zero, so how far the library wrote shows the size of a table.
-            long end = tables.byteSize();
-            while (tables.get(JAVA_LONG, end - Long.BYTES) == 0) {
-                end -= Long.BYTES;
-            }
-            return tables.asSlice(0, end).toArray(JAVA_LONG);
-        } catch (Throwable e) {
-            throw new IllegalStateException("ec_init_tables failed", e);
-        }
+        IsalLibrary library = IsalLibrary.load(libraryNames);
+        return new IsalKernel(library, library.shufflesInAvx2());
     }
 
     void leaveSumsTo(Adder faster) {
@@ -97,46 +50,57 @@ final class IsalKernel implements Kernel {
     @Override
     public void multiply(Matrix matrix, Operands operands, int length) {
         Adder adder = sums;
-        boolean withSum = adder != null && (matrix.preservesSum() || matrix.startsWithSum());
-        boolean sumIsFirst = withSum && matrix.startsWithSum();
-        int products = matrix.outputs() - (withSum ? 1 : 0);
-        if (products > 0) {
-            encode(matrix, sumIsFirst ? 1 : 0, products, operands, length);
-        }
-        if (adder != null && withSum) {
-            adder.sum(matrix.inputs() + (sumIsFirst ? 0 : products), operands, length);
-        }
-    }
-
-    private void encode(Matrix matrix, int firstOutput, int outputs, Operands operands, int length) {
         int inputs = matrix.inputs();
-        int pointers = inputs + matrix.outputs();
-        long tableBytes = (long) inputs * outputs * MAX_TABLE_BYTES;
-        long tablesAt = operands.arguments(tableBytes + (long) pointers * Long.BYTES);
-        long pointersAt = tablesAt + tableBytes;
-        writeTables(matrix, firstOutput, outputs, tablesAt);
-        MemorySegment.copy(operands.addresses, 0, ALL, JAVA_LONG, pointersAt, pointers);
-        try {
-            ENCODE.invokeExact(
-                    encodeFunction,
-                    length,
-                    inputs,
-                    outputs,
-                    tablesAt,
-                    pointersAt,
-                    pointersAt + (long) (inputs + firstOutput) * Long.BYTES);
-        } catch (Throwable e) {
-            throw new IllegalStateException("ec_encode_data failed", e);
+        int outputs = matrix.outputs();
+        // The second output of a pair costs no more than a sum.
+        boolean allInPairs = accumulates(matrix, length) && outputs % 2 == 0;
+        if (adder == null || allInPairs || !(matrix.startsWithSum() || matrix.preservesSum())) {
+            products(matrix, 0, outputs, operands, length);
+        } else if (matrix.startsWithSum()) {
+            products(matrix, 1, outputs - 1, operands, length);
+            adder.sum(inputs, operands, length);
+        } else {
+            products(matrix, 0, outputs - 1, operands, length);
+            adder.sum(inputs + outputs - 1, operands, length);
         }
     }
 
-    private void writeTables(Matrix matrix, int firstOutput, int outputs, long address) {
+    private boolean accumulates(Matrix matrix, int length) {
+        return prefersAccumulating && length >= MIN_ACCUMULATED_BYTES && matrix.inputs() >= MIN_ACCUMULATED_INPUTS;
+    }
+
+    private void products(Matrix matrix, int firstOutput, int outputs, Operands operands, int length) {
+        if (outputs == 0) {
+            return;
+        }
+        int pointers = matrix.inputs() + matrix.outputs();
+        long matrixBytes = library.tableBytes() * matrix.inputs() * outputs;
+        long tables = operands.arguments(matrixBytes + (long) pointers * Long.BYTES);
+        long inputPointers = tables + matrixBytes;
+        long outputPointers = inputPointers + (long) (matrix.inputs() + firstOutput) * Long.BYTES;
+        MemorySegment.copy(operands.addresses, 0, ALL, JAVA_LONG, inputPointers, pointers);
+
+        // A dot product of the first input alone gives the others something to be added to.
+        int dotted = accumulates(matrix, length) ? 1 : matrix.inputs();
+        copyTables(matrix, dotted, firstOutput, outputs, tables);
+        library.encode(tables, inputPointers, dotted, outputPointers, outputs, length);
+        for (int done = 0; done < outputs; done += 2) {
+            int count = Math.min(2, outputs - done);
+            long pair = outputPointers + (long) done * Long.BYTES;
+            for (int input = dotted; input < matrix.inputs(); input++) {
+                int first = matrix.coefficient(firstOutput + done, input);
+                int second = matrix.coefficient(firstOutput + done + count - 1, input);
+                library.addMultiples(first, second, operands.addresses[input], pair, count, length);
+            }
+        }
+    }
+
+    private void copyTables(Matrix matrix, int inputs, int firstOutput, int outputs, long address) {
         long at = address;
         for (int output = firstOutput; output < firstOutput + outputs; output++) {
-            for (int input = 0; input < matrix.inputs(); input++) {
-                MemorySegment.copy(
-                        tables, matrix.coefficient(output, input) * tableWords, ALL, JAVA_LONG, at, tableWords);
-                at += (long) tableWords * Long.BYTES;
+            for (int input = 0; input < inputs; input++) {
+                library.copyTable(matrix.coefficient(output, input), at);
+                at += library.tableBytes();
             }
         }
     }

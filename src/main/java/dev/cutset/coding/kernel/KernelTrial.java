@@ -62,16 +62,26 @@ final class KernelTrial {
         }
     }
 
+    /** A kernel may have other loops for long passes than for short ones. */
     boolean givesKnownAnswers() {
         for (Matrix matrix : matrices) {
-            kernel.multiply(matrix, operands, LENGTH);
-            for (int i = 0; i < matrix.outputs() * LENGTH; i++) {
+            if (!endsRightly(matrix, LENGTH) || !endsRightly(matrix, IsalKernel.MIN_ACCUMULATED_BYTES + LENGTH)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** Checking every byte of a long pass would delay the start. */
+    private boolean endsRightly(Matrix matrix, int length) {
+        run(matrix, length);
+        for (int output = 0; output < matrix.outputs(); output++) {
+            for (int at = length - LENGTH; at < length; at++) {
                 int expected = 0;
                 for (int input = 0; input < INPUTS; input++) {
-                    expected ^=
-                            Gf256.multiply(matrix.coefficient(i / LENGTH, input), byteAt(input * STRIDE + i % LENGTH));
+                    expected ^= Gf256.multiply(matrix.coefficient(output, input), byteAt(input * STRIDE + at));
                 }
-                if (byteAt((INPUTS + i / LENGTH) * STRIDE + i % LENGTH) != expected) {
+                if (byteAt((INPUTS + output) * STRIDE + at) != expected) {
                     return false;
                 }
             }

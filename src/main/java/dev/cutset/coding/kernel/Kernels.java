@@ -130,7 +130,7 @@ public final class Kernels {
     }
 
     private static IsalKernel checkedIsal() {
-        return checked(() -> IsalKernel.load(IsalKernel.LIBRARY_NAMES));
+        return checked(() -> IsalKernel.load(IsalLibrary.NAMES));
     }
 
     private static Kernel isal() {

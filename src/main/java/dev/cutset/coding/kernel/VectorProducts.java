@@ -30,7 +30,7 @@ import jdk.incubator.vector.VectorSpecies;
 final class VectorProducts {
     /** Without VBMI, x86 shuffles bytes only within 128 bits, and emulating wider shuffles costs more than it gains. */
     private static final VectorSpecies<Byte> SPECIES =
-            SPECIES_PREFERRED.vectorBitSize() == 512 && VectorSupport.hasWideByteShuffle() ? SPECIES_512 : SPECIES_128;
+            SPECIES_PREFERRED.vectorBitSize() == 512 && CpuFlags.has("avx512vbmi") ? SPECIES_512 : SPECIES_128;
 
     static final int STEP = SPECIES.length();
     private static final long TABLE_BYTES = 2L * STEP;

@@ -1,12 +1,7 @@
 package dev.cutset.coding.kernel;
 
 import com.sun.management.HotSpotDiagnosticMXBean;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.lang.management.ManagementFactory;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.stream.Stream;
 
 /** Decides whether the Vector API would be fast here, and loads its incubator module.  */
 final class VectorSupport {
@@ -49,17 +44,6 @@ final class VectorSupport {
                             || vm.getVMOption("TieredStopAtLevel").getValue().equals("4"));
         } catch (RuntimeException | LinkageError e) {
             return false; // Only HotSpot is known to compile the Vector API.
-        }
-    }
-
-    /** Whether the CPU has AVX-512 VBMI, which no Java API tells. */
-    static boolean hasWideByteShuffle() {
-        try (Stream<String> lines = Files.lines(Path.of("/proc/cpuinfo"))) {
-            return lines.filter(line -> line.startsWith("flags"))
-                    .limit(1)
-                    .anyMatch(line -> line.contains("avx512vbmi"));
-        } catch (IOException | UncheckedIOException e) {
-            return false;
         }
     }
 }

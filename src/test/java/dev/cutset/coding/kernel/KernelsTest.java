@@ -1,6 +1,7 @@
 package dev.cutset.coding.kernel;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
@@ -28,7 +29,7 @@ class KernelsTest {
     private static void requireIsal() {
         boolean installed = true;
         try {
-            IsalKernel.load(IsalKernel.LIBRARY_NAMES);
+            IsalKernel.load(IsalLibrary.NAMES);
         } catch (KernelUnavailableException e) {
             installed = false;
         }
@@ -134,23 +135,52 @@ class KernelsTest {
     @Test
     void theTrialTellsTheFasterKernel() {
         requireIsal();
-        KernelTrial isal = new KernelTrial(IsalKernel.load(IsalKernel.LIBRARY_NAMES));
+        KernelTrial isal = new KernelTrial(IsalKernel.load(IsalLibrary.NAMES));
         assertThat(isal.isFasterThan(new KernelTrial(Kernels.scalar()))).isTrue();
     }
 
     @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void isalGivesTheSameBytesWithAndWithoutAnAdder(boolean withAdder) {
+    @CsvSource({"false, false", "false, true", "true, false", "true, true"})
+    void isalGivesTheSameBytesWhicheverWayItWorks(boolean accumulating, boolean withAdder) {
         requireIsal();
-        IsalKernel isal = IsalKernel.load(IsalKernel.LIBRARY_NAMES);
+        IsalKernel isal = new IsalKernel(IsalLibrary.load(IsalLibrary.NAMES), accumulating);
         if (withAdder) {
             isal.leaveSumsTo(new ScalarKernel());
         }
-        for (int length : new int[] {1, 31, 64, 200}) {
+        for (int length : new int[] {1, 31, 64, 200, 1023, 1024, 1025, 1055, 8192}) {
             for (int outputs = 1; outputs <= Matrix.MAX_OUTPUTS; outputs++) {
                 check(isal, matrix(outputs, 5, true), length);
                 check(isal, matrix(outputs, 5, false), length);
                 check(isal, startingWithSum(outputs, 5), length);
+                check(isal, matrix(outputs, 2, true), length);
+            }
+        }
+    }
+
+    @Test
+    void isalAccumulatesWithEveryPairOfCoefficients() {
+        requireIsal();
+        IsalLibrary library = IsalLibrary.load(IsalLibrary.NAMES);
+        int length = 65;
+        byte[] input = new byte[length];
+        random.nextBytes(input);
+        byte[] expected = new byte[2 * length];
+        try (Arena arena = Arena.ofConfined()) {
+            long source = arena.allocateFrom(JAVA_BYTE, input).address();
+            MemorySegment outputs = arena.allocate(expected.length);
+            long pointers = arena.allocateFrom(JAVA_LONG, outputs.address(), outputs.address() + length)
+                    .address();
+            for (int first = 0; first < 256; first++) {
+                for (int second = 0; second < 256; second++) {
+                    library.addMultiples(first, second, source, pointers, 2, length);
+                    for (int at = 0; at < length; at++) {
+                        expected[at] ^= (byte) Gf256.multiplyByte(first, input[at]);
+                        expected[length + at] ^= (byte) Gf256.multiplyByte(second, input[at]);
+                    }
+                    assertThat(outputs.mismatch(MemorySegment.ofArray(expected)))
+                            .as("%d and %d", first, second)
+                            .isEqualTo(-1);
+                }
             }
         }
     }
@@ -181,6 +211,22 @@ class KernelsTest {
             public void multiply(Matrix matrix, Operands operands, int length) {}
         };
         assertThatThrownBy(() -> Kernels.checked(() -> idle)).hasMessageContaining("wrong answers");
+    }
+
+    @Test
+    void refusesAKernelThatIsWrongOnlyInLongPasses() {
+        Kernel tiring = new Kernel() {
+            @Override
+            public String name() {
+                return "tiring";
+            }
+
+            @Override
+            public void multiply(Matrix matrix, Operands operands, int length) {
+                Kernels.scalar().multiply(matrix, operands, Math.min(length, IsalKernel.MIN_ACCUMULATED_BYTES));
+            }
+        };
+        assertThatThrownBy(() -> Kernels.checked(() -> tiring)).hasMessageContaining("wrong answers");
     }
 
     /** The first option is what the jar's manifest says; the second gives the 128-bit loops of most CPUs. */
