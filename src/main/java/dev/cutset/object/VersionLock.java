@@ -10,6 +10,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -80,7 +81,8 @@ public record VersionLock(
 
     /** The metadata with this lock in place of any that it has. */
     public Map<String, String> storedIn(Map<String, String> metadata) {
-        if (equals(in(metadata))) {
+        VersionLock present = in(metadata);
+        if (Objects.equals(retention, present.retention) && Objects.equals(legalHold, present.legalHold)) {
             return metadata;
         }
         Map<String, String> all = new HashMap<>(metadata);

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * can be out of date.
  */
 final class DecodedPacks {
-    private static final int PLACES = 1024;
+    private static final int PLACES = 4096;
 
     @SuppressWarnings("ArrayRecordComponent") // never compared as a record
     private record DecodedRow(@Nullable Object[] columns, Blob entry) {}

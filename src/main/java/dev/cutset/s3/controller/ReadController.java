@@ -174,7 +174,7 @@ record ReadController(ObjectStore objects, Uploads uploads, ExpiryHeaders expiry
 
     private static VersionLock lockShownTo(RequestRights rights, StoredObject object) {
         VersionLock lock = VersionLock.of(object);
-        if (lock.equals(VersionLock.NONE)) {
+        if (lock.retention() == null && lock.legalHold() == null) {
             return lock;
         }
         return new VersionLock(
