@@ -192,7 +192,6 @@ logging:
     # It would announce a failed start at length, ahead of the one message that explains it.
     org.springframework.boot.web.server.servlet.context: error
     org.springframework.web.servlet.PageNotFound: error
-    "[dev.cutset.s3.Dispatch$Servlet]": warn
   pattern:
     console: "%d{yyyy-MM-dd HH:mm:ss} %clr(%-5p) %clr(%logger{0}){faint} %m%n%ex"
 

@@ -158,6 +158,27 @@ class AwkwardRequestsTest {
     }
 
     @Test
+    void aSuccessSaysThatItEndsTheConnectionIfItsBodyIsStillToCome() throws IOException {
+        RawRequest delete = RawRequest.of("DELETE", path).withBody("unread").asRoot();
+        try (RawConnection wire = endpoint.connect()) {
+            wire.sendHead(delete);
+            Answer answer = wire.receive();
+            assertThat(answer.outcome()).isEqualTo("204");
+            assertThat(answer.headers()).containsEntry("connection", "close");
+        }
+    }
+
+    @Test
+    void aBrokenHttpChunkIsAnIncompleteBody() {
+        put(path, "old");
+        RawRequest put = RawRequest.put(path, "3\r\nnew\r\nnot a size\r\n")
+                .with("content-length", null)
+                .with("transfer-encoding", "chunked");
+        assertThat(endpoint.send(put).outcome()).isEqualTo("400 IncompleteBody");
+        assertThat(get(path).text()).isEqualTo("old");
+    }
+
+    @Test
     void eachKeyIsItsOwnObject() {
         List<String> keys = List.of(
                 "a/.././/b",

@@ -30,6 +30,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import org.junit.jupiter.api.AfterAll;
@@ -77,6 +78,14 @@ class LimitsTest {
                     wire.sendBody(put.body(), 0, 1);
                     return wire.hasAnswer();
                 }));
+    }
+
+    @Test
+    void theGatewaysOwnDelayIsNotTakenForAnIdleClient() {
+        CLOCK.nextDelay.set(Duration.ofMillis(2500));
+        assertThat(endpoint.send(RawRequest.put(path, "body").signed()).outcome())
+                .isEqualTo("200");
+        assertThat(CLOCK.nextDelay).hasNullValue();
     }
 
     private void assertUploadTimesOutIfHalfway(BiConsumer<RawConnection, RawRequest> client) throws IOException {
@@ -275,15 +284,24 @@ class LimitsTest {
     /** For a request's thread, 11 more seconds can pass at every look. */
     private static final class HurriedClock extends SkippingClock {
         private final AtomicLong looks = new AtomicLong();
+        /** Real time that passes once, while a request is admitted and before its body is read. */
+        final AtomicReference<Duration> nextDelay = new AtomicReference<>();
+
         volatile boolean requestsTakeLong;
 
         @Override
         public Instant instant() {
-            boolean hurried = requestsTakeLong
-                    && StackWalker.getInstance()
-                            .walk(frames -> frames.anyMatch(
-                                    frame -> frame.getClassName().endsWith("CopyController$CopiedBytes")));
+            if (nextDelay.get() != null && isCalledFrom("Authenticator")) {
+                await().pollDelay(nextDelay.getAndSet(null)).until(() -> true);
+            }
+            boolean hurried = requestsTakeLong && isCalledFrom("CopyController$CopiedBytes");
             return super.instant().plusSeconds(hurried ? 11 * looks.incrementAndGet() : 0);
+        }
+
+        private static boolean isCalledFrom(String type) {
+            return StackWalker.getInstance()
+                    .walk(frames ->
+                            frames.anyMatch(frame -> frame.getClassName().endsWith(type)));
         }
     }
 }

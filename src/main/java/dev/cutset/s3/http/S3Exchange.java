@@ -96,12 +96,9 @@ public final class S3Exchange {
     public void complete(Callback callback) {
         if (abortedBy != null) {
             callback.failed(new Request.Handler.AbortException(abortedBy));
-            return;
+        } else {
+            callback.succeeded();
         }
-        if (!response.isCommitted()) {
-            jetty.consumeAvailable(); // so that the answer says if an unread body ends the connection
-        }
-        callback.succeeded();
     }
 
     public static String newRequestId() {
