@@ -74,11 +74,13 @@ public final class Routine {
                 .sum();
     }
 
+    /** A kernel may keep a plan with each matrix, of some three bytes for a coefficient. */
     public long heapBytes() {
         return 64
+                + 3 * operations()
                 + 4L * originals.length
                 + Arrays.stream(passes)
-                        .mapToLong(pass -> 80 + 8L * pass.operands.length)
+                        .mapToLong(pass -> 160 + 8L * pass.operands.length)
                         .sum();
     }
 }

@@ -16,9 +16,10 @@ import java.util.SplittableRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 
-/** Runs a kernel through every shape of pass: to check its answers, to get it compiled, or to time it. */
+/** Runs a kernel through every shape of pass, to check its answers or to get it compiled, or times it on typical ones. */
 final class KernelTrial {
     private static final int INPUTS = 6;
+    private static final int MAX_OPERANDS = 17 + Matrix.MAX_OUTPUTS;
 
     /** Whole vectors of every size, and a tail. */
     private static final int LENGTH = 2 * 64 + 7;
@@ -37,34 +38,41 @@ final class KernelTrial {
     private static final int MAX_PAUSES = 3000;
 
     private final Kernel kernel;
-    private final MemorySegment memory = Arena.ofAuto().allocate((INPUTS + Matrix.MAX_OUTPUTS) * STRIDE, 64);
+    private final MemorySegment memory = Arena.ofAuto().allocate(MAX_OPERANDS * STRIDE, 64);
     private final Operands operands = new Operands();
-    private final List<Matrix> matrices = new ArrayList<>();
+    private final SplittableRandom random = new SplittableRandom(1);
+    private final List<Matrix> everyShape = new ArrayList<>();
+
+    /** Shaped like the passes that encode and repair {@code grouped} at (6, 4), (9, 6) and (12, 8). */
+    private final List<Matrix> typical = List.of(matrix(7, 2, true), matrix(12, 3, true), matrix(17, 4, true));
 
     KernelTrial(Kernel kernel) {
         this.kernel = kernel;
-        SplittableRandom random = new SplittableRandom(1);
-        byte[] data = new byte[INPUTS * STRIDE];
+        byte[] data = new byte[MAX_OPERANDS * STRIDE];
         random.nextBytes(data);
         memory.copyFrom(MemorySegment.ofArray(data));
-        Arrays.setAll(operands.addresses(INPUTS + Matrix.MAX_OUTPUTS), i -> memory.address() + (long) i * STRIDE);
+        Arrays.setAll(operands.addresses(MAX_OPERANDS), i -> memory.address() + (long) i * STRIDE);
         for (int outputs = 1; outputs <= Matrix.MAX_OUTPUTS; outputs++) {
-            byte[] coefficients = new byte[INPUTS * outputs];
-            random.nextBytes(coefficients);
-            matrices.add(new Matrix(outputs, coefficients));
-            for (int first = 0; first < coefficients.length; first += outputs) {
-                coefficients[first] = 1;
-                for (int output = 1; output < outputs; output++) {
-                    coefficients[first] = (byte) (coefficients[first] ^ coefficients[first + output]);
-                }
-            }
-            matrices.add(new Matrix(outputs, coefficients));
+            everyShape.add(matrix(INPUTS, outputs, false));
+            everyShape.add(matrix(INPUTS, outputs, true));
         }
+    }
+
+    private Matrix matrix(int inputs, int outputs, boolean preservesSum) {
+        byte[] coefficients = new byte[inputs * outputs];
+        random.nextBytes(coefficients);
+        for (int first = 0; preservesSum && first < coefficients.length; first += outputs) {
+            coefficients[first] = 1;
+            for (int output = 1; output < outputs; output++) {
+                coefficients[first] = (byte) (coefficients[first] ^ coefficients[first + output]);
+            }
+        }
+        return new Matrix(outputs, coefficients);
     }
 
     /** A kernel may have other loops for long passes than for short ones. */
     boolean givesKnownAnswers() {
-        for (Matrix matrix : matrices) {
+        for (Matrix matrix : everyShape) {
             if (!endsRightly(matrix, LENGTH) || !endsRightly(matrix, IsalKernel.MIN_ACCUMULATED_BYTES + LENGTH)) {
                 return false;
             }
@@ -100,13 +108,17 @@ final class KernelTrial {
      */
     boolean warmUp(Predicate<Matrix> needed) {
         ThreadMXBean threads = ManagementFactory.getPlatformMXBean(ThreadMXBean.class);
-        Matrix[] shapes = matrices.stream().filter(needed).toArray(Matrix[]::new);
+        Matrix[] shapes = everyShape.stream().filter(needed).toArray(Matrix[]::new);
         for (int pauses = 0; pauses < MAX_PAUSES; pauses++) {
             long before = threads.getCurrentThreadAllocatedBytes();
             for (int round = 0; round < ROUNDS_BETWEEN_PAUSES; round++) {
                 for (Matrix matrix : shapes) {
                     // The compiler shapes a loop by the lengths it has seen. Only sums are cheap enough to run long.
                     run(matrix, matrix.isXor() ? TIMED_LENGTH : LENGTH);
+                    // One loop of doublings serves every shape.
+                    if (VectorHorner.PAYS_HERE && matrix.outputs() == 2) {
+                        run(matrix, VectorHorner.MIN_LENGTH);
+                    }
                 }
             }
             if (threads.getCurrentThreadAllocatedBytes() == before) {
@@ -122,15 +134,15 @@ final class KernelTrial {
         long best = Long.MAX_VALUE;
         long rivalsBest = Long.MAX_VALUE;
         for (int turn = 0; turn < TIMED_TURNS; turn++) {
-            best = Math.min(best, nanosForEveryShape());
-            rivalsBest = Math.min(rivalsBest, rival.nanosForEveryShape());
+            best = Math.min(best, nanosForTypicalPasses());
+            rivalsBest = Math.min(rivalsBest, rival.nanosForTypicalPasses());
         }
         return best < rivalsBest;
     }
 
-    private long nanosForEveryShape() {
+    private long nanosForTypicalPasses() {
         long start = System.nanoTime();
-        for (Matrix matrix : matrices) {
+        for (Matrix matrix : typical) {
             run(matrix, TIMED_LENGTH);
         }
         return System.nanoTime() - start;

@@ -1,6 +1,7 @@
 package dev.cutset.coding.kernel;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** The coefficients of one pass over memory: up to four outputs from any number of shared inputs. */
 public final class Matrix {
@@ -13,6 +14,9 @@ public final class Matrix {
 
     /** For each input its coefficients, a byte for each output, the first output's being the lowest. */
     final int[] columns;
+
+    /** Made when first needed. It is immutable, so threads that race only make it twice. */
+    private @Nullable HornerPlan hornerPlan;
 
     /** The coefficient of input i in output o is at {@code i * outputs + o}. */
     public Matrix(int outputs, byte[] coefficients) {
@@ -65,6 +69,15 @@ public final class Matrix {
     /** Whether this is a single plain sum. */
     public boolean isXor() {
         return outputs == 1 && preservesSum;
+    }
+
+    HornerPlan hornerPlan() {
+        HornerPlan plan = hornerPlan;
+        if (plan == null) {
+            plan = new HornerPlan(this);
+            hornerPlan = plan;
+        }
+        return plan;
     }
 
     @Override

@@ -9,7 +9,7 @@ import static jdk.incubator.vector.VectorOperators.XOR;
 import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.VectorSpecies;
 
-/** Pure Java on the Vector API. */
+/** Pure Java on the Vector API. It multiplies by shuffles, or by doublings where shuffles are narrow. */
 final class VectorKernel implements Kernel, Adder {
     static final String NAME = "vector";
 
@@ -32,6 +32,8 @@ final class VectorKernel implements Kernel, Adder {
         boolean andSum = matrix.preservesSum();
         if (matrix.isXor()) {
             sum(columns.length, operands, length);
+        } else if (VectorHorner.suits(matrix, length)) {
+            VectorHorner.multiply(matrix, operands, length);
         } else if (length < STEP) {
             shortRuns.multiply(matrix, operands, length);
         } else {

@@ -17,7 +17,7 @@ import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.VectorSpecies;
 
 /**
- * The multiplying loops of the vector kernel. A product is the XOR of two table look-ups, one for each nibble, and a
+ * The shuffling loops of the vector kernel. A product is the XOR of two table look-ups, one for each nibble, and a
  * look-up is one byte shuffle. A shuffle wraps its indexes, so with the 16 entries repeated across the vector no nibble
  * needs masking, and the bits that a shift of whole ints drags in from the next byte do no harm.
  *

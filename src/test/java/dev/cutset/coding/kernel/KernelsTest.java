@@ -15,6 +15,7 @@ import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -65,6 +66,51 @@ class KernelsTest {
         }
         check(kernel, matrix(4, 1500, false), 100);
         check(kernel, matrix(3, 5, true), 70_001);
+        check(kernel, matrix(4, HornerPlan.MAX_INPUTS, true), 600);
+        check(kernel, matrix(4, HornerPlan.MAX_INPUTS + 1, true), 600);
+    }
+
+    /** Called directly, since the vector kernel takes this way only on some CPUs. */
+    @Test
+    void doublingsAgreeWithTheField() {
+        Kernel horner = kernel("horner", VectorHorner::multiply);
+        for (int coefficient = 0; coefficient < 256; coefficient++) {
+            check(horner, new Matrix(1, new byte[] {(byte) coefficient}), 256);
+        }
+        for (int length : new int[] {256, 257, 511, 1000}) {
+            for (int outputs = 1; outputs <= Matrix.MAX_OUTPUTS; outputs++) {
+                check(horner, matrix(outputs, 22, true), length);
+                check(horner, matrix(outputs, 3, false), length);
+                check(horner, new Matrix(outputs, new byte[2 * outputs]), length);
+            }
+        }
+        check(horner, matrix(4, HornerPlan.MAX_INPUTS, true), 256);
+    }
+
+    @Test
+    void aPlanOfDoublingsTakesFewerTermsThanTheCoefficientsHaveBits() {
+        byte[] coefficients = new byte[100];
+        random.nextBytes(coefficients);
+        assertThat(BitSet.valueOf(coefficients).cardinality()).isGreaterThan(370);
+        assertThat(new HornerPlan(new Matrix(1, coefficients)).size()).isLessThan(290);
+    }
+
+    private interface Multiplication {
+        void run(Matrix matrix, Operands operands, int length);
+    }
+
+    private static Kernel kernel(String name, Multiplication multiplication) {
+        return new Kernel() {
+            @Override
+            public String name() {
+                return name;
+            }
+
+            @Override
+            public void multiply(Matrix matrix, Operands operands, int length) {
+                multiplication.run(matrix, operands, length);
+            }
+        };
     }
 
     private Matrix matrix(int outputs, int inputs, boolean preservesSum) {
@@ -201,35 +247,20 @@ class KernelsTest {
                 .withMessageContaining("auto, isa-l, vector or scalar");
         assertThatThrownBy(() -> IsalKernel.load(List.of("libcutset-absent.so")))
                 .hasMessageContaining("libisal2");
-        Kernel idle = new Kernel() {
-            @Override
-            public String name() {
-                return "idle";
-            }
-
-            @Override
-            public void multiply(Matrix matrix, Operands operands, int length) {}
-        };
+        Kernel idle = kernel("idle", (_, _, _) -> {});
         assertThatThrownBy(() -> Kernels.checked(() -> idle)).hasMessageContaining("wrong answers");
     }
 
     @Test
     void refusesAKernelThatIsWrongOnlyInLongPasses() {
-        Kernel tiring = new Kernel() {
-            @Override
-            public String name() {
-                return "tiring";
-            }
-
-            @Override
-            public void multiply(Matrix matrix, Operands operands, int length) {
-                Kernels.scalar().multiply(matrix, operands, Math.min(length, IsalKernel.MIN_ACCUMULATED_BYTES));
-            }
-        };
+        Kernel tiring = kernel(
+                "tiring",
+                (matrix, operands, length) -> Kernels.scalar()
+                        .multiply(matrix, operands, Math.min(length, IsalKernel.MIN_ACCUMULATED_BYTES)));
         assertThatThrownBy(() -> Kernels.checked(() -> tiring)).hasMessageContaining("wrong answers");
     }
 
-    /** The first option is what the jar's manifest says; the second gives the 128-bit loops of most CPUs. */
+    /** The first option is what the jar's manifest says; the second gives the 128-bit loops of CPUs without AVX2. */
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
         --add-exports=java.base/jdk.internal.module=ALL-UNNAMED  | running vector
