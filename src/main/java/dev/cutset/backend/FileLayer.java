@@ -22,14 +22,19 @@ public interface FileLayer {
     /** For {@code cutset.io.direct: false}. */
     FileLayer CACHED = new FileLayer() {
         @Override
-        public FileChannel openDirect(Path file, OpenOption access) {
-            throw new UnsupportedOperationException("Direct I/O is turned off");
+        public boolean wantsDirect() {
+            return false;
         }
     };
 
     /** Opens an empty file for writing. */
     default FileChannel create(Path file) throws IOException {
         return FileChannel.open(file, CREATE, TRUNCATE_EXISTING, WRITE);
+    }
+
+    /** Whether large shards should pass by the page cache, where the file system lets them. */
+    default boolean wantsDirect() {
+        return true;
     }
 
     /** Opens a file for reads or writes of whole blocks that pass by the page cache. Not every file system can. */

@@ -14,10 +14,11 @@ public record ShareRequest(ShardId shard, Geometry geometry, PlanKey plan, int s
         if (site < 0 || site >= sites.size()) {
             throw new IllegalArgumentException("The plan " + plan + " has no site " + site);
         }
-        return sites.get(site).shares().stream()
-                .filter(share -> share.helper() == shard.index())
-                .findFirst()
-                .orElseThrow(
-                        () -> new IllegalArgumentException("Shard " + shard.index() + " does not help in " + plan));
+        for (Share share : sites.get(site).shares()) {
+            if (share.helper() == shard.index()) {
+                return share;
+            }
+        }
+        throw new IllegalArgumentException("Shard " + shard.index() + " does not help in " + plan);
     }
 }

@@ -1,5 +1,7 @@
 package dev.cutset.blob;
 
+import org.jspecify.annotations.Nullable;
+import java.util.UUID;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.gc.ReadPins;
 import dev.cutset.blob.gc.ReadPins.Pin;
@@ -59,11 +61,20 @@ public final class BlobStore {
      * {@link StandInCodes stand-in} for the code.
      */
     public PendingBlob receive(CodeSpec code, long size, InputStream body) throws IOException {
+        return receive(code, size, body, null);
+    }
+
+    /** Like {@link #receive}, and sooner, for a body that is in memory. */
+    public PendingBlob receiveFromMemory(CodeSpec code, long size, InputStream body, UUID owner) throws IOException {
+        return receive(code, size, body, owner);
+    }
+
+    private PendingBlob receive(CodeSpec code, long size, InputStream body, @Nullable UUID owner) throws IOException {
         ClusterView view = writer.cluster().view();
         Optional<CodeSpec> standIn = standInFor(code, view);
         return standIn.isPresent()
-                ? writer.receive(view, geometryOf(standIn.get(), size), CodeRole.STAND_IN, body)
-                : receiveWithoutStandIn(code, size, body);
+                ? writer.receive(view, geometryOf(standIn.get(), size), CodeRole.STAND_IN, body, owner)
+                : receiveIn(code, size, body, owner);
     }
 
     /** The code that writes get in place of this one, if any. Release 1 would never rewrite their blobs. */
@@ -73,9 +84,13 @@ public final class BlobStore {
 
     /** For a rewrite, which can wait until the zone is back. */
     public PendingBlob receiveWithoutStandIn(CodeSpec code, long size, InputStream body) throws IOException {
+        return receiveIn(code, size, body, null);
+    }
+
+    private PendingBlob receiveIn(CodeSpec code, long size, InputStream body, @Nullable UUID owner) throws IOException {
         Geometry geometry = geometryOf(code, size);
         CodeRole role = geometry.code().spec().equals(code) ? CodeRole.AS_ASKED : CodeRole.FOR_SMALL_BLOB;
-        return writer.receive(writer.cluster().view(), geometry, role, body);
+        return writer.receive(writer.cluster().view(), geometry, role, body, owner);
     }
 
     private static Geometry geometryOf(CodeSpec code, long size) {
@@ -88,7 +103,7 @@ public final class BlobStore {
 
     /** Like {@link #receive}, in exactly this geometry and onto the backends that take writes in this view. */
     public PendingBlob receiveExactly(Geometry geometry, ClusterView view, InputStream body) throws IOException {
-        return writer.receive(view, geometry, CodeRole.AS_ASKED, body);
+        return writer.receive(view, geometry, CodeRole.AS_ASKED, body, null);
     }
 
     /** Take a pin before looking blobs up, and hold it until they have been read. */

@@ -1,5 +1,9 @@
 package dev.cutset.cluster;
 
+import java.util.LinkedHashMap;
+import java.util.HashMap;
+import java.util.ArrayList;
+import java.util.Collections;
 import dev.cutset.catalog.RefusalCause;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Disk;
@@ -23,6 +27,13 @@ public final class ClusterView {
     private final Map<String, BackendClient> clients;
     private final Set<Integer> forgotten;
 
+    // Every write and every repair asks for these many times.
+    private final List<Disk> current;
+    private final Map<String, Disk> currentByName = new HashMap<>();
+    private final Map<Integer, MountedDisk> mountedDisks = new LinkedHashMap<>();
+    private final List<String> zonesInService;
+    private final boolean sharedZones;
+
     ClusterView(UUID cluster, List<Disk> disks, Map<String, BackendClient> clients, Set<Integer> forgotten) {
         this(cluster, disks, clients, forgotten, BackendClient.RESERVE_BYTES);
     }
@@ -38,6 +49,19 @@ public final class ClusterView {
         this.clients = clients;
         this.forgotten = forgotten;
         disks.forEach(disk -> this.disks.put(disk.number(), disk));
+        this.current = this.disks.values().stream().filter(disk -> !disk.retired()).toList();
+        for (Disk disk : current) {
+            currentByName.putIfAbsent(disk.name(), disk);
+            BackendClient client = clients.get(disk.name());
+            if (client != null) {
+                mountedDisks.put(disk.number(), new MountedDisk(client, cluster, disk.number()));
+            }
+        }
+        this.zonesInService = zonesOf(current.stream()
+                .filter(disk -> disk.state() != BackendState.FAILED && !disk.draining())
+                .map(Disk::number)
+                .toList());
+        this.sharedZones = countByZone(zonesOf(mountedDisks.keySet())).size() < mountedDisks.size();
     }
 
     /** The view as it would be if these disks had failed too. */
@@ -64,7 +88,7 @@ public final class ClusterView {
 
     /** The disk behind each backend's name, in the order in which they joined. */
     public List<Disk> current() {
-        return disks.values().stream().filter(disk -> !disk.retired()).toList();
+        return current;
     }
 
     public Optional<Disk> disk(int number) {
@@ -72,7 +96,7 @@ public final class ClusterView {
     }
 
     public Optional<Disk> disk(String name) {
-        return current().stream().filter(disk -> disk.name().equals(name)).findFirst();
+        return Optional.ofNullable(currentByName.get(name));
     }
 
     public String nameOf(int disk) {
@@ -81,12 +105,14 @@ public final class ClusterView {
 
     /** Whether the cluster counts on the disk's shards. This gateway may still be unable to reach them. */
     public boolean isAvailable(int disk) {
-        return disk(disk).filter(known -> known.state().isReadable()).isPresent();
+        Disk known = disks.get(disk);
+ return known != null && known.state().isReadable();
     }
 
     /** Whether the disk's shards are to be rebuilt. Those of a disk that is only down are neither this nor available. */
     public boolean isLost(int disk) {
-        return disk(disk).map(known -> known.state() == BackendState.FAILED).orElseGet(() -> forgotten.contains(disk));
+        Disk known = disks.get(disk);
+ return known == null ? forgotten.contains(disk) : known.state() == BackendState.FAILED;
     }
 
     /** Whether the disk has been replaced or forgotten, so that nothing on it will be deleted. */
@@ -95,9 +121,8 @@ public final class ClusterView {
     }
 
     public Optional<MountedDisk> readable(int disk) {
-        return isAvailable(disk)
-                ? mounted(disk).filter(mounted -> mounted.client().lastProbe().isPresent())
-                : Optional.empty();
+        MountedDisk mounted = mountedDisks.get(disk);
+ return mounted != null && isAvailable(disk) && mounted.client().lastProbe().isPresent() ? Optional.of(mounted) : Optional.empty();
     }
 
     /** Every disk that can be read now. */
@@ -109,19 +134,23 @@ public final class ClusterView {
 
     /** The backend of a disk in any state, if this gateway has a client of it. */
     public Optional<MountedDisk> mounted(int disk) {
-        return disk(disk)
-                .filter(known -> !known.retired())
-                .map(known -> clients.get(known.name()))
-                .map(client -> new MountedDisk(client, cluster, disk));
+        return Optional.ofNullable(mountedDisks.get(disk));
     }
 
     /** The backends that take new shards. */
     public List<MountedDisk> writable() {
-        return disks.values().stream()
-                .filter(disk -> disk.state() == BackendState.UP)
-                .flatMap(disk -> readable(disk.number()).stream())
-                .filter(mounted -> mounted.client().problemFor(reserveBytes, 0).isEmpty())
-                .toList();
+        List<MountedDisk> writable = new ArrayList<>(mountedDisks.values());
+        writable.removeIf(mounted -> !takesWrites(mounted));
+        return writable;
+    }
+
+    public boolean takesWrites(MountedDisk mounted) {
+        Disk disk = disks.get(mounted.number());
+        return disk != null
+                && disk.state() == BackendState.UP
+                && mounted.equals(mountedDisks.get(mounted.number()))
+                && mounted.client().lastProbe().isPresent()
+                && mounted.client().problemFor(reserveBytes, 0).isEmpty();
     }
 
     /** Why a disk gets no shard of this size. */
@@ -138,16 +167,23 @@ public final class ClusterView {
 
     /** The zone of each backend that is up, or expected back. */
     public List<String> zonesInService() {
-        return zonesOf(disks.values().stream()
-                .filter(disk -> disk.state() != BackendState.FAILED && !disk.draining())
-                .map(Disk::number));
+        return zonesInService;
     }
 
-    public List<String> zonesOf(Stream<Integer> someDisks) {
-        return someDisks
-                .flatMap(disk -> mounted(disk).stream())
-                .map(MountedDisk::zone)
-                .toList();
+    /** Whether any zone has more than one backend. */
+    public boolean hasSharedZones() {
+        return sharedZones;
+    }
+
+    public List<String> zonesOf(Collection<Integer> someDisks) {
+        List<String> zones = new ArrayList<>(someDisks.size());
+        for (int disk : someDisks) {
+            MountedDisk mounted = mountedDisks.get(disk);
+            if (mounted != null) {
+                zones.add(mounted.zone());
+            }
+        }
+        return Collections.unmodifiableList(zones);
     }
 
     /** Whether the backends in service can hold n shards with at most n − k in any zone, and so promise to. */
@@ -157,18 +193,23 @@ public final class ClusterView {
 
     /** How many shards of one blob the backends in these zones can hold, with at most so many in a zone. */
     static long room(Collection<String> zones, int perZone) {
-        return countByZone(zones).values().stream()
-                .mapToLong(count -> Math.min(count, perZone))
-                .sum();
+        long room = 0;
+        for (long count : countByZone(zones).values()) {
+            room += Math.min(count, perZone);
+        }
+        return room;
     }
 
     /** How many of the shards in these zones are left once the zone with the most of them is lost. */
     public static long outsideLargestZone(Collection<String> zones) {
-        return zones.size()
-                - countByZone(zones).values().stream().max(Long::compare).orElse(0L);
+        return zones.isEmpty() ? 0 : zones.size() - Collections.max(countByZone(zones).values());
     }
 
     static Map<String, Long> countByZone(Collection<String> zones) {
-        return zones.stream().collect(Collectors.groupingBy(Function.identity(), Collectors.counting()));
+        Map<String, Long> counts = new HashMap<>();
+        for (String zone : zones) {
+            counts.put(zone, counts.getOrDefault(zone, 0L) + 1);
+        }
+        return counts;
     }
 }

@@ -1,5 +1,7 @@
 package dev.cutset.cluster;
 
+import java.util.Collections;
+import java.util.LongSummaryStatistics;
 import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.coding.Code;
 import dev.cutset.coding.CodeSpec;
@@ -26,30 +28,26 @@ public final class ShardPlacement {
     /** Weights move in steps of √2, so that a group keeps its disks while they fill. */
     private static final double STEPS_PER_DOUBLING = 2;
 
-    private final List<MountedDisk> ranked;
+    private static final Comparator<RankedDisk> CHEAPEST_FIRST = Comparator.comparingDouble(RankedDisk::cost);
+
+    private record RankedDisk(MountedDisk mounted, double cost) {}
+
+    private final List<RankedDisk> ranked = new ArrayList<>();
     private final int zoneLimit;
     private final CodeSpec code;
 
     public ShardPlacement(ClusterView view, UUID blob, CodeSpec code, long shardBytes) {
         long group = Math.floorMod(
                 blob.getLeastSignificantBits(), groupsFor(view.current().size()));
-        List<MountedDisk> candidates = view.writable().stream()
-                .filter(mounted -> view.hasRoomFor(mounted, shardBytes))
-                .toList();
-        long typicalFree = (long) candidates.stream()
-                .mapToLong(ShardPlacement::freeBytes)
-                .filter(free -> free > 0)
-                .average()
-                .orElse(1);
-        Map<MountedDisk, Double> cost = new HashMap<>();
+        List<MountedDisk> candidates = new ArrayList<>(view.writable());
+        candidates.removeIf(mounted -> !view.hasRoomFor(mounted, shardBytes));
+        long typicalFree = typicalFreeBytes(candidates);
         for (MountedDisk mounted : candidates) {
-            long free = freeBytes(mounted) > 0 ? freeBytes(mounted) : typicalFree;
+            long free = freeBytes(mounted);
             double draw = new SplittableRandom(group << 32 | mounted.number()).nextExponential();
-            cost.put(mounted, draw / weight(free));
+            ranked.add(new RankedDisk(mounted, draw / weight(free > 0 ? free : typicalFree)));
         }
-        this.ranked = candidates.stream()
-                .sorted(Comparator.comparingDouble(mounted -> cost.getOrDefault(mounted, 0.0)))
-                .toList();
+        ranked.sort(CHEAPEST_FIRST);
         this.code = code;
         this.zoneLimit = code.n() - code.k();
     }
@@ -67,18 +65,21 @@ public final class ShardPlacement {
     /** Like that, but as far as the zones' limit allows it prefers the first of these zones that has a backend to give. */
     public List<MountedDisk> choose(
             int count, Collection<String> zonesHeld, Collection<Integer> excludedDisks, List<String> preferredZones) {
-        Map<String, Long> perZone = new HashMap<>(ClusterView.countByZone(zonesHeld));
-        List<MountedDisk> left = new ArrayList<>(ranked);
-        left.removeIf(mounted -> excludedDisks.contains(mounted.number()));
+        Map<String, Long> perZone = ClusterView.countByZone(zonesHeld);
+        List<MountedDisk> left = new ArrayList<>();
+        for (RankedDisk disk : ranked) {
+            if (!excludedDisks.contains(disk.mounted.number())) {
+                left.add(disk.mounted);
+            }
+        }
+        Comparator<MountedDisk> byZone = Comparator.<MountedDisk>comparingLong(
+                        mounted -> Math.max(zoneLimit, perZone.getOrDefault(mounted.zone(), 0L) + 1))
+                .thenComparingInt(mounted -> preferredZones.contains(mounted.zone())
+                        ? preferredZones.indexOf(mounted.zone())
+                        : Integer.MAX_VALUE);
         List<MountedDisk> chosen = new ArrayList<>();
         while (chosen.size() < count && !left.isEmpty()) {
-            MountedDisk best = left.stream()
-                    .min(Comparator.<MountedDisk>comparingLong(
-                                    mounted -> Math.max(zoneLimit, perZone.getOrDefault(mounted.zone(), 0L) + 1))
-                            .thenComparingInt(mounted -> preferredZones.contains(mounted.zone())
-                                    ? preferredZones.indexOf(mounted.zone())
-                                    : Integer.MAX_VALUE))
-                    .orElseThrow();
+            MountedDisk best = Collections.min(left, byZone);
             left.remove(best);
             chosen.add(best);
             perZone.merge(best.zone(), 1L, Long::sum);
@@ -94,6 +95,18 @@ public final class ShardPlacement {
     /** The count only ever doubles, so that a new backend changes no group but those that take it. */
     private static int groupsFor(int backends) {
         return Math.max(MIN_GROUPS, 2 * Integer.highestOneBit(GROUPS_PER_BACKEND * backends - 1));
+    }
+
+    /** For the backends that do not tell theirs. */
+    private static long typicalFreeBytes(List<MountedDisk> disks) {
+        LongSummaryStatistics known = new LongSummaryStatistics();
+        for (MountedDisk mounted : disks) {
+            long free = freeBytes(mounted);
+            if (free > 0) {
+                known.accept(free);
+            }
+        }
+        return known.getCount() == 0 ? 1 : (long) known.getAverage();
     }
 
     private static long freeBytes(MountedDisk mounted) {

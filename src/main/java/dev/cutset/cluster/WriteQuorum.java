@@ -40,8 +40,7 @@ public final class WriteQuorum {
     }
 
     public boolean isMetBy(List<MountedDisk> disks) {
-        List<String> zones = disks.stream().map(MountedDisk::zone).toList();
-        return disks.size() > code.k() && (!outlastsZone || ClusterView.outsideLargestZone(zones) >= code.k());
+        return disks.size() > code.k() && (!outlastsZone || ClusterView.outsideLargestZone(disks.stream().map(MountedDisk::zone).toList()) >= code.k());
     }
 
     /** Whether all n shards would find backends, within the zones' limit, and need no stand-in. A rewrite settles for no less. */

@@ -1,5 +1,6 @@
 package dev.cutset.cluster;
 
+import org.jspecify.annotations.Nullable;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
 import java.util.Optional;
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -28,15 +29,11 @@ public final class ZoneLinks {
     }
 
     public boolean crosses(Transfer transfer) {
-        Optional<String> from = zoneOf(transfer.from());
-        return from.isEmpty() || !from.equals(zoneOf(transfer.to()));
+        String from = zoneOf(transfer.from());
+        return from == null || !from.equals(zoneOf(transfer.to()));
     }
 
-    private Optional<String> zoneOf(String place) {
-        if (place.equals(Transfer.GATEWAY)) {
-            return Optional.of(home);
-        }
-        ClusterView view = cluster.view();
-        return view.disk(place).flatMap(disk -> view.mounted(disk.number())).map(MountedDisk::zone);
+    private @Nullable String zoneOf(String place) {
+        return place.equals(Transfer.GATEWAY) ? home : cluster.client(place).map(BackendClient::zone).orElse(null);
     }
 }

@@ -9,12 +9,14 @@ public final class RepairPlan {
     private final PlanKey key;
     private final List<Site> sites;
     private final Bound bound;
+    private final long sentSubChunks;
     private final @Nullable ExcessReason reason;
 
     RepairPlan(PlanKey key, List<Site> sites, Bound bound, int l, ExcessReason reasonIfAbove) {
         this.key = key;
         this.sites = List.copyOf(sites);
         this.bound = bound;
+        this.sentSubChunks = sumOverShares(Share::sends);
         // Not rounded to whole sub-chunks: less than one of them above the bound is still above it.
         long moved = sentSubChunks() + exchangedSubChunks();
         reason = moved * bound.denominator() > bound.numerator() * l ? reasonIfAbove : null;
@@ -53,7 +55,7 @@ public final class RepairPlan {
 
     /** What the helpers send. */
     public long sentSubChunks() {
-        return sumOverShares(Share::sends);
+        return sentSubChunks;
     }
 
     /** What the helpers read from disk. A helper reads afresh for each site. */

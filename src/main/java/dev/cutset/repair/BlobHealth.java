@@ -1,5 +1,6 @@
 package dev.cutset.repair;
 
+import java.util.Optional;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Slot;
@@ -26,26 +27,51 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One blob in one view of the cluster: what it has lost, who could help, and where new shards could go. */
-public record BlobHealth(Blob blob, ClusterView view) {
+public final class BlobHealth {
     private static final Duration TOGETHER = Duration.ofSeconds(3);
     private static final int MAX_NAMED = 3;
 
-    public List<Integer> lost() {
-        return IntStream.range(0, blob.code().n())
-                .filter(index -> blob.slot(index).filter(this::isKept).isEmpty())
-                .boxed()
-                .toList();
+    private final Blob blob;
+    private final ClusterView view;
+    /** The disk of each shard that is neither damaged nor lost, by index. */
+    private final Map<Integer, Integer> kept = new TreeMap<>();
+
+    private final List<Integer> lost = new ArrayList<>();
+    private final List<Disk> lostDisks = new ArrayList<>();
+
+    public BlobHealth(Blob blob, ClusterView view) {
+        this.blob = blob;
+        this.view = view;
+        for (Slot slot : blob.slots()) {
+            if (view.isLost(slot.disk())) {
+                view.disk(slot.disk()).ifPresent(lostDisks::add);
+            } else if (!slot.damaged()) {
+                kept.put(slot.index(), slot.disk());
+            }
+        }
+        for (int index = 0; index < blob.code().n(); index++) {
+            if (!kept.containsKey(index)) {
+                lost.add(index);
+            }
+        }
     }
 
-    private boolean isKept(Slot slot) {
-        return !slot.damaged() && !view.isLost(slot.disk());
+    public Blob blob() {
+        return blob;
+    }
+
+    public List<Integer> lost() {
+        return Collections.unmodifiableList(lost);
     }
 
     /** The good shards within reach, by index. */
     public Map<Integer, PlacedShard> helpers(Set<Integer> avoidedDisks) {
         Map<Integer, PlacedShard> helpers = new TreeMap<>();
-        reachable(blob.slots().stream().filter(slot -> !slot.damaged() && !avoidedDisks.contains(slot.disk())))
-                .forEach(helper -> helpers.put(helper.shard().index(), helper));
+        for (Slot slot : blob.slots()) {
+            if (!slot.damaged() && !avoidedDisks.contains(slot.disk())) {
+                reach(slot).ifPresent(helper -> helpers.put(slot.index(), helper));
+            }
+        }
         return helpers;
     }
 
@@ -56,43 +82,36 @@ public record BlobHealth(Blob blob, ClusterView view) {
 
     /** Every shard within reach, the damaged ones last. */
     List<PlacedShard> remains() {
-        return reachable(blob.slots().stream().sorted(Comparator.comparing(Slot::damaged)))
+        return blob.slots().stream()
+                .sorted(Comparator.comparing(Slot::damaged))
+                .flatMap(slot -> reach(slot).stream())
                 .toList();
     }
 
-    private Stream<PlacedShard> reachable(Stream<Slot> slots) {
-        return slots.flatMap(slot ->
-                view.readable(slot.disk()).map(mounted -> new PlacedShard(mounted, slot.shardOf(blob.id()))).stream());
+    private Optional<PlacedShard> reach(Slot slot) {
+        return view.readable(slot.disk()).map(mounted -> new PlacedShard(mounted, slot.shardOf(blob.id())));
     }
 
     /** A backend for as many of the lost shards as can have one, by index. */
     Map<Integer, PlacedShard> newcomers(Set<Integer> avoidedDisks, RandomIds ids) {
         ShardPlacement placement =
                 new ShardPlacement(view, blob.id(), blob.code(), blob.geometry().footerOffset());
-        Map<Integer, Integer> diskByIndex = new TreeMap<>();
-        blob.slots().stream().filter(this::isKept).forEach(slot -> diskByIndex.put(slot.index(), slot.disk()));
+        Map<Integer, Integer> diskByIndex = new TreeMap<>(kept);
         Map<Integer, PlacedShard> newcomers = new TreeMap<>();
-        List<Integer> vacant = new ArrayList<>(lost());
+        List<Integer> vacant = new ArrayList<>(lost);
         // A damaged shard comes last, so that it is left to its own backend if that is chosen.
         vacant.sort(Comparator.comparing(index ->
                 blob.slot(index).filter(slot -> !view.isLost(slot.disk())).isPresent()));
         while (!vacant.isEmpty()) {
+            List<Integer> excluded = new ArrayList<>(diskByIndex.values());
+            excluded.addAll(avoidedDisks);
             List<MountedDisk> next = placement.choose(
-                    1,
-                    view.zonesOf(diskByIndex.values().stream()),
-                    Stream.concat(diskByIndex.values().stream(), avoidedDisks.stream())
-                            .toList(),
-                    zonesNear(vacant.getFirst(), diskByIndex));
+                    1, view.zonesOf(diskByIndex.values()), excluded, zonesNear(vacant.getFirst(), diskByIndex));
             if (next.isEmpty()) {
                 break;
             }
             MountedDisk mounted = next.getFirst();
-            // A backend with a damaged shard takes that same shard, so that it never holds two.
-            Integer index = blob.slots().stream()
-                    .filter(slot -> slot.disk() == mounted.number() && vacant.contains(slot.index()))
-                    .map(Slot::index)
-                    .findFirst()
-                    .orElse(vacant.getFirst());
+            Integer index = indexFor(mounted, vacant);
             vacant.remove(/* element */ index);
             diskByIndex.put(index, mounted.number());
             newcomers.put(index, new PlacedShard(mounted, new ShardId(blob.id(), index, ids.nextEdition())));
@@ -100,11 +119,24 @@ public record BlobHealth(Blob blob, ClusterView view) {
         return newcomers;
     }
 
+    /** A backend with a damaged shard takes that same shard, so that it never holds two. */
+    private int indexFor(MountedDisk newcomer, List<Integer> vacant) {
+        for (Slot slot : blob.slots()) {
+            if (slot.disk() == newcomer.number() && vacant.contains(slot.index())) {
+                return slot.index();
+            }
+        }
+        return vacant.getFirst();
+    }
+
     /**
      * Where a rebuilt shard is best put: in the zone that it was lost in, or else with others of its group. A zone of one
      * backend spares no link, and preferring it would send a whole rebuild to one disk.
      */
     private List<String> zonesNear(int index, Map<Integer, Integer> diskByIndex) {
+        if (!view.hasSharedZones()) {
+            return List.of();
+        }
         Stream<Integer> former = blob.slot(index).stream()
                 .flatMap(slot -> view.disk(view.nameOf(slot.disk())).stream())
                 .map(Disk::number);
@@ -112,35 +144,44 @@ public record BlobHealth(Blob blob, ClusterView view) {
                 .filter(group -> group.contains(index))
                 .flatMap(List::stream)
                 .flatMap(mate -> Stream.ofNullable(diskByIndex.get(mate)));
-        List<String> all = view.zonesOf(view.current().stream().map(Disk::number));
-        return view.zonesOf(Stream.concat(former, mates)).stream()
+        List<String> all = view.zonesOf(view.current().stream().map(Disk::number).toList());
+        return view.zonesOf(Stream.concat(former, mates).toList()).stream()
                 .filter(zone -> Collections.frequency(all, zone) > 1)
                 .toList();
     }
 
     /** Whether these newcomers, chosen a while ago, still take writes and are one for each lost shard. */
     boolean isServedBy(Map<Integer, PlacedShard> newcomers) {
-        List<MountedDisk> writable = view.writable();
-        return newcomers.keySet().equals(Set.copyOf(lost()))
-                && newcomers.values().stream().map(PlacedShard::mounted).allMatch(writable::contains);
+        for (PlacedShard newcomer : newcomers.values()) {
+            if (!view.takesWrites(newcomer.mounted())) {
+                return false;
+            }
+        }
+        return newcomers.size() == lost.size() && newcomers.keySet().containsAll(lost);
     }
 
     /**
      * The ledger's name for the cause: the failures that the blob suffered from, or else the day's damage. Backends that
      * failed within moments of those are named too, so that the loss of a machine is one incident.
+     *
+     * @param named the names that other blobs have got in this view, by their lost disks
      */
-    String incident(Instant now) {
-        List<Instant> failures = lostDisks().map(Disk::since).toList();
-        if (failures.isEmpty()) {
+    String incident(Instant now, Map<List<Disk>, String> named) {
+        if (lostDisks.isEmpty()) {
             String kind = blob.slots().stream().anyMatch(Slot::damaged) ? "Damaged shards" : "Incomplete writes";
             return kind + " on " + LocalDate.ofInstant(now, ZoneOffset.UTC);
         }
+        return named.computeIfAbsent(lostDisks, _ -> nameOfFailures());
+    }
+
+    private String nameOfFailures() {
+        List<Instant> failures = lostDisks.stream().map(Disk::since).toList();
         Stream<Disk> alongside = view.current().stream()
                 .filter(disk -> view.isLost(disk.number()))
                 .filter(disk -> failures.stream()
                         .anyMatch(failure ->
                                 Duration.between(failure, disk.since()).abs().compareTo(TOGETHER) <= 0));
-        List<Disk> failed = Stream.concat(lostDisks(), alongside).distinct().toList();
+        List<Disk> failed = Stream.concat(lostDisks.stream(), alongside).distinct().toList();
         List<String> names = failed.stream().map(Disk::name).distinct().sorted().toList();
         Instant last =
                 failed.stream().map(Disk::since).max(Comparator.naturalOrder()).orElseThrow();
@@ -165,18 +206,12 @@ public record BlobHealth(Blob blob, ClusterView view) {
         if (blob.slots().size() < blob.code().n()) {
             return written;
         }
-        return lostDisks()
+        return lostDisks.stream()
                 .map(disk -> disk.heldOut() || disk.retired()
                         ? disk.since()
                         : disk.since().minus(grace))
                 .min(Comparator.naturalOrder())
-                .map(lost -> lost.isAfter(written) ? lost : written)
+                .map(first -> first.isAfter(written) ? first : written)
                 .orElse(null);
-    }
-
-    private Stream<Disk> lostDisks() {
-        return blob.slots().stream()
-                .filter(slot -> view.isLost(slot.disk()))
-                .flatMap(slot -> view.disk(slot.disk()).stream());
     }
 }

@@ -1,5 +1,7 @@
 package dev.cutset.repair;
 
+import dev.cutset.cluster.ClusterView;
+import dev.cutset.catalog.entry.Disk;
 import dev.cutset.blob.DamageReports;
 import dev.cutset.blob.gc.ReadPins;
 import dev.cutset.blob.gc.ReadPins.Pin;
@@ -139,12 +141,15 @@ record BlobRepairs(
 
     /** Chooses the newcomers of those blobs that still lack shards, and records the intents. */
     private List<BlobRepair> begin(List<UUID> claimed) {
+        ClusterView view = cluster.view();
         Map<String, Optional<Bucket>> buckets = new HashMap<>();
+        Map<List<Disk>, String> incidents = new HashMap<>();
         List<BlobRepair> batch = new ArrayList<>();
-        List<Blob> found = new ArrayList<>(catalog.blobs().findAll(claimed));
-        found.sort(Comparator.comparingInt(blob -> claimed.indexOf(blob.id()))); // the most endangered first
-        for (Blob blob : found) {
-            BlobHealth health = new BlobHealth(blob, cluster.view());
+        Map<UUID, Blob> found = new HashMap<>();
+        catalog.blobs().findAll(claimed).forEach(blob -> found.put(blob.id(), blob));
+        // In the order of the claim, which has the most endangered first.
+        for (Blob blob : claimed.stream().map(found::get).filter(Objects::nonNull).toList()) {
+            BlobHealth health = new BlobHealth(blob, view);
             if (!health.lost().isEmpty()) {
                 Bucket bucket = buckets.computeIfAbsent(blob.label().bucket(), catalog.buckets()::find)
                         .orElse(null);
@@ -153,7 +158,7 @@ record BlobRepairs(
                         new LedgerRowBuilder(
                                 blob,
                                 bucket,
-                                health.incident(clock.instant()),
+                                health.incident(clock.instant(), incidents),
                                 health.lackingSince(prober.grace()),
                                 new AttemptHistory(damage)));
                 repair.newcomers = health.newcomers(Set.of(), ids);

@@ -1,5 +1,8 @@
 package dev.cutset.repair;
 
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.TreeSet;
 import dev.cutset.coding.CheckedRepair;
 import dev.cutset.coding.Code;
 import dev.cutset.coding.PlanKey;
@@ -30,9 +33,14 @@ record RepairPlanner(List<RepairExecutor> executors, GatewayExecutor gateway) {
             Map<Integer, PlacedShard> newcomers,
             @Nullable RepairModel model) {
         Code code = footer.geometry().code();
-        Stream<RepairPlan> plans = (model == null ? Stream.of(RepairModel.values()) : Stream.of(model))
-                .map(allowed -> code.cheapest(indexes(newcomers), indexes(helpers), allowed));
-        return cheapestOf(plans.map(plan -> new RepairOrder(footer, plan, helpers, newcomers)), executors);
+        List<Integer> lost = indexes(newcomers);
+        // One newcomer has nobody to cooperate with, so the models do not differ.
+        List<RepairModel> models = model != null ? List.of(model) : lost.size() == 1 ? List.of(RepairModel.CENTRALIZED) : List.of(RepairModel.values());
+        List<RepairOrder> orders = new ArrayList<>();
+        for (RepairModel allowed : models) {
+            orders.add(new RepairOrder(footer, code.cheapest(lost, indexes(helpers), allowed), helpers, newcomers));
+        }
+        return cheapestOf(orders, executors);
     }
 
     /** A plan that finds up to t liars among d + 2t helpers, if there are so many. */
@@ -42,7 +50,7 @@ record RepairPlanner(List<RepairExecutor> executors, GatewayExecutor gateway) {
                 .code()
                 .checked(indexes(newcomers), indexes(helpers), t)
                 .map(CheckedRepair::plan)
-                .map(plan -> cheapestOf(Stream.of(new RepairOrder(footer, plan, helpers, newcomers)), executors));
+                .map(plan -> cheapestOf(List.of(new RepairOrder(footer, plan, helpers, newcomers)), executors));
     }
 
     /** Decoding from k whole shards, each of which can be held to its own checksum from write time. */
@@ -50,25 +58,21 @@ record RepairPlanner(List<RepairExecutor> executors, GatewayExecutor gateway) {
         Code code = footer.geometry().code();
         PlanKey key = new PlanKey(
                 indexes(newcomers), indexes(helpers).subList(0, code.k()), RepairModel.CENTRALIZED, PlanKey.DECODE);
-        return cheapestOf(Stream.of(new RepairOrder(footer, code.plan(key), helpers, newcomers)), List.of(gateway));
+        return cheapestOf(List.of(new RepairOrder(footer, code.plan(key), helpers, newcomers)), List.of(gateway));
     }
 
-    private static PlannedRepair cheapestOf(Stream<RepairOrder> orders, List<RepairExecutor> places) {
-        return orders.flatMap(order -> places.stream().flatMap(executor -> price(order, executor)))
-                .min(Comparator.comparingLong(PlannedRepair::subChunks))
-                .orElseThrow();
-    }
-
-    private static Stream<PlannedRepair> price(RepairOrder order, RepairExecutor executor) {
-        long moved = order.plan().sentSubChunks() + order.plan().exchangedSubChunks();
-        return executor.forwardedShards(order).stream()
-                .mapToObj(shards -> new PlannedRepair(
-                        order,
-                        executor,
-                        moved + (long) shards * order.geometry().l()));
+    private static PlannedRepair cheapestOf(List<RepairOrder> orders, List<RepairExecutor> places) {
+        List<PlannedRepair> possible = new ArrayList<>();
+        for (RepairOrder order : orders) {
+            for (RepairExecutor place : places) {
+                place.forwardedShards(order).ifPresent(shards -> possible.add(new PlannedRepair(
+                        order, place, order.movedSubChunks() + (long) shards * order.geometry().l())));
+            }
+        }
+        return Collections.min(possible, Comparator.comparingLong(PlannedRepair::subChunks));
     }
 
     private static List<Integer> indexes(Map<Integer, PlacedShard> parties) {
-        return parties.keySet().stream().sorted().toList();
+        return List.copyOf(new TreeSet<>(parties.keySet()));
     }
 }

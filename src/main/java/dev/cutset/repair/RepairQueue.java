@@ -42,12 +42,12 @@ public final class RepairQueue {
     private static final Duration ABOUT_TO_FAIL = Duration.ofSeconds(3);
 
     /** Small blobs are claimed many at a time; large ones are left for other gateways. */
-    private static final int MAX_CLAIM = 64;
+    private static final int MAX_CLAIM = 128;
 
     private static final long MAX_CLAIM_BYTES = 128 << 20;
 
     /** One worker takes so many blobs together, as far as their shards stay within the bytes. */
-    private static final int MAX_BATCH = 16;
+    private static final int MAX_BATCH = 32;
 
     private static final long MAX_BATCH_BYTES = 8 << 20;
 

@@ -87,7 +87,7 @@ class ShardPlacementTest {
         ClusterView view = new PaperCluster(3, 3, 3).view();
         List<Integer> kept = List.of(1, 2, 4, 7, 8);
         assertThat(ids(100).flatMap(blob -> new ShardPlacement(view, blob, SIX_FOUR, SHARD_BYTES)
-                        .choose(1, view.zonesOf(kept.stream()), kept).stream()))
+                        .choose(1, view.zonesOf(kept), kept).stream()))
                 .hasSize(100)
                 .map(MountedDisk::number)
                 .containsOnly(5, 6);

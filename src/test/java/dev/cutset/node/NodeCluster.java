@@ -98,7 +98,7 @@ final class NodeCluster implements AutoCloseable {
                 written.slots().stream().skip(shards).map(Slot::disk).toList();
         return new ShardPlacement(
                         view, written.id(), written.code(), written.geometry().footerOffset())
-                .choose(shards, view.zonesOf(kept.stream()), kept).stream()
+                .choose(shards, view.zonesOf(kept), kept).stream()
                         .map(MountedDisk::name)
                         .toList();
     }

@@ -1,5 +1,7 @@
 package dev.cutset.object;
 
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import static dev.cutset.testing.Samples.MIB;
 import static dev.cutset.testing.Samples.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -237,6 +239,34 @@ class ObjectStoreTest {
             core.put(BUCKET, "a" + i, bytes(i, 5000));
             assertThat(core.blob(BUCKET, "a" + i).slots()).hasSize(6);
         }
+        assertThat(core.catalog().garbage().count()).isZero();
+    }
+
+    @Test
+    void aShardOnASpareIsAnnouncedBeforeItGetsItsName() throws IOException {
+        AtomicBoolean refused = new AtomicBoolean();
+        Set<Integer> announcedDisks = ConcurrentHashMap.newKeySet();
+        BACKENDS.forEach(name -> core.backend(name).inject(call -> {
+            if (call == GuardedCall.CREATE && !refused.getAndSet(true)) {
+                throw new IOException("No space left on device");
+            }
+            if (call == GuardedCall.COMMIT) {
+                core.catalog().garbage().scan(null, 10).forEach(intent -> intent.slots().forEach(slot -> announcedDisks.add(slot.disk())));
+            }
+        }));
+
+        core.put(BUCKET, "a", bytes(1, 5000));
+
+        assertThat(core.blob(BUCKET, "a").slots()).hasSize(6).extracting(Slot::disk).containsExactlyInAnyOrderElementsOf(announcedDisks);
+    }
+
+    @Test
+    void aSmallWriteThatFindsNoQuorumLeavesNoIntent() {
+        BACKENDS.subList(0, 4).forEach(name -> core.backend(name).inject(Fault.failing(GuardedCall.CREATE)));
+
+        assertRefused(StoreProblem.UNAVAILABLE, () -> core.put(BUCKET, "a", bytes(1, 5000)));
+
+        assertThat(core.catalog().garbage().count()).isZero();
     }
 
     @ParameterizedTest

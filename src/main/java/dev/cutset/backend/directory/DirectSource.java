@@ -20,10 +20,14 @@ final class DirectSource implements ShardSource {
     private @Nullable FileChannel channel;
     private boolean decided;
 
-    DirectSource(FileLayer files, Path file, ShardSource ordinary) {
+    private DirectSource(FileLayer files, Path file, ShardSource ordinary) {
         this.files = files;
         this.file = file;
         this.ordinary = ordinary;
+    }
+
+    static ShardSource ifWanted(FileLayer files, Path file, ShardSource ordinary) {
+        return files.wantsDirect() ? new DirectSource(files, file, ordinary) : ordinary;
     }
 
     @Override

@@ -92,7 +92,7 @@ public final class DirectoryBackend implements Backend {
 
     @Override
     public ShardSource open(ShardId shard) throws IOException {
-        return new DirectSource(files, folders.fileOf(shard), openCached(shard));
+        return DirectSource.ifWanted(files, folders.fileOf(shard), openCached(shard));
     }
 
     private ShardSource openCached(ShardId shard) throws IOException {
@@ -115,7 +115,7 @@ public final class DirectoryBackend implements Backend {
         // The ordinary way serves on other systems, and tells why a file does not open.
         Path file = folders.fileOf(shard);
         Optional<ShardSource> source = ScatteredSource.open(file);
-        return new DirectSource(files, file, source.isPresent() ? source.get() : openCached(shard));
+        return DirectSource.ifWanted(files, file, source.isPresent() ? source.get() : openCached(shard));
     }
 
     @Override

@@ -48,7 +48,7 @@ final class FileSink implements ShardSink {
 
     @Override
     public void write(MemorySegment bytes) throws IOException {
-        if (empty && bytes.byteSize() >= AlignedBuffer.MIN_DIRECT_FILE_BYTES) {
+        if (empty && files.wantsDirect() && bytes.byteSize() >= AlignedBuffer.MIN_DIRECT_FILE_BYTES) {
             direct = DirectAppends.toEmpty(files, temporary);
         }
         empty = false;

@@ -123,6 +123,15 @@ public record ShardIntents(Catalog catalog, ShardCollector collector, RandomIds 
                 .isPresent();
     }
 
+    /** Ends an intent under which no shard has got its name. If this fails, the collector gets to it later. */
+    public void withdraw(Garbage intent) {
+        try {
+            catalog.update(transaction -> transaction.remove(intent));
+        } catch (CatalogException e) {
+            log.debug("An intent stays until it runs out", e);
+        }
+    }
+
     /** Ends a write that will not commit, and deletes its shards now. What this misses is collected later. */
     public void abandon(Garbage intent) {
         try {

@@ -1,5 +1,6 @@
 package dev.cutset.blob.write;
 
+import org.jspecify.annotations.Nullable;
 import dev.cutset.backend.IoSettings;
 import dev.cutset.blob.SlowClients;
 import dev.cutset.blob.StripeBuffer;
@@ -35,35 +36,40 @@ public record BlobWriter(
         Kernel kernel,
         RandomIds ids,
         IoSettings io) {
-    public PendingBlob receive(ClusterView view, Geometry geometry, CodeRole role, InputStream body)
+    /** @param owner given only for a body that is in memory: its intent is then recorded early, and does not last long */
+    public PendingBlob receive(ClusterView view, Geometry geometry, CodeRole role, InputStream body, @Nullable UUID owner)
             throws IOException {
         ShardFanout shards =
                 new ShardFanout(view, ids.next(), geometry, io.timeout().dividedBy(3));
+        BlobAnnouncement announcement = new BlobAnnouncement(intents, shards);
+        Runnable duringFirstWrites = owner == null ? () -> {} : () -> announcement.record(owner);
         try {
             BodyReader reader = new BodyReader(body, geometry.size());
             StoredBody copied = BodyReader.storedSourceOf(body);
             long readerBytes = copied == null ? 0 : copied.stripeBytes;
-            List<Integer> checksums = stream(shards.blob, geometry, reader, readerBytes, shards);
-            return new PendingBlob(this, shards, role, checksums, reader.finish());
+            List<Integer> checksums = stream(reader, readerBytes, shards, duringFirstWrites);
+            return new PendingBlob(this, shards, announcement, role, checksums, reader.finish());
         } catch (IOException | RuntimeException | Error e) {
             shards.close();
+            announcement.close();
             throw e;
         }
     }
 
-    private List<Integer> stream(UUID id, Geometry geometry, BodyReader reader, long readerBytes, ShardFanout fanout)
+    private List<Integer> stream(BodyReader reader, long readerBytes, ShardFanout fanout, Runnable duringFirstWrites)
             throws IOException {
+        Geometry geometry = fanout.geometry;
         int[] chains = new int[geometry.n()];
         Arrays.fill(chains, ShardChecksums.CHAIN_START);
         try (StripeIntake intake = new StripeIntake(buffers, clients, geometry, reader, readerBytes, fanout)) {
             for (int stripe = 0; stripe < geometry.stripes(); stripe++) {
                 StripeBuffer buffer = intake.receive(stripe);
-                encode(id, geometry, stripe, buffer, chains);
+                encode(fanout.blob, geometry, stripe, buffer, chains);
                 long sliceBytes = geometry.sliceBytes(stripe);
                 Function<ShardUpload, CompletableFuture<?>> write =
                         upload -> upload.write(buffer.slice(upload.slot().index(), sliceBytes), buffer.buffer());
                 if (stripe == 0) {
-                    fanout.begin(write);
+                    fanout.begin(write, duringFirstWrites);
                 } else {
                     fanout.await();
                     fanout.start(write);

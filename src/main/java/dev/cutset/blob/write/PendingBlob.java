@@ -30,6 +30,7 @@ public final class PendingBlob implements AutoCloseable {
 
     private final BlobWriter writer;
     private final ShardFanout shards;
+    private final BlobAnnouncement announcement;
     private final CodeRole role;
     private final List<Integer> checksums;
     private final byte[] md5;
@@ -39,9 +40,10 @@ public final class PendingBlob implements AutoCloseable {
     /** The commit reported a failure, and may have happened all the same. */
     private boolean inDoubt;
 
-    PendingBlob(BlobWriter writer, ShardFanout shards, CodeRole role, List<Integer> checksums, byte[] md5) {
+    PendingBlob(BlobWriter writer, ShardFanout shards, BlobAnnouncement announcement, CodeRole role, List<Integer> checksums, byte[] md5) {
         this.writer = writer;
         this.shards = shards;
+        this.announcement = announcement;
         this.role = role;
         this.checksums = checksums;
         this.md5 = md5;
@@ -55,11 +57,11 @@ public final class PendingBlob implements AutoCloseable {
         return HexFormat.of().formatHex(md5);
     }
 
-    /** Records the intent, then gives every shard its footer and its name, and syncs both. */
+    /** Records the intent if that is still to do, then gives every shard its footer and its name, and syncs both. */
     public Blob makeDurable(BlobLabel label) throws IOException {
         Cluster cluster = writer.cluster();
         try (shards) {
-            intent = writer.intents().write(shards.blob, label.owner(), shards.slots(), recorded -> {
+            intent = writer.intents().writeUnder(announcement.takeIntent(label.owner()), recorded -> {
                 // From its intent on, a write holds a drain up. One that ended before did not know of this write.
                 shards.shedDrained(writer.catalog().isShared() ? cluster.refresh() : cluster.view());
                 Footer footer = new Footer(shards.blob, 0, shards.geometry, checksums, recorded.sequence(), label);
@@ -106,6 +108,7 @@ public final class PendingBlob implements AutoCloseable {
     @Override
     public void close() {
         shards.close();
+        announcement.close();
         if (intent != null && inDoubt) {
             leaveToCollector(intent);
         } else if (intent != null) {

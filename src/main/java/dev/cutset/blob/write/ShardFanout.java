@@ -79,8 +79,9 @@ final class ShardFanout implements AutoCloseable {
     }
 
     /** Runs the first step, which a spare backend can still take over from one that fails it. */
-    void begin(Function<ShardUpload, CompletableFuture<?>> step) throws IOException {
+    void begin(Function<ShardUpload, CompletableFuture<?>> step, Runnable meanwhile) throws IOException {
         start(step);
+        meanwhile.run();
         awaitPending();
         for (List<Integer> fresh = fillVacancies(); !fresh.isEmpty(); fresh = fillVacancies()) {
             fresh.forEach(index -> start(index, step));
@@ -113,15 +114,18 @@ final class ShardFanout implements AutoCloseable {
     /** Every call ends within the backends' time limit. Once a quorum has answered, the rest get less. */
     private void awaitPending() throws IOException {
         while (!pending.isEmpty()) {
-            boolean enough = quorum.isMetBy(uploads.entrySet().stream()
-                    .filter(upload -> !pending.containsKey(upload.getKey()))
-                    .map(upload -> upload.getValue().holder())
-                    .toList());
-            boolean anyEnded = awaitAny();
+            boolean giveUp = !awaitAny() && quorum.isMetBy(answered());
             for (int index : List.copyOf(pending.keySet())) {
-                settle(index, enough && !anyEnded);
+                settle(index, giveUp);
             }
         }
+    }
+
+    private List<MountedDisk> answered() {
+        return uploads.entrySet().stream()
+                .filter(upload -> !pending.containsKey(upload.getKey()))
+                .map(upload -> upload.getValue().holder())
+                .toList();
     }
 
     private boolean awaitAny() throws IOException {
@@ -154,13 +158,13 @@ final class ShardFanout implements AutoCloseable {
     }
 
     private List<Integer> fillVacancies() {
+        if (uploads.size() == geometry.n()) {
+            return List.of();
+        }
         List<Integer> vacant = IntStream.range(0, geometry.n())
                 .boxed()
                 .filter(index -> !uploads.containsKey(index))
                 .toList();
-        if (vacant.isEmpty()) {
-            return vacant;
-        }
         List<String> zones = disks().stream().map(MountedDisk::zone).toList();
         Map<Integer, MountedDisk> spares = placement.seat(placement.choose(vacant.size(), zones, triedDisks), vacant);
         spares.forEach((index, spare) -> {

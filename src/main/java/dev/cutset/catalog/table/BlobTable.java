@@ -1,5 +1,6 @@
 package dev.cutset.catalog.table;
 
+import java.time.ZoneOffset;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.Slot;
@@ -132,7 +133,10 @@ public final class BlobTable extends CountedTable<Blob> {
 
     /** The ids of a spread's blobs that are neither being worked on nor backing off. */
     public List<UUID> unclaimedIn(UUID spread, Instant now, int limit) {
-        return rows.unclaimedIn(spread, now, Limit.of(limit));
+        return database.query("""
+                select b.id from stored_blob b where b.spread = ?
+                and not exists (select 1 from lease l where l.id = b.id and l.expires > ?)
+                order by b.spread, b.id limit ?""", row -> row.getObject(1, UUID.class), spread, now.atOffset(ZoneOffset.UTC), limit);
     }
 
     /**
@@ -187,12 +191,6 @@ public final class BlobTable extends CountedTable<Blob> {
 
         @Query("from BlobRow where spread = :spread and id > :after order by spread, id")
         List<BlobRow> inSpread(UUID spread, UUID after, Limit limit);
-
-        @Query("""
-                select b.id from BlobRow b where b.spread = :spread
-                and not exists (select 1 from LeaseRow l where l.id = b.id and l.expires > :now)
-                order by b.spread, b.id""")
-        List<UUID> unclaimedIn(UUID spread, Instant now, Limit limit);
 
         @Query("""
                 select count(distinct b.owner) from BlobRow b where b.spread in :spreads

@@ -61,7 +61,7 @@ record MoveOptions(ClusterView view, int n, int k, List<Integer> good, List<Inte
     /** A blob that would outlast any zone must still do so after the move. */
     List<MountedDisk> targets(MountedDisk source) {
         List<String> others =
-                view.zonesOf(good.stream().filter(other -> other != source.number() && !view.isLost(other)));
+                view.zonesOf(good.stream().filter(other -> other != source.number() && !view.isLost(other)).toList());
         List<String> zones = zones();
         boolean anyZone = ClusterView.outsideLargestZone(zones) < zones.size() - (n - k)
                 && (reasonToLeave(source) == MoveReason.DRAIN || !isZoneLimitInForce());
@@ -76,7 +76,7 @@ record MoveOptions(ClusterView view, int n, int k, List<Integer> good, List<Inte
     }
 
     private List<String> zones() {
-        return view.zonesOf(good.stream().filter(disk -> !view.isLost(disk)));
+        return view.zonesOf(good.stream().filter(disk -> !view.isLost(disk)).toList());
     }
 
     private boolean isZoneLimitInForce() {

@@ -227,7 +227,7 @@ public final class PutGroups {
         if (bodies.size() == 1) {
             byte[] bytes = bodies.getFirst();
             StoredObject object = StoredObject.of(labels.getFirst(), bytes.length);
-            try (PendingBlob blob = blobs.receive(bucket.code(), bytes.length, new ByteArrayInputStream(bytes))) {
+            try (PendingBlob blob = blobs.receiveFromMemory(bucket.code(), bytes.length, new ByteArrayInputStream(bytes), object.id())) {
                 blob.makeDurable(labels.getFirst());
                 return commit.commit(blob, null, List.of(object));
             }
@@ -238,7 +238,7 @@ public final class PutGroups {
         }
         Pack pack = content.entry(bucket.name(), false, clock.instant());
         PackBytes bytes = content.bytes(size -> size);
-        try (PendingBlob blob = blobs.receive(bucket.code(), bytes.size(), bytes.stream())) {
+        try (PendingBlob blob = blobs.receiveFromMemory(bucket.code(), bytes.size(), bytes.stream(), pack.id())) {
             blob.makeDurable(pack.label(blob.md5Hex()));
             return commit.commit(blob, pack, content.members());
         }

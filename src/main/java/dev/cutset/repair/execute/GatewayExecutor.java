@@ -57,9 +57,11 @@ public final class GatewayExecutor implements RepairExecutor {
 
         void take() throws IOException {
             int count = order.plan().sites().size();
-            reservation = buffers.reserve(IntStream.range(0, count)
-                    .mapToLong(site -> SiteRun.bytesFor(order.geometry(), order.plan(), site))
-                    .sum());
+            long bytes = 0;
+            for (int site = 0; site < count; site++) {
+                bytes += SiteRun.bytesFor(order.geometry(), order.plan(), site);
+            }
+            reservation = buffers.reserve(bytes);
             sites.forEach(site -> site.reopen(buffers));
             while (sites.size() < count) {
                 sites.add(new SiteRun(order.footer(), order.plan(), sites.size(), kernel, buffers));
@@ -76,9 +78,8 @@ public final class GatewayExecutor implements RepairExecutor {
     }
 
     private static long movedBy(RepairOrder order, int stripe) {
-        long subChunks = order.plan().sentSubChunks() + order.plan().exchangedSubChunks();
         return stripe < order.geometry().stripes()
-                ? subChunks * order.geometry().width(stripe)
+                ? order.movedSubChunks() * order.geometry().width(stripe)
                 : 0;
     }
 
@@ -88,8 +89,8 @@ public final class GatewayExecutor implements RepairExecutor {
             throws IOException {
         Geometry geometry = order.geometry();
         List<SiteRun> sites = memory.sites;
-        List<SliceChain> rebuilt =
-                sites.stream().flatMap(site -> site.rebuilt().stream()).toList();
+        List<SliceChain> rebuilt = new ArrayList<>();
+        sites.forEach(site -> rebuilt.addAll(site.rebuilt()));
         try (NewcomerDeliveries deliveries = new NewcomerDeliveries(rebuilt, order.newcomers(), traffic);
                 HelperDownloads downloads = new HelperDownloads(order, sites, traffic)) {
             for (int stripe = 0; stripe < geometry.stripes(); stripe++) {

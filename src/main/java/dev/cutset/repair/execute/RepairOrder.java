@@ -29,6 +29,11 @@ public record RepairOrder(
         return footer.geometry();
     }
 
+    /** For each stripe: what the helpers send, and what the newcomers exchange. */
+    public long movedSubChunks() {
+        return plan.sentSubChunks() + plan.exchangedSubChunks();
+    }
+
     public PlacedShard helper(int index) {
         return Objects.requireNonNull(helpers.get(index));
     }

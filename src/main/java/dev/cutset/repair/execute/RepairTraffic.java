@@ -81,6 +81,10 @@ public final class RepairTraffic {
     }
 
     private synchronized long sum(ToLongFunction<Transfer> figure) {
-        return transfers.stream().mapToLong(figure).sum();
+        long sum = 0;
+        for (Transfer transfer : transfers) {
+            sum += figure.applyAsLong(transfer);
+        }
+        return sum;
     }
 }

@@ -91,9 +91,10 @@ public final class SiteRun implements AutoCloseable {
     /** Enough for the run, and for helpers in this process to compute their shares. */
     public static long bytesFor(Geometry geometry, RepairPlan plan, int number) {
         Site site = plan.sites().get(number);
-        long subChunks = site.shares().stream()
-                .mapToLong(share -> share.sends() + (share.combine() == null ? 0L : share.readSubChunks()))
-                .sum();
+        long subChunks = 0;
+        for (Share share : site.shares()) {
+            subChunks += share.sends() + (share.combine() == null ? 0L : share.readSubChunks());
+        }
         long slices = site.rebuilds().size()
                 + (plan.model() == RepairModel.COOPERATIVE ? 2L * plan.sites().size() : 0);
         return subChunks * geometry.width(0)

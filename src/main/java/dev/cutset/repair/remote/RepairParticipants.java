@@ -43,8 +43,16 @@ record RepairParticipants(RepairOrder order) {
     }
 
     boolean isAllNodes() {
-        return newcomers().size() == order.plan().lost().size()
-                && everyone().allMatch(party -> party.mounted().client().backend() instanceof NodeBackend);
+        for (int index : order.plan().key().helpers()) {
+            if (!isNode(order.helper(index))) {
+                return false;
+            }
+        }
+        return newcomers().size() == order.plan().lost().size() && newcomers().stream().allMatch(RepairParticipants::isNode);
+    }
+
+    private static boolean isNode(PlacedShard party) {
+        return party.mounted().client().backend() instanceof NodeBackend;
     }
 
     SiteOrder orderFor(SiteId site, Duration timeout) {

@@ -44,6 +44,12 @@ class DirectIoTest {
         final Set<FileChannel> direct = new HashSet<>();
         long directBytes;
         int writesLeft = Integer.MAX_VALUE;
+        boolean wantsDirect = true;
+
+        @Override
+        public boolean wantsDirect() {
+            return wantsDirect;
+        }
 
         @Override
         public FileChannel openDirect(Path file, OpenOption access) throws IOException {
@@ -100,7 +106,7 @@ class DirectIoTest {
         FileChannel ordinary = FileChannel.open(file);
         SplittableRandom random = new SplittableRandom(2);
 
-        try (ShardSource source = new DirectSource(files, file, new FileSource(ordinary))) {
+        try (ShardSource source = DirectSource.ifWanted(files, file, new FileSource(ordinary))) {
             assertThatThrownBy(() -> read(source, 1, content.length))
                     .isInstanceOf(DamagedShardException.class)
                     .hasMessageContaining("cut short");
@@ -117,11 +123,31 @@ class DirectIoTest {
     }
 
     @Test
-    void worksWithoutDirectIo() throws IOException {
-        Path file = write(FileLayer.CACHED);
+    void worksOnAFileSystemWithoutDirectIo() throws IOException {
+        FileLayer files = new FileLayer() {
+            @Override
+            public FileChannel openDirect(Path file, OpenOption access) throws IOException {
+                throw new IOException("Invalid argument");
+            }
+        };
 
-        try (ShardSource source = new DirectSource(FileLayer.CACHED, file, new FileSource(FileChannel.open(file)))) {
-            assertThat(read(source, 0, content.length)).isEqualTo(content);
+        assertThat(writeAndRead(files)).isEqualTo(content);
+    }
+
+    @Test
+    void opensNothingDirectlyWhenThatIsTurnedOff() throws IOException {
+        WatchedFiles files = new WatchedFiles();
+        files.wantsDirect = false;
+
+        assertThat(writeAndRead(files)).isEqualTo(content);
+
+        assertThat(files.direct).isEmpty();
+    }
+
+    private byte[] writeAndRead(FileLayer files) throws IOException {
+        Path file = write(files);
+        try (ShardSource source = DirectSource.ifWanted(files, file, new FileSource(FileChannel.open(file)))) {
+            return read(source, 0, content.length);
         }
     }
 

@@ -294,7 +294,7 @@ class DrainTest extends OnFreshCluster {
     private boolean outlastsAnyZone(Blob blob) {
         return ClusterView.outsideLargestZone(core.bean(Cluster.class)
                         .view()
-                        .zonesOf(blob.slots().stream().map(Slot::disk)))
+                        .zonesOf(blob.slots().stream().map(Slot::disk).toList()))
                 >= blob.code().k();
     }
 

@@ -139,7 +139,7 @@ class RebalanceTest extends OnFreshCluster {
         ClusterView view = core.bean(Cluster.class).view();
         assertThat(blobs())
                 .allMatch(blob -> ClusterView.outsideLargestZone(
-                                view.zonesOf(blob.slots().stream().map(Slot::disk)))
+                                view.zonesOf(blob.slots().stream().map(Slot::disk).toList()))
                         == 4);
 
         before = bytesByBackend();
