@@ -28,7 +28,7 @@ import org.slf4j.LoggerFactory;
  */
 final class BackendCallQueue {
     private static final Logger log = LoggerFactory.getLogger(BackendCallQueue.class);
-    private static final int THREADS = Integer.getInteger("bt", 24);
+    private static final int THREADS = 24;
 
     /** For requests and for background work each, so that neither can crowd out the other. */
     private static final int MAX_WAITING = 4096;

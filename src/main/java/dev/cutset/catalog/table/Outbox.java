@@ -53,10 +53,16 @@ public final class Outbox {
      * PostgreSQL tests a query's conditions again after the wait, and the id may have changed by then.
      */
     public LockedHead lockHead() {
-        return database.query(
-                        "select id, sequence from head for update",
-                        row -> new LockedHead(row.getInt(1), row.getLong(2)))
-                .getFirst();
+        if (database.isShared()) {
+            return head("select id, sequence from head for update");
+        }
+        // H2 would parse and plan a locking query anew each time.
+        database.batch().defer("update head set sequence = sequence");
+        return head("select id, sequence from head");
+    }
+
+    private LockedHead head(String query) {
+        return database.query(query, row -> new LockedHead(row.getInt(1), row.getLong(2))).getFirst();
     }
 
     public void setSequence(long sequence) {
