@@ -13,6 +13,9 @@ final class CipherWarmUp {
     /** Long enough to take the path that whole segments take. */
     private static final int BYTES = 640;
 
+    /** Three times what the compiler waits for. */
+    private static final int CALLS = 15_000;
+
     private static final AtomicBoolean BEGUN = new AtomicBoolean();
 
     private CipherWarmUp() {}
@@ -24,23 +27,11 @@ final class CipherWarmUp {
         }
     }
 
-    /** The archive's launcher raises it. Another JVM may not say, and is then given HotSpot's default. */
-    private static int callsUntilCompiled() {
-        try {
-            return Integer.parseInt(ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class)
-                    .getVMOption("Tier4InvocationThreshold")
-                    .getValue());
-        } catch (RuntimeException | LinkageError e) {
-            return 5_000;
-        }
-    }
-
     private static void run() {
         AesKey key = AesKey.random();
         byte[] stored = new byte[BYTES + CipherSegments.TAG_BYTES];
         byte[] content = new byte[BYTES];
-        int calls = 3 * callsUntilCompiled();
-        for (int call = 0; call < calls; call++) {
+        for (int call = 0; call < CALLS; call++) {
             SegmentCipher cipher = new SegmentCipher(key, call, BYTES);
             cipher.encrypt(0, stored);
             cipher.decrypt(0, stored, content, 0);
