@@ -13,6 +13,9 @@ public interface Chore {
         return Duration.ofSeconds(1);
     }
 
+    /** Hands the chore a way to end its rest early, which any thread may use. */
+    default void wakeWith(Runnable alarm) {}
+
     /** True if requests or durability depend on its being prompt, as with a lease. It then queues as a request does. */
     default boolean isUrgent() {
         return false;

@@ -1,5 +1,6 @@
 package dev.cutset.chore;
 
+import java.util.concurrent.Semaphore;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -19,7 +20,8 @@ public final class ChoreRunner implements SmartLifecycle {
     private final List<StartupStep> steps;
     private final List<Chore> chores;
     private final List<Thread> threads = new ArrayList<>();
-    private final CountDownLatch stopping = new CountDownLatch(1);
+    private final List<Semaphore> alarms = new ArrayList<>();
+    private volatile boolean stopping;
     private volatile boolean running;
 
     public ChoreRunner(List<StartupStep> steps, List<Chore> chores) {
@@ -37,18 +39,22 @@ public final class ChoreRunner implements SmartLifecycle {
             throw new StartRefusedException("Cutset cannot prepare its storage: " + e, e);
         }
         for (Chore chore : chores) {
-            Runnable loop = () -> loop(chore);
+            Semaphore alarm = new Semaphore(0);
+            alarms.add(alarm);
+            chore.wakeWith(alarm::release);
+            Runnable loop = () -> loop(chore, alarm);
             Runnable work = chore.isUrgent() ? loop : Background.marked(loop);
             threads.add(Thread.ofPlatform().daemon().name(nameOf(chore)).start(work));
         }
         running = true;
     }
 
-    private void loop(Chore chore) {
+    private void loop(Chore chore, Semaphore alarm) {
         try {
-            Duration rest = Duration.ZERO;
-            while (!stopping.await(rest.toNanos(), TimeUnit.NANOSECONDS)) {
-                rest = stepOnce(chore);
+            while (!stopping) {
+                if (alarm.tryAcquire(stepOnce(chore).toNanos(), TimeUnit.NANOSECONDS)) {
+                    alarm.drainPermits();
+                }
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
@@ -67,7 +73,8 @@ public final class ChoreRunner implements SmartLifecycle {
 
     @Override
     public void stop() {
-        stopping.countDown();
+        stopping = true;
+        alarms.forEach(Semaphore::release);
         chores.forEach(Chore::stop);
         long deadline = System.nanoTime() + STOP_TIMEOUT.toNanos();
         try {

@@ -32,6 +32,7 @@ public final class RepairControl {
     private final long configuredRate;
     private final RateBudget budget;
     private final Pace yielding;
+    private volatile Runnable whenChanged = () -> {};
 
     RepairControl(Catalog catalog, Cluster cluster, RepairSettings settings, RequestActivity requests, Clock clock) {
         DataSize maxRate = settings.maxRate();
@@ -71,6 +72,12 @@ public final class RepairControl {
     private void put(Setting setting) {
         catalog.update(transaction -> transaction.put(setting));
         refresh();
+        whenChanged.run();
+    }
+
+    /** For changes that are made on this gateway. The others find out by looking. */
+    void onChange(Runnable listener) {
+        whenChanged = listener;
     }
 
     /** What repairs and moves in this process go by. */

@@ -62,6 +62,11 @@ public final class RepairScheduler implements Chore, AutoCloseable {
     }
 
     @Override
+    public void wakeWith(Runnable alarm) {
+        control.onChange(alarm);
+    }
+
+    @Override
     public void stop() {
         control.budget().stop();
     }

@@ -1,5 +1,7 @@
 package dev.cutset.chore;
 
+import java.util.concurrent.Semaphore;
+import java.time.Duration;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
@@ -25,6 +27,40 @@ class ChoreRunnerTest {
         } finally {
             runner.stop();
         }
+    }
+
+    @Test
+    void anAlarmEndsAChoresRest() throws InterruptedException {
+        Semaphore steps = new Semaphore(0);
+        CompletableFuture<Runnable> alarm = new CompletableFuture<>();
+        Chore sleeper = new Chore() {
+            @Override
+            public boolean step() {
+                steps.release();
+                return false;
+            }
+
+            @Override
+            public Duration rest() {
+                return Duration.ofDays(1);
+            }
+
+            @Override
+            public void wakeWith(Runnable given) {
+                alarm.complete(given);
+            }
+        };
+        ChoreRunner runner = new ChoreRunner(List.of(), List.of(sleeper));
+
+        runner.start();
+        try {
+            assertThat(steps.tryAcquire(60, TimeUnit.SECONDS)).isTrue();
+            alarm.join().run();
+            assertThat(steps.tryAcquire(60, TimeUnit.SECONDS)).isTrue();
+        } finally {
+            runner.stop();
+        }
+        assertThat(steps.availablePermits()).isZero();
     }
 
     @ParameterizedTest
