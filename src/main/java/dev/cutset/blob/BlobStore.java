@@ -1,7 +1,5 @@
 package dev.cutset.blob;
 
-import org.jspecify.annotations.Nullable;
-import java.util.UUID;
 import dev.cutset.blob.StoreException.StoreProblem;
 import dev.cutset.blob.gc.ReadPins;
 import dev.cutset.blob.gc.ReadPins.Pin;
@@ -26,6 +24,8 @@ import java.io.InputStream;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /**

@@ -1,23 +1,20 @@
 package dev.cutset.cluster;
 
-import java.util.LinkedHashMap;
-import java.util.HashMap;
-import java.util.ArrayList;
-import java.util.Collections;
 import dev.cutset.catalog.RefusalCause;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.coding.CodeSpec;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
-import java.util.function.Function;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** The disks' states at one moment. */
 public final class ClusterView {
@@ -49,7 +46,8 @@ public final class ClusterView {
         this.clients = clients;
         this.forgotten = forgotten;
         disks.forEach(disk -> this.disks.put(disk.number(), disk));
-        this.current = this.disks.values().stream().filter(disk -> !disk.retired()).toList();
+        this.current =
+                this.disks.values().stream().filter(disk -> !disk.retired()).toList();
         for (Disk disk : current) {
             currentByName.putIfAbsent(disk.name(), disk);
             BackendClient client = clients.get(disk.name());
@@ -106,13 +104,13 @@ public final class ClusterView {
     /** Whether the cluster counts on the disk's shards. This gateway may still be unable to reach them. */
     public boolean isAvailable(int disk) {
         Disk known = disks.get(disk);
- return known != null && known.state().isReadable();
+        return known != null && known.state().isReadable();
     }
 
     /** Whether the disk's shards are to be rebuilt. Those of a disk that is only down are neither this nor available. */
     public boolean isLost(int disk) {
         Disk known = disks.get(disk);
- return known == null ? forgotten.contains(disk) : known.state() == BackendState.FAILED;
+        return known == null ? forgotten.contains(disk) : known.state() == BackendState.FAILED;
     }
 
     /** Whether the disk has been replaced or forgotten, so that nothing on it will be deleted. */
@@ -122,7 +120,11 @@ public final class ClusterView {
 
     public Optional<MountedDisk> readable(int disk) {
         MountedDisk mounted = mountedDisks.get(disk);
- return mounted != null && isAvailable(disk) && mounted.client().lastProbe().isPresent() ? Optional.of(mounted) : Optional.empty();
+        return mounted != null
+                        && isAvailable(disk)
+                        && mounted.client().lastProbe().isPresent()
+                ? Optional.of(mounted)
+                : Optional.empty();
     }
 
     /** Every disk that can be read now. */
@@ -202,7 +204,9 @@ public final class ClusterView {
 
     /** How many of the shards in these zones are left once the zone with the most of them is lost. */
     public static long outsideLargestZone(Collection<String> zones) {
-        return zones.isEmpty() ? 0 : zones.size() - Collections.max(countByZone(zones).values());
+        return zones.isEmpty()
+                ? 0
+                : zones.size() - Collections.max(countByZone(zones).values());
     }
 
     static Map<String, Long> countByZone(Collection<String> zones) {

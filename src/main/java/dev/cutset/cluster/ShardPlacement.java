@@ -1,15 +1,14 @@
 package dev.cutset.cluster;
 
-import java.util.Collections;
-import java.util.LongSummaryStatistics;
 import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.coding.Code;
 import dev.cutset.coding.CodeSpec;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.UUID;

@@ -40,7 +40,11 @@ public final class WriteQuorum {
     }
 
     public boolean isMetBy(List<MountedDisk> disks) {
-        return disks.size() > code.k() && (!outlastsZone || ClusterView.outsideLargestZone(disks.stream().map(MountedDisk::zone).toList()) >= code.k());
+        return disks.size() > code.k()
+                && (!outlastsZone
+                        || ClusterView.outsideLargestZone(
+                                        disks.stream().map(MountedDisk::zone).toList())
+                                >= code.k());
     }
 
     /** Whether all n shards would find backends, within the zones' limit, and need no stand-in. A rewrite settles for no less. */

@@ -1,8 +1,7 @@
 package dev.cutset.cluster;
 
-import org.jspecify.annotations.Nullable;
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
-import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
@@ -34,6 +33,8 @@ public final class ZoneLinks {
     }
 
     private @Nullable String zoneOf(String place) {
-        return place.equals(Transfer.GATEWAY) ? home : cluster.client(place).map(BackendClient::zone).orElse(null);
+        return place.equals(Transfer.GATEWAY)
+                ? home
+                : cluster.client(place).map(BackendClient::zone).orElse(null);
     }
 }

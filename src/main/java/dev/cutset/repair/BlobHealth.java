@@ -1,6 +1,5 @@
 package dev.cutset.repair;
 
-import java.util.Optional;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Slot;
@@ -20,9 +19,9 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -144,7 +143,8 @@ public final class BlobHealth {
                 .filter(group -> group.contains(index))
                 .flatMap(List::stream)
                 .flatMap(mate -> Stream.ofNullable(diskByIndex.get(mate)));
-        List<String> all = view.zonesOf(view.current().stream().map(Disk::number).toList());
+        List<String> all =
+                view.zonesOf(view.current().stream().map(Disk::number).toList());
         return view.zonesOf(Stream.concat(former, mates).toList()).stream()
                 .filter(zone -> Collections.frequency(all, zone) > 1)
                 .toList();
@@ -181,7 +181,8 @@ public final class BlobHealth {
                 .filter(disk -> failures.stream()
                         .anyMatch(failure ->
                                 Duration.between(failure, disk.since()).abs().compareTo(TOGETHER) <= 0));
-        List<Disk> failed = Stream.concat(lostDisks.stream(), alongside).distinct().toList();
+        List<Disk> failed =
+                Stream.concat(lostDisks.stream(), alongside).distinct().toList();
         List<String> names = failed.stream().map(Disk::name).distinct().sorted().toList();
         Instant last =
                 failed.stream().map(Disk::since).max(Comparator.naturalOrder()).orElseThrow();

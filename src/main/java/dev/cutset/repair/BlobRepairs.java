@@ -1,7 +1,5 @@
 package dev.cutset.repair;
 
-import dev.cutset.cluster.ClusterView;
-import dev.cutset.catalog.entry.Disk;
 import dev.cutset.blob.DamageReports;
 import dev.cutset.blob.gc.ReadPins;
 import dev.cutset.blob.gc.ReadPins.Pin;
@@ -13,6 +11,7 @@ import dev.cutset.catalog.Prefetch;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Bucket;
+import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.LedgerRow;
 import dev.cutset.catalog.entry.Slot;
@@ -20,6 +19,7 @@ import dev.cutset.chore.Pace;
 import dev.cutset.chore.RequestActivity;
 import dev.cutset.cluster.BackendProber;
 import dev.cutset.cluster.Cluster;
+import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.ZoneLinks;
 import dev.cutset.coding.RepairPlan;
@@ -36,7 +36,6 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
@@ -148,7 +147,8 @@ record BlobRepairs(
         Map<UUID, Blob> found = new HashMap<>();
         catalog.blobs().findAll(claimed).forEach(blob -> found.put(blob.id(), blob));
         // In the order of the claim, which has the most endangered first.
-        for (Blob blob : claimed.stream().map(found::get).filter(Objects::nonNull).toList()) {
+        for (Blob blob :
+                claimed.stream().map(found::get).filter(Objects::nonNull).toList()) {
             BlobHealth health = new BlobHealth(blob, view);
             if (!health.lost().isEmpty()) {
                 Bucket bucket = buckets.computeIfAbsent(blob.label().bucket(), catalog.buckets()::find)

@@ -1,23 +1,21 @@
 package dev.cutset.repair;
 
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.TreeSet;
 import dev.cutset.coding.CheckedRepair;
 import dev.cutset.coding.Code;
 import dev.cutset.coding.PlanKey;
 import dev.cutset.coding.RepairModel;
-import dev.cutset.coding.RepairPlan;
 import dev.cutset.repair.execute.GatewayExecutor;
 import dev.cutset.repair.execute.RepairExecutor;
 import dev.cutset.repair.execute.RepairOrder;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.shard.Footer;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
@@ -35,7 +33,9 @@ record RepairPlanner(List<RepairExecutor> executors, GatewayExecutor gateway) {
         Code code = footer.geometry().code();
         List<Integer> lost = indexes(newcomers);
         // One newcomer has nobody to cooperate with, so the models do not differ.
-        List<RepairModel> models = model != null ? List.of(model) : lost.size() == 1 ? List.of(RepairModel.CENTRALIZED) : List.of(RepairModel.values());
+        List<RepairModel> models = model != null
+                ? List.of(model)
+                : lost.size() == 1 ? List.of(RepairModel.CENTRALIZED) : List.of(RepairModel.values());
         List<RepairOrder> orders = new ArrayList<>();
         for (RepairModel allowed : models) {
             orders.add(new RepairOrder(footer, code.cheapest(lost, indexes(helpers), allowed), helpers, newcomers));
@@ -65,8 +65,12 @@ record RepairPlanner(List<RepairExecutor> executors, GatewayExecutor gateway) {
         List<PlannedRepair> possible = new ArrayList<>();
         for (RepairOrder order : orders) {
             for (RepairExecutor place : places) {
-                place.forwardedShards(order).ifPresent(shards -> possible.add(new PlannedRepair(
-                        order, place, order.movedSubChunks() + (long) shards * order.geometry().l())));
+                place.forwardedShards(order)
+                        .ifPresent(shards -> possible.add(new PlannedRepair(
+                                order,
+                                place,
+                                order.movedSubChunks()
+                                        + (long) shards * order.geometry().l())));
             }
         }
         return Collections.min(possible, Comparator.comparingLong(PlannedRepair::subChunks));

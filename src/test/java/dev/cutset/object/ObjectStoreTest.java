@@ -1,7 +1,5 @@
 package dev.cutset.object;
 
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import static dev.cutset.testing.Samples.MIB;
 import static dev.cutset.testing.Samples.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -30,8 +28,10 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
@@ -251,13 +251,19 @@ class ObjectStoreTest {
                 throw new IOException("No space left on device");
             }
             if (call == GuardedCall.COMMIT) {
-                core.catalog().garbage().scan(null, 10).forEach(intent -> intent.slots().forEach(slot -> announcedDisks.add(slot.disk())));
+                core.catalog()
+                        .garbage()
+                        .scan(null, 10)
+                        .forEach(intent -> intent.slots().forEach(slot -> announcedDisks.add(slot.disk())));
             }
         }));
 
         core.put(BUCKET, "a", bytes(1, 5000));
 
-        assertThat(core.blob(BUCKET, "a").slots()).hasSize(6).extracting(Slot::disk).containsExactlyInAnyOrderElementsOf(announcedDisks);
+        assertThat(core.blob(BUCKET, "a").slots())
+                .hasSize(6)
+                .extracting(Slot::disk)
+                .containsExactlyInAnyOrderElementsOf(announcedDisks);
     }
 
     @Test

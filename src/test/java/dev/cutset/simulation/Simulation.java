@@ -247,7 +247,8 @@ final class Simulation {
                     .forEach(slot -> placed.add(
                             slot.shardOf(blob.id()) + " on " + world.view().nameOf(slot.disk())));
             if (world.view().outlastsZone(blob.code())) {
-                List<String> zones = world.view().zonesOf(blob.slots().stream().map(Slot::disk).toList());
+                List<String> zones = world.view()
+                        .zonesOf(blob.slots().stream().map(Slot::disk).toList());
                 assertThat(ClusterView.outsideLargestZone(zones))
                         .as("%s", blob)
                         .isGreaterThanOrEqualTo(blob.code().k());

@@ -62,7 +62,8 @@ final class ZoneOutages {
 
     private void checkOutlastsZone(Blob blob) {
         world.tell(blob.standIn() ? "stood in" : "needed no stand-in", blob.code());
-        List<String> zones = world.view().zonesOf(blob.slots().stream().map(Slot::disk).toList());
+        List<String> zones =
+                world.view().zonesOf(blob.slots().stream().map(Slot::disk).toList());
         assertThat(ClusterView.outsideLargestZone(zones))
                 .as("%s", blob)
                 .isGreaterThanOrEqualTo(blob.code().k());

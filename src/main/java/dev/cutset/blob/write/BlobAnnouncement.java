@@ -26,7 +26,8 @@ final class BlobAnnouncement implements AutoCloseable {
         Garbage intent = recorded;
         if (intent == null || !intent.owner().equals(owner) || !intent.slots().containsAll(shards.slots())) {
             close();
-            intent = intents.record(List.of(new IntendedShards(shards.blob, owner, shards.slots()))).getFirst();
+            intent = intents.record(List.of(new IntendedShards(shards.blob, owner, shards.slots())))
+                    .getFirst();
             recorded = intent;
         }
         return intent;

@@ -1,6 +1,5 @@
 package dev.cutset.blob.write;
 
-import org.jspecify.annotations.Nullable;
 import dev.cutset.backend.IoSettings;
 import dev.cutset.blob.SlowClients;
 import dev.cutset.blob.StripeBuffer;
@@ -23,6 +22,7 @@ import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /** Codes a stream into shards, and sends them to their backends stripe by stripe. */
@@ -36,8 +36,9 @@ public record BlobWriter(
         Kernel kernel,
         RandomIds ids,
         IoSettings io) {
-    /** @param owner given only for a body that is in memory: its intent is then recorded early, and does not last long */
-    public PendingBlob receive(ClusterView view, Geometry geometry, CodeRole role, InputStream body, @Nullable UUID owner)
+    /** With an owner, the intent is recorded early. That is only for a body in memory, since an intent soon runs out. */
+    public PendingBlob receive(
+            ClusterView view, Geometry geometry, CodeRole role, InputStream body, @Nullable UUID owner)
             throws IOException {
         ShardFanout shards =
                 new ShardFanout(view, ids.next(), geometry, io.timeout().dividedBy(3));

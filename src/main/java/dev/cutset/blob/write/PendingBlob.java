@@ -40,7 +40,13 @@ public final class PendingBlob implements AutoCloseable {
     /** The commit reported a failure, and may have happened all the same. */
     private boolean inDoubt;
 
-    PendingBlob(BlobWriter writer, ShardFanout shards, BlobAnnouncement announcement, CodeRole role, List<Integer> checksums, byte[] md5) {
+    PendingBlob(
+            BlobWriter writer,
+            ShardFanout shards,
+            BlobAnnouncement announcement,
+            CodeRole role,
+            List<Integer> checksums,
+            byte[] md5) {
         this.writer = writer;
         this.shards = shards;
         this.announcement = announcement;

@@ -1,6 +1,5 @@
 package dev.cutset.catalog.table;
 
-import java.time.ZoneOffset;
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.EntryJson;
 import dev.cutset.catalog.entry.Slot;
@@ -13,6 +12,7 @@ import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.nio.ByteBuffer;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;

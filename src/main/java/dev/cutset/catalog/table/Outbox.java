@@ -62,7 +62,8 @@ public final class Outbox {
     }
 
     private LockedHead head(String query) {
-        return database.query(query, row -> new LockedHead(row.getInt(1), row.getLong(2))).getFirst();
+        return database.query(query, row -> new LockedHead(row.getInt(1), row.getLong(2)))
+                .getFirst();
     }
 
     public void setSequence(long sequence) {

@@ -60,8 +60,9 @@ record MoveOptions(ClusterView view, int n, int k, List<Integer> good, List<Inte
 
     /** A blob that would outlast any zone must still do so after the move. */
     List<MountedDisk> targets(MountedDisk source) {
-        List<String> others =
-                view.zonesOf(good.stream().filter(other -> other != source.number() && !view.isLost(other)).toList());
+        List<String> others = view.zonesOf(good.stream()
+                .filter(other -> other != source.number() && !view.isLost(other))
+                .toList());
         List<String> zones = zones();
         boolean anyZone = ClusterView.outsideLargestZone(zones) < zones.size() - (n - k)
                 && (reasonToLeave(source) == MoveReason.DRAIN || !isZoneLimitInForce());

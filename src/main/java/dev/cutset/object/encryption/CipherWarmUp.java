@@ -1,8 +1,6 @@
 package dev.cutset.object.encryption;
 
-import com.sun.management.HotSpotDiagnosticMXBean;
 import dev.cutset.catalog.entry.CipherSegments;
-import java.lang.management.ManagementFactory;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**

@@ -227,7 +227,8 @@ public final class PutGroups {
         if (bodies.size() == 1) {
             byte[] bytes = bodies.getFirst();
             StoredObject object = StoredObject.of(labels.getFirst(), bytes.length);
-            try (PendingBlob blob = blobs.receiveFromMemory(bucket.code(), bytes.length, new ByteArrayInputStream(bytes), object.id())) {
+            try (PendingBlob blob = blobs.receiveFromMemory(
+                    bucket.code(), bytes.length, new ByteArrayInputStream(bytes), object.id())) {
                 blob.makeDurable(labels.getFirst());
                 return commit.commit(blob, null, List.of(object));
             }

@@ -48,7 +48,8 @@ record RepairParticipants(RepairOrder order) {
                 return false;
             }
         }
-        return newcomers().size() == order.plan().lost().size() && newcomers().stream().allMatch(RepairParticipants::isNode);
+        return newcomers().size() == order.plan().lost().size()
+                && newcomers().stream().allMatch(RepairParticipants::isNode);
     }
 
     private static boolean isNode(PlacedShard party) {

@@ -138,8 +138,8 @@ class RebalanceTest extends OnFreshCluster {
         assertBalanced(before, name -> name.startsWith("c") ? 40.0 : 30.0);
         ClusterView view = core.bean(Cluster.class).view();
         assertThat(blobs())
-                .allMatch(blob -> ClusterView.outsideLargestZone(
-                                view.zonesOf(blob.slots().stream().map(Slot::disk).toList()))
+                .allMatch(blob -> ClusterView.outsideLargestZone(view.zonesOf(
+                                blob.slots().stream().map(Slot::disk).toList()))
                         == 4);
 
         before = bytesByBackend();
