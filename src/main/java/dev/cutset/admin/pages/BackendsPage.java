@@ -8,7 +8,6 @@ import dev.cutset.cluster.BackendMembership;
 import dev.cutset.cluster.BackendOrders;
 import dev.cutset.cluster.RefusedOrderException;
 import java.util.Map;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Controller;
 import org.springframework.ui.Model;
@@ -65,7 +64,7 @@ record BackendsPage(
             @PathVariable String name,
             @RequestParam(required = false) @Nullable String terms,
             RedirectAttributes redirect) {
-        return obey(questions.forget(reports.named(name)), terms, redirect, () -> {
+        return questions.forget(reports.named(name)).obey(terms, ADDRESS, redirect, () -> {
             membership.forget(name);
             return new PageNotice(StatusTone.GOOD, "You removed " + name + " from the cluster.", "");
         });
@@ -81,7 +80,7 @@ record BackendsPage(
             @PathVariable String name,
             @RequestParam(required = false) @Nullable String terms,
             RedirectAttributes redirect) {
-        return obey(questions.fail(reports.named(name)), terms, redirect, () -> {
+        return questions.fail(reports.named(name)).obey(terms, ADDRESS, redirect, () -> {
             orders.fail(name);
             return new PageNotice(StatusTone.INFO, "You failed " + name + ".", "");
         });
@@ -97,7 +96,7 @@ record BackendsPage(
             @PathVariable String name,
             @RequestParam(required = false) @Nullable String terms,
             RedirectAttributes redirect) {
-        return obey(questions.replace(reports.named(name)), terms, redirect, () -> {
+        return questions.replace(reports.named(name)).obey(terms, ADDRESS, redirect, () -> {
             Disk disk = orders.replace(name);
             return disk.state() == BackendState.UP
                     ? new PageNotice(StatusTone.GOOD, "You put " + name + " back in service.", "")
@@ -115,7 +114,7 @@ record BackendsPage(
             @PathVariable String name,
             @RequestParam(required = false) @Nullable String terms,
             RedirectAttributes redirect) {
-        return obey(questions.drain(reports.named(name)), terms, redirect, () -> {
+        return questions.drain(reports.named(name)).obey(terms, ADDRESS, redirect, () -> {
             orders.drain(name);
             return new PageNotice(StatusTone.INFO, "You began to drain " + name + ".", "");
         });
@@ -131,14 +130,9 @@ record BackendsPage(
             @PathVariable String name,
             @RequestParam(required = false) @Nullable String terms,
             RedirectAttributes redirect) {
-        return obey(questions.stopDrain(reports.named(name)), terms, redirect, () -> {
+        return questions.stopDrain(reports.named(name)).obey(terms, ADDRESS, redirect, () -> {
             orders.replace(name);
             return new PageNotice(StatusTone.GOOD, "You stopped draining " + name + ".", "");
         });
-    }
-
-    private static ModelAndView obey(
-            ConfirmQuestion question, @Nullable String terms, RedirectAttributes redirect, Supplier<PageNotice> order) {
-        return question.whenConfirmed(terms, () -> PageNotice.outcomeOf(order).showOn(ADDRESS, redirect));
     }
 }

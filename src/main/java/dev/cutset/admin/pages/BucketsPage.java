@@ -122,14 +122,10 @@ record BucketsPage(Buckets buckets, PlannerAdvice advice, Catalog catalog, Bucke
             @PathVariable String name,
             @RequestParam(required = false) @Nullable String terms,
             RedirectAttributes redirect) {
-        return questionToDelete(name)
-                .whenConfirmed(
-                        terms,
-                        () -> PageNotice.outcomeOf(() -> {
-                                    buckets.delete(name);
-                                    return new PageNotice(StatusTone.GOOD, "Deleted " + name + ".", "");
-                                })
-                                .showOn("/buckets", redirect));
+        return questionToDelete(name).obey(terms, "/buckets", redirect, () -> {
+            buckets.delete(name);
+            return new PageNotice(StatusTone.GOOD, "Deleted " + name + ".", "");
+        });
     }
 
     private ConfirmQuestion questionToDelete(String name) {

@@ -8,6 +8,7 @@ import java.util.UUID;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.web.servlet.ModelAndView;
+import org.springframework.web.servlet.mvc.support.RedirectAttributes;
 
 /**
  * Asks before an action. A GET shows the question, and its button posts to the same address. The POST works the question
@@ -63,6 +64,12 @@ record ConfirmQuestion(
             return new ModelAndView(action.get());
         }
         return answeredTerms == null ? ask() : ask().addObject("changed", ASKED_AGAIN);
+    }
+
+    /** Like {@link #whenConfirmed}, for an order whose outcome, or refusal, is then shown on a page. */
+    ModelAndView obey(
+            @Nullable String answeredTerms, String page, RedirectAttributes redirect, Supplier<PageNotice> order) {
+        return whenConfirmed(answeredTerms, () -> PageNotice.outcomeOf(order).showOn(page, redirect));
     }
 
     private String terms() {

@@ -165,14 +165,10 @@ record DeletionPages(Buckets buckets, BulkDeletions deletions, Catalog catalog) 
             PageVisitor visitor,
             RedirectAttributes redirect) {
         DeletionScope scope = everything(name, asOf, visitor);
-        return questionToEmpty(name, scope)
-                .whenConfirmed(
-                        terms,
-                        () -> PageNotice.outcomeOf(() -> {
-                                    deletions.start(name, scope);
-                                    return new PageNotice(StatusTone.INFO, "You began to empty " + name + ".", "");
-                                })
-                                .showOn("/buckets/" + name, redirect));
+        return questionToEmpty(name, scope).obey(terms, "/buckets/" + name, redirect, () -> {
+            deletions.start(name, scope);
+            return new PageNotice(StatusTone.INFO, "You began to empty " + name + ".", "");
+        });
     }
 
     @PostMapping("/stop-deletion")

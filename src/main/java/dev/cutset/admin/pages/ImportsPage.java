@@ -123,13 +123,10 @@ record ImportsPage(Imports imports, MinioIamImport iam) {
             @RequestParam(required = false) @Nullable String terms,
             RedirectAttributes redirect) {
         ConfirmQuestion question = questionToCancel(find(id));
-        return question.whenConfirmed(
-                terms,
-                () -> PageNotice.outcomeOf(() -> {
-                            imports.cancel(id);
-                            return new PageNotice(StatusTone.INFO, "You cancelled the import.", "");
-                        })
-                        .showOn(question.back(), redirect));
+        return question.obey(terms, question.back(), redirect, () -> {
+            imports.cancel(id);
+            return new PageNotice(StatusTone.INFO, "You cancelled the import.", "");
+        });
     }
 
     /** The body is the zip file, and the answer the part of the page that says what became of it. */

@@ -198,10 +198,7 @@ record ObjectPages(
         StoredObject version = restorable(target, visitor);
         StoredObject current = current(target);
         return questionToRestore(target, version, current)
-                .whenConfirmed(
-                        terms,
-                        () -> PageNotice.outcomeOf(() -> copy(version, current, visitor))
-                                .showOn(pageOf(target), redirect));
+                .obey(terms, pageOf(target), redirect, () -> copy(version, current, visitor));
     }
 
     /** It takes the rights of a copy. */

@@ -100,12 +100,13 @@ record ScrubPages(Scrub scrub, UnclaimedShards unclaimed, BackendReports reports
             @RequestParam(required = false) @Nullable String terms,
             RedirectAttributes redirect) {
         return questionToDelete(blob)
-                .whenConfirmed(
+                .obey(
                         terms,
-                        () -> PageNotice.outcomeOf(() -> new PageNotice(
-                                        StatusTone.GOOD,
-                                        DisplayFormat.count(unclaimed.delete(blob), "shard") + " will be deleted.",
-                                        ""))
-                                .showOn(UNCLAIMED, redirect));
+                        UNCLAIMED,
+                        redirect,
+                        () -> new PageNotice(
+                                StatusTone.GOOD,
+                                DisplayFormat.count(unclaimed.delete(blob), "shard") + " will be deleted.",
+                                ""));
     }
 }

@@ -92,14 +92,10 @@ record UsersPage(
             @PathVariable String name,
             @RequestParam(required = false) @Nullable String terms,
             RedirectAttributes redirect) {
-        return questionToDelete(name)
-                .whenConfirmed(
-                        terms,
-                        () -> PageNotice.outcomeOf(() -> {
-                                    users.delete(name);
-                                    return new PageNotice(StatusTone.GOOD, "Deleted " + name + ".", "");
-                                })
-                                .showOn("/users", redirect));
+        return questionToDelete(name).obey(terms, "/users", redirect, () -> {
+            users.delete(name);
+            return new PageNotice(StatusTone.GOOD, "Deleted " + name + ".", "");
+        });
     }
 
     @PostMapping("/{name}/keys")
