@@ -13,6 +13,7 @@ server:
       timeout: 30m
       tracking-modes: cookie
       cookie:
+        # The dashboard's other cookies are named after this one, as cutset-login, and have the same settings.
         name: cutset-session
         http-only: true
         same-site: lax

@@ -26,7 +26,7 @@ import org.springframework.stereotype.Component;
  */
 @Component
 final class DashboardLogins implements CsrfTokenRepository {
-    private static final String COOKIE = "cutset-login";
+    private static final String COOKIE = "login";
     private static final String CURRENT = DashboardLogins.class.getName();
     private static final int RENEWALS_A_TIMEOUT = 30;
 

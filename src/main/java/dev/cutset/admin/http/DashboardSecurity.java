@@ -29,7 +29,7 @@ import org.springframework.security.web.header.writers.ReferrerPolicyHeaderWrite
 /** How a browser logs in and out. Its login cookie counts here alone, and Basic does not. */
 @Configuration(proxyBeanMethods = false)
 class DashboardSecurity {
-    private static final String RETURN_COOKIE = "cutset-return";
+    private static final String RETURN_COOKIE = "return";
 
     private final DashboardLogins logins;
     private final SealedCookies cookies;

@@ -24,7 +24,7 @@ import tools.jackson.databind.json.JsonMapper;
  */
 @Component(DispatcherServlet.FLASH_MAP_MANAGER_BEAN_NAME)
 final class PageFlashes extends SessionFlashMapManager {
-    private static final String COOKIE = "cutset-flash";
+    private static final String COOKIE = "flash";
     private static final String LOGIN_IN_SESSION = PageFlashes.class.getName();
 
     /** The seal is what makes it safe to take a class's name from a client. */

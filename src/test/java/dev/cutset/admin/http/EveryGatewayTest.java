@@ -37,7 +37,11 @@ class EveryGatewayTest {
 
     @BeforeAll
     static void start() throws Exception {
-        String[] settings = Postgres.shared().newDatabase().settings(Zones.backends(folder, "a1 b1 c1"));
+        String[] settings = Stream.concat(
+                        Stream.of(Postgres.shared().newDatabase().settings(Zones.backends(folder, "a1 b1 c1"))),
+                        Stream.of("name=archive", "same-site=strict", "secure=true")
+                                .map("server.servlet.session.cookie."::concat))
+                .toArray(String[]::new);
         one = new TestGateway(folder.resolve("one"), settings);
         two = new TestGateway(folder.resolve("two"), settings);
         one.api("PUT", "/buckets/shared", "{}");
@@ -62,7 +66,7 @@ class EveryGatewayTest {
         assertThat(get(two, "/buckets/shared/quota", cookie).body()).contains(DisplayFormat.bytes(1L << 30));
 
         String flash = cookieIn(
-                post(one, "/buckets/shared/access/block", cookie, "blocked=true&_csrf=" + token), "cutset-flash");
+                post(one, "/buckets/shared/access/block", cookie, "blocked=true&_csrf=" + token), "archive-flash");
         assertThat(get(two, "/buckets/shared/access", cookie + "; " + flash).body())
                 .contains("Blocked all public access.");
         assertThat(get(two, "/buckets/shared/access", logIn() + "; " + flash).body())
@@ -106,9 +110,20 @@ class EveryGatewayTest {
         }
     }
 
+    @Test
+    void aLoginFollowsTheSettingsOfTheSessionsCookie() {
+        assertThat(answerToLogin().headers().allValues("set-cookie"))
+                .anySatisfy(cookie -> assertThat(cookie)
+                        .startsWith("archive-login=")
+                        .contains("Secure", "HttpOnly", "SameSite=Strict"));
+    }
+
+    private static HttpResponse<String> answerToLogin() {
+        return post(one, "/login", "a=b", "username=" + Gateway.ACCESS_KEY + "&password=" + Gateway.SECRET_KEY);
+    }
+
     private static String logIn() {
-        String keys = "username=" + Gateway.ACCESS_KEY + "&password=" + Gateway.SECRET_KEY;
-        return cookieIn(post(one, "/login", "a=b", keys), "cutset-login");
+        return cookieIn(answerToLogin(), "archive-login");
     }
 
     private static String cookieIn(HttpResponse<String> answer, String name) {
