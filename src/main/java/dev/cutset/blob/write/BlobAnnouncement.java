@@ -21,10 +21,10 @@ final class BlobAnnouncement implements AutoCloseable {
         this.shards = shards;
     }
 
-    /** Leaves an intent that names every shard. An earlier one does not if a spare has taken over since. */
+    /** Leaves an intent that names just these shards. An earlier one does not if a backend has failed since. */
     Garbage record(UUID owner) {
         Garbage intent = recorded;
-        if (intent == null || !intent.owner().equals(owner) || !intent.slots().containsAll(shards.slots())) {
+        if (intent == null || !intent.owner().equals(owner) || !intent.slots().equals(shards.slots())) {
             close();
             intent = intents.record(List.of(new IntendedShards(shards.blob, owner, shards.slots())))
                     .getFirst();
