@@ -1,6 +1,8 @@
 package dev.cutset.object.encryption;
 
+import com.sun.management.HotSpotDiagnosticMXBean;
 import dev.cutset.catalog.entry.CipherSegments;
+import java.lang.management.ManagementFactory;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
@@ -10,9 +12,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 final class CipherWarmUp {
     /** Long enough to take the path that whole segments take. */
     private static final int BYTES = 640;
-
-    /** Three times what the compiler waits for. */
-    private static final int CALLS = 15_000;
 
     private static final AtomicBoolean BEGUN = new AtomicBoolean();
 
@@ -25,11 +24,23 @@ final class CipherWarmUp {
         }
     }
 
+    /** The archive's options raise it. Another JVM may not say, and is then given HotSpot's default. */
+    private static int callsUntilCompiled() {
+        try {
+            return Integer.parseInt(ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class)
+                    .getVMOption("Tier4InvocationThreshold")
+                    .getValue());
+        } catch (RuntimeException | LinkageError e) {
+            return 5_000;
+        }
+    }
+
     private static void run() {
         AesKey key = AesKey.random();
         byte[] stored = new byte[BYTES + CipherSegments.TAG_BYTES];
         byte[] content = new byte[BYTES];
-        for (int call = 0; call < CALLS; call++) {
+        int calls = 3 * callsUntilCompiled();
+        for (int call = 0; call < calls; call++) {
             SegmentCipher cipher = new SegmentCipher(key, call, BYTES);
             cipher.encrypt(0, stored);
             cipher.decrypt(0, stored, content, 0);
