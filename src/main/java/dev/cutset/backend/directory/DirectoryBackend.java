@@ -114,7 +114,7 @@ public final class DirectoryBackend implements Backend {
     public ShardSource openScattered(ShardId shard) throws IOException {
         // The ordinary way serves on other systems, and tells why a file does not open.
         Path file = folders.fileOf(shard);
-        Optional<ShardSource> source = ScatteredSource.open(file);
+        Optional<ScatteredSource> source = ScatteredSource.open(file);
         return DirectSource.ifWanted(files, file, source.isPresent() ? source.get() : openCached(shard));
     }
 

@@ -9,6 +9,7 @@ import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
@@ -34,6 +35,12 @@ final class FileSink implements ShardSink {
     /** Open for as long as the channel: closing either would end the lock that shows the file to be in use. */
     private volatile @Nullable DirectAppends direct;
 
+    /**
+     * For evicting a rebuilt or moved shard as it is synced, and open as long as {@link #direct}. Nobody is about to read
+     * such a shard, and a disk's worth of them would push out all that is being read.
+     */
+    private final Optional<ScatteredSource> uncached;
+
     private boolean empty = true;
     private long unsyncedBytes;
     private volatile boolean renamed;
@@ -44,6 +51,7 @@ final class FileSink implements ShardSink {
         this.temporary = folders.temporaries().resolve(TemporaryNames.next());
         this.shard = shard;
         this.channel = folders.createTemporary(temporary);
+        this.uncached = shard.edition() == 0 ? Optional.empty() : ScatteredSource.open(temporary);
     }
 
     @Override
@@ -84,16 +92,23 @@ final class FileSink implements ShardSink {
     public void commit() throws IOException {
         endDirectAppends();
         awaitEarlySync();
-        files.sync(temporary, channel);
+        sync();
         closeChannels();
         folders.rename(temporary, shard);
         renamed = true;
         folders.sync(folders.folderOf(shard));
     }
 
+    private void sync() throws IOException {
+        files.sync(temporary, channel);
+        if (uncached.isPresent()) {
+            uncached.get().dropFromCache();
+        }
+    }
+
     private void syncUnchecked() {
         try {
-            files.sync(temporary, channel);
+            sync();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -120,7 +135,8 @@ final class FileSink implements ShardSink {
     }
 
     private void closeChannels() throws IOException {
-        try (DirectAppends _ = direct) {
+        try (DirectAppends _ = direct;
+                ScatteredSource _ = uncached.orElse(null)) {
             channel.close();
         }
     }

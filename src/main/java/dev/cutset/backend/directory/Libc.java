@@ -17,7 +17,7 @@ import java.util.Set;
 import org.slf4j.LoggerFactory;
 
 /**
- * Linux's calls for reading a file without readahead. Java has no {@code posix_fadvise}, and does not give out a
+ * Linux's calls for reading a file without readahead, and for evicting it. Java has no {@code posix_fadvise}, and does not give out a
  * channel's descriptor, so the file is opened and read here too. A failure is returned as the negated {@code errno}.
  *
  * <p>Linking takes tens of milliseconds for each signature. On the two architectures served, integers and pointers
@@ -40,6 +40,7 @@ record Libc(
     private static final int AT_FDCWD = -100;
     private static final int O_RDONLY_CLOEXEC = 0x80000;
     private static final int POSIX_FADV_RANDOM = 1;
+    private static final int POSIX_FADV_DONTNEED = 4;
     private static final int SEEK_END = 2;
     private static final int EINTR = 4;
 
@@ -93,6 +94,13 @@ record Libc(
                 count = call(pread, state, descriptor, target, target.byteSize(), position);
             } while (count < 0 && errno(state) == EINTR);
             return count < 0 ? -errno(state) : count;
+        }
+    }
+
+    /** Only advice, and only for pages that are on the disk. */
+    void dropFromCache(int descriptor) {
+        try (Arena arena = Arena.ofConfined()) {
+            call(fadvise, newState(arena), descriptor, MemorySegment.NULL, 0, POSIX_FADV_DONTNEED);
         }
     }
 

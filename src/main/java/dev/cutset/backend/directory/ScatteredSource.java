@@ -40,7 +40,7 @@ final class ScatteredSource implements ShardSource {
     }
 
     /** Empty if the file cannot be opened in this way, whatever the reason. */
-    static Optional<ShardSource> open(Path file) {
+    static Optional<ScatteredSource> open(Path file) {
         int descriptor = Libc.LINKED.isPresent() ? libc().openWithoutReadahead(file) : -1;
         return descriptor < 0 ? Optional.empty() : Optional.of(new ScatteredSource(descriptor));
     }
@@ -101,6 +101,16 @@ final class ScatteredSource implements ShardSource {
                 fill(position + done, piece);
                 target.asSlice(done).copyFrom(piece);
             }
+        }
+    }
+
+    /** Has the page cache forget what is on the disk of this file. */
+    void dropFromCache() throws ClosedChannelException {
+        enter();
+        try {
+            libc().dropFromCache(descriptor);
+        } finally {
+            leave();
         }
     }
 

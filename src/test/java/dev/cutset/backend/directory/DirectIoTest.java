@@ -10,6 +10,7 @@ import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
 import dev.cutset.shard.ShardSource;
 import java.io.IOException;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -164,6 +165,18 @@ class DirectIoTest {
         assertThat(folders(files).temporaries()).isEmptyDirectory();
     }
 
+    @Test
+    void aRebuiltShardDoesNotStayInTheCache() throws IOException {
+        assumeTrue(
+                Set.of("ext4", "xfs").contains(Files.getFileStore(root).type()),
+                "the temporary folder may lie in memory");
+
+        Path rebuilt = write(FileLayer.CACHED, new ShardId(SHARD.blob(), 0, 7));
+
+        assertThat(isInCache(rebuilt)).isFalse();
+        assertThat(rebuilt).hasBinaryContent(content);
+    }
+
     private void assumeDirectIo() throws IOException {
         try (DirectAppends appends = DirectAppends.toEmpty(FileLayer.REAL, Files.createFile(root.resolve("trial")))) {
             assumeTrue(
@@ -177,7 +190,11 @@ class DirectIoTest {
     }
 
     private Path write(FileLayer files) throws IOException {
-        try (ShardSink sink = new FileSink(files, folders(files), SHARD)) {
+        return write(files, SHARD);
+    }
+
+    private Path write(FileLayer files, ShardId shard) throws IOException {
+        try (ShardSink sink = new FileSink(files, folders(files), shard)) {
             long offset = 0;
             for (int piece : PIECES) {
                 sink.write(MemorySegment.ofArray(content).asSlice(offset, piece));
@@ -185,7 +202,15 @@ class DirectIoTest {
             }
             sink.commit();
         }
-        return folders(files).fileOf(SHARD);
+        return folders(files).fileOf(shard);
+    }
+
+    private static boolean isInCache(Path file) throws IOException {
+        try (FileChannel channel = FileChannel.open(file);
+                Arena arena = Arena.ofConfined()) {
+            return channel.map(FileChannel.MapMode.READ_ONLY, 0, channel.size(), arena)
+                    .isLoaded();
+        }
     }
 
     private static byte[] read(ShardSource source, long position, int length) throws IOException {
