@@ -38,9 +38,6 @@ import org.junit.jupiter.api.Test;
 
 /** What a batch costs, what it holds, and that deciding in memory changes no answer, on either database. */
 abstract class BatchContract extends WriteContract {
-    /** The lock and the commit of the write that holds the writer up while others queue. */
-    private static final int CALLS_OF_THE_HOLD_UP = 2;
-
     /** On PostgreSQL a call is a round trip. */
     abstract int ofThisDatabase(int onH2, int onPostgres);
 
@@ -65,12 +62,12 @@ abstract class BatchContract extends WriteContract {
         put(new Bucket("bucket", START, CODE, null));
         for (int members : List.of(1, 256)) {
             Garbage intent = some.garbage(GarbageCause.INTENT, 1, Garbage.NO_DISK);
-            assertCalls(5, 3, () -> put(intent));
+            assertCalls(6, 3, () -> put(intent));
 
             List<Entry> group = some.group(members + "/", members);
             Prefetch rows = new Prefetch().bucket("bucket").garbage(intent.id());
             IntStream.range(0, members).forEach(i -> rows.object("bucket", members + "/" + i));
-            assertCalls(18, 5, hinted(rows, transaction -> {
+            assertCalls(19, 5, hinted(rows, transaction -> {
                 assertThat(catalog.buckets().find("bucket")).isPresent();
                 assertThat(catalog.garbage().stands(intent)).isTrue();
                 IntStream.range(0, members).forEach(i -> catalog.objects().find("bucket", members + "/" + i));
@@ -85,15 +82,15 @@ abstract class BatchContract extends WriteContract {
         put(new Bucket("bucket", START, CODE, null));
         List<String> keys = IntStream.range(0, 12).mapToObj(i -> "key" + i).toList();
 
-        assertCallsTogether(15, 5, keys.stream().map(this::plainPut).toList());
-        assertCallsTogether(19, 6, keys.stream().map(this::plainPut).toList());
+        assertCallsTogether(16, 5, keys.stream().map(this::plainPut).toList());
+        assertCallsTogether(20, 6, keys.stream().map(this::plainPut).toList());
         assertDerivedRowsMatchARecount();
-        assertCallsTogether(15, 6, keys.stream().map(this::delete).toList());
+        assertCallsTogether(16, 6, keys.stream().map(this::delete).toList());
         assertThat(catalog.spreads().all()).isEmpty();
         assertThat(catalog.garbage().count()).isEqualTo(2L * keys.size());
 
         put(some.group("key", keys.size()));
-        assertCallsTogether(12, 5, keys.stream().map(this::delete).toList());
+        assertCallsTogether(13, 5, keys.stream().map(this::delete).toList());
         assertThat(catalog.objects().totalUsage()).isEqualTo(new BucketUsage(0, 0));
     }
 
@@ -113,12 +110,12 @@ abstract class BatchContract extends WriteContract {
         blobs.forEach(blob -> rows.blob(blob.id()).lease(blob.id()));
         intents.forEach(intent -> rows.garbage(intent.id()));
 
-        assertCalls(10, 4, hinted(rows, transaction -> {
+        assertCalls(11, 4, hinted(rows, transaction -> {
             blobs.forEach(blob -> catalog.leases().find(blob.id()));
             leases.forEach(transaction::put);
             intents.forEach(transaction::put);
         }));
-        assertCalls(17, 5, hinted(rows, transaction -> {
+        assertCalls(18, 5, hinted(rows, transaction -> {
             for (int i = 0; i < blobs.size(); i++) {
                 assertThat(catalog.garbage().stands(intents.get(i))).isTrue();
                 transaction.remove(intents.get(i));
@@ -133,7 +130,7 @@ abstract class BatchContract extends WriteContract {
         assertDerivedRowsMatchARecount();
 
         List<Garbage> superseded = catalog.garbage().scan(null, 100);
-        assertCalls(5, 3, () -> catalog.update(transaction -> superseded.forEach(transaction::remove)));
+        assertCalls(6, 3, () -> catalog.update(transaction -> superseded.forEach(transaction::remove)));
     }
 
     @Test
@@ -145,7 +142,7 @@ abstract class BatchContract extends WriteContract {
         IntStream.range(0, 500).forEach(i -> rows.object("bucket", "key" + i));
 
         assertCalls(
-                11,
+                12,
                 5,
                 hinted(
                         rows,
@@ -343,8 +340,8 @@ abstract class BatchContract extends WriteContract {
     }
 
     private void assertCallsTogether(int onH2, int onPostgres, List<Runnable> callers) {
-        assertCalls(
-                onH2 + CALLS_OF_THE_HOLD_UP, onPostgres + CALLS_OF_THE_HOLD_UP, () -> succeed(queuedTogether(callers)));
+        // The write that holds the writer up while these queue locks the head, which H2 does in two calls, and commits.
+        assertCalls(onH2 + 3, onPostgres + 2, () -> succeed(queuedTogether(callers)));
     }
 
     private static void succeed(List<FutureTask<Void>> writes) {
