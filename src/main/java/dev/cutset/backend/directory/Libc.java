@@ -17,8 +17,8 @@ import java.util.Set;
 import org.slf4j.LoggerFactory;
 
 /**
- * Linux's calls for reading a file without readahead, and for evicting it. Java has no {@code posix_fadvise}, and does not give out a
- * channel's descriptor, so the file is opened and read here too. A failure is returned as the negated {@code errno}.
+ * Linux's calls for reading a file without readahead, and for evicting it. Java has no {@code posix_fadvise}, and does not
+ * give out a channel's descriptor, so the file is opened and read here too. A failure is returned as the negated {@code errno}.
  *
  * <p>Linking takes tens of milliseconds for each signature. On the two architectures served, integers and pointers
  * travel in the same registers and spare ones are ignored, so one signature does for all five functions.
