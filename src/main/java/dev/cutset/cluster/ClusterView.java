@@ -29,7 +29,7 @@ public final class ClusterView {
     private final Map<String, Disk> currentByName = new HashMap<>();
     private final Map<Integer, MountedDisk> mountedDisks = new LinkedHashMap<>();
     private final List<String> zonesInService;
-    private final boolean sharedZones;
+    private final Set<String> sharedZones;
 
     ClusterView(UUID cluster, List<Disk> disks, Map<String, BackendClient> clients, Set<Integer> forgotten) {
         this(cluster, disks, clients, forgotten, BackendClient.RESERVE_BYTES);
@@ -59,7 +59,9 @@ public final class ClusterView {
                 .filter(disk -> disk.state() != BackendState.FAILED && !disk.draining())
                 .map(Disk::number)
                 .toList());
-        this.sharedZones = countByZone(zonesOf(mountedDisks.keySet())).size() < mountedDisks.size();
+        Map<String, Long> backendsByZone = countByZone(zonesOf(mountedDisks.keySet()));
+        backendsByZone.values().removeIf(backends -> backends == 1);
+        this.sharedZones = Set.copyOf(backendsByZone.keySet());
     }
 
     /** The view as it would be if these disks had failed too. */
@@ -172,8 +174,8 @@ public final class ClusterView {
         return zonesInService;
     }
 
-    /** Whether any zone has more than one backend. */
-    public boolean hasSharedZones() {
+    /** The zones that have more than one backend. */
+    public Set<String> sharedZones() {
         return sharedZones;
     }
 

@@ -133,7 +133,7 @@ public final class BlobHealth {
      * backend spares no link, and preferring it would send a whole rebuild to one disk.
      */
     private List<String> zonesNear(int index, Map<Integer, Integer> diskByIndex) {
-        if (!view.hasSharedZones()) {
+        if (view.sharedZones().isEmpty()) {
             return List.of();
         }
         Stream<Integer> former = blob.slot(index).stream()
@@ -143,10 +143,8 @@ public final class BlobHealth {
                 .filter(group -> group.contains(index))
                 .flatMap(List::stream)
                 .flatMap(mate -> Stream.ofNullable(diskByIndex.get(mate)));
-        List<String> all =
-                view.zonesOf(view.current().stream().map(Disk::number).toList());
         return view.zonesOf(Stream.concat(former, mates).toList()).stream()
-                .filter(zone -> Collections.frequency(all, zone) > 1)
+                .filter(view.sharedZones()::contains)
                 .toList();
     }
 

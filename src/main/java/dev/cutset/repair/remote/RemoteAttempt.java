@@ -4,7 +4,6 @@ import dev.cutset.backend.IoSettings;
 import dev.cutset.backend.node.NodeClient;
 import dev.cutset.chore.MonitorWaits;
 import dev.cutset.chore.Pace;
-import dev.cutset.coding.RepairPlan;
 import dev.cutset.repair.remote.RepairOperations.SiteId;
 import dev.cutset.shard.Geometry;
 import java.io.IOException;
@@ -29,7 +28,7 @@ final class RemoteAttempt {
     private static final Duration KEEP_ALIVE = RepairOperations.ABANDONED_AFTER.dividedBy(12);
     private static final Executor FOLLOWERS = Thread::startVirtualThread;
 
-    private final RepairPlan plan;
+    private final long movedSubChunks;
     private final Geometry geometry;
     private final List<RemoteSite> sites;
     private int granted;
@@ -37,9 +36,9 @@ final class RemoteAttempt {
 
     RemoteAttempt(NodeClient client, RepairParticipants participants, IoSettings io) {
         UUID id = UUID.randomUUID();
-        this.plan = participants.order().plan();
+        this.movedSubChunks = participants.order().movedSubChunks();
         this.geometry = participants.order().geometry();
-        this.sites = IntStream.range(0, plan.sites().size())
+        this.sites = IntStream.range(0, participants.order().plan().sites().size())
                 .mapToObj(site -> new RemoteSite(client, participants, new SiteId(id, site), io))
                 .toList();
     }
@@ -67,12 +66,11 @@ final class RemoteAttempt {
     }
 
     private void grantAll(Pace pace) throws IOException {
-        long subChunks = plan.sentSubChunks() + plan.exchangedSubChunks();
         for (int stripe = 0; stripe < geometry.stripes(); stripe++) {
             if (!awaitSteps(stripe + 1 - STEPS_AHEAD)) {
                 return;
             }
-            pace.admit(subChunks * geometry.width(stripe));
+            pace.admit(movedSubChunks * geometry.width(stripe));
             grantOneMore();
         }
         // Nothing is made durable until every site has verified its shards.
