@@ -97,10 +97,17 @@ public final class RequestActivity {
         return active.get() <= waitingForClients && nanoTime.getAsLong() - lastEndNanos >= LINGER.toNanos();
     }
 
+    private long nanosUntilPossiblyIdle() {
+        long quietNanos = active.get() > waitingForClients ? 0 : nanoTime.getAsLong() - lastEndNanos;
+        return Math.max(1, LINGER.toNanos() - quietNanos);
+    }
+
+    /** Ends early if the store falls idle. */
     private void rest(Duration time) throws InterruptedIOException {
+        long endNanos = nanoTime.getAsLong() + time.toNanos();
         try {
-            if (time.isPositive()) {
-                sleeper.sleep(time);
+            for (long left = time.toNanos(); left > 0 && !isIdle(); left = endNanos - nanoTime.getAsLong()) {
+                sleeper.sleep(Duration.ofNanos(Math.min(left, nanosUntilPossiblyIdle())));
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

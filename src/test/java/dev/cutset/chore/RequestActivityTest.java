@@ -12,10 +12,7 @@ import org.junit.jupiter.api.Test;
 class RequestActivityTest {
     private long nanos = -5;
     private final List<Duration> rests = new ArrayList<>();
-    private final RequestActivity activity = new RequestActivity(() -> nanos, rest -> {
-        rests.add(rest);
-        pass(rest);
-    });
+    private final RequestActivity activity = new RequestActivity(() -> nanos, this::pass);
 
     @Test
     void anIdleStoreNeverRests() throws IOException {
@@ -34,6 +31,18 @@ class RequestActivityTest {
         step(Duration.ofDays(1));
 
         assertThat(rests).containsExactly(ofMillis(14), ofMillis(70), RequestActivity.MAX_REST);
+    }
+
+    @Test
+    void aRestEndsWhenTheStoreFallsIdle() throws IOException {
+        activity.requestBegan();
+        step(Duration.ZERO);
+        pass(Duration.ofDays(1));
+        activity.requestEnded();
+
+        step(ofMillis(150));
+
+        assertThat(rests).containsExactly(RequestActivity.LINGER.minusMillis(150));
     }
 
     @Test
@@ -63,7 +72,11 @@ class RequestActivityTest {
 
     private void step(Duration time) throws IOException {
         pass(time);
+        long before = nanos;
         activity.yielding(Pace.UNLIMITED).admit(1);
+        if (nanos > before) {
+            rests.add(Duration.ofNanos(nanos - before));
+        }
     }
 
     private void pass(Duration time) {
