@@ -60,6 +60,10 @@ public final class CatalogDatabase implements AutoCloseable {
         return dialect instanceof PostgresDialect;
     }
 
+    SqlDialect dialect() {
+        return dialect;
+    }
+
     /** When the transaction that is under way began. */
     public Optional<Instant> openSince() {
         return Optional.ofNullable(openSince);

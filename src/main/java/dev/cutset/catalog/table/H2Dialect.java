@@ -41,6 +41,13 @@ final class H2Dialect extends SqlDialect {
         return " into %s (%s) values (%s)".formatted(mapping.table, names(mapping.columns), marks);
     }
 
+    /** H2 would parse and plan a locking query anew each time. */
+    @Override
+    String lockHead(BatchOverlay batch) {
+        batch.defer("update head set sequence = sequence");
+        return "select id, sequence from head";
+    }
+
     @Override
     void run(Connection connection, List<SqlCall> calls) throws SQLException {
         for (SqlCall call : calls) {

@@ -48,20 +48,9 @@ public final class Outbox {
                 .toList();
     }
 
-    /**
-     * Waits for the writers of other gateways, and keeps them out until this transaction ends. It names no id, because
-     * PostgreSQL tests a query's conditions again after the wait, and the id may have changed by then.
-     */
+    /** Waits for the writers of other gateways, and keeps them out until this transaction ends. */
     public LockedHead lockHead() {
-        if (database.isShared()) {
-            return head("select id, sequence from head for update");
-        }
-        // H2 would parse and plan a locking query anew each time.
-        database.batch().defer("update head set sequence = sequence");
-        return head("select id, sequence from head");
-    }
-
-    private LockedHead head(String query) {
+        String query = database.dialect().lockHead(database.batch());
         return database.query(query, row -> new LockedHead(row.getInt(1), row.getLong(2)))
                 .getFirst();
     }

@@ -67,6 +67,12 @@ final class PostgresDialect extends SqlDialect {
         return RowMapping.join(columns, ", ", _ -> "(select ?)");
     }
 
+    /** It names no id, because a query's conditions are tested again after the wait, and the id may have changed by then. */
+    @Override
+    String lockHead(BatchOverlay batch) {
+        return "select id, sequence from head for update";
+    }
+
     @Override
     void run(Connection connection, List<SqlCall> calls) throws SQLException {
         int first = 0;

@@ -7,7 +7,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** The cheapest way to read and write many rows, which is all that the two databases do differently. */
+/** The cheapest way to read and write many rows and to lock one, which is all that the two databases do differently. */
 abstract sealed class SqlDialect permits H2Dialect, PostgresDialect {
     /**
      * What has changed in one table. Each key is in one list at most.
@@ -35,6 +35,9 @@ abstract sealed class SqlDialect permits H2Dialect, PostgresDialect {
     abstract String lookUpSql(RowMapping<?> mapping, List<MappedColumn> by);
 
     abstract void addWrites(RowMapping<?> mapping, RowChanges changes, List<SqlCall> calls);
+
+    /** Returns the query of the head row's id and sequence. The row is locked once that has run in the batch. */
+    abstract String lockHead(BatchOverlay batch);
 
     /** Runs the calls in their order. They are all queries or all changes. */
     abstract void run(Connection connection, List<SqlCall> calls) throws SQLException;
