@@ -71,6 +71,7 @@ public final class PutGroups {
         final Thread thread = Thread.currentThread();
         final CompletableFuture<StoredObject> outcome = new CompletableFuture<>();
         boolean taken;
+        /** Zero to rest until woken: by whoever writes it, or by the one before it in line, whose waits are bounded. */
         long restNanos;
 
         WaitingPut(SmallPut put) {
@@ -86,6 +87,12 @@ public final class PutGroups {
         int expected;
 
         long gatherUntilNanos;
+
+        void wakeFirst() {
+            if (!waiting.isEmpty()) {
+                LockSupport.unpark(waiting.getFirst().thread);
+            }
+        }
 
         long nanosUntilTurn(long now) {
             if (writing == 0) {
@@ -120,10 +127,12 @@ public final class PutGroups {
         }
         while (!own.outcome.isDone()) {
             List<WaitingPut> group = takeGroup(bucket, own, startNanos);
-            if (group.isEmpty()) {
-                LockSupport.parkNanos(own.restNanos);
-            } else {
+            if (!group.isEmpty()) {
                 writeFor(bucket, group);
+            } else if (own.restNanos == 0) {
+                LockSupport.park();
+            } else {
+                LockSupport.parkNanos(own.restNanos);
             }
         }
         try {
@@ -138,7 +147,7 @@ public final class PutGroups {
     /** The group for this thread to write, its own PUT among them; none if it is not its turn. */
     private synchronized List<WaitingPut> takeGroup(Bucket bucket, WaitingPut own, long startNanos) {
         if (own.taken) {
-            own.restNanos = MAX_WAIT.toNanos(); // whoever writes it wakes it
+            own.restNanos = 0;
             return List.of();
         }
         BucketLine line = Objects.requireNonNull(lines.get(bucket));
@@ -146,9 +155,10 @@ public final class PutGroups {
         long untilTurn = line.nanosUntilTurn(now);
         if (untilTurn > 0) {
             // The first in line keeps the time for all.
-            own.restNanos = line.waiting.getFirst().equals(own) ? untilTurn : untilTurn + OVERTAKE_AFTER.toNanos();
+            own.restNanos = line.waiting.getFirst().equals(own) ? untilTurn : 0;
             if (now - startNanos > MAX_WAIT.toNanos()) {
                 line.waiting.remove(own);
+                line.wakeFirst();
                 throw new StoreException(
                         StoreProblem.BUSY, "The small writes before this one are taking too long. Try again.");
             }
@@ -170,6 +180,7 @@ public final class PutGroups {
         line.waiting.removeIf(put -> put.taken);
         line.writing++;
         line.newestWriteNanos = now;
+        line.wakeFirst();
         return group;
     }
 
@@ -196,9 +207,7 @@ public final class PutGroups {
         line.expected =
                 answered == 1 && line.waiting.isEmpty() ? 0 : Math.min(MAX_MEMBERS, line.waiting.size() + answered);
         line.gatherUntilNanos = now + Math.min(now - startNanos, MAX_GATHERING.toNanos());
-        if (!line.waiting.isEmpty()) {
-            LockSupport.unpark(line.waiting.getFirst().thread);
-        }
+        line.wakeFirst();
         if (lines.size() > MAX_IDLE_LINES) {
             lines.values().removeIf(other -> other.writing == 0 && other.waiting.isEmpty());
         }
