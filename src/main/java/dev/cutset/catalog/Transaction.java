@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.LongSupplier;
+import java.util.function.Predicate;
 
 /**
  * The changes of one write. While it runs, nothing else changes the catalog, on any gateway. Its changes take effect
@@ -83,11 +84,19 @@ public final class Transaction {
 
     /** Gives a blob these shards, and leaves those that had their indexes to the collector. */
     public void replaceShards(Blob blob, List<Slot> fresh) {
+        replaceShards(blob, fresh, _ -> false);
+    }
+
+    /** The same, except for old shards that are gone for good, which leave nothing to collect. */
+    public void replaceShards(Blob blob, List<Slot> fresh, Predicate<Slot> gone) {
         put(blob.withSlots(fresh));
         supersede(
                 blob.id(),
                 blob.owner(),
-                fresh.stream().flatMap(slot -> blob.slot(slot.index()).stream()).toList());
+                fresh.stream()
+                        .flatMap(slot -> blob.slot(slot.index()).stream())
+                        .filter(gone.negate())
+                        .toList());
     }
 
     /** Leaves to the collector shards that no blob has, or will have once this write is done. */

@@ -1,6 +1,7 @@
 package dev.cutset.cluster;
 
 import dev.cutset.backend.Backend;
+import dev.cutset.backend.IdentityMarker;
 import dev.cutset.backend.ProbeAnswer;
 import dev.cutset.catalog.RefusalCause;
 import dev.cutset.shard.Buffer;
@@ -12,6 +13,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -39,7 +41,7 @@ public final class BackendClient {
         T on(Backend backend) throws IOException;
     }
 
-    private record FailedWrite(Instant at, WriteProblem problem, boolean inTrial, AtomicBoolean tried) {}
+    private record FailedWrite(int disk, Instant at, WriteProblem problem, boolean inTrial, AtomicBoolean tried) {}
 
     private record MisfitShard(Instant at, long bytes) {}
 
@@ -139,7 +141,7 @@ public final class BackendClient {
 
     Optional<WriteProblem> problemFor(long reserveBytes, long shardBytes) {
         ProbeAnswer probe = lastProbe;
-        FailedWrite failed = failedWrite;
+        FailedWrite failed = failedWriteOfHeldDisk();
         if (probe != null && probe.readOnly()) {
             return Optional.of(new WriteProblem(
                     RefusalCause.BACKENDS_READ_ONLY,
@@ -163,24 +165,30 @@ public final class BackendClient {
         return Optional.empty();
     }
 
-    public void noteFailedWrite(IOException failure) {
-        noteFailure(failure, /* inTrial= */ false);
-    }
-
-    void noteFailure(Throwable failure, boolean inTrial) {
+    void noteFailedWrite(int disk, Throwable failure, boolean inTrial) {
         failedWrite = new FailedWrite(
+                disk,
                 clock.instant(),
                 WriteProblem.ofFailure(String.valueOf(failure.getMessage())),
                 inTrial,
                 new AtomicBoolean());
     }
 
-    /** True once for each failed write, towards the end of its rest or later. */
-    boolean takeTurnForTrial() {
+    /** A write that began before a disk was replaced fails afterwards, and says nothing of the new one. */
+    private @Nullable FailedWrite failedWriteOfHeldDisk() {
         FailedWrite failed = failedWrite;
-        return failed != null
-                && !clock.instant().isBefore(failed.at().plus(TRIAL_AFTER_FAILED_WRITE))
-                && failed.tried().compareAndSet(false, true);
+        ProbeAnswer probe = lastProbe;
+        IdentityMarker held = probe == null ? null : probe.marker();
+        return failed == null || held == null || held.disk() == failed.disk() ? failed : null;
+    }
+
+    /** The disk to try, once for each failed write, towards the end of its rest or later. */
+    OptionalInt takeTurnForTrial() {
+        FailedWrite failed = failedWriteOfHeldDisk();
+        if (failed == null || clock.instant().isBefore(failed.at().plus(TRIAL_AFTER_FAILED_WRITE))) {
+            return OptionalInt.empty();
+        }
+        return failed.tried().compareAndSet(false, true) ? OptionalInt.of(failed.disk()) : OptionalInt.empty();
     }
 
     void noteMisfit(long shardBytes) {

@@ -67,7 +67,7 @@ public final class BackendOrders {
                         name + " is not in this gateway's configuration. Replace it with a URL, or add it there."));
         Integer held = diskHeldBy(client, known);
         order(name, "replaced", transaction -> install(transaction, name, held));
-        client.forgetFailedWrite(); // or a rebuild onto the new disk would wait out the rest that the old one earned
+        client.forgetFailedWrite(); // the same disk may have been mended
         prober.probeAll();
         return require(name);
     }

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -33,6 +34,20 @@ public record MountedDisk(BackendClient client, UUID cluster, int number) {
         if (marker == null || marker.disk() != number || !marker.cluster().equals(cluster)) {
             throw new IOException(name() + " no longer holds disk " + number);
         }
+    }
+
+    /** Ends the shards that were committed in a batch. They were named a while ago, so the disk may be another by now. */
+    public CompletableFuture<?> syncNames(List<ShardId> shards) {
+        return client.submit(backend -> {
+            backend.syncNames(shards);
+            confirmIdentity();
+            return true;
+        });
+    }
+
+    /** Has writes go around this disk for a while. */
+    public void noteFailedWrite(Throwable failure) {
+        client.noteFailedWrite(number, failure, /* inTrial= */ false);
     }
 
     public Footer footerOf(ShardId shard) throws IOException {

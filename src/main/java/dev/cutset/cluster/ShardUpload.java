@@ -17,6 +17,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /** One shard on its way to a backend. Each call must have ended before the next starts; close at any time. */
 public final class ShardUpload implements AutoCloseable {
+    private interface ShardNaming {
+        void name(ShardSink sink) throws IOException;
+    }
+
     private final MountedDisk mounted;
     private final ShardId shard;
     private final BackendHandle<ShardSink> sink;
@@ -57,13 +61,22 @@ public final class ShardUpload implements AutoCloseable {
 
     /** Appends the footer and makes the shard durable, on the disk that it was meant for. */
     public CompletableFuture<?> commit(Footer footer) {
+        return end(footer, ShardSink::commit);
+    }
+
+    /** Like {@link #commit}, except that the shard's name is durable only after {@link MountedDisk#syncNames}. */
+    public CompletableFuture<?> commitInBatch(Footer footer) {
+        return end(footer, ShardSink::commitInBatch);
+    }
+
+    private CompletableFuture<?> end(Footer footer, ShardNaming naming) {
         byte[] encoded = footer.withIndex(shard.index()).encode();
         return mounted.client().submit(backend -> {
             ShardSink target = sink.on(backend);
             target.write(MemorySegment.ofArray(encoded));
             // Before the shard has a name: after a crash, the collector would not look for it on another disk.
             mounted.confirmIdentity();
-            target.commit();
+            naming.name(target);
             sink.closeHere();
             takeBackIfAbandoned(backend);
             return true;

@@ -62,7 +62,7 @@ public final class WriteQuorum {
         CompletableFuture<?>[] checks = view.writable().stream()
                 .filter(mounted -> zones.contains(mounted.zone()))
                 .map(mounted -> mounted.client().submit(Backend::readMarker).exceptionally(failure -> {
-                    mounted.client().noteFailure(failure, /* inTrial= */ false);
+                    mounted.noteFailedWrite(failure);
                     return null;
                 }))
                 .toArray(CompletableFuture<?>[]::new);

@@ -6,6 +6,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 
@@ -27,10 +28,11 @@ final class WriteTrial {
     private WriteTrial() {}
 
     static void runIfDue(BackendClient client) {
-        if (client.takeTurnForTrial()) {
+        OptionalInt disk = client.takeTurnForTrial();
+        if (disk.isPresent()) {
             client.submit(WriteTrial::writeAndDelete)
                     .exceptionally(failure -> {
-                        client.noteFailure(failure, /* inTrial= */ true);
+                        client.noteFailedWrite(disk.getAsInt(), failure, /* inTrial= */ true);
                         return false;
                     })
                     .copy()

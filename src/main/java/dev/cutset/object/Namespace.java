@@ -14,8 +14,6 @@ import dev.cutset.catalog.entry.Upload;
 import dev.cutset.catalog.entry.VersionId;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.cluster.StoredFormat;
-import dev.cutset.shard.BlobLabel;
-import dev.cutset.shard.Footer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -490,16 +488,6 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
         catalog.blobs().ownedBy(owner).stream()
                 .filter(blob -> !keptIds.contains(blob.id()))
                 .forEach(transaction::discard);
-    }
-
-    /** The footer for a further copy of one of a blob's shards. Recovery never takes it for a write that the log missed. */
-    public Footer footerOf(Blob blob) {
-        BlobLabel label = blob.part() > 0 || blob.label().namesAPack()
-                ? blob.label()
-                : blob.label()
-                        .withMetadata(
-                                objectOf(blob).map(StoredObject::labelMetadata).orElse(Map.of()));
-        return new Footer(blob.id(), 0, blob.geometry(), blob.checksums(), 0, label);
     }
 
     private Optional<StoredObject> objectOf(Blob blob) {

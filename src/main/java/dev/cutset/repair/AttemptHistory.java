@@ -66,7 +66,7 @@ public final class AttemptHistory {
             suspects.addAll(helpers.values());
         } else if (fault.kind() == RepairFault.FaultKind.NEWCOMER_FAILED && newcomer != null) {
             avoidedNewcomers.add(newcomer.mounted().number());
-            newcomer.mounted().client().noteFailedWrite(fault);
+            newcomer.mounted().noteFailedWrite(fault);
         } else if (helper != null) {
             avoidedHelpers.add(helper.mounted().number());
             if (fault.kind() == RepairFault.FaultKind.HELPER_DAMAGED) {

@@ -87,6 +87,11 @@ public final class BlobHealth {
                 .toList();
     }
 
+    /** Whether damaged shards might make up for the good ones that it lacks. */
+    boolean isSalvageable() {
+        return remains().size() >= blob.code().k() && blob.slots().stream().anyMatch(Slot::damaged);
+    }
+
     private Optional<PlacedShard> reach(Slot slot) {
         return view.readable(slot.disk()).map(mounted -> new PlacedShard(mounted, slot.shardOf(blob.id())));
     }

@@ -12,6 +12,11 @@ public interface ShardSink extends Closeable {
     /** Gives the shard its name, and returns once both would survive a power loss. */
     void commit() throws IOException;
 
+    /** Like {@link #commit}, except that the name is durable only after the backend's {@code syncNames}. */
+    default void commitInBatch() throws IOException {
+        commit();
+    }
+
     /** Discards the shard unless it was committed. Another thread may call this to abandon a write in progress. */
     @Override
     void close() throws IOException;

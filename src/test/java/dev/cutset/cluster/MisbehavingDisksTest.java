@@ -12,6 +12,8 @@ import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Slot;
 import dev.cutset.maintenance.scrub.Scrub;
+import dev.cutset.object.ObjectStore;
+import dev.cutset.object.Precondition;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.HealthAssessor.UnreadableObject;
 import dev.cutset.repair.StoreHealth;
@@ -21,12 +23,14 @@ import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.OnFreshCluster;
 import dev.cutset.testing.RefusingFiles;
 import dev.cutset.testing.TestClock;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -83,6 +87,27 @@ class MisbehavingDisksTest extends OnFreshCluster {
     }
 
     @Test
+    void aWriteThatFailsAfterItsDiskWasReplacedDoesNotHoldUpTheNewOne() throws IOException {
+        core.bucket(BUCKET, "grouped(8,6,7,1)");
+        storeSeveral(3);
+        byte[] late = new byte[300_000];
+
+        try (var received = core.bean(ObjectStore.class)
+                .receive(BUCKET, "late", late.length, new ByteArrayInputStream(late), Precondition.NONE)) {
+            orders().fail("b1");
+            unmount("b1");
+            orders().replace("b1");
+            received.commit(Map.of());
+        }
+        core.settle();
+
+        assertThat(core.bean(Cluster.class).client("b1").orElseThrow().writeProblem())
+                .isEmpty();
+        assertThat(filesOn("b1")).hasSize(4);
+        assertThat(core.get(BUCKET, "late")).isEqualTo(late);
+    }
+
+    @Test
     void whenTooManyDisksAreFullAWriteIsRefusedWithTheCause() throws IOException {
         store("key", 20_000);
         files.refuseUnder(core.dataDir.resolve("backends"), "No space left on device");
@@ -113,6 +138,7 @@ class MisbehavingDisksTest extends OnFreshCluster {
 
     @Test
     void swappedDisksAreNamedAndNoShardIsBlamedOrMislaid() throws IOException {
+        core.bucket(BUCKET, "grouped(7,4,5,1)"); // the first write after the swap may lose a shard on each
         storeSeveral(10);
         swap("b1", "b2");
 

@@ -121,6 +121,27 @@ class RepairFaultsTest {
     }
 
     @Test
+    void aShardWhoseNameIsNotDurableIsNotCommitted() throws IOException {
+        try (Scene scene = new Scene(core, GROUPED, null, MIB)) {
+            scene.names().forEach(name -> core.backend(name).inject(Fault.failing(GuardedCall.SYNC_NAMES)));
+            scene.fail(0);
+            core.settle();
+
+            LedgerRow failure = scene.repairs().getFirst();
+            assertThat(failure.problem()).contains("could not make its shard durable", "injected failure");
+            assertThat(failure.figures().moved()).isEqualTo(scene.sharesSent());
+            assertThat(failure.figures().rebuilt()).isZero();
+            assertThat(scene.current().slots()).isEqualTo(scene.blob.slots());
+            assertThat(Disks.shardFiles(core.dataDir)).hasSize(6);
+
+            scene.names().forEach(name -> core.backend(name).inject(Fault.NONE));
+            core.clock.advance(Duration.ofMinutes(1));
+            core.settle();
+            scene.assertWhole();
+        }
+    }
+
+    @Test
     void aLiarIsFoundAtTheBoundForOneLiar() throws IOException {
         try (Scene scene = new Scene(core, "grouped(8,4,5,1)", null, 9 * MIB)) {
             int liar = scene.blob

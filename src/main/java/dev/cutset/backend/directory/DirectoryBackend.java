@@ -22,12 +22,11 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A backend on a local file system. */
@@ -91,6 +90,13 @@ public final class DirectoryBackend implements Backend {
     }
 
     @Override
+    public void syncNames(Collection<ShardId> shards) throws IOException {
+        for (Path folder : shards.stream().map(folders::folderOf).distinct().toList()) {
+            folders.sync(folder);
+        }
+    }
+
+    @Override
     public ShardSource open(ShardId shard) throws IOException {
         return DirectSource.ifWanted(files, folders.fileOf(shard), openCached(shard));
     }
@@ -130,15 +136,13 @@ public final class DirectoryBackend implements Backend {
 
     @Override
     public void delete(Collection<ShardId> shards) throws IOException {
-        Set<Path> changed = new HashSet<>();
+        List<ShardId> deleted = new ArrayList<>();
         for (ShardId shard : shards) {
             if (files.delete(folders.fileOf(shard))) {
-                changed.add(folders.folderOf(shard));
+                deleted.add(shard);
             }
         }
-        for (Path folder : changed) {
-            folders.sync(folder);
-        }
+        syncNames(deleted);
         folders.requireMarker();
     }
 

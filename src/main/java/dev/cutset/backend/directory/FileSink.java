@@ -90,13 +90,18 @@ final class FileSink implements ShardSink {
 
     @Override
     public void commit() throws IOException {
+        commitInBatch();
+        folders.sync(folders.folderOf(shard));
+    }
+
+    @Override
+    public void commitInBatch() throws IOException {
         endDirectAppends();
         awaitEarlySync();
         sync();
         closeChannels();
         folders.rename(temporary, shard);
         renamed = true;
-        folders.sync(folders.folderOf(shard));
     }
 
     private void sync() throws IOException {

@@ -5,6 +5,7 @@ import dev.cutset.catalog.CatalogException;
 import dev.cutset.catalog.Transaction;
 import dev.cutset.catalog.entry.BackendState;
 import dev.cutset.catalog.entry.Blob;
+import dev.cutset.catalog.entry.Disk;
 import dev.cutset.catalog.entry.Garbage;
 import dev.cutset.catalog.entry.Garbage.GarbageCause;
 import dev.cutset.catalog.entry.Slot;
@@ -107,13 +108,17 @@ public record ShardIntents(Catalog catalog, ShardCollector collector, RandomIds 
                 .find(planned.id())
                 .filter(blob -> hasSameFiles(blob, planned) && fresh.stream().allMatch(this::isInService));
         fulfil(transaction, intent, current.isPresent() ? fresh : List.of());
-        current.ifPresent(blob -> transaction.replaceShards(blob, fresh));
+        current.ifPresent(blob -> transaction.replaceShards(blob, fresh, this::isRetired));
         return current.isPresent();
     }
 
     private static boolean hasSameFiles(Blob blob, Blob planned) {
         return blob.slots().size() == planned.slots().size()
                 && blob.slots().stream().allMatch(slot -> slot.isAmong(planned.slots()));
+    }
+
+    private boolean isRetired(Slot slot) {
+        return catalog.disks().find(slot.disk()).filter(Disk::retired).isPresent();
     }
 
     private boolean isInService(Slot slot) {

@@ -152,7 +152,7 @@ final class ShardFanout implements AutoCloseable {
             ShardUpload failed = uploadOf(index);
             uploads.remove(index);
             failed.close();
-            failed.holder().client().noteFailedWrite(e);
+            failed.holder().noteFailedWrite(e);
             failingZones.add(failed.holder().zone());
         }
     }

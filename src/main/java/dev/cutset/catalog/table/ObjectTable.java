@@ -2,6 +2,7 @@ package dev.cutset.catalog.table;
 
 import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
+import dev.cutset.shard.BlobLabel;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.IdClass;
@@ -81,6 +82,16 @@ public final class ObjectTable extends CountedTable<StoredObject> {
 
     public Optional<StoredObject> find(String bucket, String key) {
         return withKey(bucket, utf8(key));
+    }
+
+    /** What these labels' keys hold now, in one query and in any order. */
+    public List<StoredObject> atKeysOf(List<BlobLabel> labels) {
+        return entries(database.findAll(
+                mapping,
+                labels.stream()
+                        .map(label -> new RowKey(label.bucket(), utf8(label.key())))
+                        .distinct()
+                        .toList()));
     }
 
     /** In one query, which is all that most GETs need. */

@@ -14,7 +14,7 @@ import dev.cutset.cluster.RefusedOrderException.OrderProblem;
 import dev.cutset.cluster.ZoneLinks;
 import dev.cutset.coding.RepairModel;
 import dev.cutset.coding.RepairPlan;
-import dev.cutset.object.Namespace;
+import dev.cutset.object.CopyFooters;
 import dev.cutset.repair.BlobHealth;
 import dev.cutset.repair.HealthAssessor;
 import dev.cutset.repair.RepairControl;
@@ -78,7 +78,7 @@ public final class Drill {
             long objectsWithoutMargin) {}
 
     private final Catalog catalog;
-    private final Namespace namespace;
+    private final CopyFooters footers;
     private final Cluster cluster;
     private final ZoneLinks links;
     private final HealthAssessor assessor;
@@ -90,7 +90,7 @@ public final class Drill {
 
     Drill(
             Catalog catalog,
-            Namespace namespace,
+            CopyFooters footers,
             Cluster cluster,
             ZoneLinks links,
             HealthAssessor assessor,
@@ -99,7 +99,7 @@ public final class Drill {
             DamageReports damage,
             ReadPins pins) {
         this.catalog = catalog;
-        this.namespace = namespace;
+        this.footers = footers;
         this.cluster = cluster;
         this.links = links;
         this.assessor = assessor;
@@ -224,7 +224,7 @@ public final class Drill {
         RepairModel model = bucket.map(Bucket::model).orElse(RepairModel.CENTRALIZED);
         RepairPlan plan = blob.geometry().code().cheapest(health.lost(), List.copyOf(helpers.keySet()), model);
         RepairTraffic traffic = new RepairTraffic();
-        executor.run(new RepairOrder(namespace.footerOf(blob), plan, helpers, Map.of()), traffic, _ -> {
+        executor.run(new RepairOrder(footers.of(blob), plan, helpers, Map.of()), traffic, _ -> {
             if (System.nanoTime() - beganNanos > 2 * MAX_TIME.toNanos()) {
                 throw new IOException("the drill ran out of time");
             }

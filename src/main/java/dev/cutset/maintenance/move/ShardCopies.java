@@ -12,7 +12,7 @@ import dev.cutset.cluster.ClusterView;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.RandomIds;
 import dev.cutset.maintenance.move.ShardMove.MoveReason;
-import dev.cutset.object.Namespace;
+import dev.cutset.object.CopyFooters;
 import dev.cutset.repair.RepairQueue;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.shard.DamagedShardException;
@@ -30,7 +30,7 @@ public record ShardCopies(
         Cluster cluster,
         RepairQueue queue,
         ShardIntents intents,
-        Namespace namespace,
+        CopyFooters footers,
         DamageReports damage,
         ShardTransfers transfers,
         Rebalance rebalance,
@@ -85,7 +85,7 @@ public record ShardCopies(
 
     /** A pull can fail for either node, or for the way between them. The gateway's own copy then tells which. */
     private Garbage copy(Blob blob, PlacedShard source, MountedDisk to, Pace pace) throws IOException {
-        Footer footer = namespace.footerOf(blob);
+        Footer footer = footers.of(blob);
         TargetWriting throughGateway = target -> transfers.copy(footer, source, target, pace);
         if (!transfers.canPull(source.mounted(), to)) {
             return underIntent(blob, source, to, throughGateway);

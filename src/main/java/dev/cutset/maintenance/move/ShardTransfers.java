@@ -118,7 +118,7 @@ public final class ShardTransfers {
         try {
             BackendClient.await(call);
         } catch (IOException e) {
-            upload.holder().client().noteFailedWrite(e);
+            upload.holder().noteFailedWrite(e);
             throw new IOException(upload.holder().name() + " did not take it: " + e.getMessage(), e);
         }
     }

@@ -16,6 +16,7 @@ import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.chore.Pace;
 import dev.cutset.cluster.Cluster;
 import dev.cutset.object.Buckets;
+import dev.cutset.object.CopyFooters;
 import dev.cutset.object.Namespace;
 import dev.cutset.object.pack.PackSizes;
 import dev.cutset.shard.BlobLabel;
@@ -28,7 +29,8 @@ import org.springframework.stereotype.Component;
 
 /** Writes a blob again in its bucket's current code, and swaps it in. The object's own entry is never touched. */
 @Component
-public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Namespace namespace) {
+public record BlobRewrites(
+        Catalog catalog, Cluster cluster, BlobStore blobs, Namespace namespace, CopyFooters footers) {
 
     /** Unless it is a sealed pack, a blob that is too small for the bucket's code belongs in Reed-Solomon with the same n and k. */
     public static boolean isOutdated(Blob blob, Bucket bucket) {
@@ -50,7 +52,7 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
             pin.narrowTo(old.owner());
             // An ETag says nothing of encrypted bytes.
             boolean encrypted =
-                    CipherSegments.isEncrypted(namespace.footerOf(old).label().metadata());
+                    CipherSegments.isEncrypted(footers.of(old).label().metadata());
             try (InputStream body = new PacedBody(blobs.read(List.of(old), old.offset(), old.size()), pace);
                     PendingBlob pending = isSealedPack(old)
                             ? blobs.receiveExactly(PackSizes.sealed(bucket.code(), old.size()), cluster.view(), body)
@@ -72,7 +74,7 @@ public record BlobRewrites(Catalog catalog, Cluster cluster, BlobStore blobs, Na
     }
 
     private BlobLabel labelForCopyOf(Blob old) {
-        BlobLabel label = namespace.footerOf(old).label();
+        BlobLabel label = footers.of(old).label();
         if (!label.namesAPack() || isSealedPack(old)) {
             return label;
         }

@@ -67,9 +67,9 @@ final class NewcomerDeliveries implements AutoCloseable {
         }
     }
 
-    /** Makes the shards durable. The caller has awaited the last stripe and verified them. */
+    /** Syncs and names the shards. The caller has awaited the last stripe and verified them. */
     void commit(Footer footer) throws RepairFault {
-        deliveries.forEach(delivery -> delivery.pending = delivery.upload.commit(footer));
+        deliveries.forEach(delivery -> delivery.pending = delivery.upload.commitInBatch(footer));
         await();
         rebuilt.forEach(shard -> traffic.addRebuilt(shard.payloadBytes()));
     }
