@@ -1,6 +1,7 @@
 package dev.cutset.blob;
 
 import dev.cutset.blob.StoreException.StoreProblem;
+import dev.cutset.shard.DigestSource;
 import java.security.MessageDigest;
 import java.util.HexFormat;
 import java.util.regex.Pattern;

@@ -3,7 +3,7 @@ package dev.cutset.s3.auth;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.cutset.blob.DigestSource;
+import dev.cutset.shard.DigestSource;
 import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.util.HexFormat;
@@ -15,7 +15,6 @@ final class SigningKey {
     static final String ALGORITHM = "AWS4-HMAC-SHA256";
     static final String SHA256_OF_NOTHING = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
     private static final String HMAC = "HmacSHA256";
-    private static final DigestSource SHA256 = new DigestSource("SHA-256");
 
     private final String scope;
     /** Keyed once, and copied for each use. */
@@ -62,7 +61,7 @@ final class SigningKey {
     }
 
     static MessageDigest newSha256() {
-        return SHA256.newDigest();
+        return DigestSource.SHA_256.newDigest();
     }
 
     private static Mac macOf(byte[] key) {

@@ -4,13 +4,15 @@ import static dev.cutset.s3.wire.S3Error.INVALID_REQUEST;
 import static dev.cutset.s3.wire.S3Error.NOT_IMPLEMENTED;
 
 import dev.cutset.s3.wire.S3Exception;
+import dev.cutset.shard.DigestSource;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
 
 /** S3's additional checksums. The constants carry Amazon's names. */
 public enum ChecksumAlgorithm {
@@ -26,11 +28,16 @@ public enum ChecksumAlgorithm {
 
     private final int lengthBytes;
     private final long reflectedPolynomial;
+
+    @SuppressWarnings("ImmutableEnumChecker") // its digest is only ever copied
+    private final @Nullable DigestSource hashes;
+
     private final String header = HEADER_PREFIX + name().toLowerCase(Locale.ROOT);
 
     ChecksumAlgorithm(int lengthBytes, long reflectedPolynomial) {
         this.lengthBytes = lengthBytes;
         this.reflectedPolynomial = reflectedPolynomial;
+        this.hashes = isCrc() ? null : new DigestSource(name());
     }
 
     public static ChecksumAlgorithm named(String name) {
@@ -58,16 +65,12 @@ public enum ChecksumAlgorithm {
     }
 
     public MessageDigest newDigest() {
-        try {
-            return switch (this) {
-                case CRC32 -> new CrcDigest(new java.util.zip.CRC32());
-                case CRC32C -> new CrcDigest(new java.util.zip.CRC32C());
-                case CRC64NVME -> new CrcDigest(new Crc64Nvme());
-                case MD5, SHA1, SHA256, SHA512 -> MessageDigest.getInstance(name());
-            };
-        } catch (NoSuchAlgorithmException e) {
-            throw new IllegalStateException("Every JDK has " + name(), e);
-        }
+        return switch (this) {
+            case CRC32 -> new CrcDigest(new java.util.zip.CRC32());
+            case CRC32C -> new CrcDigest(new java.util.zip.CRC32C());
+            case CRC64NVME -> new CrcDigest(new Crc64Nvme());
+            case MD5, SHA1, SHA256, SHA512 -> Objects.requireNonNull(hashes).newDigest();
+        };
     }
 
     int lengthBytes() {

@@ -1,8 +1,8 @@
 package dev.cutset.backend.node.wire;
 
+import dev.cutset.shard.DigestSource;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
@@ -11,12 +11,8 @@ public final class NodeSecret {
     private final String authorization;
 
     public NodeSecret(String text) {
-        try {
-            byte[] digest = MessageDigest.getInstance("SHA-256").digest(text.getBytes(StandardCharsets.UTF_8));
-            authorization = "Bearer " + HexFormat.of().formatHex(digest);
-        } catch (NoSuchAlgorithmException e) {
-            throw new IllegalStateException("Every Java runtime has SHA-256", e);
-        }
+        byte[] digest = DigestSource.SHA_256.newDigest().digest(text.getBytes(StandardCharsets.UTF_8));
+        authorization = "Bearer " + HexFormat.of().formatHex(digest);
     }
 
     /** The value of the {@code Authorization} header. */

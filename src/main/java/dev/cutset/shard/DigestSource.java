@@ -1,10 +1,12 @@
-package dev.cutset.blob;
+package dev.cutset.shard;
 
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 
 /** Makes digests by copying an unused one. Asking the providers for each would cost as much as hashing a few kilobytes. */
 public final class DigestSource {
+    public static final DigestSource SHA_256 = new DigestSource("SHA-256");
+
     private final MessageDigest unused;
 
     public DigestSource(String algorithm) {
