@@ -31,32 +31,13 @@ final class ThreeMachines implements AutoCloseable {
 
     private static String balancerSettings(int one, int two, int port) {
         return """
-            daemon off;
-            master_process off;
-            pid nginx.pid;
-            events {}
-            http {
-                access_log off;
-                client_body_temp_path body;
-                proxy_temp_path proxy;
-                fastcgi_temp_path fastcgi;
-                uwsgi_temp_path uwsgi;
-                scgi_temp_path scgi;
-
-                client_max_body_size 0;
-                proxy_http_version 1.1;
-                proxy_request_buffering off;
-                proxy_buffering off;
-                proxy_set_header Host $http_host;
-
-                upstream cutset {
-                    server 127.0.0.1:%d max_fails=0;
-                    server 127.0.0.1:%d max_fails=0;
-                }
-                server {
-                    listen 127.0.0.1:%d;
-                    location / { proxy_pass http://cutset; }
-                }
+            upstream cutset {
+                server 127.0.0.1:%d max_fails=0;
+                server 127.0.0.1:%d max_fails=0;
+            }
+            server {
+                listen 127.0.0.1:%d;
+                location / { proxy_pass http://cutset; }
             }
             """.formatted(one, two, port);
     }

@@ -9,44 +9,49 @@ import java.nio.file.Path;
 
 /** A real nginx that ends TLS in front of a gateway's two ports, set up as docs/s3.md has it. */
 public record Nginx(Process process, String s3Url, String adminUrl) implements AutoCloseable {
+    private static final String PROXY = """
+        daemon off;
+        master_process off;
+        pid nginx.pid;
+        events {}
+        http {
+            access_log off;
+            client_body_temp_path body;
+            proxy_temp_path proxy;
+            fastcgi_temp_path fastcgi;
+            uwsgi_temp_path uwsgi;
+            scgi_temp_path scgi;
+
+            client_max_body_size 0;
+            proxy_http_version 1.1;
+            proxy_request_buffering off;
+            proxy_buffering off;
+            proxy_set_header Host $http_host;
+            include servers.conf;
+        }
+        """;
+
     private static String settings(Gateway gateway, PemFiles tls, int s3, int admin) {
         return """
-            daemon off;
-            master_process off;
-            pid nginx.pid;
-            events {}
-            http {
-                access_log off;
-                client_body_temp_path body;
-                proxy_temp_path proxy;
-                fastcgi_temp_path fastcgi;
-                uwsgi_temp_path uwsgi;
-                scgi_temp_path scgi;
-                ssl_certificate %s;
-                ssl_certificate_key %s;
+            ssl_certificate %s;
+            ssl_certificate_key %s;
 
-                client_max_body_size 0;
-                ignore_invalid_headers off;
-                large_client_header_buffers 4 64k;
-                proxy_http_version 1.1;
-                proxy_request_buffering off;
-                proxy_buffering off;
-                proxy_set_header Host $http_host;
-                proxy_set_header X-Forwarded-Proto $scheme;
+            ignore_invalid_headers off;
+            large_client_header_buffers 4 64k;
+            proxy_set_header X-Forwarded-Proto $scheme;
 
-                # What an ingress controller adds.
-                proxy_set_header X-Forwarded-For $remote_addr;
-                proxy_set_header X-Forwarded-Host $host;
-                proxy_set_header X-Forwarded-Port 443;
+            # What an ingress controller adds.
+            proxy_set_header X-Forwarded-For $remote_addr;
+            proxy_set_header X-Forwarded-Host $host;
+            proxy_set_header X-Forwarded-Port 443;
 
-                server {
-                    listen 127.0.0.1:%d ssl;
-                    location / { proxy_pass %s; }
-                }
-                server {
-                    listen 127.0.0.1:%d ssl;
-                    location / { proxy_pass %s; }
-                }
+            server {
+                listen 127.0.0.1:%d ssl;
+                location / { proxy_pass %s; }
+            }
+            server {
+                listen 127.0.0.1:%d ssl;
+                location / { proxy_pass %s; }
             }
             """.formatted(tls.certificate(), tls.key(), s3, gateway.s3Url(), admin, gateway.adminUrl());
     }
@@ -60,10 +65,11 @@ public record Nginx(Process process, String s3Url, String adminUrl) implements A
                 "https://127.0.0.1:" + admin);
     }
 
-    /** Starts one with any settings, which must keep it in the foreground and have it write {@code nginx.pid}. */
-    public static Process launch(String configuration, Path folder) throws IOException {
+    /** Starts a proxy that streams, with these further lines of its {@code http} block. */
+    public static Process launch(String servers, Path folder) throws IOException {
         String program = Programs.require("nginx").toString();
-        Path settings = Files.writeString(Files.createDirectories(folder).resolve("nginx.conf"), configuration);
+        Path settings = Files.writeString(Files.createDirectories(folder).resolve("nginx.conf"), PROXY);
+        Files.writeString(folder.resolve("servers.conf"), servers);
         Path log = folder.resolve("nginx.log");
         Process process = new ProcessBuilder(
                         program, "-p", folder.toString(), "-c", settings.toString(), "-e", "stderr")
