@@ -49,7 +49,7 @@ public final class RepairQueue {
     /** One worker takes so many blobs together, as far as their shards stay within the bytes. */
     private static final int MAX_BATCH = 32;
 
-    private static final long MAX_BATCH_BYTES = 8 << 20;
+    private static final long MAX_BATCH_BYTES = 32 << 20;
 
     private final Catalog catalog;
     private final Cluster cluster;
