@@ -26,7 +26,8 @@ public final class ShardReader implements Closeable {
     }
 
     /**
-     * Reads some sub-chunks and packs them in order, with one read for each run of neighbours.
+     * Reads some sub-chunks and packs them in order, with one read for each run of neighbours. The source hears of
+     * all the runs first, or a cold disk would get each only when it has answered the one before.
      *
      * @param subChunks ascending
      * @param table room for the slice's checksums
@@ -37,19 +38,27 @@ public final class ShardReader implements Closeable {
             throws IOException {
         long offset = geometry.sliceOffset(stripe);
         long width = geometry.width(stripe);
+        for (int start = 0, count; start < subChunks.length; start += count) {
+            count = runFrom(start, subChunks);
+            source.expect(offset + subChunks[start] * width, count * width);
+        }
         source.read(offset + geometry.payloadBytes(stripe), table.asSlice(0, geometry.tableBytes()));
-        int start = 0;
-        while (start < subChunks.length) {
-            int count = 1;
-            while (start + count < subChunks.length && subChunks[start + count] == subChunks[start] + count) {
-                count++;
-            }
+        for (int start = 0, count; start < subChunks.length; start += count) {
+            count = runFrom(start, subChunks);
             MemorySegment run = packed.asSlice(start * width, count * width);
             source.read(offset + subChunks[start] * width, run);
             onRead.accept(run.byteSize());
             checksums.verify(stripe, subChunks[start], count, run, table);
-            start += count;
         }
+    }
+
+    /** How many neighbours follow each other from this place on. */
+    private static int runFrom(int start, int[] subChunks) {
+        int count = 1;
+        while (start + count < subChunks.length && subChunks[start + count] == subChunks[start] + count) {
+            count++;
+        }
+        return count;
     }
 
     /** Checks that the footer is intact, is this shard's, and agrees with the checksum from write time. */

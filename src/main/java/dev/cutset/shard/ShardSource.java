@@ -8,6 +8,9 @@ import java.lang.foreign.MemorySegment;
 public interface ShardSource extends Closeable {
     long size() throws IOException;
 
+    /** Says that these bytes are about to be read, so that a disk can fetch several runs at once. Only a hint. */
+    default void expect(long position, long length) throws IOException {}
+
     /**
      * Fills the target from the given position.
      *

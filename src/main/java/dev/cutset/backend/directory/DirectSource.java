@@ -36,6 +36,13 @@ final class DirectSource implements ShardSource {
     }
 
     @Override
+    public void expect(long position, long length) throws IOException {
+        if (length < MIN_RUN_BYTES) {
+            ordinary.expect(position, length);
+        }
+    }
+
+    @Override
     public void read(long position, MemorySegment target) throws IOException {
         FileChannel direct = target.byteSize() < MIN_RUN_BYTES || position < 0 ? null : directChannel();
         if (direct == null || !fill(direct, position, target)) {

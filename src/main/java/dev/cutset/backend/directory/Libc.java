@@ -40,6 +40,7 @@ record Libc(
     private static final int AT_FDCWD = -100;
     private static final int O_RDONLY_CLOEXEC = 0x80000;
     private static final int POSIX_FADV_RANDOM = 1;
+    private static final int POSIX_FADV_WILLNEED = 3;
     private static final int POSIX_FADV_DONTNEED = 4;
     private static final int SEEK_END = 2;
     private static final int EINTR = 4;
@@ -94,6 +95,13 @@ record Libc(
                 count = call(pread, state, descriptor, target, target.byteSize(), position);
             } while (count < 0 && errno(state) == EINTR);
             return count < 0 ? -errno(state) : count;
+        }
+    }
+
+    /** Has these bytes fetched into the page cache, without waiting for them. Only advice. */
+    void startReading(int descriptor, long position, long length) {
+        try (Arena arena = Arena.ofConfined()) {
+            call(fadvise, newState(arena), descriptor, MemorySegment.ofAddress(position), length, POSIX_FADV_WILLNEED);
         }
     }
 

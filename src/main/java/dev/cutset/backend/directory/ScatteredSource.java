@@ -64,6 +64,16 @@ final class ScatteredSource implements ShardSource {
     }
 
     @Override
+    public void expect(long position, long length) throws IOException {
+        enter();
+        try {
+            libc().startReading(descriptor, position, length);
+        } finally {
+            leave();
+        }
+    }
+
+    @Override
     public void read(long position, MemorySegment target) throws IOException {
         if (position < 0 || target.isReadOnly()) {
             throw new IllegalArgumentException("A read needs a position of 0 or more and a writable target");
