@@ -24,10 +24,10 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
-import java.util.concurrent.ArrayBlockingQueue;
-import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -44,9 +44,9 @@ final class ShardFanout implements AutoCloseable {
 
     private final Map<Integer, ShardUpload> uploads = new TreeMap<>();
     private final Map<Integer, CompletableFuture<?>> pending = new HashMap<>();
-    private final BlockingQueue<Integer> ended;
     private final Set<Integer> triedDisks = new HashSet<>();
     private final Set<String> failingZones = new HashSet<>();
+    private volatile long lastAnswerNanos = System.nanoTime();
 
     ShardFanout(ClusterView view, UUID blob, Geometry geometry, Duration stragglerPatience) {
         CodeSpec code = geometry.code().spec();
@@ -55,7 +55,6 @@ final class ShardFanout implements AutoCloseable {
         this.geometry = geometry;
         this.quorum = new WriteQuorum(view, code);
         this.stragglerPatience = stragglerPatience;
-        this.ended = new ArrayBlockingQueue<>(code.n() + view.current().size());
 
         fillVacancies();
         try {
@@ -68,14 +67,13 @@ final class ShardFanout implements AutoCloseable {
 
     /** Starts the same step on every shard. The step before must have been awaited. */
     void start(Function<ShardUpload, CompletableFuture<?>> step) {
-        ended.clear();
         uploads.keySet().forEach(index -> start(index, step));
     }
 
     private void start(int index, Function<ShardUpload, CompletableFuture<?>> step) {
         CompletableFuture<?> call = step.apply(uploadOf(index));
         pending.put(index, call);
-        var _ = call.whenComplete((_, _) -> ended.offer(index));
+        var _ = call.whenComplete((_, _) -> lastAnswerNanos = System.nanoTime());
     }
 
     /** Runs the first step, which a spare backend can still take over from one that fails it. */
@@ -114,9 +112,10 @@ final class ShardFanout implements AutoCloseable {
     /** Every call ends within the backends' time limit. Once a quorum has answered, the rest get less. */
     private void awaitPending() throws IOException {
         while (!pending.isEmpty()) {
-            boolean giveUp = !awaitAny() && quorum.isMetBy(answered());
-            for (int index : List.copyOf(pending.keySet())) {
-                settle(index, giveUp);
+            boolean stalled = !awaitAll();
+            List.copyOf(pending.keySet()).forEach(index -> settle(index, false));
+            if (stalled && quorum.isMetBy(answered())) {
+                List.copyOf(pending.keySet()).forEach(index -> settle(index, true));
             }
         }
     }
@@ -128,13 +127,24 @@ final class ShardFanout implements AutoCloseable {
                 .toList();
     }
 
-    private boolean awaitAny() throws IOException {
-        try {
-            return ended.poll(stragglerPatience.toNanos(), TimeUnit.NANOSECONDS) != null;
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new InterruptedIOException("Interrupted while writing shards");
+    /** Wakes once, and not for each answer. False if the patience has passed without any. */
+    private boolean awaitAll() throws IOException {
+        CompletableFuture<?> all = CompletableFuture.allOf(pending.values().toArray(CompletableFuture<?>[]::new));
+        long patience = stragglerPatience.toNanos();
+        for (long left = patience; left > 0; left = lastAnswerNanos + patience - System.nanoTime()) {
+            try {
+                all.get(left, TimeUnit.NANOSECONDS);
+                return true;
+            } catch (ExecutionException e) {
+                return true; // each failure is settled by itself
+            } catch (TimeoutException e) {
+                // An answer meanwhile has earned the others more time.
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                throw new InterruptedIOException("Interrupted while writing shards");
+            }
         }
+        return false;
     }
 
     private void settle(int index, boolean giveUp) {
