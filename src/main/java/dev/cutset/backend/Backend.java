@@ -30,9 +30,6 @@ public interface Backend extends Closeable {
 
     ShardSink create(ShardId shard) throws IOException;
 
-    /** Makes the names of shards durable that were {@linkplain ShardSink#commitInBatch committed in a batch}. */
-    default void syncNames(Collection<ShardId> shards) throws IOException {}
-
     /** Opens a shard. A missing one may show only at the first read. */
     ShardSource open(ShardId shard) throws IOException;
 

@@ -26,7 +26,6 @@ public final class FaultyBackend implements Backend {
         CREATE,
         WRITE,
         COMMIT,
-        SYNC_NAMES,
         READ,
         DELETE,
         LIST,
@@ -108,22 +107,10 @@ public final class FaultyBackend implements Backend {
             }
 
             @Override
-            public void commitInBatch() throws IOException {
-                fault.before(GuardedCall.COMMIT);
-                sink.commitInBatch();
-            }
-
-            @Override
             public void close() throws IOException {
                 sink.close();
             }
         };
-    }
-
-    @Override
-    public void syncNames(Collection<ShardId> shards) throws IOException {
-        fault.before(GuardedCall.SYNC_NAMES);
-        real.syncNames(shards);
     }
 
     @Override

@@ -22,11 +22,12 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A backend on a local file system. */
@@ -90,13 +91,6 @@ public final class DirectoryBackend implements Backend {
     }
 
     @Override
-    public void syncNames(Collection<ShardId> shards) throws IOException {
-        for (Path folder : shards.stream().map(folders::folderOf).distinct().toList()) {
-            folders.sync(folder);
-        }
-    }
-
-    @Override
     public ShardSource open(ShardId shard) throws IOException {
         return DirectSource.ifWanted(files, folders.fileOf(shard), openCached(shard));
     }
@@ -136,13 +130,15 @@ public final class DirectoryBackend implements Backend {
 
     @Override
     public void delete(Collection<ShardId> shards) throws IOException {
-        List<ShardId> deleted = new ArrayList<>();
+        Set<Path> changed = new HashSet<>();
         for (ShardId shard : shards) {
             if (files.delete(folders.fileOf(shard))) {
-                deleted.add(shard);
+                changed.add(folders.folderOf(shard));
             }
         }
-        syncNames(deleted);
+        for (Path folder : changed) {
+            folders.sync(folder);
+        }
         folders.requireMarker();
     }
 
