@@ -5,6 +5,7 @@ import dev.cutset.shard.DamagedShardException;
 import dev.cutset.shard.Footer;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSource;
+import dev.cutset.shard.UnsyncedName;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
@@ -36,11 +37,12 @@ public record MountedDisk(BackendClient client, UUID cluster, int number) {
         }
     }
 
-    /** Ends the shards that were committed in a batch. They were named a while ago, so the disk may be another by now. */
-    public CompletableFuture<?> syncNames(List<ShardId> shards) {
-        return client.submit(backend -> {
-            backend.syncNames(shards);
-            confirmIdentity();
+    /** Makes names on this disk durable, in one call. */
+    public CompletableFuture<?> sync(List<UnsyncedName> names) {
+        return client.submit(_ -> {
+            for (UnsyncedName name : names) {
+                name.sync();
+            }
             return true;
         });
     }

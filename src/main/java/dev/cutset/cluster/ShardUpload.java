@@ -9,16 +9,18 @@ import dev.cutset.shard.Footer;
 import dev.cutset.shard.Geometry;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
+import dev.cutset.shard.UnsyncedName;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** One shard on its way to a backend. Each call must have ended before the next starts; close at any time. */
 public final class ShardUpload implements AutoCloseable {
     private interface ShardNaming {
-        void name(ShardSink sink) throws IOException;
+        Optional<UnsyncedName> name(ShardSink sink) throws IOException;
     }
 
     private final MountedDisk mounted;
@@ -61,25 +63,28 @@ public final class ShardUpload implements AutoCloseable {
 
     /** Appends the footer and makes the shard durable, on the disk that it was meant for. */
     public CompletableFuture<?> commit(Footer footer) {
-        return end(footer, ShardSink::commit);
+        return end(footer, target -> {
+            target.commit();
+            return Optional.empty();
+        });
     }
 
-    /** Like {@link #commit}, except that the shard's name is durable only after {@link MountedDisk#syncNames}. */
-    public CompletableFuture<?> commitInBatch(Footer footer) {
+    /** Like {@link #commit}, except that it may leave the shard's name to {@link MountedDisk#sync}. */
+    public CompletableFuture<Optional<UnsyncedName>> commitInBatch(Footer footer) {
         return end(footer, ShardSink::commitInBatch);
     }
 
-    private CompletableFuture<?> end(Footer footer, ShardNaming naming) {
+    private CompletableFuture<Optional<UnsyncedName>> end(Footer footer, ShardNaming naming) {
         byte[] encoded = footer.withIndex(shard.index()).encode();
         return mounted.client().submit(backend -> {
             ShardSink target = sink.on(backend);
             target.write(MemorySegment.ofArray(encoded));
             // Before the shard has a name: after a crash, the collector would not look for it on another disk.
             mounted.confirmIdentity();
-            naming.name(target);
+            Optional<UnsyncedName> left = naming.name(target);
             sink.closeHere();
             takeBackIfAbandoned(backend);
-            return true;
+            return left;
         });
     }
 

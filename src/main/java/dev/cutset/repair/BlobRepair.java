@@ -2,9 +2,11 @@ package dev.cutset.repair;
 
 import dev.cutset.blob.gc.ShardIntents.IntendedShards;
 import dev.cutset.catalog.entry.Garbage;
+import dev.cutset.cluster.MountedDisk;
 import dev.cutset.repair.execute.RepairOrder.PlacedShard;
 import dev.cutset.repair.ledger.LedgerRowBuilder;
 import dev.cutset.shard.Footer;
+import dev.cutset.shard.UnsyncedName;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -40,6 +42,10 @@ final class BlobRepair {
                 health.blob().id(),
                 health.blob().owner(),
                 newcomers.values().stream().map(PlacedShard::slot).toList());
+    }
+
+    Map<MountedDisk, UnsyncedName> unsynced() {
+        return rebuilt ? row.history().traffic.unsynced() : Map.of();
     }
 
     /** Gives the blob up for now. */

@@ -25,8 +25,6 @@ import dev.cutset.repair.ledger.LedgerRowBuilder;
 import dev.cutset.shard.Footer;
 import java.io.IOException;
 import java.time.Clock;
-import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -64,8 +62,6 @@ record BlobRepairs(
         Clock clock) {
     private static final Logger log = LoggerFactory.getLogger(BlobRepairs.class);
     private static final int MAX_ATTEMPTS = 8;
-    /** A rebuilt shard protects nothing until it is committed, so a batch that drags on is committed as it goes. */
-    private static final Duration COMMIT_EVERY = Duration.ofSeconds(1);
 
     /**
      * Gives up the claims, whatever happens to the blobs.
@@ -77,24 +73,14 @@ record BlobRepairs(
             List<BlobRepair> batch = halted.getAsBoolean() ? List.of() : begin(claimed);
             pin.narrowTo(
                     batch.stream().map(repair -> repair.health.blob().owner()).toList());
-            List<UUID> uncommitted = new ArrayList<>(claimed);
-            List<BlobRepair> ended = new ArrayList<>();
-            Instant commitAt = clock.instant().plus(COMMIT_EVERY);
+            EndedRepairs ended = new EndedRepairs(claimed, commits, clock);
             for (BlobRepair repair : batch) {
-                if (!ended.isEmpty() && clock.instant().isAfter(commitAt)) {
-                    List<UUID> done =
-                            ended.stream().map(each -> each.health.blob().id()).toList();
-                    commits.commit(done, ended);
-                    uncommitted.removeAll(done);
-                    ended.clear();
-                    commitAt = clock.instant().plus(COMMIT_EVERY);
-                }
                 if (!halted.getAsBoolean()) {
-                    run(repair, pace);
+                    run(repair, ended.committingAlong(pace));
                 }
                 ended.add(repair);
             }
-            commits.commit(uncommitted, ended);
+            ended.commitTheRest();
         }
     }
 

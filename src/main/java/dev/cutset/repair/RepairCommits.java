@@ -11,7 +11,7 @@ import dev.cutset.cluster.BackendClient;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.ZoneLinks;
 import dev.cutset.repair.ledger.RepairLedger;
-import dev.cutset.shard.ShardId;
+import dev.cutset.shard.UnsyncedName;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -27,26 +27,24 @@ import java.util.function.Function;
 import org.springframework.stereotype.Component;
 
 /**
- * Ends a batch of repairs. Each newcomer syncs a folder once for all its shards there, and then one catalog write commits
+ * Ends a batch of repairs. A directory syncs each folder once for all its shards there, and then one catalog write commits
  * all the outcomes with their rows of the ledger.
  */
 @Component
 record RepairCommits(Catalog catalog, RepairQueue queue, RepairLedger ledger, ShardIntents intents, ZoneLinks links) {
-    /** Gives up the claims, also those on blobs that needed nothing. */
+    /** Gives up the claims too. */
     void commit(List<UUID> claimed, List<BlobRepair> ended) {
         syncNames(ended);
         write(claimed, ended);
     }
 
     private void syncNames(List<BlobRepair> ended) {
-        Map<MountedDisk, List<ShardId>> named = new LinkedHashMap<>();
-        ended.stream()
-                .filter(repair -> repair.rebuilt)
-                .flatMap(repair -> repair.newcomers.values().stream())
-                .forEach(placed -> named.computeIfAbsent(placed.mounted(), _ -> new ArrayList<>())
-                        .add(placed.shard()));
+        Map<MountedDisk, List<UnsyncedName>> named = new LinkedHashMap<>();
+        ended.forEach(repair -> repair.unsynced()
+                .forEach((disk, name) ->
+                        named.computeIfAbsent(disk, _ -> new ArrayList<>()).add(name)));
         Map<MountedDisk, CompletableFuture<?>> syncs = new LinkedHashMap<>();
-        named.forEach((disk, shards) -> syncs.put(disk, disk.syncNames(shards)));
+        named.forEach((disk, names) -> syncs.put(disk, disk.sync(names)));
         syncs.forEach((disk, sync) -> {
             try {
                 BackendClient.await(sync);
@@ -58,9 +56,7 @@ record RepairCommits(Catalog catalog, RepairQueue queue, RepairLedger ledger, Sh
     }
 
     private void failIfOn(MountedDisk disk, BlobRepair repair, IOException failure) {
-        if (repair.rebuilt
-                && repair.newcomers.values().stream()
-                        .anyMatch(placed -> placed.mounted().equals(disk))) {
+        if (repair.unsynced().containsKey(disk)) {
             intents.abandon(Objects.requireNonNull(repair.intent));
             repair.intent = null;
             repair.fail(disk.name() + " could not make its shard durable: " + failure.getMessage());

@@ -20,8 +20,10 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.UUID;
 import org.springframework.stereotype.Component;
 
@@ -73,36 +75,55 @@ public final class RepairQueue {
      */
     List<List<UUID>> claimNext(int atLeast, Set<UUID> inHand, boolean batched) {
         ClusterView view = cluster.view();
-        List<Spread> waiting = assessor.spreads(view).stream()
+        List<SpreadHealth> waiting = assessor.spreads(view).stream()
                 .filter(health -> health.outlook() == RepairProspect.REPAIRABLE && !isAboutToLoseMore(health, view))
                 .sorted(Comparator.comparingInt(SpreadHealth::redundancy))
-                .map(SpreadHealth::spread)
                 .toList();
-        Map<UUID, Long> ids = new LinkedHashMap<>();
+        Map<UUID, SpreadHealth> ids = new LinkedHashMap<>();
         long bytes = 0;
-        for (Spread spread : waiting) {
-            long typical = Math.max(1, spread.shardBytes() / spread.blobs());
+        for (SpreadHealth health : waiting) {
+            long typical = typicalShardBytes(health);
             long room = Math.max(
                     atLeast - ids.size(), Math.min(MAX_CLAIM - ids.size(), (MAX_CLAIM_BYTES - bytes) / typical));
             if (room <= 0) {
                 break;
             }
-            List<UUID> found = catalog.blobs().unclaimedIn(spread.id(), clock.instant(), (int) room);
-            found.forEach(id -> ids.put(id, typical));
+            List<UUID> found = catalog.blobs().unclaimedIn(health.spread().id(), clock.instant(), (int) room);
+            found.forEach(id -> ids.put(id, health));
             bytes += found.size() * typical;
         }
         List<UUID> claimed =
                 claim(ids.keySet().stream().filter(id -> !inHand.contains(id)).toList());
-        int most = batched ? Math.min(MAX_BATCH, Math.ceilDiv(claimed.size(), atLeast)) : 1;
+
+        // The more endangered are spread over all the workers, and wait for no others to be committed.
+        Map<Integer, Map<UUID, Long>> byRedundancy = new TreeMap<>();
+        for (UUID id : claimed) {
+            SpreadHealth health = Objects.requireNonNull(ids.get(id));
+            byRedundancy
+                    .computeIfAbsent(health.redundancy(), _ -> new LinkedHashMap<>())
+                    .put(id, typicalShardBytes(health));
+        }
+        return byRedundancy.values().stream()
+                .flatMap(alike ->
+                        inBatches(alike, batched ? Math.min(MAX_BATCH, Math.ceilDiv(alike.size(), atLeast)) : 1)
+                                .stream())
+                .toList();
+    }
+
+    private static long typicalShardBytes(SpreadHealth health) {
+        return Math.max(1, health.spread().shardBytes() / health.spread().blobs());
+    }
+
+    private static List<List<UUID>> inBatches(Map<UUID, Long> shardBytes, int most) {
         List<List<UUID>> batches = new ArrayList<>();
         long batchBytes = 0;
-        for (UUID id : claimed) {
-            batchBytes += ids.getOrDefault(id, 0L);
+        for (Map.Entry<UUID, Long> blob : shardBytes.entrySet()) {
+            batchBytes += blob.getValue();
             if (batches.isEmpty() || batches.getLast().size() == most || batchBytes > MAX_BATCH_BYTES) {
                 batches.add(new ArrayList<>());
-                batchBytes = ids.getOrDefault(id, 0L);
+                batchBytes = blob.getValue();
             }
-            batches.getLast().add(id);
+            batches.getLast().add(blob.getKey());
         }
         return batches;
     }

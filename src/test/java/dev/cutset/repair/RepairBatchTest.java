@@ -9,11 +9,15 @@ import dev.cutset.cluster.Cluster;
 import dev.cutset.cluster.MountedDisk;
 import dev.cutset.shard.BlobLabel;
 import dev.cutset.shard.ShardId;
+import dev.cutset.testing.FaultyBackend.Fault;
+import dev.cutset.testing.FaultyBackend.GuardedCall;
 import dev.cutset.testing.OnFreshCluster;
 import dev.cutset.testing.TestClock;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -64,6 +68,71 @@ class RepairBatchTest extends OnFreshCluster {
                         .toList());
         assertThat(core.catalog().garbage().ofBlobs(claimed)).isEmpty();
         assertHealed();
+    }
+
+    @Test
+    void whatIsRebuiltIsCommittedBeforeAPauseAndWhenTheBatchDragsOn() throws IOException {
+        loseADiskOf(3);
+        RepairSteps steps = new RepairSteps(core);
+        List<Long> queuedInPause = new ArrayList<>();
+        List<Long> queuedBeforeStripe = new ArrayList<>();
+
+        steps.repair(steps.claimNext(), new Pace() {
+            @Override
+            public boolean admitUnlessPaused(long bytes) {
+                queuedBeforeStripe.add(health().queuedBlobs());
+                return queuedBeforeStripe.size() != 2;
+            }
+
+            @Override
+            public void admit(long bytes) {
+                queuedInPause.add(health().queuedBlobs());
+                core.clock.advance(Duration.ofSeconds(2));
+            }
+        });
+
+        assertThat(queuedInPause).containsExactly(2L);
+        assertThat(queuedBeforeStripe).containsExactly(3L, 3L, 1L);
+        assertHealed();
+    }
+
+    @Test
+    void shardsThatVanishBeforeTheirNamesAreSyncedAreNotCommitted() throws IOException {
+        loseADiskOf(2);
+        core.backend("b1").inject(call -> {
+            if (call == GuardedCall.SYNC_NAME) {
+                for (Path file : filesOn("b1")) {
+                    Files.delete(file);
+                }
+            }
+        });
+        RepairSteps steps = new RepairSteps(core);
+
+        steps.repair(steps.claimNext(), Pace.UNLIMITED);
+
+        assertThat(health().queuedBlobs()).isEqualTo(2);
+        core.backend("b1").inject(Fault.NONE);
+        settleLater();
+        assertHealed();
+    }
+
+    @Test
+    void blobsWithLessRedundancyShareNoBatchWithOthers() throws IOException {
+        core.bucket(BUCKET, "grouped(8,4,5,1)");
+        List<UUID> safer = List.of(store("a", 20_000).id(), store("b", 20_000).id());
+        loseADiskOf(2);
+
+        List<List<UUID>> batches = new RepairSteps(core).claimBatches();
+
+        assertThat(batches).hasSize(2);
+        assertThat(batches.getLast()).containsExactlyInAnyOrderElementsOf(safer);
+    }
+
+    private void loseADiskOf(int objects) throws IOException {
+        core.bucket(BUCKET, "grouped(8,6,7,1)");
+        storeSeveral(objects);
+        unmount("b1");
+        orders().replace("b1");
     }
 
     @Test

@@ -123,7 +123,7 @@ class RepairFaultsTest {
     @Test
     void aShardWhoseNameIsNotDurableIsNotCommitted() throws IOException {
         try (Scene scene = new Scene(core, GROUPED, null, MIB)) {
-            scene.names().forEach(name -> core.backend(name).inject(Fault.failing(GuardedCall.SYNC_NAMES)));
+            scene.names().forEach(name -> core.backend(name).inject(Fault.failing(GuardedCall.SYNC_NAME)));
             scene.fail(0);
             core.settle();
 

@@ -12,10 +12,12 @@ import dev.cutset.shard.Geometry;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
 import dev.cutset.shard.ShardSource;
+import dev.cutset.shard.UnsyncedName;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.UnaryOperator;
 
@@ -26,6 +28,7 @@ public final class FaultyBackend implements Backend {
         CREATE,
         WRITE,
         COMMIT,
+        SYNC_NAME,
         READ,
         DELETE,
         LIST,
@@ -104,6 +107,15 @@ public final class FaultyBackend implements Backend {
             public void commit() throws IOException {
                 fault.before(GuardedCall.COMMIT);
                 sink.commit();
+            }
+
+            @Override
+            public Optional<UnsyncedName> commitInBatch() throws IOException {
+                fault.before(GuardedCall.COMMIT);
+                return sink.commitInBatch().map(name -> () -> {
+                    fault.before(GuardedCall.SYNC_NAME);
+                    name.sync();
+                });
             }
 
             @Override

@@ -2,6 +2,7 @@ package dev.cutset.backend.directory;
 
 import dev.cutset.backend.FileLayer;
 import dev.cutset.shard.ShardId;
+import dev.cutset.shard.UnsyncedName;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.DirectoryIteratorException;
@@ -104,7 +105,12 @@ final class BackendFolders {
 
     /** Makes the names in a folder of shards durable. */
     void sync(Path folder) throws IOException {
-        syncs.computeIfAbsent(folder, _ -> new FolderSync(files, folder)).sync();
+        nextSync(folder).sync();
+    }
+
+    /** The sync that will cover the changes to a folder of shards so far, whoever runs it. */
+    UnsyncedName nextSync(Path folder) {
+        return syncs.computeIfAbsent(folder, _ -> new FolderSync(files, folder)).next();
     }
 
     /** Makes sure that a folder exists and that its name is durable. Its parent must be so already. */

@@ -3,11 +3,13 @@ package dev.cutset.backend.directory;
 import dev.cutset.backend.FileLayer;
 import dev.cutset.shard.ShardId;
 import dev.cutset.shard.ShardSink;
+import dev.cutset.shard.UnsyncedName;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -90,18 +92,28 @@ final class FileSink implements ShardSink {
 
     @Override
     public void commit() throws IOException {
-        commitInBatch();
-        folders.sync(folders.folderOf(shard));
+        name().sync();
     }
 
     @Override
-    public void commitInBatch() throws IOException {
+    public Optional<UnsyncedName> commitInBatch() throws IOException {
+        UnsyncedName name = name();
+        return Optional.of(() -> {
+            name.sync();
+            if (!Files.exists(folders.fileOf(shard))) {
+                throw new IOException("its file has gone since it was written; was the disk unmounted?");
+            }
+        });
+    }
+
+    private UnsyncedName name() throws IOException {
         endDirectAppends();
         awaitEarlySync();
         sync();
         closeChannels();
         folders.rename(temporary, shard);
         renamed = true;
+        return folders.nextSync(folders.folderOf(shard));
     }
 
     private void sync() throws IOException {

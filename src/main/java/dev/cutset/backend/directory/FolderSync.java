@@ -2,6 +2,7 @@ package dev.cutset.backend.directory;
 
 import dev.cutset.backend.FileLayer;
 import dev.cutset.chore.MonitorWaits;
+import dev.cutset.shard.UnsyncedName;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -34,11 +35,15 @@ final class FolderSync {
         this.folder = folder;
     }
 
-    /** Makes durable every change to the folder's names that came before this call. */
-    void sync() throws IOException {
+    /** Stands for every change to the folder's names that came before this call, however much later it is synced. */
+    synchronized UnsyncedName next() {
+        SyncRound covering = next;
+        return () -> sync(covering);
+    }
+
+    private void sync(SyncRound shared) throws IOException {
         SyncRound round;
         synchronized (this) {
-            SyncRound shared = next;
             MonitorWaits.until(this, PATIENCE, () -> shared.begun ? shared.ended : running == 0);
             if (shared.synced) {
                 return;

@@ -69,7 +69,9 @@ final class NewcomerDeliveries implements AutoCloseable {
 
     /** Syncs and names the shards. The caller has awaited the last stripe and verified them. */
     void commit(Footer footer) throws RepairFault {
-        deliveries.forEach(delivery -> delivery.pending = delivery.upload.commitInBatch(footer));
+        deliveries.forEach(delivery -> delivery.pending = delivery.upload
+                .commitInBatch(footer)
+                .thenAccept(left -> left.ifPresent(name -> traffic.addUnsynced(delivery.upload.holder(), name))));
         await();
         rebuilt.forEach(shard -> traffic.addRebuilt(shard.payloadBytes()));
     }

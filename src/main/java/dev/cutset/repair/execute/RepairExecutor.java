@@ -10,8 +10,8 @@ public interface RepairExecutor {
     OptionalInt forwardedShards(RepairOrder order);
 
     /**
-     * Returns once every rebuilt shard matches its write-time checksum and is whole on its newcomer, where the caller
-     * then syncs its name. It adds what moved to the traffic whether or not it succeeds.
+     * Returns once every rebuilt shard matches its write-time checksum and is durable on its newcomer, but for the
+     * names that it leaves {@linkplain RepairTraffic#unsynced to be synced}. It adds what moved to the traffic whether or not it succeeds.
      *
      * @throws RepairFault if another plan might do better
      */

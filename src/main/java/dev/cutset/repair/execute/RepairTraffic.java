@@ -2,24 +2,30 @@ package dev.cutset.repair.execute;
 
 import dev.cutset.catalog.entry.LedgerRow.Transfer;
 import dev.cutset.catalog.entry.LedgerRow.TransferLeg;
+import dev.cutset.cluster.MountedDisk;
 import dev.cutset.cluster.ZoneLinks;
+import dev.cutset.shard.UnsyncedName;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.ToLongFunction;
 
-/** What was counted during all the attempts at one blob. */
+/** What was counted and found during all the attempts at one blob. */
 public final class RepairTraffic {
     private final List<Transfer> transfers = new ArrayList<>();
     private final Set<Integer> liars = new TreeSet<>();
     private final List<Transfer> withinGateway = new ArrayList<>();
+    private final Map<MountedDisk, UnsyncedName> unsynced = new LinkedHashMap<>();
     private int attempt;
     private long rebuiltBytes;
 
     public synchronized void beginAttempt() {
         attempt++;
         rebuiltBytes = 0;
+        unsynced.clear();
     }
 
     /** Adds counted bytes. The arguments are those of a {@link Transfer}. */
@@ -40,6 +46,15 @@ public final class RepairTraffic {
 
     public synchronized void addRebuilt(long bytes) {
         rebuiltBytes += bytes;
+    }
+
+    synchronized void addUnsynced(MountedDisk newcomer, UnsyncedName name) {
+        unsynced.put(newcomer, name);
+    }
+
+    /** The names that the last attempt left to be synced, by newcomer. */
+    public synchronized Map<MountedDisk, UnsyncedName> unsynced() {
+        return new LinkedHashMap<>(unsynced);
     }
 
     /** Names a helper, by its shard's index, that sent wrong bytes under valid checksums. */

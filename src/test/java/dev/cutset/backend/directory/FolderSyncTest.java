@@ -1,8 +1,10 @@
 package dev.cutset.backend.directory;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cutset.backend.FileLayer;
+import dev.cutset.shard.UnsyncedName;
 import dev.cutset.testing.ParkedThreads;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -15,6 +17,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -41,13 +44,30 @@ class FolderSyncTest {
         String shared = nextFails ? "Input/output error" : "synced";
         assertThat(outcomes).containsExactlyInAnyOrder("synced", shared, shared, shared);
         assertThat(syncs).hasValue(2);
-        folder.sync();
+        folder.next().sync();
+        assertThat(syncs).hasValue(3);
+    }
+
+    @Test
+    void aNameThatIsSyncedLaterHasTheFateOfTheFirstSyncAfterIt() throws IOException {
+        firstMayEnd.complete(true);
+        FolderSync folder = new FolderSync(slowAtFirst(true), Path.of("folder"));
+        UnsyncedName safe = folder.next();
+        sync(folder);
+        UnsyncedName lost = folder.next();
+        sync(folder);
+        sync(folder);
+
+        safe.sync();
+
+        assertThatThrownBy(lost::sync).hasMessage("Input/output error");
+        assertThat(outcomes).containsExactly("synced", "Input/output error", "synced");
         assertThat(syncs).hasValue(3);
     }
 
     private void sync(FolderSync folder) {
         try {
-            folder.sync();
+            folder.next().sync();
             outcomes.add("synced");
         } catch (IOException e) {
             outcomes.add(e.getMessage());
