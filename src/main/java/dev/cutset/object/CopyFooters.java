@@ -34,8 +34,7 @@ public record CopyFooters(Catalog catalog) {
             BlobLabel label = blob.label();
             if (isWholeObject(blob)) {
                 label = label.withMetadata(Optional.ofNullable(current.get(blob.owner()))
-                        .or(() -> catalog.versions()
-                                .withOwner(blob.label().bucket(), blob.label().key(), blob.owner()))
+                        .or(() -> catalog.versions().ownerOf(blob))
                         .map(StoredObject::labelMetadata)
                         .orElse(Map.of()));
             }

@@ -407,7 +407,7 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
     /** Whatever has these blobs now gives way to the object, which therefore takes its lock over. */
     private StoredObject withLocksOfHolders(Transaction transaction, StoredObject object, List<Blob> blobs) {
         return blobs.stream()
-                .flatMap(blob -> catalog.blobs().find(blob.id()).flatMap(this::objectOf).stream())
+                .flatMap(blob -> catalog.blobs().find(blob.id()).flatMap(catalog.versions()::ownerOf).stream())
                 .reduce(object, (locked, holder) -> keepingLock(transaction, holder, locked));
     }
 
@@ -475,11 +475,14 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
         if (known.owner().equals(blob.owner())) {
             return known.atOffset(blob.offset());
         }
-        objectOf(known).filter(imported -> !imported.key().equals(object.key())).ifPresent(imported -> {
-            KeyHistory history = historyOf(transaction, imported, versioningOf(imported.bucket()));
-            history.drop(imported);
-            history.settle();
-        });
+        catalog.versions()
+                .ownerOf(known)
+                .filter(imported -> !imported.key().equals(object.key()))
+                .ifPresent(imported -> {
+                    KeyHistory history = historyOf(transaction, imported, versioningOf(imported.bucket()));
+                    history.drop(imported);
+                    history.settle();
+                });
         return blob.withSlotsFirst(known.slots());
     }
 
@@ -488,9 +491,5 @@ public record Namespace(Catalog catalog, StoredFormat format, RandomIds ids) {
         catalog.blobs().ownedBy(owner).stream()
                 .filter(blob -> !keptIds.contains(blob.id()))
                 .forEach(transaction::discard);
-    }
-
-    private Optional<StoredObject> objectOf(Blob blob) {
-        return catalog.versions().withOwner(blob.label().bucket(), blob.label().key(), blob.owner());
     }
 }

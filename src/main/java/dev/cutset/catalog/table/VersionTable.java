@@ -1,5 +1,6 @@
 package dev.cutset.catalog.table;
 
+import dev.cutset.catalog.entry.Blob;
 import dev.cutset.catalog.entry.StoredObject;
 import dev.cutset.catalog.entry.VersionEntry;
 import dev.cutset.catalog.entry.VersionId;
@@ -73,6 +74,11 @@ public final class VersionTable extends CountedTable<VersionEntry> {
                                     && found.key().equals(key))
                             .findFirst();
                 });
+    }
+
+    /** The version that owns this blob. */
+    public Optional<StoredObject> ownerOf(Blob blob) {
+        return withOwner(blob.label().bucket(), blob.label().key(), blob.owner());
     }
 
     /** The newest version of a key, which may be a delete marker. */

@@ -68,8 +68,7 @@ record UnclaimedLocks(Catalog catalog, ClusterView view, Instant now) {
         BlobLabel label = blob.label();
         return label.namesAPack()
                 ? catalog.versions().inPack(blob.owner(), Pack.of(label).members())
-                : catalog.versions().withOwner(label.bucket(), label.key(), blob.owner()).stream()
-                        .toList();
+                : catalog.versions().ownerOf(blob).stream().toList();
     }
 
     private boolean isLocked(StoredObject version) {
