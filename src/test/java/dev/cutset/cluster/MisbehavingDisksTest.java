@@ -267,12 +267,8 @@ class MisbehavingDisksTest extends OnFreshCluster {
                 });
                 assertAllReadable();
                 store("during", 20_000);
-                assertThat(core.bean(Cluster.class)
-                                .client(name)
-                                .orElseThrow()
-                                .writeProblem()
-                                .orElseThrow())
-                        .contains("fell 2000 ms behind the other backends");
+                BackendClient straggler = core.bean(Cluster.class).client(name).orElseThrow();
+                assertThat(straggler.writeProblem().orElseThrow()).contains("fell 2000 ms behind the other backends");
                 Awaitility.await().atMost(Duration.ofMinutes(1)).until(() -> {
                     core.probe();
                     return disk(name).state() == BackendState.DOWN;

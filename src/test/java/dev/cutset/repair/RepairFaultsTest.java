@@ -21,6 +21,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Repairs whose helpers and newcomers are away, fail midway, have rotted, or lie. */
@@ -101,36 +102,19 @@ class RepairFaultsTest {
         }
     }
 
-    @Test
-    void aBlobWhoseNewcomersAllFailBacksOffAndIsTriedAgain() throws IOException {
+    @ParameterizedTest
+    @CsvSource({"COMMIT, no backend can take its shards", "SYNC_NAME, could not make its shard durable"})
+    void aBlobWhoseNewcomersAllFailBacksOffAndIsTriedAgain(GuardedCall failing, String problem) throws IOException {
         try (Scene scene = new Scene(core, GROUPED, null, MIB)) {
-            scene.names().forEach(name -> core.backend(name).inject(Fault.failing(GuardedCall.COMMIT)));
+            scene.names().forEach(name -> core.backend(name).inject(Fault.failing(failing)));
             scene.fail(0);
             core.settle();
+
             LedgerRow failure = scene.repairs().getFirst();
-            assertThat(failure.problem()).contains("no backend can take its shards", "injected failure of COMMIT");
+            assertThat(failure.problem()).contains(problem, "injected failure of " + failing);
             assertThat(failure.figures().moved()).isEqualTo(scene.sharesSent());
             assertThat(failure.figures().rebuilt()).isZero();
             assertThat(core.bean(RepairQueue.class).backingOff(10)).hasSize(1);
-
-            scene.names().forEach(name -> core.backend(name).inject(Fault.NONE));
-            core.clock.advance(Duration.ofMinutes(1));
-            core.settle();
-            scene.assertWhole();
-        }
-    }
-
-    @Test
-    void aShardWhoseNameIsNotDurableIsNotCommitted() throws IOException {
-        try (Scene scene = new Scene(core, GROUPED, null, MIB)) {
-            scene.names().forEach(name -> core.backend(name).inject(Fault.failing(GuardedCall.SYNC_NAME)));
-            scene.fail(0);
-            core.settle();
-
-            LedgerRow failure = scene.repairs().getFirst();
-            assertThat(failure.problem()).contains("could not make its shard durable", "injected failure");
-            assertThat(failure.figures().moved()).isEqualTo(scene.sharesSent());
-            assertThat(failure.figures().rebuilt()).isZero();
             assertThat(scene.current().slots()).isEqualTo(scene.blob.slots());
             assertThat(Disks.shardFiles(core.dataDir)).hasSize(6);
 
